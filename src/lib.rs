@@ -1,0 +1,12 @@
+//! lcdfs is a program and offers no Rust API: what is public here is so for its own tests.
+//!
+//! Each module imports only from those below it. See `docs/architecture.md`.
+
+#[doc(hidden)]
+pub mod model;
+
+#[doc(hidden)]
+pub mod wiring;
+
+#[doc(hidden)]
+pub mod hal;
