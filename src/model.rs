@@ -143,6 +143,16 @@ impl From<&'static Model> for Module {
     }
 }
 
+impl Module {
+    pub fn colours(&self) -> Colours {
+        match self.negative {
+            negative if negative == self.model.negative => self.model.colours,
+            true => BLUE,
+            false => YELLOW_GREEN,
+        }
+    }
+}
+
 use Pin::{Anode, Cathode, Contrast, DataBus, Ground, NegativeSupply, Supply, Unconnected};
 
 const RS: Pin = Pin::Signal(Signal::Rs);
@@ -174,6 +184,7 @@ const HD44780: Model = Model {
         size(20, 4),
         size(24, 2),
         size(40, 2),
+        size(40, 4),
     ],
     rom: Rom::Japanese,
     select_active: Level::High,

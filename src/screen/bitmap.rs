@@ -1,0 +1,90 @@
+//! A rectangle of dots.
+
+use std::fmt;
+use std::ops::Range;
+
+/// Packed as a PBM raster: rows from the top, the high bit on the left, 1 for a driven dot.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Bitmap {
+    width: usize,
+    height: usize,
+    bytes: Vec<u8>,
+}
+
+impl Bitmap {
+    pub fn new(width: usize, height: usize) -> Self {
+        Self { width, height, bytes: vec![0; width.div_ceil(8) * height] }
+    }
+
+    pub fn from_fn(width: usize, height: usize, mut dot: impl FnMut(usize, usize) -> bool) -> Self {
+        let mut bitmap = Self::new(width, height);
+        for y in 0..height {
+            for x in 0..width {
+                bitmap.set(x, y, dot(x, y));
+            }
+        }
+        bitmap
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes
+    }
+
+    /// Dots beyond the edge are undriven.
+    pub fn get(&self, x: usize, y: usize) -> bool {
+        self.locate(x, y).is_some_and(|(index, mask)| self.bytes[index] & mask != 0)
+    }
+
+    /// Dots beyond the edge are dropped.
+    pub fn set(&mut self, x: usize, y: usize, driven: bool) {
+        match self.locate(x, y) {
+            Some((index, mask)) if driven => self.bytes[index] |= mask,
+            Some((index, mask)) => self.bytes[index] &= !mask,
+            None => {}
+        }
+    }
+
+    pub fn fill(&mut self, xs: Range<usize>, ys: Range<usize>) {
+        for y in ys {
+            xs.clone().for_each(|x| self.set(x, y, true));
+        }
+    }
+
+    pub fn clear_rows(&mut self, ys: Range<usize>) {
+        let stride = self.width.div_ceil(8);
+        self.bytes[ys.start * stride..ys.end * stride].fill(0);
+    }
+
+    fn locate(&self, x: usize, y: usize) -> Option<(usize, u8)> {
+        (x < self.width && y < self.height)
+            .then(|| (y * self.width.div_ceil(8) + x / 8, 0x80 >> (x % 8)))
+    }
+}
+
+/// A line a row, `#` for a driven dot.
+impl fmt::Display for Bitmap {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        (0..self.height).try_for_each(|y| {
+            let row = (0..self.width).map(|x| if self.get(x, y) { '#' } else { '.' });
+            writeln!(f, "{}", row.collect::<String>())
+        })
+    }
+}
+
+impl fmt::Debug for Bitmap {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "\n{self}")
+    }
+}

@@ -1,0 +1,162 @@
+//! Bytes to characters, with the same result however the bytes are split.
+
+use std::{mem, str};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+pub struct Decoder {
+    legacy: Option<&'static Encoding>,
+    mode: Mode,
+    /// The start of a UTF-8 sequence or of a byte-order mark.
+    unfinished: Vec<u8>,
+    met_unreadable: bool,
+}
+
+enum Mode {
+    /// A byte-order mark may come.
+    Start,
+    Utf8,
+    Utf16(encoding_rs::Decoder),
+    /// Up to the end of the line, because pairs of legacy letters are valid UTF-8 by chance.
+    Legacy(encoding_rs::Decoder),
+}
+
+impl Decoder {
+    /// `legacy` says how to read bytes that are not UTF-8.
+    pub fn new(legacy: Option<&'static Encoding>) -> Self {
+        Self { legacy, mode: Mode::Start, unfinished: Vec::new(), met_unreadable: false }
+    }
+
+    pub fn decode(&mut self, mut bytes: &[u8]) -> String {
+        let mut text = String::with_capacity(bytes.len());
+        while let Some(&first) = bytes.first() {
+            let used = match &mut self.mode {
+                Mode::Utf16(decoder) => run(decoder, bytes, false, &mut text),
+                Mode::Legacy(decoder) => {
+                    let end = bytes.iter().position(|&byte| byte == b'\n');
+                    let line = &bytes[..end.unwrap_or(bytes.len())];
+                    run(decoder, line, end.is_some(), &mut text);
+                    if end.is_some() {
+                        self.mode = Mode::Utf8;
+                    }
+                    line.len()
+                }
+                Mode::Start | Mode::Utf8 => usize::from(self.take_utf8(first, &mut text)),
+            };
+            bytes = &bytes[used..];
+        }
+        text
+    }
+
+    /// What is left at the end of the input.
+    pub fn finish(&mut self) -> String {
+        let mut text = String::new();
+        self.not_utf8(&mut text);
+        if let Mode::Utf16(mut rest) | Mode::Legacy(mut rest) =
+            mem::replace(&mut self.mode, Mode::Start)
+        {
+            run(&mut rest, &[], true, &mut text);
+        }
+        text
+    }
+
+    /// Whether a byte has become `?` for want of a legacy encoding since the last call.
+    pub fn take_unreadable(&mut self) -> bool {
+        mem::take(&mut self.met_unreadable)
+    }
+
+    /// Returns false if the byte belongs to whatever follows, and must be offered again.
+    fn take_utf8(&mut self, byte: u8, text: &mut String) -> bool {
+        self.unfinished.push(byte);
+        let at_start = matches!(self.mode, Mode::Start);
+        match (&self.unfinished[..], str::from_utf8(&self.unfinished)) {
+            ([0xff | 0xfe], _) if at_start => return true,
+            ([0xff, 0xfe] | [0xfe, 0xff], _) if at_start => {
+                let encoding = if byte == 0xfe { UTF_16LE } else { UTF_16BE };
+                self.mode = Mode::Utf16(encoding.new_decoder_without_bom_handling());
+            }
+            (_, Ok(character)) => {
+                text.push_str(character.trim_start_matches('\u{feff}'));
+                self.mode = Mode::Utf8;
+            }
+            (_, Err(error)) if error.error_len().is_none() => return true,
+            (sequence, Err(_)) => {
+                let is_culprit = sequence.len() == 1;
+                if !is_culprit {
+                    self.unfinished.pop();
+                }
+                self.not_utf8(text);
+                return is_culprit;
+            }
+        }
+        self.unfinished.clear();
+        true
+    }
+
+    fn not_utf8(&mut self, text: &mut String) {
+        if self.unfinished.is_empty() {
+            return;
+        }
+        self.mode = if let Some(legacy) = self.legacy {
+            let mut decoder = legacy.new_decoder_without_bom_handling();
+            run(&mut decoder, &self.unfinished, false, text);
+            Mode::Legacy(decoder)
+        } else {
+            text.extend(self.unfinished.iter().map(|_| '?'));
+            self.met_unreadable = true;
+            Mode::Utf8
+        };
+        self.unfinished.clear();
+    }
+}
+
+/// Decodes all of `bytes`, and returns how many that is.
+fn run(decoder: &mut encoding_rs::Decoder, bytes: &[u8], last: bool, text: &mut String) -> usize {
+    let mut decoded =
+        String::with_capacity(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
+    let _ = decoder.decode_to_string(bytes, &mut decoded, last);
+    text.extend(decoded.chars().map(|c| if c == char::REPLACEMENT_CHARACTER { '?' } else { c }));
+    bytes.len()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use encoding_rs::{SHIFT_JIS, WINDOWS_1251};
+
+    /// Decodes whole and byte by byte, which must agree.
+    fn decoded(bytes: &[u8], legacy: Option<&'static Encoding>) -> String {
+        let [whole, split] = [bytes.len(), 1].map(|size| {
+            let mut decoder = Decoder::new(legacy);
+            let text: String = bytes.chunks(size).map(|chunk| decoder.decode(chunk)).collect();
+            text + &decoder.finish()
+        });
+        assert_eq!(whole, split);
+        whole
+    }
+
+    #[test]
+    fn a_byte_order_mark_chooses_the_encoding_and_is_dropped() {
+        let marked = "\u{feff}Жé😀";
+        let units = || marked.encode_utf16();
+        assert_eq!(decoded(marked.as_bytes(), None), "Жé😀");
+        assert_eq!(decoded(&units().flat_map(u16::to_le_bytes).collect::<Vec<_>>(), None), "Жé😀");
+        assert_eq!(decoded(&units().flat_map(u16::to_be_bytes).collect::<Vec<_>>(), None), "Жé😀");
+    }
+
+    #[test]
+    fn other_bytes_are_question_marks_and_are_noticed() {
+        assert_eq!(decoded(b"\xffa\xe2\x82b\xd0", None), "?a??b?");
+        let mut decoder = Decoder::new(None);
+        decoder.decode(b"caf\xe9\n");
+        assert_eq!((decoder.take_unreadable(), decoder.take_unreadable()), (true, false));
+    }
+
+    #[test]
+    fn a_legacy_encoding_holds_to_the_end_of_its_line() {
+        // The last two bytes of "ВСЁ" are valid UTF-8.
+        let bytes = [&WINDOWS_1251.encode("я ВСЁ\n").0[..], "да".as_bytes()].concat();
+        assert_eq!(decoded(&bytes, Some(WINDOWS_1251)), "я ВСЁ\nда");
+        assert_eq!(decoded(&SHIFT_JIS.encode("カナ ok").0, Some(SHIFT_JIS)), "カナ ok");
+    }
+}

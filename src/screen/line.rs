@@ -1,0 +1,155 @@
+//! One line of text: how it is gathered from a writer, laid out in a row, and scrolled.
+
+use std::time::Duration;
+
+use super::escape::Action;
+use super::text::accented;
+
+/// The last line written. Text after a CR or a newline starts it anew.
+#[derive(Clone, Debug, Default)]
+pub struct LastLine {
+    text: String,
+    ended_by: Option<Action>,
+}
+
+impl LastLine {
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether a newline has completed it.
+    pub fn is_complete(&self) -> bool {
+        self.ended_by == Some(Action::Newline)
+    }
+
+    pub fn apply(&mut self, action: Action) {
+        match action {
+            Action::Print(character) => self.push(character),
+            Action::Tab => self.push('\t'),
+            Action::Return | Action::Newline => {
+                if self.is_complete() {
+                    self.text.clear();
+                }
+                self.ended_by = Some(action);
+            }
+            // What a CR or a newline has ended is not edited any more.
+            _ if self.ended_by.is_some() => {}
+            Action::Backspace => drop(self.text.pop()),
+            Action::Accent(mark) => {
+                let base = self.text.pop();
+                self.text.extend(base.map(|base| accented(base, mark)));
+            }
+            _ => {}
+        }
+    }
+
+    fn push(&mut self, character: char) {
+        if self.ended_by.take().is_some() {
+            self.text.clear();
+        }
+        self.text.push(character);
+    }
+}
+
+/// A line's cells, with tabs sharing out the free space. It may be longer than the row.
+pub fn lay_out(text: &str, columns: usize) -> Vec<char> {
+    let tabs = text.matches('\t').count();
+    let free = columns.saturating_sub(text.chars().count() - tabs);
+    let mut cells = Vec::new();
+    if free < tabs {
+        // With nothing to share, a tab still parts two words.
+        cells.extend(text.trim_matches('\t').replace('\t', " ").chars());
+    } else {
+        for (index, part) in text.split('\t').enumerate() {
+            if index > 0 {
+                let gap = free * index / tabs - free * (index - 1) / tabs;
+                cells.resize(cells.len() + gap, ' ');
+            }
+            cells.extend(part.chars());
+        }
+    }
+    // Trailing spaces are no reason to scroll.
+    cells.truncate(cells.iter().rposition(|&cell| cell != ' ').map_or(0, |last| last + 1));
+    cells
+}
+
+/// Lines laid out and broken at the edge, as rows.
+pub fn wrap(text: &str, columns: usize) -> Vec<Vec<char>> {
+    let rows_of = |line| match lay_out(line, columns) {
+        cells if cells.is_empty() => vec![cells],
+        cells => cells.chunks(columns).map(<[char]>::to_vec).collect(),
+    };
+    text.lines().flat_map(rows_of).collect()
+}
+
+/// The motion of a line that is longer than its row.
+pub struct Marquee<'a>(pub &'a [char]);
+
+impl Marquee<'_> {
+    const REST: Duration = Duration::from_millis(1500);
+    const STEP: Duration = Duration::from_millis(300);
+    /// Between the end of the text and its start coming round again.
+    const GAP: [char; 3] = [' '; 3];
+
+    /// What shows from the left edge at this age, and for how much longer.
+    pub fn at(&self, age: Duration) -> (impl Iterator<Item = char>, Duration) {
+        let lap = self.0.iter().chain(&Self::GAP).copied();
+        let steps = (self.0.len() + Self::GAP.len() - 1) as u128;
+        let (rest, step) = (Self::REST.as_nanos(), Self::STEP.as_nanos());
+        let phase = age.as_nanos() % (rest + steps * step);
+        let offset = phase.checked_sub(rest).map_or(0, |moving| 1 + moving / step);
+        let left = Duration::from_nanos((rest + offset * step - phase) as u64);
+        (lap.cycle().skip(offset as usize), left)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::screen::escape::Parser;
+
+    fn last_line(input: &str) -> String {
+        let mut line = LastLine::default();
+        Parser::new(None).parse(input.as_bytes(), |action| line.apply(action));
+        line.text
+    }
+
+    fn laid(text: &str) -> String {
+        lay_out(text, 10).into_iter().collect()
+    }
+
+    #[test]
+    fn the_last_line_written_counts() {
+        for input in ["b", "b\n", "a\nb", "a\r\nb\r\n", "long\rb\r", "\x1b[31mb\x1b[K\n", "a\x08b"]
+        {
+            assert_eq!(last_line(input), "b", "{input:?}");
+        }
+        assert_eq!(last_line("a\n\n"), "");
+        assert_eq!(last_line("a\r\n\r\n"), "");
+        assert_eq!(last_line("e\u{301}\u{20dd}"), "é");
+    }
+
+    #[test]
+    fn tabs_share_out_the_free_space() {
+        assert_eq!(laid("CPU\t42%"), "CPU    42%");
+        assert_eq!(laid("\tabc\t"), "   abc");
+        assert_eq!(laid("\tright"), "     right");
+        assert_eq!(laid("a\tb\tc"), "a   b    c");
+        assert_eq!(laid("\t0123456789\t"), "0123456789");
+        assert_eq!(laid("too long\tto fit"), "too long to fit");
+    }
+
+    #[test]
+    fn a_long_line_rests_scrolls_and_repeats() {
+        let cells: Vec<char> = "abcde".chars().collect();
+        let at = |millis| {
+            let marquee = Marquee(&cells);
+            let (shown, left) = marquee.at(Duration::from_millis(millis));
+            (shown.take(4).collect::<String>(), left.as_millis())
+        };
+        assert_eq!(at(0), ("abcd".into(), 1500));
+        assert_eq!(at(1500), ("bcde".into(), 300));
+        assert_eq!(at(2800), ("   a".into(), 200));
+        assert_eq!(at(3600), at(0));
+    }
+}

@@ -1,0 +1,70 @@
+//! Picture files: recognising them, and reading them within the limits.
+
+use std::io::Cursor;
+
+use image::metadata::Orientation;
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+
+const MAX_PIXELS: u64 = 25_000_000;
+
+/// Enough of a file's start for [`format`] to be sure.
+pub const SIGNATURE_LENGTH: usize = 18;
+
+#[derive(Debug, thiserror::Error)]
+pub enum PictureError {
+    #[error("this is not a PNG, JPEG, GIF, BMP or PBM/PGM/PPM picture")]
+    UnknownFormat,
+    #[error("the picture is {0}x{1}, over 25 megapixels; scale it down first")]
+    TooLarge(u32, u32),
+    #[error("the picture is cut short or damaged: {0}")]
+    Damaged(String),
+}
+
+impl From<image::ImageError> for PictureError {
+    fn from(error: image::ImageError) -> Self {
+        Self::Damaged(error.to_string())
+    }
+}
+
+/// Stricter than the image crate's guess, so that a raw frame is not taken for a picture.
+pub fn format(bytes: &[u8]) -> Option<ImageFormat> {
+    Some(match bytes {
+        [0x89, b'P', b'N', b'G', b'\r', b'\n', 0x1a, b'\n', ..] => ImageFormat::Png,
+        [0xff, 0xd8, 0xff, 0xc0..=0xc4 | 0xdb | 0xe0..=0xef | 0xfe, ..] => ImageFormat::Jpeg,
+        [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => ImageFormat::Gif,
+        [b'B', b'M', _, _, _, _, _, _, _, _, _, _, _, _, 12..=124, 0, 0, 0, ..] => ImageFormat::Bmp,
+        [b'P', b'1'..=b'6', b' ' | b'\t' | b'\r' | b'\n', next, ..]
+            if b"#0123456789 \t\r\n".contains(next) =>
+        {
+            ImageFormat::Pnm
+        }
+        _ => return None,
+    })
+}
+
+/// The picture, and how its EXIF data says to turn it.
+pub fn decode(bytes: &[u8]) -> Result<(DynamicImage, Orientation), PictureError> {
+    let format = format(bytes).ok_or(PictureError::UnknownFormat)?;
+    let mut decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder()?;
+    match decoder.dimensions() {
+        (0, _) | (_, 0) => return Err(PictureError::Damaged("it has no pixels".into())),
+        (width, height) if u64::from(width) * u64::from(height) > MAX_PIXELS => {
+            return Err(PictureError::TooLarge(width, height));
+        }
+        _ => {}
+    }
+    if format == ImageFormat::Jpeg && !jpeg_is_whole(bytes) {
+        return Err(PictureError::Damaged("the JPEG has no end marker".into()));
+    }
+    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    Ok((DynamicImage::from_decoder(decoder)?, orientation))
+}
+
+/// The decoder would fill what is missing with grey. A thumbnail has an end marker too, so the
+/// one that counts follows the last start of a scan.
+fn jpeg_is_whole(bytes: &[u8]) -> bool {
+    let last = |marker: u8| bytes.windows(2).rposition(|pair| pair == [0xff, marker]);
+    let (start_of_scan, end_of_image) = (last(0xda), last(0xd9));
+    // Phones append a video after the end, and its bytes hold both markers by chance.
+    end_of_image > start_of_scan || bytes.windows(4).any(|word| word == b"ftyp")
+}

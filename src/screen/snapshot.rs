@@ -1,0 +1,25 @@
+//! The glass as a PNG file.
+
+use super::bitmap::Bitmap;
+use crate::model::Colours;
+
+/// Pixels to a dot, each way.
+const SCALE: usize = 4;
+
+pub fn png(dots: &Bitmap, colours: Colours) -> Result<Vec<u8>, png::EncodingError> {
+    let (width, height) = (dots.width() * SCALE, dots.height() * SCALE);
+    let mut pixels = Vec::new();
+    for y in 0..dots.height() {
+        let row = Bitmap::from_fn(width, 1, |x, _| dots.get(x / SCALE, y));
+        pixels.extend(row.bytes().repeat(SCALE));
+    }
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width as u32, height as u32);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_depth(png::BitDepth::One);
+    encoder.set_palette([colours.background, colours.dot].concat());
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&pixels)?;
+    writer.finish()?;
+    Ok(file)
+}
