@@ -3,6 +3,9 @@
 //! Each module imports only from those below it. See `docs/architecture.md`.
 
 #[doc(hidden)]
+pub mod sim;
+
+#[doc(hidden)]
 pub mod screen;
 
 #[doc(hidden)]

@@ -1,6 +1,7 @@
 //! Which line carries which of a module's signals.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use crate::hal::lines::{Level, Line};
 
@@ -9,6 +10,8 @@ pub enum Signal {
     Rs,
     Rw,
     E,
+    /// For the lower two rows of a 40x4.
+    E2,
     /// DB0 to DB7.
     Data(usize),
     /// The chip selects, from 0 on the left.
@@ -16,8 +19,10 @@ pub enum Signal {
     Reset,
     DispOff,
     Backlight,
-    /// The touch converter's pen interrupt: the only input.
+    /// The touch converter's pen interrupt.
     Pen,
+    /// By its place in the configuration.
+    Button(usize),
 }
 
 impl fmt::Display for Signal {
@@ -26,87 +31,110 @@ impl fmt::Display for Signal {
             Self::Rs => write!(f, "RS"),
             Self::Rw => write!(f, "R/W"),
             Self::E => write!(f, "E"),
+            Self::E2 => write!(f, "E2"),
             Self::Data(bit) => write!(f, "DB{bit}"),
             Self::Select(chip) => write!(f, "CS{}", chip + 1),
             Self::Reset => write!(f, "RESET"),
             Self::DispOff => write!(f, "DISPOFF"),
             Self::Backlight => write!(f, "backlight"),
             Self::Pen => write!(f, "PENIRQ"),
+            Self::Button(_) => write!(f, "button"),
         }
     }
 }
 
-/// `L` is a [`Line`], or what the configuration says of one until the chip is open.
-#[derive(Clone, Debug)]
-pub struct Wiring<L = Line> {
-    pub rs: L,
-    pub e: L,
-    /// DB4 to DB7, or DB0 to DB7.
-    pub data: Vec<L>,
-    pub rw: Option<L>,
-    pub selects: Vec<L>,
-    pub reset: Option<L>,
-    pub dispoff: Option<L>,
-    /// With the level that lights it.
-    pub backlight: Option<(L, Level)>,
-    pub pen: Option<L>,
+impl Signal {
+    /// Whether a module ignores it while its E is low, or can follow another's, so that displays
+    /// may share the line.
+    pub fn is_shareable(self) -> bool {
+        matches!(self, Self::Rs | Self::Rw | Self::Data(_) | Self::Select(_) | Self::Reset)
+    }
 }
 
+/// A display's wires. What is not here is tied to its resting level.
+///
+/// `L` is a [`Line`], or what the configuration says of one until the chip is open.
+#[derive(Clone, Debug)]
+pub struct Wiring<L = Line>(pub Vec<(Signal, L)>);
+
 impl<L> Wiring<L> {
-    /// Every wire.
-    pub fn signals(&self) -> Vec<(Signal, &L)> {
-        let mut wires = vec![(Signal::Rs, &self.rs), (Signal::E, &self.e)];
-        wires.extend(self.data_bits().map(|(bit, line)| (Signal::Data(bit), line)));
-        wires.extend((0..).map(Signal::Select).zip(&self.selects));
-        let optional = [
-            (Signal::Rw, self.rw.as_ref()),
-            (Signal::Reset, self.reset.as_ref()),
-            (Signal::DispOff, self.dispoff.as_ref()),
-            (Signal::Backlight, self.backlight.as_ref().map(|(line, _)| line)),
-            (Signal::Pen, self.pen.as_ref()),
-        ];
-        wires.extend(optional.into_iter().filter_map(|(signal, line)| Some((signal, line?))));
-        wires
-    }
-
-    /// The data lines, each with the number of its DB pin.
-    pub fn data_bits(&self) -> impl Iterator<Item = (usize, &L)> {
-        (8 - self.data.len()..).zip(&self.data)
-    }
-
-    pub fn try_map<M, E>(&self, f: impl Fn(&L) -> Result<M, E>) -> Result<Wiring<M>, E> {
-        let each = |lines: &[L]| lines.iter().map(&f).collect::<Result<_, _>>();
-        let maybe = |line: &Option<L>| line.as_ref().map(&f).transpose();
-        Ok(Wiring {
-            rs: f(&self.rs)?,
-            e: f(&self.e)?,
-            data: each(&self.data)?,
-            rw: maybe(&self.rw)?,
-            selects: each(&self.selects)?,
-            reset: maybe(&self.reset)?,
-            dispoff: maybe(&self.dispoff)?,
-            backlight: match &self.backlight {
-                Some((line, active)) => Some((f(line)?, *active)),
-                None => None,
-            },
-            pen: maybe(&self.pen)?,
-        })
+    pub fn get(&self, signal: Signal) -> Option<&L> {
+        self.0.iter().find(|(carried, _)| *carried == signal).map(|(_, line)| line)
     }
 }
 
 impl Wiring {
-    /// A module's least wiring: what is not named is tied to its resting level.
+    /// The least that works. `data` is DB4 to DB7, or DB0 to DB7.
     pub fn new(rs: u32, e: u32, data: &[u32]) -> Self {
-        Self {
-            rs: Line(rs),
-            e: Line(e),
-            data: data.iter().copied().map(Line).collect(),
-            rw: None,
-            selects: Vec::new(),
-            reset: None,
-            dispoff: None,
-            backlight: None,
-            pen: None,
-        }
+        let data = (8 - data.len()..).map(Signal::Data).zip(data.iter().copied());
+        let wires = [(Signal::Rs, rs), (Signal::E, e)].into_iter().chain(data);
+        Self(wires.map(|(signal, line)| (signal, Line(line))).collect())
     }
+
+    pub fn with(mut self, signal: Signal, line: u32) -> Self {
+        self.0.push((signal, Line(line)));
+        self
+    }
+
+    /// The lines of those of these signals that are wired.
+    pub fn lines(&self, signals: impl IntoIterator<Item = Signal>) -> Vec<Line> {
+        signals.into_iter().filter_map(|signal| self.get(signal).copied()).collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expander {
+    Pcf8574,
+    Mcp23008,
+}
+
+/// An I2C board behind a character display: which of its expander's bits carries what.
+#[derive(Debug)]
+pub struct BackpackBoard {
+    pub name: &'static str,
+    pub expander: Expander,
+    pub rs: u8,
+    pub rw: Option<u8>,
+    pub e: u8,
+    /// DB5 to DB7 follow it.
+    pub db4: u8,
+    pub backlight: u8,
+    pub backlight_active: Level,
+}
+
+#[rustfmt::skip]
+pub static BACKPACK_BOARDS: [BackpackBoard; 7] = {
+    use {Expander::*, Level::*};
+    [
+        BackpackBoard { name: "pcf8574",  expander: Pcf8574,  rs: 0, rw: Some(1), e: 2, db4: 4, backlight: 3, backlight_active: High },
+        BackpackBoard { name: "lcm1602",  expander: Pcf8574,  rs: 0, rw: Some(1), e: 2, db4: 4, backlight: 3, backlight_active: Low },
+        BackpackBoard { name: "mjkdz",    expander: Pcf8574,  rs: 6, rw: Some(5), e: 4, db4: 0, backlight: 7, backlight_active: Low },
+        BackpackBoard { name: "lcdxio",   expander: Pcf8574,  rs: 4, rw: Some(5), e: 6, db4: 0, backlight: 7, backlight_active: Low },
+        BackpackBoard { name: "adafruit", expander: Mcp23008, rs: 1, rw: None,    e: 2, db4: 3, backlight: 7, backlight_active: High },
+        BackpackBoard { name: "widehk",   expander: Mcp23008, rs: 4, rw: Some(5), e: 7, db4: 0, backlight: 6, backlight_active: High },
+        BackpackBoard { name: "jeelabs",  expander: Mcp23008, rs: 4, rw: None,    e: 6, db4: 0, backlight: 7, backlight_active: High },
+    ]
+};
+
+/// A chip's place on an I2C bus.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct I2cAddress {
+    pub device: PathBuf,
+    pub address: u8,
+}
+
+impl fmt::Display for I2cAddress {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{:#04x} on {}", self.address, self.device.display())
+    }
+}
+
+/// What stands between a touch panel and the board.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum TouchSource {
+    /// Or an XPT2046, on this SPI device.
+    Ads7846(PathBuf),
+    Tsc2007(I2cAddress),
+    /// A converter that the kernel drives, with its event device.
+    Evdev(PathBuf),
 }

@@ -13,6 +13,11 @@ pub trait Clock: Send + Sync {
     /// Returns once the clock reads `deadline` or later.
     fn wait_until(&self, deadline: Instant);
 
+    /// As [`Self::wait_until`], but never spins, and so may return much later.
+    fn sleep_until(&self, deadline: Instant) {
+        self.wait_until(deadline);
+    }
+
     /// A time that is surely not before this call. Minimum delays are counted from it.
     fn mark(&self) -> Instant {
         self.now() + self.tick()
@@ -62,6 +67,10 @@ impl Clock for RealClock {
                 _ => std::hint::spin_loop(),
             }
         }
+    }
+
+    fn sleep_until(&self, deadline: Instant) {
+        std::thread::sleep(deadline.saturating_duration_since(Instant::now()));
     }
 }
 

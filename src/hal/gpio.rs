@@ -2,12 +2,13 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use gpiocdev::Request;
 use gpiocdev::line::{Bias, EdgeDetection, Value, Values};
-use gpiocdev::request::Builder;
+use gpiocdev::request::{Builder, Config};
 
-use super::lines::{Chip, ClaimError, Confirmed, Input, Level, Line, Outputs};
+use super::lines::{Chip, ClaimError, Confirmed, Inputs, Level, Line, Outputs};
 
 /// The 40-pin header of a Pi up to the 3, a Pi 4 and a Pi 5. Its chip's number varies by kernel.
 const HEADER_LABELS: [&str; 3] = ["pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1"];
@@ -86,11 +87,8 @@ impl GpioChip {
     fn claim(&self, lines: &[Line], builder: &mut Builder) -> Result<Request, ClaimError> {
         builder.on_chip(self.chip.path()).with_consumer("lcdfs").request().map_err(|error| {
             // The kernel says only EBUSY, so ask it who holds what.
-            let taken = lines.iter().find_map(|&line| {
-                let info = self.chip.line_info(line.0).ok().filter(|info| info.used)?;
-                let holder = if info.consumer.is_empty() { "kernel".into() } else { info.consumer };
-                Some(ClaimError::Taken { line, holder })
-            });
+            let taken = |&line: &Line| Some(ClaimError::Taken { line, holder: self.holder(line)? });
+            let taken = lines.iter().find_map(taken);
             taken.unwrap_or_else(|| ClaimError::Refused { chip: self.id(), cause: io_error(error) })
         })
     }
@@ -105,14 +103,21 @@ impl Chip for GpioChip {
         self.info.num_lines
     }
 
+    fn holder(&self, line: Line) -> Option<String> {
+        let info = self.chip.line_info(line.0).ok().filter(|info| info.used)?;
+        Some(if info.consumer.is_empty() { "kernel".into() } else { info.consumer })
+    }
+
     fn line_named(&self, name: &str) -> Option<Line> {
         self.chip.find_line_info(name).map(|info| Line(info.offset))
     }
 
     fn outputs(&self, levels: &[(Line, Level)]) -> Result<Box<dyn Outputs>, ClaimError> {
         let lines: Vec<Line> = levels.iter().map(|&(line, _)| line).collect();
-        let request = self.claim(&lines, Request::builder().with_output_lines(&values(levels)))?;
-        let outputs = Box::new(Claimed(request));
+        let mut values = Values::default();
+        set_all(&mut values, levels);
+        let request = self.claim(&lines, Request::builder().with_output_lines(&values))?;
+        let outputs = Box::new(Driven { request, levels: values, scratch: Values::default() });
         if PROMPT_LABELS.contains(&self.info.label.as_str()) {
             Ok(outputs)
         } else {
@@ -120,53 +125,83 @@ impl Chip for GpioChip {
         }
     }
 
-    fn input(&self, line: Line) -> Result<Box<dyn Input>, ClaimError> {
+    fn inputs(&self, lines: &[Line]) -> Result<Box<dyn Inputs>, ClaimError> {
+        let offsets: Vec<u32> = lines.iter().map(|line| line.0).collect();
         let mut builder = Request::builder();
-        builder.with_line(line.0).as_input().with_bias(Bias::PullUp);
-        builder.with_edge_detection(EdgeDetection::FallingEdge);
-        Ok(Box::new(Claimed(self.claim(&[line], &mut builder)?)))
+        builder.with_lines(&offsets).as_input().with_bias(Bias::PullUp);
+        builder.with_edge_detection(EdgeDetection::BothEdges);
+        Ok(Box::new(Watched(self.claim(lines, &mut builder)?)))
     }
 }
 
-struct Claimed(Request);
+struct Driven {
+    request: Request,
+    /// Of every line, because a change of direction sets them all afresh.
+    levels: Values,
+    /// Empty between calls; kept so that they allocate nothing.
+    scratch: Values,
+}
 
-impl Outputs for Claimed {
+impl Outputs for Driven {
     fn set(&mut self, changes: &[(Line, Level)]) -> io::Result<()> {
         // To gpiocdev, no values means "every line inactive".
         if changes.is_empty() {
             return Ok(());
         }
-        self.0.set_values(&values(changes)).map_err(io_error)
+        set_all(&mut self.scratch, changes);
+        let outcome = self.request.set_values(&self.scratch);
+        changes.iter().for_each(|(line, _)| self.scratch.unset(line.0));
+        outcome.map(|()| set_all(&mut self.levels, changes)).map_err(io_error)
     }
 
-    fn read_back(&mut self, line: Line) -> io::Result<()> {
-        self.0.value(line.0).map(drop).map_err(io_error)
+    fn get(&mut self, lines: &[Line]) -> io::Result<u8> {
+        for line in lines {
+            self.scratch.set(line.0, Value::Inactive);
+        }
+        let outcome = self.request.values(&mut self.scratch);
+        let is_high = |line: &Line| self.scratch.get(line.0) == Some(Value::Active);
+        let bits = lines.iter().rfold(0, |bits, line| bits << 1 | u8::from(is_high(line)));
+        lines.iter().for_each(|line| self.scratch.unset(line.0));
+        outcome.map(|()| bits).map_err(io_error)
+    }
+
+    fn release(&mut self, lines: &[Line]) -> io::Result<()> {
+        let mut config = Config::default();
+        for level in self.levels.iter() {
+            config.with_line(level.offset);
+            if lines.contains(&Line(level.offset)) {
+                config.as_input().with_bias(Bias::PullDown);
+            } else {
+                config.as_output(level.value);
+            }
+        }
+        self.request.reconfigure(&config).map_err(io_error)
     }
 }
 
-impl Input for Claimed {
-    fn level(&mut self) -> io::Result<Level> {
-        Ok(Level::High.when(self.0.lone_value().map_err(io_error)? == Value::Active))
+struct Watched(Request);
+
+impl Inputs for Watched {
+    fn level(&mut self, line: Line) -> io::Result<Level> {
+        Ok(Level::High.when(self.0.value(line.0).map_err(io_error)? == Value::Active))
     }
 
-    fn wait_for_low(&mut self) -> io::Result<()> {
-        // Old edges go first and the level is read second, so that no fall slips between the two.
-        while self.0.has_edge_event().map_err(io_error)? {
+    fn wait_for_edge(&mut self, timeout: Option<Duration>) -> io::Result<bool> {
+        if timeout.map_or(Ok(true), |timeout| self.0.wait_edge_event(timeout)).map_err(io_error)? {
             self.0.read_edge_event().map_err(io_error)?;
+            while self.0.has_edge_event().map_err(io_error)? {
+                self.0.read_edge_event().map_err(io_error)?;
+            }
+            return Ok(true);
         }
-        if self.level()? == Level::High {
-            self.0.read_edge_event().map_err(io_error)?;
-        }
-        Ok(())
+        Ok(false)
     }
 }
 
-fn values(levels: &[(Line, Level)]) -> Values {
-    let mut values = Values::default();
+fn set_all(values: &mut Values, levels: &[(Line, Level)]) {
     for &(line, level) in levels {
         values.set(line.0, Value::from(level == Level::High));
     }
-    values
 }
 
 fn io_error(error: gpiocdev::Error) -> io::Error {

@@ -1,5 +1,6 @@
 //! GPIO lines, as the rest of the program sees them.
 
+use std::time::Duration;
 use std::{fmt, io, ops};
 
 /// A line's offset on its chip: on a Pi, the BCM number.
@@ -42,13 +43,16 @@ pub trait Chip: Send + Sync {
 
     fn line_count(&self) -> u32;
 
+    /// Who has claimed a line, if anyone has.
+    fn holder(&self, line: Line) -> Option<String>;
+
     fn line_named(&self, name: &str) -> Option<Line>;
 
     /// Claims lines and drives them to their first levels.
     fn outputs(&self, lines: &[(Line, Level)]) -> Result<Box<dyn Outputs>, ClaimError>;
 
-    /// Claims a line as a pulled-up input.
-    fn input(&self, line: Line) -> Result<Box<dyn Input>, ClaimError>;
+    /// Claims lines as pulled-up inputs.
+    fn inputs(&self, lines: &[Line]) -> Result<Box<dyn Inputs>, ClaimError>;
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -70,8 +74,13 @@ pub trait Outputs: Send {
     /// Changes lines in one call. That is not one instant: they move by ascending offset.
     fn set(&mut self, changes: &[(Line, Level)]) -> io::Result<()>;
 
-    /// Reads one of these lines, which cannot finish before earlier writes have reached the pins.
-    fn read_back(&mut self, line: Line) -> io::Result<()>;
+    /// Reads up to eight of these lines, the first into bit 0. A read cannot finish before
+    /// earlier writes have reached the pins.
+    fn get(&mut self, lines: &[Line]) -> io::Result<u8>;
+
+    /// Lets go of these lines, so that a module may drive them, and takes back all others at the
+    /// levels that they last had. A line that nothing drives reads low.
+    fn release(&mut self, lines: &[Line]) -> io::Result<()>;
 }
 
 /// Outputs whose `set` returns only when the pins have moved.
@@ -83,17 +92,22 @@ pub struct Confirmed(pub Box<dyn Outputs>);
 impl Outputs for Confirmed {
     fn set(&mut self, changes: &[(Line, Level)]) -> io::Result<()> {
         self.0.set(changes)?;
-        changes.first().map_or(Ok(()), |&(line, _)| self.read_back(line))
+        changes.first().map_or(Ok(()), |&(line, _)| self.get(&[line]).map(drop))
     }
 
-    fn read_back(&mut self, line: Line) -> io::Result<()> {
-        self.0.read_back(line)
+    fn get(&mut self, lines: &[Line]) -> io::Result<u8> {
+        self.0.get(lines)
+    }
+
+    fn release(&mut self, lines: &[Line]) -> io::Result<()> {
+        self.0.release(lines)
     }
 }
 
-pub trait Input: Send {
-    fn level(&mut self) -> io::Result<Level>;
+pub trait Inputs: Send {
+    fn level(&mut self, line: Line) -> io::Result<Level>;
 
-    /// Sleeps until the line is low or has fallen. A glitch ends the wait too.
-    fn wait_for_low(&mut self) -> io::Result<()>;
+    /// Sleeps until a line has changed since the last call, or until the timeout.
+    /// Returns whether one has.
+    fn wait_for_edge(&mut self, timeout: Option<Duration>) -> io::Result<bool>;
 }

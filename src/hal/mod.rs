@@ -1,5 +1,83 @@
 //! The kernel's devices and the clock, behind traits that the simulator implements too.
 
 pub mod clock;
+pub mod evdev;
 pub mod gpio;
 pub mod lines;
+pub mod pwm;
+pub mod serial;
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use clock::{Clock, RealClock};
+use gpio::{FindError, GpioChip};
+use lines::Chip;
+
+/// All the hardware there is. But for a GPIO chip, a device is opened when it is used and again
+/// after a failure, so that one that comes late is a passing fault.
+pub trait Board {
+    fn clock(&self) -> Arc<dyn Clock>;
+    fn chip(&self, wanted: Option<&str>) -> Result<Arc<dyn Chip>, FindError>;
+    fn spi(&self, device: &Path) -> Box<dyn serial::Spi>;
+    fn i2c(&self, device: &Path, address: u8) -> Box<dyn serial::I2c>;
+    fn pwm(&self, chip: &Path, channel: u32) -> Box<dyn pwm::Pwm>;
+    fn evdev(&self, device: &Path) -> Box<dyn evdev::EventDevice>;
+}
+
+pub struct Linux(Arc<RealClock>);
+
+impl Default for Linux {
+    fn default() -> Self {
+        Self(Arc::new(RealClock::measured()))
+    }
+}
+
+impl Board for Linux {
+    fn clock(&self) -> Arc<dyn Clock> {
+        self.0.clone()
+    }
+
+    fn chip(&self, wanted: Option<&str>) -> Result<Arc<dyn Chip>, FindError> {
+        Ok(Arc::new(GpioChip::find(wanted)?))
+    }
+
+    fn spi(&self, device: &Path) -> Box<dyn serial::Spi> {
+        Box::new(serial::Spidev::new(device))
+    }
+
+    fn i2c(&self, device: &Path, address: u8) -> Box<dyn serial::I2c> {
+        Box::new(serial::I2cDev::new(device, address))
+    }
+
+    fn pwm(&self, chip: &Path, channel: u32) -> Box<dyn pwm::Pwm> {
+        Box::new(pwm::SysfsPwm::new(chip, channel))
+    }
+
+    fn evdev(&self, device: &Path) -> Box<dyn evdev::EventDevice> {
+        Box::new(evdev::KernelDevice::new(device))
+    }
+}
+
+/// Why a device did not open, with the mend. `if_missing` says how to make it exist.
+fn cannot_open(path: &Path, cause: &io::Error, if_missing: &str) -> io::Error {
+    let mend = match cause.kind() {
+        io::ErrorKind::NotFound => if_missing,
+        io::ErrorKind::PermissionDenied => "run as root, or join the group that owns it",
+        _ => "check that it is the right device",
+    };
+    io::Error::other(format!("cannot open {}: {cause}; {mend}", path.display()))
+}
+
+/// Runs `job` on a device that is opened if need be, and closed if the job fails.
+fn with_device<D, T>(
+    slot: &mut Option<D>,
+    open: impl FnOnce() -> io::Result<D>,
+    job: impl FnOnce(&mut D) -> io::Result<T>,
+) -> io::Result<T> {
+    let mut device = slot.take().map_or_else(open, Ok)?;
+    let result = job(&mut device)?;
+    *slot = Some(device);
+    Ok(result)
+}

@@ -1,0 +1,108 @@
+//! SPI and I2C, through linux-embedded-hal.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use embedded_hal::i2c::{Error as _, ErrorKind, I2c as _};
+use embedded_hal::spi::SpiDevice as _;
+use linux_embedded_hal::spidev::{SpiModeFlags, SpidevOptions};
+use linux_embedded_hal::{I2CError, I2cdev, SpidevDevice};
+use nix::errno::Errno;
+
+use super::{cannot_open, with_device};
+
+pub trait Spi: Send {
+    /// Sends the bytes in mode 0, and replaces them with those received.
+    fn transfer(&mut self, bytes: &mut [u8]) -> io::Result<()>;
+}
+
+/// One chip on a bus. If it does not answer, the error is [`io::ErrorKind::NotConnected`].
+pub trait I2c: Send {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<()>;
+}
+
+pub struct Spidev {
+    path: PathBuf,
+    open: Option<SpidevDevice>,
+}
+
+impl Spidev {
+    /// Half of what an ADS7846 allows, for the sake of loose wires.
+    const HERTZ: u32 = 1_000_000;
+
+    pub fn new(path: &Path) -> Self {
+        Self { path: path.into(), open: None }
+    }
+}
+
+impl Spi for Spidev {
+    fn transfer(&mut self, bytes: &mut [u8]) -> io::Result<()> {
+        let path = &self.path;
+        let unusable = |cause: &io::Error| {
+            cannot_open(path, cause, "switch SPI on (`dtparam=spi=on` in config.txt)")
+        };
+        let open = || {
+            let mut device = SpidevDevice::open(path).map_err(|error| unusable(error.inner()))?;
+            let options = SpidevOptions::new()
+                .mode(SpiModeFlags::SPI_MODE_0)
+                .max_speed_hz(Self::HERTZ)
+                .build();
+            device.configure(&options).map_err(|error| unusable(&error))?;
+            Ok(device)
+        };
+        with_device(&mut self.open, open, |device| {
+            device
+                .transfer_in_place(bytes)
+                .map_err(|error| io::Error::other(format!("{}: {error}", path.display())))
+        })
+    }
+}
+
+pub struct I2cDev {
+    path: PathBuf,
+    address: u8,
+    open: Option<I2cdev>,
+}
+
+impl I2cDev {
+    pub fn new(path: &Path, address: u8) -> Self {
+        Self { path: path.into(), address, open: None }
+    }
+
+    fn run(&mut self, job: impl FnOnce(&mut I2cdev, u8) -> Result<(), I2CError>) -> io::Result<()> {
+        let (path, address) = (&self.path, self.address);
+        let mend = "switch I2C on (`dtparam=i2c_arm=on` in config.txt) and load the module i2c-dev";
+        let open = || I2cdev::new(path).map_err(|error| cannot_open(path, &error.into(), mend));
+        with_device(&mut self.open, open, |device| {
+            job(device, address).map_err(|error| {
+                let place = format!("{address:#04x} on {}", path.display());
+                if is_unanswered(&error) {
+                    io::Error::new(io::ErrorKind::NotConnected, format!("no answer at {place}"))
+                } else {
+                    io::Error::other(format!("{place}: {error}"))
+                }
+            })
+        })
+    }
+}
+
+/// The kernel's convention is ENXIO, but the Pi's adapters say EREMOTEIO.
+fn is_unanswered(error: &I2CError) -> bool {
+    use linux_embedded_hal::i2cdev::linux::LinuxI2CError;
+    let errno = match error.inner() {
+        LinuxI2CError::Errno(errno) => Some(*errno),
+        LinuxI2CError::Io(error) => error.raw_os_error(),
+    };
+    matches!(error.kind(), ErrorKind::NoAcknowledge(_)) || errno == Some(Errno::EREMOTEIO as i32)
+}
+
+impl I2c for I2cDev {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.run(|device, address| device.write(address, bytes))
+    }
+
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<()> {
+        self.run(|device, address| device.read(address, bytes))
+    }
+}

@@ -1,0 +1,163 @@
+//! A module: its controllers, its glass, and the wires to its connector.
+
+use std::time::Instant;
+
+use super::hd44780::Hd44780;
+use super::ic::{Core, Counts, Ic, Pins, Rule};
+use super::ks0108::Ks0108;
+use super::lc7981::Lc7981;
+use crate::hal::lines::{Level, Line};
+use crate::model::{Family, Module, Size};
+use crate::screen::bitmap::Bitmap;
+use crate::screen::frame::Frame;
+use crate::wiring::{Signal, Wiring};
+
+/// A fault in the data wires, each known by the number of its DB pin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BadWire {
+    Stuck(usize, Level),
+    /// Low wins.
+    Shorted(usize, usize),
+}
+
+impl BadWire {
+    fn spoil(self, byte: u8) -> u8 {
+        match self {
+            Self::Stuck(bit, Level::High) => byte | 1 << bit,
+            Self::Stuck(bit, Level::Low) => byte & !(1 << bit),
+            Self::Shorted(a, b) if (byte >> a ^ byte >> b) & 1 == 1 => byte & !(1 << a | 1 << b),
+            Self::Shorted(..) => byte,
+        }
+    }
+}
+
+/// What the host drives on a line; none if it does not.
+pub type Levels<'a> = &'a dyn Fn(Line) -> Option<Level>;
+
+pub struct Lcd {
+    pub module: Module,
+    pub wiring: Wiring,
+    pub bad_wire: Option<BadWire>,
+    ics: Vec<Ic>,
+    noise: fastrand::Rng,
+    blanked: bool,
+}
+
+impl Lcd {
+    /// Just switched on, with its pins at these levels.
+    pub fn new(module: Module, wiring: Wiring, levels: Levels, now: Instant) -> Self {
+        let Size { width, height, .. } = module.size;
+        let cores: Vec<Box<dyn Core>> = match module.model.family {
+            Family::Hd44780 if width * height > 80 => {
+                let half = || Box::new(Hd44780::new(Size { height: height / 2, ..module.size }));
+                vec![half(), half()]
+            }
+            Family::Hd44780 => vec![Box::new(Hd44780::new(module.size))],
+            Family::Ks0108 => {
+                (0..width).step_by(64).map(|left| Box::new(Ks0108::new(left)) as _).collect()
+            }
+            Family::Lc7981 => vec![Box::new(Lc7981::new(width, height))],
+        };
+        let noise = fastrand::Rng::with_seed(44780);
+        let mut lcd =
+            Self { module, wiring, bad_wire: None, ics: Vec::new(), noise, blanked: false };
+        lcd.ics = (0..)
+            .zip(cores)
+            .map(|(index, core)| Ic::new(core, lcd.pins(index, levels), now))
+            .collect();
+        lcd.power_cycle(now);
+        lcd
+    }
+
+    fn pins(&self, ic: usize, levels: Levels) -> Pins {
+        // The controllers pull up their inputs, but for E, which the Pi pulls down.
+        let level = |signal, tied| {
+            self.wiring.get(signal).map_or(tied, |&line| levels(line).unwrap_or(Level::High))
+        };
+        let is_second = ic == 1 && self.module.model.family == Family::Hd44780;
+        let e = self.wiring.get(if is_second { Signal::E2 } else { Signal::E });
+        let (mut data, mut host_drives_any) = (Some(0xff_u8), false);
+        for &(signal, line) in &self.wiring.0 {
+            if let Signal::Data(bit) = signal {
+                host_drives_any |= levels(line).is_some();
+                data = data
+                    .zip(levels(line))
+                    .map(|(byte, level)| byte & !(u8::from(level == Level::Low) << bit));
+            }
+        }
+        let active = self.module.select_active;
+        Pins {
+            rs: level(Signal::Rs, Level::High) == Level::High,
+            rw: level(Signal::Rw, Level::Low) == Level::High,
+            e: e.and_then(|&line| levels(line)) == Some(Level::High),
+            selected: level(Signal::Select(ic), active) == active,
+            in_reset: level(Signal::Reset, Level::High) == Level::Low,
+            data: data.map(|byte| self.through_the_wires(byte)),
+            host_drives_any,
+        }
+    }
+
+    fn through_the_wires(&self, byte: u8) -> u8 {
+        self.bad_wire.map_or(byte, |bad| bad.spoil(byte))
+    }
+
+    pub fn observe(&mut self, levels: Levels, now: Instant, broken: &mut Vec<Rule>) {
+        for index in 0..self.ics.len() {
+            let pins = self.pins(index, levels);
+            self.ics[index].observe(pins, now, broken);
+        }
+        self.blanked =
+            self.wiring.get(Signal::DispOff).is_some_and(|&line| levels(line) == Some(Level::Low));
+    }
+
+    /// The level that the module drives on a line, if any.
+    pub fn output(&self, line: Line, now: Instant, broken: &mut Vec<Rule>) -> Option<Level> {
+        let bit = (0..8).find(|&bit| self.wiring.get(Signal::Data(bit)) == Some(&line))?;
+        let outputs: Vec<u8> = self.ics.iter().filter_map(|ic| ic.output(now, broken)).collect();
+        broken.extend((outputs.len() > 1).then_some(Rule::Contention));
+        outputs.first().map(|&byte| Level::High.when(self.through_the_wires(byte) >> bit & 1 == 1))
+    }
+
+    /// What the glass shows. With `power` false it is blank, and the rest is what RAM holds.
+    pub fn glass(&self) -> Frame {
+        let mut glass = Frame { power: !self.blanked, ..Frame::default() };
+        if self.module.model.family.is_graphic() {
+            glass.dots = Bitmap::new(self.module.size.width, self.module.size.height);
+        }
+        self.ics.iter().for_each(|ic| ic.core.show(&mut glass));
+        glass
+    }
+
+    /// What has happened since the last call.
+    pub fn take_counts(&mut self) -> Counts {
+        self.ics.iter_mut().map(|ic| std::mem::take(&mut ic.counts)).sum()
+    }
+
+    pub fn busy_until(&self) -> Option<Instant> {
+        self.ics.iter().map(Ic::busy_until).max()
+    }
+
+    /// 1 is the slowest oscillator that the datasheets allow.
+    pub fn set_slowness(&mut self, slowness: f64) {
+        self.ics.iter_mut().for_each(|ic| ic.slowness = slowness);
+    }
+
+    pub fn power_cycle(&mut self, now: Instant) {
+        self.ics.iter_mut().for_each(|ic| ic.power_on(&mut self.noise, now));
+    }
+
+    /// A spike on E, latching whatever interference put on the other wires.
+    pub fn stray_strobe(&mut self, rs: bool, bus: u8, now: Instant) {
+        for ic in &mut self.ics {
+            // One that the controller does not take does no harm.
+            let _ = ic.write(rs, Some(bus), now);
+        }
+    }
+
+    /// Flips these bits of a byte of memory, counted round and round through all of it.
+    pub fn damage_ram(&mut self, index: usize, bits: u8) {
+        let count = self.ics.len();
+        let ram = self.ics[index % count].core.ram();
+        ram[index / count % ram.len()] ^= bits;
+    }
+}

@@ -1,0 +1,174 @@
+//! The modules at pin level, standing in for `hal/`.
+//!
+//! It is written from the datasheets, and shares no constant or code with `controller/` or
+//! `bus/`, so that a misreading there is not repeated here.
+
+pub mod backpack;
+pub mod circuit;
+pub mod gpio;
+mod hd44780;
+pub mod ic;
+mod ks0108;
+mod lc7981;
+pub mod lcd;
+#[cfg(test)]
+mod tests;
+pub mod time;
+pub mod touch;
+
+use std::collections::HashMap;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
+
+use crate::hal::Board;
+use crate::hal::clock::Clock;
+use crate::hal::evdev::EventDevice;
+use crate::hal::gpio::FindError;
+use crate::hal::lines::{Chip, Line};
+use crate::hal::pwm::Pwm;
+use crate::hal::serial::{I2c, Spi};
+use crate::model::Module;
+use crate::screen::frame::Frame;
+use crate::wiring::{BackpackBoard, I2cAddress, TouchSource, Wiring};
+use backpack::SimBackpack;
+use circuit::Circuit;
+use gpio::{Calls, SimChip};
+use lcd::Lcd;
+use time::Time;
+use touch::TouchPanel;
+
+/// A board with whatever chips are asked of it, and whatever has been attached to them.
+pub struct Bench {
+    pub time: Time,
+    calls: Calls,
+    chips: Mutex<HashMap<String, SimChip>>,
+    backpacks: Mutex<Vec<(I2cAddress, SimBackpack)>>,
+    panels: Mutex<Vec<(TouchSource, TouchPanel)>>,
+    duties: Arc<Mutex<HashMap<(PathBuf, u32), f64>>>,
+}
+
+/// A hold on one attached module.
+#[derive(Clone)]
+pub struct Probe {
+    pub circuit: Arc<Mutex<Circuit>>,
+    index: usize,
+}
+
+impl Probe {
+    pub fn lcd(&self) -> MappedMutexGuard<'_, Lcd> {
+        MutexGuard::map(self.circuit.lock(), |circuit| &mut circuit.lcds[self.index])
+    }
+
+    pub fn glass(&self) -> Frame {
+        self.lcd().glass()
+    }
+}
+
+impl Bench {
+    pub fn new(time: Time, calls: Calls) -> Self {
+        let (chips, backpacks, panels, duties) = Default::default();
+        Self { time, calls, chips, backpacks, panels, duties }
+    }
+
+    pub fn gpio(&self, name: Option<&str>) -> SimChip {
+        let id = name.unwrap_or("the simulated header");
+        self.chips
+            .lock()
+            .entry(id.into())
+            .or_insert_with(|| SimChip::new(id, self.time.clone(), self.calls))
+            .clone()
+    }
+
+    pub fn attach(&self, chip: Option<&str>, module: Module, wiring: Wiring) -> Probe {
+        let circuit = self.gpio(chip).circuit;
+        let index = circuit.lock().attach(module, wiring, self.time.now());
+        Probe { circuit, index }
+    }
+
+    pub fn attach_backpack(
+        &self,
+        at: I2cAddress,
+        board: &BackpackBoard,
+        module: Module,
+    ) -> (Probe, SimBackpack) {
+        let backpack = SimBackpack::new(module, board, self.time.clone());
+        self.backpacks.lock().push((at, backpack.clone()));
+        (Probe { circuit: backpack.circuit.clone(), index: 0 }, backpack)
+    }
+
+    pub fn attach_panel(
+        &self,
+        source: TouchSource,
+        chip: Option<&str>,
+        pen: Option<Line>,
+    ) -> TouchPanel {
+        let panel =
+            TouchPanel::new(self.time.clone(), pen.map(|line| (self.gpio(chip).switches, line)));
+        self.panels.lock().push((source, panel.clone()));
+        panel
+    }
+
+    pub fn duty(&self, chip: &Path, channel: u32) -> Option<f64> {
+        self.duties.lock().get(&(chip.into(), channel)).copied()
+    }
+
+    /// The panel at that place, or one whose converter is missing.
+    fn panel(&self, wanted: &TouchSource) -> TouchPanel {
+        let attached = self
+            .panels
+            .lock()
+            .iter()
+            .find(|(source, _)| source == wanted)
+            .map(|(_, panel)| panel.clone());
+        attached.unwrap_or_else(|| {
+            let panel = TouchPanel::new(self.time.clone(), None);
+            panel.state.lock().converter_present = false;
+            panel
+        })
+    }
+}
+
+impl Board for Bench {
+    fn clock(&self) -> Arc<dyn Clock> {
+        self.time.clock()
+    }
+
+    fn chip(&self, wanted: Option<&str>) -> Result<Arc<dyn Chip>, FindError> {
+        Ok(Arc::new(self.gpio(wanted)))
+    }
+
+    fn spi(&self, device: &Path) -> Box<dyn Spi> {
+        Box::new(self.panel(&TouchSource::Ads7846(device.into())))
+    }
+
+    fn i2c(&self, device: &Path, address: u8) -> Box<dyn I2c> {
+        let wanted = I2cAddress { device: device.into(), address };
+        match self.backpacks.lock().iter().find(|(at, _)| *at == wanted) {
+            Some((_, backpack)) => Box::new(backpack.clone()),
+            None => Box::new(self.panel(&TouchSource::Tsc2007(wanted))),
+        }
+    }
+
+    fn pwm(&self, chip: &Path, channel: u32) -> Box<dyn Pwm> {
+        Box::new(SimPwm { duties: self.duties.clone(), key: (chip.into(), channel) })
+    }
+
+    fn evdev(&self, device: &Path) -> Box<dyn EventDevice> {
+        Box::new(self.panel(&TouchSource::Evdev(device.into())))
+    }
+}
+
+struct SimPwm {
+    duties: Arc<Mutex<HashMap<(PathBuf, u32), f64>>>,
+    key: (PathBuf, u32),
+}
+
+impl Pwm for SimPwm {
+    fn set_duty(&mut self, duty: f64) -> io::Result<()> {
+        self.duties.lock().insert(self.key.clone(), duty);
+        Ok(())
+    }
+}
