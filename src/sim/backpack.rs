@@ -32,6 +32,8 @@ pub struct ExpanderChip {
     pub plugged_in: bool,
     /// Of the bus.
     pub hertz: u32,
+    /// A bit for each pin whose latch has changed.
+    pub pins_moved: u8,
     kind: Expander,
     /// A PCF8574 has just the latch.
     registers: [u8; OLAT + 1],
@@ -69,7 +71,7 @@ impl SimBackpack {
         registers[if board.expander == Expander::Pcf8574 { OLAT } else { IODIR }] = 0xff;
         let chip = ExpanderChip {
             plugged_in: true,
-            hertz: 100_000,
+            hertz: 100_000, pins_moved: 0,
             kind: board.expander,
             registers,
             pointer: OLAT,
@@ -111,7 +113,9 @@ impl SimBackpack {
 impl I2c for SimBackpack {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.transfer(bytes.len(), |chip, circuit, index, now| {
+            let before = chip.registers[OLAT];
             chip.receive(index, bytes[index]);
+            chip.pins_moved |= before ^ chip.registers[OLAT];
             circuit.drive(chip.pins(), now);
         })
     }

@@ -220,7 +220,7 @@ impl Inputs for Watched {
         match (timeout, time) {
             (None, _) => switches.changed.wait_while(&mut state, is_quiet),
             (Some(timeout), Time::Real(_)) => {
-                drop(switches.changed.wait_while_for(&mut state, is_quiet, timeout))
+                _ = switches.changed.wait_while_for(&mut state, is_quiet, timeout)
             }
             (Some(timeout), Time::Virtual(_)) if is_quiet(&mut state) => time.spend(timeout),
             (Some(_), Time::Virtual(_)) => {}

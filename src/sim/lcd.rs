@@ -38,6 +38,8 @@ pub struct Lcd {
     pub module: Module,
     pub wiring: Wiring,
     pub bad_wire: Option<BadWire>,
+    /// One that spoils reads alone, as half a level shifter can.
+    pub bad_reads: Option<BadWire>,
     ics: Vec<Ic>,
     noise: fastrand::Rng,
     blanked: bool,
@@ -60,7 +62,7 @@ impl Lcd {
         };
         let noise = fastrand::Rng::with_seed(44780);
         let mut lcd =
-            Self { module, wiring, bad_wire: None, ics: Vec::new(), noise, blanked: false };
+            Self { module, wiring, bad_wire: None, bad_reads: None, ics: Vec::new(), noise, blanked: false };
         lcd.ics = (0..)
             .zip(cores)
             .map(|(index, core)| Ic::new(core, lcd.pins(index, levels), now))
@@ -115,7 +117,8 @@ impl Lcd {
         let bit = (0..8).find(|&bit| self.wiring.get(Signal::Data(bit)) == Some(&line))?;
         let outputs: Vec<u8> = self.ics.iter().filter_map(|ic| ic.output(now, broken)).collect();
         broken.extend((outputs.len() > 1).then_some(Rule::Contention));
-        outputs.first().map(|&byte| Level::High.when(self.through_the_wires(byte) >> bit & 1 == 1))
+        let byte = self.through_the_wires(*outputs.first()?);
+        Some(Level::High.when(self.bad_reads.map_or(byte, |bad| bad.spoil(byte)) >> bit & 1 == 1))
     }
 
     /// What the glass shows. With `power` false it is blank, and the rest is what RAM holds.

@@ -1,0 +1,184 @@
+//! One display's place on a parallel bus.
+
+use std::io;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+
+use super::backlight::Backlight;
+use super::pace::Pace;
+use super::parallel::Bus;
+use super::{Busy, Link, Reader, Register};
+use crate::hal::clock::Clock;
+use crate::hal::lines::{Level, Line};
+use crate::model::{Family, Module};
+use crate::screen::frame::Brightness;
+use crate::wiring::{Signal, Wiring};
+
+/// On all three controllers.
+const BUSY_FLAG: u8 = 0x80;
+/// A flag that stays set for this many default waits is stuck: it is the largest `wait_scale`.
+const PATIENCE: u32 = 20;
+const MAX_CHIPS: usize = 3;
+
+pub struct Options {
+    pub wait_scale: f64,
+    pub may_read: bool,
+    pub backlight: Option<Backlight>,
+}
+
+pub struct Port {
+    bus: Arc<Mutex<Bus>>,
+    clock: Arc<dyn Clock>,
+    pins: Pins,
+    /// When each controller can take the next byte.
+    ready: [Instant; MAX_CHIPS],
+    pace: Pace,
+    may_read: bool,
+    warned_of_stuck_flag: bool,
+    backlight: Option<Backlight>,
+}
+
+struct Pins {
+    /// Always one; a list like the others, which may be empty.
+    rs: Vec<Line>,
+    rw: Vec<Line>,
+    enables: Vec<Line>,
+    selects: Vec<Line>,
+    /// The last is DB7.
+    data: Vec<Line>,
+    select_active: Level,
+    rs_for_instructions: Level,
+}
+
+impl Pins {
+    /// A 40x4 tells its controllers apart by E, a KS0108 by its selects.
+    fn e(&self, chip: usize) -> Line {
+        self.enables[chip % self.enables.len()]
+    }
+
+    fn address(&self, chip: usize, register: Register, rw: Level) -> impl Iterator<Item = (Line, Level)> {
+        let rs = self.rs_for_instructions.when(register == Register::Instruction);
+        let select = move |(index, &line)| (line, self.select_active.when(index == chip));
+        let fixed = self.rs.iter().map(move |&line| (line, rs)).chain(self.rw.iter().map(move |&line| (line, rw)));
+        fixed.chain(self.selects.iter().enumerate().map(select))
+    }
+
+    /// A narrow bus carries the upper half.
+    fn data(&self, byte: u8) -> impl Iterator<Item = (Line, Level)> {
+        self.data.iter().rev().zip(0..).map(move |(&line, shift)| (line, Level::High.when(byte << shift & 0x80 != 0)))
+    }
+}
+
+impl Port {
+    pub fn new(bus: Arc<Mutex<Bus>>, clock: Arc<dyn Clock>, module: &Module, wiring: &Wiring, options: Options) -> Self {
+        let pins = Pins {
+            rs: wiring.lines([Signal::Rs]),
+            rw: wiring.lines([Signal::Rw]),
+            enables: wiring.lines([Signal::E, Signal::E2]),
+            selects: wiring.lines((0..MAX_CHIPS).map(Signal::Select)),
+            data: wiring.lines((0..8).map(Signal::Data)),
+            select_active: module.select_active,
+            // The WG16080A's pin table has this the wrong way round.
+            rs_for_instructions: Level::High.when(module.model.family == Family::Lc7981),
+        };
+        Self {
+            ready: [clock.now(); MAX_CHIPS],
+            pace: Pace::new(options.wait_scale),
+            may_read: options.may_read && !pins.rw.is_empty(),
+            warned_of_stuck_flag: false,
+            backlight: options.backlight,
+            bus,
+            clock,
+            pins,
+        }
+    }
+
+    /// One pulse. Returns when E fell.
+    fn put(&self, chip: usize, register: Register, byte: u8) -> io::Result<Instant> {
+        let pins = &self.pins;
+        self.bus.lock().write(pins.e(chip), pins.address(chip, register, Level::Low), pins.data(byte), self.ready[chip])
+    }
+
+    /// A whole byte, and times that lie either side of the sample of its DB7.
+    fn get(&self, chip: usize, register: Register, ready: Instant) -> io::Result<(u8, [Instant; 2])> {
+        let pins = &self.pins;
+        let pulse = || self.bus.lock().read(pins.e(chip), pins.address(chip, register, Level::High), &pins.data, ready);
+        let (bits, sampled) = pulse()?;
+        Ok((if self.is_narrow() { bits << 4 | pulse()?.0 } else { bits }, sampled))
+    }
+
+    /// How long after a byte the next may come. During a survey, this watches the busy flag.
+    fn wait(&mut self, chip: usize, busy: Busy, written: Instant) -> io::Result<Duration> {
+        let Some(first_look) = self.pace.first_look(busy) else { return Ok(self.pace.timed(busy)) };
+        let mut last_set = None;
+        while last_set < Some(busy.duration() * PATIENCE) {
+            let (status, [before, after]) = self.get(chip, Register::Instruction, written + first_look)?;
+            if status & BUSY_FLAG == 0 {
+                return Ok(self.pace.record(busy, last_set, after - written));
+            }
+            last_set = Some(before - written);
+        }
+        if !std::mem::replace(&mut self.warned_of_stuck_flag, true) {
+            log::warn!("the busy flag on {} never clears, so waits are timed; check DB7, R/W and the level shifter", self.pins.data[self.pins.data.len() - 1]);
+        }
+        self.pace.fall_back();
+        Ok(self.pace.timed(busy))
+    }
+}
+
+impl Link for Port {
+    fn prepare(&mut self) -> io::Result<()> {
+        if self.may_read {
+            self.pace.start_survey();
+        }
+        self.bus.lock().prepare()
+    }
+
+    fn is_narrow(&self) -> bool {
+        self.pins.data.len() == 4
+    }
+
+    fn pulse(&mut self, chip: usize, instruction: u8, busy: Duration) -> io::Result<()> {
+        self.ready[chip] = self.put(chip, Register::Instruction, instruction)? + self.pace.blind(busy);
+        Ok(())
+    }
+
+    fn write(&mut self, chip: usize, register: Register, byte: u8, busy: Busy) -> io::Result<()> {
+        let mut written = self.put(chip, register, byte)?;
+        if self.is_narrow() {
+            written = self.put(chip, register, byte << 4)?;
+        }
+        self.ready[chip] = written + self.wait(chip, busy, written)?;
+        Ok(())
+    }
+
+    fn finish(&mut self, extra: Duration) -> io::Result<()> {
+        self.bus.lock().turn(&[])?;
+        self.clock.wait_until(self.ready.into_iter().fold(self.clock.now(), Instant::max) + extra);
+        Ok(())
+    }
+
+    fn reader(&mut self) -> Option<&mut dyn Reader> {
+        if self.may_read { Some(self) } else { None }
+    }
+
+    fn set_backlight(&mut self, brightness: Brightness) -> io::Result<()> {
+        self.backlight.as_mut().map_or(Ok(()), |backlight| backlight.set(brightness))
+    }
+}
+
+impl Reader for Port {
+    fn read_data(&mut self, chip: usize, busy: Duration) -> io::Result<u8> {
+        let (byte, _) = self.get(chip, Register::Data, self.ready[chip])?;
+        let read = self.clock.mark();
+        self.ready[chip] = read + self.wait(chip, Busy::For(busy), read)?;
+        Ok(byte)
+    }
+
+    fn distrust(&mut self) {
+        self.may_read = false;
+        self.pace.fall_back();
+    }
+}

@@ -1,0 +1,71 @@
+//! From the difference between two frames to a controller's instructions.
+
+mod hd44780;
+mod ks0108;
+mod lc7981;
+mod mirror;
+pub mod panel;
+mod slots;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use std::io;
+use std::ops::Range;
+use std::time::Duration;
+
+use crate::bus::{Link, Reader};
+use crate::model::{Family, Module};
+use crate::screen::frame::Frame;
+use mirror::Mirror;
+
+trait Controller: Send {
+    /// Puts every register right from any state, and changes nothing on a healthy glass.
+    fn set_up(&mut self, link: &mut dyn Link) -> io::Result<()>;
+
+    /// Wipes what the last user left, where that is quicker than writing over it.
+    fn clear(&mut self, _link: &mut dyn Link) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Works out what RAM and the display mode should be. Nothing is sent.
+    fn want(&mut self, frame: &Frame);
+
+    /// Sends whatever differs from what the controller is believed to have.
+    fn send(&mut self, link: &mut dyn Link) -> io::Result<()>;
+
+    fn mirror(&mut self) -> &mut Mirror;
+
+    /// Makes the next `send` set the display mode afresh.
+    fn doubt_mode(&mut self);
+
+    /// Reads these places of the mirror from the real RAM.
+    fn fetch(&mut self, link: &mut dyn Link, places: Range<usize>) -> io::Result<Vec<u8>>;
+}
+
+fn controller_for(module: &Module) -> Box<dyn Controller> {
+    match module.model.family {
+        Family::Hd44780 => Box::new(hd44780::Hd44780::new(module.size)),
+        Family::Ks0108 => Box::new(ks0108::Ks0108::new(module.size)),
+        Family::Lc7981 => Box::new(lc7981::Lc7981::new(module.size)),
+    }
+}
+
+fn read(link: &mut dyn Link, chip: usize, busy: Duration) -> io::Result<u8> {
+    let reader: &mut dyn Reader = link.reader().ok_or(io::ErrorKind::Unsupported)?;
+    reader.read_data(chip, busy)
+}
+
+/// Whether the display is on: as wanted, and as last sent.
+#[derive(Default)]
+struct Power {
+    wanted: bool,
+    sent: Option<bool>,
+}
+
+impl Power {
+    /// Switching off comes before a change to RAM and switching on after it, so that the old
+    /// picture is never seen. This says whether it is time to switch to `on`.
+    fn is_due(&self, on: bool) -> bool {
+        self.wanted == on && self.sent != Some(on)
+    }
+}

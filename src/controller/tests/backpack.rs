@@ -1,0 +1,66 @@
+use super::*;
+use crate::bus::backpack::Backpack;
+use crate::hal::lines::{Level, Line};
+use crate::screen::frame::Brightness;
+use crate::sim::backpack::SimBackpack;
+use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, I2cAddress};
+
+fn behind(board: &'static BackpackBoard, hertz: u32) -> (Rig, SimBackpack) {
+    let Setup { module, .. } = Setup::of("wh2004l-ct");
+    let bench = Setup::of("wh2004l-ct").bench();
+    let at = I2cAddress { device: "/dev/i2c-1".into(), address: 0x27 };
+    let (probe, backpack) = bench.attach_backpack(at.clone(), board, module);
+    backpack.chip.lock().hertz = hertz;
+    let link = Backpack::new(bench.i2c(&at.device, at.address), at.address, board, bench.clock(), 1.0, None);
+    (Rig { panel: Panel::new("lcd", &module, Box::new(link)), module, bench, probe }, backpack)
+}
+
+#[test]
+fn every_board_shows_every_frame_at_every_speed() {
+    for (board, hertz) in BACKPACK_BOARDS.iter().flat_map(|board| [100_000, 400_000, 1_000_000].map(|hertz| (board, hertz))) {
+        let (mut rig, _) = behind(board, hertz);
+        let mut frames = Frames::new(rig.module);
+        for seed in 0..12 {
+            let frame = frames.after(seed);
+            rig.show(&frame);
+            rig.repair();
+            rig.assert_shows(&frame);
+        }
+    }
+}
+
+#[test]
+fn a_repaint_is_a_few_transfers_of_four_bytes_a_character() {
+    let (mut rig, _) = behind(&BACKPACK_BOARDS[0], 100_000);
+    rig.show(&rig.text(""));
+    rig.probe.circuit.lock().calls = 0;
+    let (_, time) = rig.show(&rig.text(&"abcdefghijklmnopqrst\n".repeat(4)));
+    assert_eq!(rig.probe.circuit.lock().calls, 3);
+    assert!(time < (81 * 4 + 8) * Duration::from_micros(90), "{time:?}");
+}
+
+#[test]
+fn the_backlight_follows_the_frame_and_never_flickers() {
+    for board in &BACKPACK_BOARDS {
+        let (mut rig, backpack) = behind(board, 100_000);
+        let line = Line(board.backlight.into());
+        for (backlight, level) in [(Brightness::OFF, !board.backlight_active), (Brightness::FULL, board.backlight_active)] {
+            rig.show(&Frame { backlight, ..rig.text("first") });
+            backpack.chip.lock().pins_moved = 0;
+            rig.show(&Frame { backlight, ..rig.text("second") });
+            rig.repair();
+            let seen: (Option<Level>, u8) = (rig.probe.circuit.lock().level(line), backpack.chip.lock().pins_moved);
+            assert_eq!((seen.0, seen.1 >> board.backlight & 1), (Some(level), 0), "{}", board.name);
+        }
+    }
+}
+
+#[test]
+fn a_missing_board_is_named_and_comes_up_when_plugged_in() {
+    let (mut rig, backpack) = behind(&BACKPACK_BOARDS[0], 100_000);
+    backpack.chip.lock().plugged_in = false;
+    let message = rig.panel.show(&rig.text("late")).unwrap_err().to_string();
+    assert!(message.contains("no answer") && message.contains("`address = 0x3f`"), "{message}");
+    backpack.chip.lock().plugged_in = true;
+    rig.show(&rig.text("late"));
+}

@@ -1,0 +1,135 @@
+use parking_lot::Mutex;
+
+use super::*;
+use crate::hal::lines::{ClaimError, Confirmed, Inputs, Level, Line, Outputs};
+use crate::screen::frame::Cell;
+use crate::sim::gpio::SimChip;
+
+#[test]
+fn after_any_frames_the_glass_shows_the_last_and_no_rule_is_broken() {
+    for setup in Setup::all() {
+        proptest!(seeded(6), |(setup in setup.variations(), seeds in prop::collection::vec(any::<u64>(), 1..10))| {
+            let (mut rig, mut frames) = (setup.rig(), Frames::new(setup.module));
+            for seed in seeds {
+                rig.show(&frames.after(seed));
+            }
+            prop_assert_eq!(&rig.probe.circuit.lock().broken, &[]);
+        });
+    }
+}
+
+#[test]
+fn only_what_changed_is_sent_and_nothing_is_cleared() {
+    for (model, bytes) in [("wh2004l-ct", 2), ("agm12864a", 3), ("wg16080a", 6)] {
+        let mut rig = Setup::of(model).rig();
+        let mut frame = rig.text("12:00:00");
+        rig.show(&frame);
+        assert_eq!(rig.show(&frame).0, Counts::default());
+
+        frame.dots.set(70, 30, true);
+        frame.cells.iter_mut().take(1).for_each(|row| row[7] = Cell::Rom(b'1'));
+        assert_eq!(rig.show(&frame).0, Counts { bytes, ram_changes: 1, ..Counts::default() }, "{model}");
+    }
+}
+
+#[test]
+fn a_full_20x4_is_one_run_at_two_calls_a_pulse() {
+    let mut rig = Setup::of("wh2004l-ct").rig();
+    rig.show(&rig.text(""));
+    rig.probe.circuit.lock().calls = 0;
+    assert_eq!(rig.show(&rig.text(&"abcdefghijklmnopqrst\n".repeat(4))).0.bytes, 81);
+    // And one each time that RS changes.
+    assert_eq!(rig.probe.circuit.lock().calls, 81 * 4 + 1);
+}
+
+#[test]
+fn the_chips_of_a_ks0108_work_side_by_side() {
+    let mut rig = Setup { call_ns: 0, ..Setup::of("wdg0151") }.rig();
+    rig.show(&rig.text(""));
+    let (counts, time) = rig.show(&Frame { dots: Bitmap::from_fn(128, 64, |_, _| true), ..Frame::default() });
+    assert_eq!(counts.bytes, 2 * 528);
+    assert!(time < 528 * Duration::from_micros(17), "{time:?}");
+}
+
+#[test]
+fn no_cell_ever_shows_a_shape_from_neither_frame() {
+    proptest!(seeded(40), |(seeds in prop::collection::vec(any::<u64>(), 2..12))| {
+        let (mut rig, mut frames) = (Setup::of("wh0802a-ct").rig(), Frames::new(Setup::of("wh0802a-ct").module));
+        let mut old = rig.text("");
+        rig.show(&old);
+        let seen = Arc::new(Mutex::new(Vec::new()));
+        let watcher = seen.clone();
+        rig.probe.circuit.lock().on_call = Some(Box::new(move |lcd| watcher.lock().push(lcd.glass().cells.concat())));
+        for seed in seeds {
+            let new = frames.after(seed);
+            rig.show(&new);
+            for cells in seen.lock().drain(..) {
+                for ((cell, old), new) in cells.into_iter().zip(old.cells.concat()).zip(new.cells.concat()) {
+                    prop_assert!(cell == old || cell == new || (old != new && cell == Cell::Rom(b' ')));
+                }
+            }
+            old = new;
+        }
+    });
+}
+
+#[test]
+fn a_module_left_with_half_a_byte_starts_all_the_same() {
+    for (rs, nibble) in (0..16).flat_map(|nibble| [(false, nibble), (true, nibble)]) {
+        let setup = Setup::of("wh2004l-ct");
+        let mut rig = setup.rig();
+        rig.show(&rig.text("before"));
+        rig.probe.lcd().stray_strobe(rs, nibble << 4, rig.bench.time.now());
+        drop(rig.panel);
+        rig.panel = setup.panel(&rig.bench);
+        rig.show(&rig.text("after"));
+    }
+}
+
+#[test]
+fn wait_scale_serves_a_slow_clone() {
+    let outcome = |wait_scale| {
+        let mut rig = Setup { wait_scale, ..Setup::of("wh2004l-ct") }.rig();
+        rig.probe.lcd().set_slowness(3.0);
+        rig.panel.show(&rig.text("slow")).is_ok()
+    };
+    assert_eq!((outcome(1.0), outcome(3.0)), (false, true));
+}
+
+/// A chip as `hal::gpio` presents a Pi 5's.
+struct Confirming(SimChip);
+
+impl Chip for Confirming {
+    fn id(&self) -> String {
+        self.0.id()
+    }
+    fn line_count(&self) -> u32 {
+        self.0.line_count()
+    }
+    fn holder(&self, line: Line) -> Option<String> {
+        self.0.holder(line)
+    }
+    fn line_named(&self, name: &str) -> Option<Line> {
+        self.0.line_named(name)
+    }
+    fn outputs(&self, lines: &[(Line, Level)]) -> Result<Box<dyn Outputs>, ClaimError> {
+        Ok(Box::new(Confirmed(self.0.outputs(lines)?)))
+    }
+    fn inputs(&self, lines: &[Line]) -> Result<Box<dyn Inputs>, ClaimError> {
+        self.0.inputs(lines)
+    }
+}
+
+#[test]
+fn reading_back_keeps_a_pi_5_from_bunching_the_edges() {
+    let works = |confirmed: bool| {
+        let setup = Setup::of("agm12864a");
+        let bench = Bench::new(Time::ticking(Duration::from_nanos(19)), Calls { cost: Duration::from_nanos(300), posted: true });
+        let probe = bench.attach(None, setup.module, setup.wiring());
+        let chip: Box<dyn Chip> = if confirmed { Box::new(Confirming(bench.gpio(None))) } else { Box::new(bench.gpio(None)) };
+        let mut rig = Rig { panel: setup.panel_on(&*chip, &bench), module: setup.module, bench, probe };
+        let frame = rig.text("Pi 5");
+        rig.panel.show(&frame).is_ok() && rig.probe.glass() == frame
+    };
+    assert_eq!((works(false), works(true)), (false, true));
+}

@@ -1,0 +1,181 @@
+//! The drivers against the simulator, on the virtual clock.
+
+mod backpack;
+mod drawing;
+mod healing;
+mod reading;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::panel::{Panel, Progress};
+use crate::bus::parallel::Bus;
+use crate::bus::port::{Options, Port};
+use crate::hal::Board;
+use crate::hal::lines::Chip;
+use crate::model::{Family, MODELS, Model, Module};
+use crate::screen::Screen;
+use crate::screen::bitmap::Bitmap;
+use crate::screen::escape::Action;
+use crate::screen::font;
+use crate::screen::frame::{CursorShape, Frame};
+use crate::screen::rotation::Rotation;
+use crate::screen::terminal::Position;
+use crate::sim::gpio::Calls;
+use crate::sim::ic::Counts;
+use crate::sim::time::Time;
+use crate::sim::{Bench, Probe};
+use crate::wiring::{Signal, Wiring};
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(44780), failure_persistence: None, ..Config::default() }
+}
+
+/// A module, its wires, and the board that drives them.
+#[derive(Clone, Copy)]
+pub struct Setup {
+    pub module: Module,
+    pub narrow: bool,
+    pub reads: bool,
+    pub wait_scale: f64,
+    pub call_ns: u64,
+    pub tick_ns: u64,
+}
+
+impl std::fmt::Debug for Setup {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { module, narrow, reads, call_ns, tick_ns, .. } = self;
+        write!(f, "{} {} narrow={narrow} reads={reads} call={call_ns}ns tick={tick_ns}ns", module.model.name, module.size)
+    }
+}
+
+impl Setup {
+    /// On a Pi 4.
+    pub fn of(model: &str) -> Self {
+        let module = Module::from(Model::find(model).unwrap());
+        Self { module, narrow: !module.model.family.is_graphic(), reads: false, wait_scale: 1.0, call_ns: 1500, tick_ns: 19 }
+    }
+
+    /// Every model at every size and bus width.
+    pub fn all() -> Vec<Self> {
+        let sized = MODELS.iter().flat_map(|model| model.sizes.iter().map(move |&size| Module { size, ..model.into() }));
+        let wide = sized.map(|module| Self { module, narrow: false, ..Self::of("hd44780") });
+        wide.flat_map(|wide| [Some(wide), (!wide.module.model.family.is_graphic()).then_some(Self { narrow: true, ..wide })]).flatten().collect()
+    }
+
+    /// This with or without reads, on a board with free calls, a Pi 4 or a Pi Zero.
+    pub fn variations(self) -> impl Strategy<Value = Self> {
+        let boards = prop::sample::select(vec![(0, 1), (0, 1000), (1500, 19), (20_000, 1000)]);
+        (any::<bool>(), boards).prop_map(move |(reads, (call_ns, tick_ns))| Self { reads, call_ns, tick_ns, ..self })
+    }
+
+    /// E lies between the other lines, so that whichever way a call is ordered, some moves first.
+    pub fn wiring(&self) -> Wiring {
+        let data = [21, 5, 20, 6, 19, 12, 16, 13];
+        let wiring = Wiring::new(25, 15, &data[if self.narrow { 4 } else { 0 }..]).with(Signal::Rw, 18);
+        let size = self.module.size;
+        match self.module.model.family {
+            Family::Hd44780 if size.width * size.height > 80 => wiring.with(Signal::E2, 14),
+            Family::Hd44780 => wiring,
+            Family::Ks0108 => (0..size.width / 64).fold(wiring.with(Signal::Reset, 22), |wiring, chip| wiring.with(Signal::Select(chip), [26, 4, 27][chip])),
+            Family::Lc7981 => wiring.with(Signal::Select(0), 26).with(Signal::DispOff, 23).with(Signal::Reset, 22),
+        }
+    }
+
+    pub fn bench(&self) -> Bench {
+        Bench::new(Time::ticking(Duration::from_nanos(self.tick_ns)), Calls { cost: Duration::from_nanos(self.call_ns), posted: false })
+    }
+
+    /// What a daemon does at start.
+    pub fn panel(&self, bench: &Bench) -> Panel {
+        self.panel_on(&bench.gpio(None), bench)
+    }
+
+    pub fn panel_on(&self, chip: &dyn Chip, bench: &Bench) -> Panel {
+        let bus = Bus::claim(chip, &[&self.wiring()], bench.clock()).unwrap();
+        let options = Options { wait_scale: self.wait_scale, may_read: self.reads, backlight: None };
+        let port = Port::new(Arc::new(bus.into()), bench.clock(), &self.module, &self.wiring(), options);
+        Panel::new("lcd", &self.module, Box::new(port))
+    }
+
+    pub fn rig(self) -> Rig {
+        let bench = self.bench();
+        let probe = bench.attach(None, self.module, self.wiring());
+        Rig { panel: self.panel(&bench), module: self.module, bench, probe }
+    }
+}
+
+pub struct Rig {
+    pub bench: Bench,
+    pub probe: Probe,
+    pub panel: Panel,
+    pub module: Module,
+}
+
+impl Rig {
+    pub fn text(&self, text: &str) -> Frame {
+        let mut screen = Screen::new(self.module, Rotation::None, font::DEFAULT);
+        text.lines().enumerate().for_each(|(row, line)| screen.content.set_line(row, line, Instant::now()));
+        screen.frame(Instant::now()).0
+    }
+
+    /// Shows a frame and checks the glass. Returns what the module saw, and how long it took.
+    #[track_caller]
+    pub fn show(&mut self, frame: &Frame) -> (Counts, Duration) {
+        self.probe.lcd().take_counts();
+        let start = self.bench.time.now();
+        self.panel.show(frame).unwrap();
+        self.assert_shows(frame);
+        (self.probe.lcd().take_counts(), self.bench.time.now() - start)
+    }
+
+    #[track_caller]
+    pub fn assert_shows(&self, frame: &Frame) {
+        let hides_cursor = |frame: &Frame| !frame.power || frame.cursor == CursorShape::Off;
+        let seen = |frame: &Frame| match hides_cursor(frame) {
+            true => Frame { cursor: CursorShape::Off, cursor_at: Position::default(), ..frame.clone() },
+            false => frame.clone(),
+        };
+        assert_eq!(seen(&Frame { backlight: frame.backlight, ..self.probe.glass() }), seen(frame));
+    }
+
+    /// A whole repair. Returns how many damaged bytes it found.
+    pub fn repair(&mut self) -> usize {
+        loop {
+            if let Progress::Done { damaged_bytes } = self.panel.repair().unwrap() {
+                return damaged_bytes;
+            }
+        }
+    }
+}
+
+/// Makes each frame from the last by a random change, small or large.
+pub struct Frames(Screen);
+
+impl Frames {
+    pub fn new(module: Module) -> Self {
+        Self(Screen::new(module, Rotation::None, font::DEFAULT))
+    }
+
+    pub fn after(&mut self, seed: u64) -> Frame {
+        let (mut random, screen, now) = (fastrand::Rng::with_seed(seed), &mut self.0, Instant::now());
+        let (columns, rows) = screen.content.geometry().grid();
+        let (width, height) = (screen.content.dots().width(), screen.content.dots().height());
+        match random.u8(..10) {
+            0 => screen.power = !screen.power,
+            1 => screen.cursor = random.choice(CursorShape::ALL).unwrap(),
+            2 if width > 0 => screen.content.set_dots(Bitmap::from_fn(width, height, |_, _| random.bool())),
+            3 | 4 if width > 0 => screen.content.patch((0..40).map(|_| (random.usize(..width * height / 8), random.u8(..)))),
+            5 => screen.content.append([Action::ToRow(random.u16(..4)), Action::Print('x')]),
+            _ => {
+                let alphabet: Vec<char> = "aaaab    Жщ\\{|}~°ЇєāăąćčĐ▁▂▃←".chars().collect();
+                let line: String = (0..random.usize(..=columns)).filter_map(|_| random.choice(&alphabet)).collect();
+                screen.content.set_line(random.usize(..rows), &line, now);
+            }
+        }
+        screen.frame(now).0
+    }
+}
