@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::escape::Action;
+use super::escape::{Action, Parser};
 use super::text::accented;
 
 /// The last line written. Text after a CR or a newline starts it anew.
@@ -49,6 +49,16 @@ impl LastLine {
         }
         self.text.push(character);
     }
+}
+
+/// Text from anywhere but a file, cleaned as a write to one would be.
+pub fn clean(text: &str) -> String {
+    let clean_line = |line: &str| {
+        let mut last = LastLine::default();
+        Parser::new(None).parse(line.as_bytes(), |action| last.apply(action));
+        last.text
+    };
+    text.lines().map(clean_line).collect::<Vec<_>>().join("\n")
 }
 
 /// A line's cells, with tabs sharing out the free space. It may be longer than the row.
@@ -106,7 +116,6 @@ impl Marquee<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::screen::escape::Parser;
 
     fn last_line(input: &str) -> String {
         let mut line = LastLine::default();

@@ -20,6 +20,7 @@ pub mod snapshot;
 pub mod terminal;
 pub mod text;
 
+use std::borrow::Cow;
 use std::time::Instant;
 
 use crate::model::Module;
@@ -36,6 +37,8 @@ pub struct Screen {
     /// The configuration's, which the `font` file may have overridden.
     configured_font: &'static Font,
     pub content: Content,
+    /// No content has been written yet, so `hello` may stand there.
+    pub is_unwritten: bool,
     /// Text that hides the content: an alert, or the goodbye.
     pub cover: Option<String>,
     pub glyphs: UserGlyphs,
@@ -57,6 +60,7 @@ impl Screen {
             rotation,
             configured_font: font,
             content: Content::new(geometry),
+            is_unwritten: true,
             cover: None,
             glyphs: UserGlyphs::new(),
             power: true,
@@ -73,13 +77,18 @@ impl Screen {
         }
     }
 
-    /// What the glass should show now, and when that will next change by itself.
-    pub fn frame(&self, now: Instant) -> (Frame, Option<Instant>) {
+    /// The cover, or the content as it has scrolled; and when it will next scroll.
+    pub fn visible(&self, now: Instant) -> (Cow<'_, Content>, Option<Instant>) {
         let (other, next) = match &self.cover {
             Some(text) => (Some(Content::wrapped(self.content.geometry(), text)), None),
             None => self.content.scrolled(now).unzip(),
         };
-        let content = other.as_ref().unwrap_or(&self.content);
+        (other.map_or(Cow::Borrowed(&self.content), Cow::Owned), next)
+    }
+
+    /// What the glass should show now, and when that will next change by itself.
+    pub fn frame(&self, now: Instant) -> (Frame, Option<Instant>) {
+        let (content, next) = self.visible(now);
         let mut frame = Frame { power: self.power, backlight: self.backlight, ..Frame::default() };
         match content.geometry() {
             Geometry::Dots { .. } => frame.dots = self.rotation.bitmap(content.dots()),

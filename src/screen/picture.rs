@@ -42,17 +42,38 @@ pub fn format(bytes: &[u8]) -> Option<ImageFormat> {
     })
 }
 
+/// Fails if no file that starts like this can be a picture within the limits.
+pub fn check_start(start: &[u8]) -> Result<(), PictureError> {
+    let may_become = |signature: &&[u8]| signature.iter().zip(start).all(|(wanted, found)| wanted == found);
+    let signatures: [&[u8]; 5] = [b"\x89PNG", b"\xff\xd8", b"GIF8", b"BM", b"P"];
+    match format(start) {
+        None if start.len() < SIGNATURE_LENGTH && signatures.iter().any(may_become) => Ok(()),
+        None => Err(PictureError::UnknownFormat),
+        // Its size is at a fixed place. The other formats' is checked before they are decoded.
+        Some(ImageFormat::Png) => match *start {
+            [_, _, _, _, _, _, _, _, _, _, _, _, b'I', b'H', b'D', b'R', a, b, c, d, e, f, g, h, ..] => {
+                check_size(u32::from_be_bytes([a, b, c, d]), u32::from_be_bytes([e, f, g, h]))
+            }
+            _ => Ok(()),
+        },
+        Some(_) => Ok(()),
+    }
+}
+
+fn check_size(width: u32, height: u32) -> Result<(), PictureError> {
+    match u64::from(width) * u64::from(height) {
+        0 => Err(PictureError::Damaged("it has no pixels".into())),
+        1..=MAX_PIXELS => Ok(()),
+        _ => Err(PictureError::TooLarge(width, height)),
+    }
+}
+
 /// The picture, and how its EXIF data says to turn it.
 pub fn decode(bytes: &[u8]) -> Result<(DynamicImage, Orientation), PictureError> {
     let format = format(bytes).ok_or(PictureError::UnknownFormat)?;
     let mut decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder()?;
-    match decoder.dimensions() {
-        (0, _) | (_, 0) => return Err(PictureError::Damaged("it has no pixels".into())),
-        (width, height) if u64::from(width) * u64::from(height) > MAX_PIXELS => {
-            return Err(PictureError::TooLarge(width, height));
-        }
-        _ => {}
-    }
+    let (width, height) = decoder.dimensions();
+    check_size(width, height)?;
     if format == ImageFormat::Jpeg && !jpeg_is_whole(bytes) {
         return Err(PictureError::Damaged("the JPEG has no end marker".into()));
     }

@@ -18,6 +18,8 @@ const VERSION: u32 = 1;
 struct Saved {
     lcdfs_screen: u32,
     display: String,
+    /// What the rows hold is just the greeting.
+    unwritten: bool,
     power: bool,
     backlight: u8,
     cursor: String,
@@ -82,6 +84,7 @@ impl Screen {
         toml::to_string(&Saved {
             lcdfs_screen: VERSION,
             display: self.identity(),
+            unwritten: self.is_unwritten,
             power: self.power,
             backlight: self.backlight.percent(),
             cursor: self.cursor.name().into(),
@@ -163,6 +166,10 @@ impl Screen {
             *byte = u8::from_str_radix(digits, 16).map_err(damaged)?;
         }
         content.set_font(font(&saved.font)?, now);
+        if saved.unwritten {
+            content.clear();
+        }
+        screen.is_unwritten = saved.unwritten;
         Ok(screen)
     }
 }
@@ -189,6 +196,7 @@ mod tests {
     const FORMAT_1: &str = r#######"
         lcdfs_screen = 1
         display = "wh2004l-ct 20x4 rotate=0"
+        unwritten = false
         power = false
         backlight = 40
         cursor = "line"
@@ -220,7 +228,7 @@ mod tests {
 
     #[test]
     fn a_picture_with_text_and_its_font_comes_back() {
-        let (now, mut screen) = (Instant::now(), blank("wg16080a"));
+        let (now, mut screen) = (Instant::now(), Screen { is_unwritten: false, ..blank("wg16080a") });
         screen.content.set_font(Font::find("9x15").unwrap(), now);
         screen.content.set_line(1, "over \"a\" picture", now);
         screen.content.patch((0..1600).step_by(7).map(|offset| (offset, offset as u8)));
@@ -231,7 +239,7 @@ mod tests {
 
     #[test]
     fn a_font_changed_in_the_configuration_takes_effect() {
-        let (now, mut screen) = (Instant::now(), blank("wg16080a"));
+        let (now, mut screen) = (Instant::now(), Screen { is_unwritten: false, ..blank("wg16080a") });
         screen.content.set_line(0, "kept", now);
         let mut larger = Screen::new(screen.module, Rotation::None, Font::find("10x20").unwrap());
         let restored = larger.restored(&screen.save().unwrap(), now).unwrap();

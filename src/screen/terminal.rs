@@ -57,6 +57,13 @@ impl Terminal {
         mem::take(&mut self.rows[row].touched)
     }
 
+    /// A copy in which no row has been written to yet.
+    pub fn untouched(&self) -> Self {
+        let mut copy = self.clone();
+        copy.rows.iter_mut().for_each(|row| row.touched = false);
+        copy
+    }
+
     pub fn cursor(&self) -> Position {
         self.cursor
     }

@@ -1,0 +1,109 @@
+//! One look at the panel: is it pressed, firmly enough to tell where, and where?
+
+use std::io;
+
+use super::Raw;
+use super::converter::{Channel, Converter};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    Open,
+    /// Something touches, but too lightly or too briefly for its position to mean much.
+    Unsure,
+    Firm(Raw),
+}
+
+const FULL_SCALE: u16 = 4095;
+
+/// The contact's resistance, in X plates. A finger gives about one. A lighter touch lets the plate
+/// that is being read float, and its position drifts.
+const FIRM: f64 = 5.0;
+const TOUCHING: f64 = 15.0;
+/// Apart, the plates put Z1 and Z2 on opposite rails, give or take this much noise.
+const RAIL_NOISE: u16 = 32;
+/// The middle conversions of a resting finger agree within this: 1.5 % of the panel.
+const STEADY: u16 = 64;
+
+pub fn measure(converter: &mut dyn Converter) -> io::Result<Reading> {
+    let reading = measure_powered(converter);
+    converter.power_down().and(reading)
+}
+
+fn measure_powered(converter: &mut dyn Converter) -> io::Result<Reading> {
+    let [_, z1, _] = sorted(converter, Channel::Z1)?;
+    let [_, z2, _] = sorted(converter, Channel::Z2)?;
+    // SPI has no acknowledgement, but no panel puts both ends of the contact on one rail.
+    if z1 == z2 && [0, FULL_SCALE].contains(&z1) {
+        return Err(io::Error::other(format!("the converter gives nothing but {z1}; check its wires and power")));
+    }
+    if z1 == 0 || z1 + (FULL_SCALE - z2) < RAIL_NOISE {
+        return Ok(Reading::Open);
+    }
+    let (Some(x), Some(y)) = (position(converter, Channel::X)?, position(converter, Channel::Y)?) else {
+        return Ok(Reading::Unsure);
+    };
+    let resistance = f64::from(x) / 4096.0 * (f64::from(z2) / f64::from(z1) - 1.0);
+    Ok(match resistance {
+        _ if [0, FULL_SCALE].contains(&x) => Reading::Open,
+        ..=FIRM => Reading::Firm(Raw { x, y }),
+        ..=TOUCHING => Reading::Unsure,
+        _ => Reading::Open,
+    })
+}
+
+/// The display's own drive couples into the plates as spikes, which a median ignores. If most of
+/// the conversions disagree, the contact opened meanwhile.
+fn position(converter: &mut dyn Converter, channel: Channel) -> io::Result<Option<u16>> {
+    let samples: [u16; 5] = sorted(converter, channel)?;
+    Ok(samples.windows(3).any(|three| three[2] - three[0] <= STEADY).then_some(samples[2]))
+}
+
+fn sorted<const N: usize>(converter: &mut dyn Converter, channel: Channel) -> io::Result<[u16; N]> {
+    let mut samples = [0; N];
+    converter.convert(channel, &mut samples)?;
+    samples.sort_unstable();
+    Ok(samples)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Gives these conversions for X, Y, Z1 and Z2.
+    struct Canned([[u16; 5]; 4]);
+
+    impl Converter for Canned {
+        fn convert(&mut self, channel: Channel, samples: &mut [u16]) -> io::Result<()> {
+            samples.copy_from_slice(&self.0[channel as usize][..samples.len()]);
+            Ok(())
+        }
+
+        fn power_down(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    fn reading(x: [u16; 5], z1: u16, z2: u16) -> Option<Reading> {
+        measure(&mut Canned([x, [3000; 5], [z1; 5], [z2; 5]])).ok()
+    }
+
+    #[test]
+    fn two_spikes_in_five_do_not_move_the_position() {
+        let firm = Reading::Firm(Raw { x: 2052, y: 3000 });
+        assert_eq!(reading([4000, 2048, 2052, 3100, 2040], 1000, 3000), Some(firm));
+        assert_eq!(reading([4000, 2048, 900, 3100, 2040], 1000, 3000), Some(Reading::Unsure));
+    }
+
+    #[test]
+    fn pressure_tells_a_press_from_a_brush_from_nothing() {
+        assert_eq!(reading([2048; 5], 200, 3900), Some(Reading::Unsure));
+        assert_eq!(reading([2048; 5], 60, 4000), Some(Reading::Open));
+        assert_eq!(reading([100; 5], 9, 4090), Some(Reading::Open));
+        assert_eq!(reading([0; 5], 1000, 3000), Some(Reading::Open));
+    }
+
+    #[test]
+    fn a_data_line_at_one_level_is_a_missing_converter() {
+        assert_eq!((reading([0; 5], 0, 0), reading([4095; 5], 4095, 4095)), (None, None));
+    }
+}

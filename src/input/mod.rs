@@ -1,0 +1,58 @@
+//! Touches and buttons, from the pins to events.
+
+pub mod buttons;
+pub mod calibration;
+mod converter;
+mod filter;
+mod measure;
+pub mod touch;
+
+use std::time::Duration;
+use std::{fmt, io};
+
+/// A place on the panel, in the converter's units: 0 to 4095 each way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Raw {
+    pub x: u16,
+    pub y: u16,
+}
+
+impl Raw {
+    /// Along whichever axis it is greater.
+    fn distance(self, other: Self) -> u16 {
+        self.x.abs_diff(other.x).max(self.y.abs_diff(other.y))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Down,
+    Move,
+    Up,
+}
+
+impl fmt::Display for Phase {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Down => "down",
+            Self::Move => "move",
+            Self::Up => "up",
+        })
+    }
+}
+
+#[derive(Debug)]
+pub enum Report {
+    Touch(Raw, Phase),
+    Button(String, Phase),
+    /// Comes after every attempt that fails, and after the first that works again.
+    Health(io::Result<()>),
+}
+
+/// A source of events, which a thread of its own steps for ever.
+pub trait Sensor: Send {
+    /// Waits until there is something to look at, and looks.
+    fn step(&mut self, report: &mut dyn FnMut(Report));
+}
+
+const RETRY: Duration = Duration::from_secs(1);

@@ -1,0 +1,214 @@
+//! Watches a touch panel: asleep or polling slowly while idle, sampling while it is pressed.
+
+use std::io;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::converter::{Ads7846, Converter, Tsc2007};
+use super::filter::Filter;
+use super::measure::{Reading, measure};
+use super::{RETRY, Raw, Report, Sensor};
+use crate::hal::Board;
+use crate::hal::clock::Clock;
+use crate::hal::evdev::EventDevice;
+use crate::hal::lines::{Inputs, Level, Line};
+use crate::wiring::TouchSource;
+
+/// As Linux's drivers sample.
+const WHILE_PRESSED: Duration = Duration::from_millis(5);
+/// With the filter's 25 ms at worst, this still brings `down` within 40 ms.
+const WHILE_IDLE: Duration = Duration::from_millis(10);
+
+/// The converter's pen interrupt: low while the panel is pressed and the converter powered down.
+pub struct Pen {
+    pub input: Box<dyn Inputs>,
+    pub line: Line,
+}
+
+enum Source {
+    Converter(Box<dyn Converter>, Option<Pen>),
+    Kernel(Box<dyn EventDevice>),
+}
+
+impl Source {
+    /// Sleeps until the panel may be pressed, if the source can tell.
+    fn wait(&mut self) -> io::Result<()> {
+        match self {
+            Self::Converter(_, None) => Ok(()),
+            Self::Converter(_, Some(Pen { input, line })) => {
+                // Conversions leave edges behind. The level is read after they are thrown away,
+                // so that no fall slips between the two.
+                input.wait_for_edge(Some(Duration::ZERO))?;
+                while input.level(*line)? == Level::High {
+                    input.wait_for_edge(None)?;
+                }
+                Ok(())
+            }
+            Self::Kernel(device) => {
+                while device.contact()?.is_none() {
+                    device.wait()?;
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn read(&mut self) -> io::Result<Reading> {
+        match self {
+            Self::Converter(converter, pen) => {
+                // Pressure lingers after a release, so the pen line has the last word.
+                let is_lifted = pen.as_mut().map(|pen| pen.input.level(pen.line)).transpose()? == Some(Level::High);
+                let reading = measure(&mut **converter)?;
+                Ok(if is_lifted { Reading::Open } else { reading })
+            }
+            Self::Kernel(device) => Ok(device.contact()?.map_or(Reading::Open, |[x, y]| Reading::Firm(Raw { x, y }))),
+        }
+    }
+}
+
+pub struct Touch {
+    source: Source,
+    clock: Arc<dyn Clock>,
+    filter: Filter,
+    /// False at first too: a converter is tried at once, not at the first press.
+    works: bool,
+    next_look: Instant,
+}
+
+impl Touch {
+    pub fn new(board: &dyn Board, source: &TouchSource, pen: Option<Pen>) -> Self {
+        let clock = board.clock();
+        let source = match source {
+            TouchSource::Ads7846(device) => Source::Converter(Box::new(Ads7846 { spi: board.spi(device), clock: clock.clone() }), pen),
+            TouchSource::Tsc2007(at) => Source::Converter(Box::new(Tsc2007(board.i2c(&at.device, at.address))), pen),
+            TouchSource::Evdev(device) => Source::Kernel(board.evdev(device)),
+        };
+        Self { source, filter: Filter::default(), works: false, next_look: clock.now(), clock }
+    }
+
+    fn look(&mut self) -> io::Result<(Reading, Instant)> {
+        self.clock.sleep_until(self.next_look);
+        if self.works && self.filter.is_idle() {
+            self.source.wait()?;
+        }
+        let now = self.clock.now();
+        Ok((self.source.read()?, now))
+    }
+}
+
+impl Sensor for Touch {
+    fn step(&mut self, report: &mut dyn FnMut(Report)) {
+        let event = match self.look() {
+            Ok((reading, time)) => {
+                if !std::mem::replace(&mut self.works, true) {
+                    report(Report::Health(Ok(())));
+                }
+                let event = self.filter.feed(reading, time);
+                self.next_look = time + if self.filter.is_idle() { WHILE_IDLE } else { WHILE_PRESSED };
+                event
+            }
+            Err(error) => {
+                report(Report::Health(Err(error)));
+                (self.works, self.next_look) = (false, self.clock.now() + RETRY);
+                self.filter.release()
+            }
+        };
+        if let Some((raw, phase)) = event {
+            report(Report::Touch(raw, phase));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hal::lines::Chip;
+    use crate::input::Phase;
+    use crate::sim::time::Time;
+    use crate::sim::touch::TouchPanel;
+    use crate::sim::{Bench, gpio::Calls};
+    use crate::wiring::I2cAddress;
+
+    struct Rig {
+        bench: Bench,
+        panel: TouchPanel,
+        touch: Touch,
+    }
+
+    fn rigs() -> Vec<Rig> {
+        let ads7846 = TouchSource::Ads7846("/dev/spidev0.0".into());
+        let tsc2007 = TouchSource::Tsc2007(I2cAddress { device: "/dev/i2c-1".into(), address: 0x48 });
+        let kernel = TouchSource::Evdev("/dev/input/event0".into());
+        let pen = Some(Line(4));
+        let rig = |(source, line): (&TouchSource, Option<Line>)| {
+            let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
+            let panel = bench.attach_panel(source.clone(), None, line);
+            let pen = line.map(|line| Pen { input: bench.gpio(None).inputs(&[line]).unwrap(), line });
+            Rig { touch: Touch::new(&bench, source, pen), panel, bench }
+        };
+        [(&ads7846, None), (&ads7846, pen), (&tsc2007, None), (&tsc2007, pen), (&kernel, None)].map(rig).into()
+    }
+
+    impl Rig {
+        /// Steps until the time is up or a touch has ended. Gives each event with its delay.
+        fn run(&mut self, millis: u64) -> Vec<(Raw, Phase, Duration)> {
+            let (start, mut events) = (self.bench.time.now(), Vec::new());
+            let elapsed = || self.bench.time.now() - start;
+            while elapsed() < Duration::from_millis(millis) && !matches!(events.last(), Some((_, Phase::Up, _))) {
+                self.touch.step(&mut |report| {
+                    if let Report::Touch(raw, phase) = report {
+                        events.push((raw, phase, elapsed()));
+                    }
+                });
+            }
+            events
+        }
+    }
+
+    #[test]
+    fn every_noisy_press_is_one_down_and_one_up_within_two_dots() {
+        for mut rig in rigs() {
+            let mut random = fastrand::Rng::with_seed(4);
+            rig.panel.state.lock().jitter = 20;
+            for _ in 0..100 {
+                let at = [0.03 + 0.94 * random.f64(), random.f64()];
+                rig.panel.press(at);
+                let mut events = rig.run(300);
+                rig.panel.lift();
+                events.extend(rig.run(300));
+
+                let truth = Raw { x: (at[0] * 4096.0) as u16, y: (at[1] * 4096.0) as u16 };
+                assert!(events.iter().all(|(raw, ..)| raw.distance(truth) <= 64), "{truth:?}: {events:?}");
+                events.retain(|(_, phase, _)| *phase != Phase::Move);
+                assert!(matches!(events[..], [(_, Phase::Down, _), (_, Phase::Up, _)]), "{events:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn down_comes_within_40_ms() {
+        for (mut rig, seed) in (0..50).flat_map(|seed| rigs().into_iter().map(move |rig| (rig, seed))) {
+            rig.panel.state.lock().noise.seed(seed);
+            rig.touch.next_look += WHILE_IDLE;
+            rig.panel.press([0.3, 0.6]);
+            assert!(matches!(rig.run(40)[..], [(_, Phase::Down, delay)] if delay.as_millis() <= 40));
+        }
+    }
+
+    #[test]
+    fn a_converter_that_fails_ends_its_touch_and_is_tried_every_second() {
+        for mut rig in rigs().into_iter().take(4) {
+            rig.panel.press([0.5, 0.5]);
+            rig.run(100);
+            rig.panel.state.lock().converter_present = false;
+            let (start, mut reports) = (rig.bench.time.now(), Vec::new());
+            for attempt in 0..3 {
+                rig.panel.state.lock().converter_present = attempt == 2;
+                rig.touch.step(&mut |report| reports.push(report));
+            }
+            use Report::{Health, Touch};
+            assert!(matches!(reports[..], [Health(Err(_)), Touch(_, Phase::Up), Health(Err(_)), Health(Ok(()))]));
+            assert_eq!((rig.bench.time.now() - start).as_secs(), 2);
+        }
+    }
+}
