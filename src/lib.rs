@@ -3,6 +3,33 @@
 //! Each module imports only from those below it. See `docs/architecture.md`.
 
 #[doc(hidden)]
+pub mod cli;
+
+#[doc(hidden)]
+pub mod daemon;
+
+#[doc(hidden)]
+pub mod config;
+
+#[doc(hidden)]
+pub mod fuse;
+
+#[doc(hidden)]
+pub mod files;
+
+#[doc(hidden)]
+pub mod display;
+
+#[doc(hidden)]
+pub mod input;
+
+#[doc(hidden)]
+pub mod controller;
+
+#[doc(hidden)]
+pub mod bus;
+
+#[doc(hidden)]
 pub mod sim;
 
 #[doc(hidden)]

@@ -13,14 +13,21 @@ pub enum Backlight {
 
 impl Backlight {
     /// Claims the line at its first brightness, so that a restart does not flash it.
-    pub fn claim(chip: &dyn Chip, line: Line, active: Level, first: Brightness) -> Result<Self, ClaimError> {
+    pub fn claim(
+        chip: &dyn Chip,
+        line: Line,
+        active: Level,
+        first: Brightness,
+    ) -> Result<Self, ClaimError> {
         let output = chip.outputs(&[(line, active.when(first != Brightness::OFF))])?;
         Ok(Self::Switched { output, line, active })
     }
 
     pub fn set(&mut self, brightness: Brightness) -> io::Result<()> {
         match self {
-            Self::Switched { output, line, active } => output.set(&[(*line, active.when(brightness != Brightness::OFF))]),
+            Self::Switched { output, line, active } => {
+                output.set(&[(*line, active.when(brightness != Brightness::OFF))])
+            }
             Self::Dimmed(pwm) => pwm.set_duty(duty(brightness)),
         }
     }
@@ -41,7 +48,10 @@ mod tests {
     #[test]
     fn half_as_bright_to_the_eye_is_a_fifth_of_the_light() {
         let duties: Vec<f64> = (0..=100).filter_map(Brightness::new).map(duty).collect();
-        assert_eq!([0, 1, 50, 100].map(|percent| (duties[percent] * 1000.0).round()), [0.0, 1.0, 184.0, 1000.0]);
+        assert_eq!(
+            [0, 1, 50, 100].map(|percent| (duties[percent] * 1000.0).round()),
+            [0.0, 1.0, 184.0, 1000.0]
+        );
         assert!(duties.is_sorted_by(|dimmer, brighter| dimmer < brighter));
     }
 }

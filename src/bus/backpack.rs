@@ -103,7 +103,10 @@ impl Backpack {
             self.i2c.read(&mut found)?;
         } else {
             let board = self.board;
-            let used = [board.rs, board.e, board.backlight].iter().chain(&board.rw).fold(0xf << board.db4, |used, bit| used | 1 << bit);
+            let used = [board.rs, board.e, board.backlight]
+                .iter()
+                .chain(&board.rw)
+                .fold(0xf << board.db4, |used, bit| used | 1 << bit);
             self.i2c.write(&[mcp23008::CONFIGURATION, mcp23008::NOT_SEQUENTIAL])?;
             self.i2c.write(&[mcp23008::LATCH])?;
             self.i2c.read(&mut found)?;

@@ -44,7 +44,8 @@ impl Pace {
     }
 
     pub fn start_survey(&mut self) {
-        let survey = Survey { writes: 0, flag_works: false, latest_busy: 0.0, earliest_ready: f64::MAX };
+        let survey =
+            Survey { writes: 0, flag_works: false, latest_busy: 0.0, earliest_ready: f64::MAX };
         self.survey = Some(survey);
     }
 
@@ -67,7 +68,8 @@ impl Pace {
         survey.flag_works |= set.is_some();
         let wait = if survey.flag_works { clear.mul_f64(MARGIN).min(clear + blind) } else { blind };
         if let Busy::Storing(default) = busy {
-            survey.latest_busy = survey.latest_busy.max(set.unwrap_or_default().div_duration_f64(default));
+            survey.latest_busy =
+                survey.latest_busy.max(set.unwrap_or_default().div_duration_f64(default));
             survey.earliest_ready = survey.earliest_ready.min(clear.div_duration_f64(default));
             survey.writes += 1;
         }

@@ -51,15 +51,24 @@ struct Wire {
 
 impl Bus {
     /// Claims the lines of these displays. Modules with a RESET line are held in reset.
-    pub fn claim(chip: &dyn Chip, wirings: &[&Wiring], clock: Arc<dyn Clock>) -> Result<Self, ClaimError> {
+    pub fn claim(
+        chip: &dyn Chip,
+        wirings: &[&Wiring],
+        clock: Arc<dyn Clock>,
+    ) -> Result<Self, ClaimError> {
         let mut wires: Vec<Wire> = Vec::new();
         for &(signal, line) in wirings.iter().flat_map(|wiring| &wiring.0) {
             let is_ours = !matches!(signal, Signal::Backlight | Signal::Pen | Signal::Button(_));
             if is_ours && wires.iter().all(|wire| wire.line != line) {
-                wires.push(Wire { signal, line, level: Some(Level::High.when(signal == Signal::DispOff)) });
+                wires.push(Wire {
+                    signal,
+                    line,
+                    level: Some(Level::High.when(signal == Signal::DispOff)),
+                });
             }
         }
-        let changes: Vec<_> = wires.iter().filter_map(|wire| Some((wire.line, wire.level?))).collect();
+        let changes: Vec<_> =
+            wires.iter().filter_map(|wire| Some((wire.line, wire.level?))).collect();
         Ok(Self {
             outputs: chip.outputs(&changes)?,
             in_reset: wires.iter().any(|wire| wire.signal == Signal::Reset),
@@ -160,7 +169,12 @@ impl Bus {
     }
 
     fn drive_all(&mut self, which: impl Fn(Signal) -> bool, level: Level) -> io::Result<()> {
-        let lines: Vec<_> = self.wires.iter().filter(|wire| which(wire.signal)).map(|wire| (wire.line, level)).collect();
+        let lines: Vec<_> = self
+            .wires
+            .iter()
+            .filter(|wire| which(wire.signal))
+            .map(|wire| (wire.line, level))
+            .collect();
         self.drive(lines.into_iter())?;
         self.address_settled = self.clock.mark() + ADDRESS_SET_UP;
         Ok(())

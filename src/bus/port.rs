@@ -58,21 +58,40 @@ impl Pins {
         self.enables[chip % self.enables.len()]
     }
 
-    fn address(&self, chip: usize, register: Register, rw: Level) -> impl Iterator<Item = (Line, Level)> {
+    fn address(
+        &self,
+        chip: usize,
+        register: Register,
+        rw: Level,
+    ) -> impl Iterator<Item = (Line, Level)> {
         let rs = self.rs_for_instructions.when(register == Register::Instruction);
         let select = move |(index, &line)| (line, self.select_active.when(index == chip));
-        let fixed = self.rs.iter().map(move |&line| (line, rs)).chain(self.rw.iter().map(move |&line| (line, rw)));
+        let fixed = self
+            .rs
+            .iter()
+            .map(move |&line| (line, rs))
+            .chain(self.rw.iter().map(move |&line| (line, rw)));
         fixed.chain(self.selects.iter().enumerate().map(select))
     }
 
     /// A narrow bus carries the upper half.
     fn data(&self, byte: u8) -> impl Iterator<Item = (Line, Level)> {
-        self.data.iter().rev().zip(0..).map(move |(&line, shift)| (line, Level::High.when(byte << shift & 0x80 != 0)))
+        self.data
+            .iter()
+            .rev()
+            .zip(0..)
+            .map(move |(&line, shift)| (line, Level::High.when(byte << shift & 0x80 != 0)))
     }
 }
 
 impl Port {
-    pub fn new(bus: Arc<Mutex<Bus>>, clock: Arc<dyn Clock>, module: &Module, wiring: &Wiring, options: Options) -> Self {
+    pub fn new(
+        bus: Arc<Mutex<Bus>>,
+        clock: Arc<dyn Clock>,
+        module: &Module,
+        wiring: &Wiring,
+        options: Options,
+    ) -> Self {
         let pins = Pins {
             rs: wiring.lines([Signal::Rs]),
             rw: wiring.lines([Signal::Rw]),
@@ -98,13 +117,30 @@ impl Port {
     /// One pulse. Returns when E fell.
     fn put(&self, chip: usize, register: Register, byte: u8) -> io::Result<Instant> {
         let pins = &self.pins;
-        self.bus.lock().write(pins.e(chip), pins.address(chip, register, Level::Low), pins.data(byte), self.ready[chip])
+        self.bus.lock().write(
+            pins.e(chip),
+            pins.address(chip, register, Level::Low),
+            pins.data(byte),
+            self.ready[chip],
+        )
     }
 
     /// A whole byte, and times that lie either side of the sample of its DB7.
-    fn get(&self, chip: usize, register: Register, ready: Instant) -> io::Result<(u8, [Instant; 2])> {
+    fn get(
+        &self,
+        chip: usize,
+        register: Register,
+        ready: Instant,
+    ) -> io::Result<(u8, [Instant; 2])> {
         let pins = &self.pins;
-        let pulse = || self.bus.lock().read(pins.e(chip), pins.address(chip, register, Level::High), &pins.data, ready);
+        let pulse = || {
+            self.bus.lock().read(
+                pins.e(chip),
+                pins.address(chip, register, Level::High),
+                &pins.data,
+                ready,
+            )
+        };
         let (bits, sampled) = pulse()?;
         Ok((if self.is_narrow() { bits << 4 | pulse()?.0 } else { bits }, sampled))
     }
@@ -114,14 +150,18 @@ impl Port {
         let Some(first_look) = self.pace.first_look(busy) else { return Ok(self.pace.timed(busy)) };
         let mut last_set = None;
         while last_set < Some(busy.duration() * PATIENCE) {
-            let (status, [before, after]) = self.get(chip, Register::Instruction, written + first_look)?;
+            let (status, [before, after]) =
+                self.get(chip, Register::Instruction, written + first_look)?;
             if status & BUSY_FLAG == 0 {
                 return Ok(self.pace.record(busy, last_set, after - written));
             }
             last_set = Some(before - written);
         }
         if !std::mem::replace(&mut self.warned_of_stuck_flag, true) {
-            log::warn!("the busy flag on {} never clears, so waits are timed; check DB7, R/W and the level shifter", self.pins.data[self.pins.data.len() - 1]);
+            log::warn!(
+                "the busy flag on {} never clears, so waits are timed; check DB7, R/W and the level shifter",
+                self.pins.data[self.pins.data.len() - 1]
+            );
         }
         self.pace.fall_back();
         Ok(self.pace.timed(busy))
@@ -141,7 +181,8 @@ impl Link for Port {
     }
 
     fn pulse(&mut self, chip: usize, instruction: u8, busy: Duration) -> io::Result<()> {
-        self.ready[chip] = self.put(chip, Register::Instruction, instruction)? + self.pace.blind(busy);
+        self.ready[chip] =
+            self.put(chip, Register::Instruction, instruction)? + self.pace.blind(busy);
         Ok(())
     }
 

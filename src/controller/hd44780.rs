@@ -66,7 +66,13 @@ impl Hd44780 {
     pub fn new(size: Size) -> Self {
         let chips = (size.width * size.height).div_ceil(DDRAM);
         let mirror = Mirror::new(chips * PER_CHIP, PER_CHIP / 3);
-        Self { size, chips: vec![Chip::default(); chips], set_aside: mirror.wanted.clone(), mirror, slots: Slots::default() }
+        Self {
+            size,
+            chips: vec![Chip::default(); chips],
+            set_aside: mirror.wanted.clone(),
+            mirror,
+            slots: Slots::default(),
+        }
     }
 
     fn has_two_lines(&self) -> bool {
@@ -102,13 +108,24 @@ impl Hd44780 {
         let chip = ram.start / PER_CHIP;
         let wrapped = |place| ram.start + (place - ram.start) % ram.len();
         // DDRAM's counter is documented to wrap; CGRAM's is not.
-        let in_ddram = (ram.len() == DDRAM).then(|| self.mirror.runs_in_ring(ram.clone(), ADDRESS_COST));
+        let in_ddram =
+            (ram.len() == DDRAM).then(|| self.mirror.runs_in_ring(ram.clone(), ADDRESS_COST));
         let in_cgram = (ram.len() != DDRAM).then(|| self.mirror.runs(ram.clone(), ADDRESS_COST));
         for run in in_ddram.into_iter().flatten().chain(in_cgram.into_iter().flatten()) {
             self.chips[chip].sent_cursor = None;
-            link.write(chip, Register::Instruction, self.address(wrapped(run.start)), Busy::For(WAIT))?;
+            link.write(
+                chip,
+                Register::Instruction,
+                self.address(wrapped(run.start)),
+                Busy::For(WAIT),
+            )?;
             for place in run {
-                link.write(chip, Register::Data, self.mirror.byte(wrapped(place)), Busy::Storing(WAIT))?;
+                link.write(
+                    chip,
+                    Register::Data,
+                    self.mirror.byte(wrapped(place)),
+                    Busy::Storing(WAIT),
+                )?;
             }
         }
         self.mirror.commit(ram);
@@ -120,9 +137,13 @@ impl Hd44780 {
         let Mirror { wanted, believed, .. } = &mut self.mirror;
         let is_redrawn: [bool; SLOTS] = std::array::from_fn(|slot| {
             let mut rows = (0..glyph::HEIGHT).map(|row| ddram.end + slot * glyph::HEIGHT + row);
-            rows.any(|place| wanted[place].zip(believed[place]).is_some_and(|(new, old)| new != old))
+            rows.any(|place| {
+                wanted[place].zip(believed[place]).is_some_and(|(new, old)| new != old)
+            })
         });
-        let is_unsafe = |code: Option<u8>| code.is_some_and(|code| is_redrawn.get(usize::from(code)) == Some(&true));
+        let is_unsafe = |code: Option<u8>| {
+            code.is_some_and(|code| is_redrawn.get(usize::from(code)) == Some(&true))
+        };
         if !is_redrawn.contains(&true) {
             return Ok(());
         }
@@ -163,7 +184,8 @@ impl Controller for Hd44780 {
             }
             let width = if link.is_narrow() { FOUR_BITS } else { EIGHT_BITS };
             // Home undoes a shift of the display, and unlike Clear it leaves the text alone.
-            for (instruction, wait) in [(width | lines, WAIT), (INCREMENT, WAIT), (HOME, LONG_WAIT)] {
+            for (instruction, wait) in [(width | lines, WAIT), (INCREMENT, WAIT), (HOME, LONG_WAIT)]
+            {
                 link.write(index, Register::Instruction, instruction, Busy::For(wait))?;
             }
             chip.sent_cursor = None;
@@ -172,7 +194,9 @@ impl Controller for Hd44780 {
     }
 
     fn clear(&mut self, link: &mut dyn Link) -> io::Result<()> {
-        (0..self.chips.len()).try_for_each(|chip| link.write(chip, Register::Instruction, CLEAR, Busy::For(LONG_WAIT)))
+        (0..self.chips.len()).try_for_each(|chip| {
+            link.write(chip, Register::Instruction, CLEAR, Busy::For(LONG_WAIT))
+        })
     }
 
     fn want(&mut self, frame: &Frame) {
@@ -184,9 +208,16 @@ impl Controller for Hd44780 {
             }
         }
         let cursor = self.place(frame.cursor_at);
-        for (index, (chip, ram)) in self.chips.iter_mut().zip(self.mirror.wanted.chunks_mut(PER_CHIP)).enumerate() {
+        for (index, (chip, ram)) in
+            self.chips.iter_mut().zip(self.mirror.wanted.chunks_mut(PER_CHIP)).enumerate()
+        {
             for (slot, rows) in ram[DDRAM..].chunks_mut(glyph::HEIGHT).enumerate() {
-                rows.copy_from_slice(&self.slots.needed(slot).map_or([None; glyph::HEIGHT], |glyph| glyph.0.map(Some)));
+                rows.copy_from_slice(
+                    &self
+                        .slots
+                        .needed(slot)
+                        .map_or([None; glyph::HEIGHT], |glyph| glyph.0.map(Some)),
+                );
             }
             let shape = if cursor / PER_CHIP == index { frame.cursor } else { CursorShape::Off };
             chip.wanted_cursor = (shape != CursorShape::Off).then_some(cursor);

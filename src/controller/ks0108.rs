@@ -34,11 +34,17 @@ pub struct Ks0108 {
 
 impl Ks0108 {
     pub fn new(size: Size) -> Self {
-        Self { width: size.width, mirror: Mirror::new(size.width * PAGES, 2 * size.width), power: Power::default() }
+        Self {
+            width: size.width,
+            mirror: Mirror::new(size.width * PAGES, 2 * size.width),
+            power: Power::default(),
+        }
     }
 
     fn tell_all(&self, link: &mut dyn Link, instruction: u8) -> io::Result<()> {
-        (0..self.width / COLUMNS).try_for_each(|chip| link.write(chip, Register::Instruction, instruction, Busy::For(WAIT)))
+        (0..self.width / COLUMNS).try_for_each(|chip| {
+            link.write(chip, Register::Instruction, instruction, Busy::For(WAIT))
+        })
     }
 
     fn switch(&mut self, link: &mut dyn Link, on: bool) -> io::Result<()> {
@@ -54,11 +60,16 @@ impl Ks0108 {
         let pages = if chip < self.width / COLUMNS { 0..PAGES } else { 0..0 };
         pages.flat_map(move |page| {
             let first = page * self.width + chip * COLUMNS;
-            self.mirror.runs(first..first + COLUMNS, ADDRESS_COST).enumerate().flat_map(move |(index, run)| {
-                let address = (index == 0).then_some(PAGE | page as u8).into_iter().chain([COLUMN | (run.start - first) as u8]);
-                let address = address.map(|instruction| (Register::Instruction, instruction));
-                address.chain(run.map(|place| (Register::Data, self.mirror.byte(place))))
-            })
+            self.mirror.runs(first..first + COLUMNS, ADDRESS_COST).enumerate().flat_map(
+                move |(index, run)| {
+                    let address = (index == 0)
+                        .then_some(PAGE | page as u8)
+                        .into_iter()
+                        .chain([COLUMN | (run.start - first) as u8]);
+                    let address = address.map(|instruction| (Register::Instruction, instruction));
+                    address.chain(run.map(|place| (Register::Data, self.mirror.byte(place))))
+                },
+            )
         })
     }
 
@@ -68,7 +79,9 @@ impl Ks0108 {
         while queues.iter_mut().any(|queue| queue.peek().is_some()) {
             for (chip, queue) in queues.iter_mut().enumerate() {
                 match queue.next() {
-                    Some((Register::Data, byte)) => link.write(chip, Register::Data, byte, Busy::Storing(WAIT))?,
+                    Some((Register::Data, byte)) => {
+                        link.write(chip, Register::Data, byte, Busy::Storing(WAIT))?
+                    }
                     Some((register, byte)) => link.write(chip, register, byte, Busy::For(WAIT))?,
                     None => {}
                 }
@@ -86,10 +99,15 @@ impl Controller for Ks0108 {
     fn want(&mut self, frame: &Frame) {
         self.power.wanted = frame.power;
         let stride = self.width / 8;
-        for (page, rows) in self.mirror.wanted.chunks_mut(self.width).zip(frame.dots.bytes().chunks(8 * stride)) {
+        for (page, rows) in
+            self.mirror.wanted.chunks_mut(self.width).zip(frame.dots.bytes().chunks(8 * stride))
+        {
             for (x, byte) in page.iter_mut().enumerate() {
                 // Bit 0 is the top row.
-                *byte = Some((0..8).fold(0, |byte, y| byte | (rows[y * stride + x / 8] >> (7 - x % 8) & 1) << y));
+                *byte =
+                    Some((0..8).fold(0, |byte, y| {
+                        byte | (rows[y * stride + x / 8] >> (7 - x % 8) & 1) << y
+                    }));
             }
         }
     }
@@ -113,7 +131,8 @@ impl Controller for Ks0108 {
         // A read gives the byte that the one before it fetched.
         let mut bytes = Vec::new();
         for place in places.clone() {
-            let (page, chip, column) = (place / self.width, place % self.width / COLUMNS, place % COLUMNS);
+            let (page, chip, column) =
+                (place / self.width, place % self.width / COLUMNS, place % COLUMNS);
             if place == places.start || column == 0 {
                 for instruction in [PAGE | page as u8, COLUMN | column as u8] {
                     link.write(chip, Register::Instruction, instruction, Busy::For(WAIT))?;

@@ -40,7 +40,11 @@ pub struct Lc7981 {
 
 impl Lc7981 {
     pub fn new(size: Size) -> Self {
-        Self { size, mirror: Mirror::new(size.width * size.height / 8, 80), power: Power::default() }
+        Self {
+            size,
+            mirror: Mirror::new(size.width * size.height / 8, 80),
+            power: Power::default(),
+        }
     }
 
     fn switch(&mut self, link: &mut dyn Link, on: bool) -> io::Result<()> {
@@ -55,7 +59,12 @@ impl Lc7981 {
 fn set(link: &mut dyn Link, register: u8, value: u8) -> io::Result<()> {
     // WRITE need not be repeated for each byte, but serdisplib found a 160x80 unsteady without.
     link.write(0, Register::Instruction, register, Busy::Never)?;
-    link.write(0, Register::Data, value, if register == WRITE { Busy::Storing(WAIT) } else { Busy::For(WAIT) })
+    link.write(
+        0,
+        Register::Data,
+        value,
+        if register == WRITE { Busy::Storing(WAIT) } else { Busy::For(WAIT) },
+    )
 }
 
 fn set_mode(link: &mut dyn Link, on: bool) -> io::Result<()> {
@@ -73,7 +82,13 @@ impl Controller for Lc7981 {
         // First, because it comes out of reset as a slave.
         set_mode(link, self.power.sent == Some(true))?;
         let Size { width, height, .. } = self.size;
-        let registers = [(PITCH, 8 - 1), (BYTES_IN_A_ROW, width / 8 - 1), (DUTY, height - 1), (START_LOW, 0), (START_HIGH, 0)];
+        let registers = [
+            (PITCH, 8 - 1),
+            (BYTES_IN_A_ROW, width / 8 - 1),
+            (DUTY, height - 1),
+            (START_LOW, 0),
+            (START_HIGH, 0),
+        ];
         registers.into_iter().try_for_each(|(register, value)| set(link, register, value as u8))
     }
 

@@ -34,13 +34,21 @@ impl Mirror {
     }
 
     /// The runs to write in these places, where setting the address costs this many bytes.
-    pub fn runs(&self, places: Range<usize>, address_cost: usize) -> impl Iterator<Item = Range<usize>> {
+    pub fn runs(
+        &self,
+        places: Range<usize>,
+        address_cost: usize,
+    ) -> impl Iterator<Item = Range<usize>> {
         runs(places, address_cost, |place| self.is_stale(place))
     }
 
     /// The same where the address wraps from the last place to the first. A run that goes round
     /// counts on past the end.
-    pub fn runs_in_ring(&self, ring: Range<usize>, address_cost: usize) -> impl Iterator<Item = Range<usize>> {
+    pub fn runs_in_ring(
+        &self,
+        ring: Range<usize>,
+        address_cost: usize,
+    ) -> impl Iterator<Item = Range<usize>> {
         let (first, length) = (ring.start, ring.len());
         let is_stale = move |place| self.is_stale(first + (place - first) % length);
         // Some run has to start somewhere, and after the longest clean stretch wastes least.
@@ -56,11 +64,17 @@ impl Mirror {
 }
 
 /// A gap is written over unless a new address is cheaper. A tie saves a change of RS.
-fn runs(mut places: Range<usize>, address_cost: usize, is_stale: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
+fn runs(
+    mut places: Range<usize>,
+    address_cost: usize,
+    is_stale: impl Fn(usize) -> bool,
+) -> impl Iterator<Item = Range<usize>> {
     iter::from_fn(move || {
         let start = places.find(|&place| is_stale(place))?;
         let mut end = start + 1;
-        while let Some(next) = (end..places.end.min(end + address_cost + 1)).find(|&place| is_stale(place)) {
+        while let Some(next) =
+            (end..places.end.min(end + address_cost + 1)).find(|&place| is_stale(place))
+        {
             end = next + 1;
         }
         places.start = end;
@@ -83,7 +97,9 @@ mod tests {
 
     #[test]
     fn every_plan_costs_what_the_best_of_all_possible_plans_does() {
-        for (stale, address_cost, wraps) in (0..1 << PLACES).flat_map(|stale| [(stale, 1, true), (stale, 1, false), (stale, 2, false), (stale, 3, true)]) {
+        for (stale, address_cost, wraps) in (0..1 << PLACES).flat_map(|stale| {
+            [(stale, 1, true), (stale, 1, false), (stale, 2, false), (stale, 3, true)]
+        }) {
             let mut mirror = Mirror::new(PLACES, PLACES);
             mirror.believed.fill(Some(0));
             mirror.wanted = (0..PLACES).map(|place| Some((stale >> place & 1) as u8)).collect();
@@ -91,12 +107,17 @@ mod tests {
                 true => mirror.runs_in_ring(0..PLACES, address_cost).collect(),
                 false => mirror.runs(0..PLACES, address_cost).collect(),
             };
-            let written = plan.iter().cloned().flatten().fold(0, |set, place| set | 1 << (place % PLACES));
+            let written =
+                plan.iter().cloned().flatten().fold(0, |set, place| set | 1 << (place % PLACES));
             assert_eq!(written & stale, stale, "{plan:?} misses some of {stale:09b}");
 
             let sufficient = (0..1 << PLACES).filter(|written| written & stale == stale);
             let best = sufficient.map(|written| cost(written, address_cost, wraps)).min();
-            assert_eq!(Some(plan.iter().map(|run| address_cost + run.len()).sum()), best, "{plan:?} for {stale:09b}");
+            assert_eq!(
+                Some(plan.iter().map(|run| address_cost + run.len()).sum()),
+                best,
+                "{plan:?} for {stale:09b}"
+            );
         }
     }
 }

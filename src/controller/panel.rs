@@ -32,13 +32,23 @@ struct Repair {
 pub enum Progress {
     Continues,
     /// Damage is seen only if the module may be read.
-    Done { damaged_bytes: usize },
+    Done {
+        damaged_bytes: usize,
+    },
 }
 
 impl Panel {
     pub fn new(name: &str, module: &Module, link: Box<dyn Link>) -> Self {
         let controller = controller_for(module);
-        Self { name: name.into(), controller, link, is_up: false, has_been_cleared: false, backlight: None, repair: None }
+        Self {
+            name: name.into(),
+            controller,
+            link,
+            is_up: false,
+            has_been_cleared: false,
+            backlight: None,
+            repair: None,
+        }
     }
 
     /// Returns once the module has taken the whole frame. If need be, sets it up first.
@@ -67,7 +77,8 @@ impl Panel {
                 return Ok(Progress::Continues);
             };
             let mirror = panel.controller.mirror();
-            let places = repair.next_place..mirror.believed.len().min(repair.next_place + mirror.slice);
+            let places =
+                repair.next_place..mirror.believed.len().min(repair.next_place + mirror.slice);
             let is_last = places.end == mirror.believed.len();
             repair.next_place = places.end;
             repair.damaged_bytes += panel.count_damage(places.clone())?;
@@ -94,7 +105,8 @@ impl Panel {
     }
 
     fn attempt<T>(&mut self, job: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
-        let outcome = job(self).and_then(|result| self.link.finish(Duration::ZERO).map(|()| result));
+        let outcome =
+            job(self).and_then(|result| self.link.finish(Duration::ZERO).map(|()| result));
         if outcome.is_err() {
             (self.is_up, self.backlight, self.repair) = (false, None, None);
         }
@@ -151,6 +163,10 @@ impl Panel {
         }
         let found = self.controller.fetch(&mut *self.link, places.clone())?;
         let wanted = &self.controller.mirror().wanted[places];
-        Ok(wanted.iter().zip(found).filter(|&(wanted, found)| wanted.is_some_and(|wanted| wanted != found)).count())
+        Ok(wanted
+            .iter()
+            .zip(found)
+            .filter(|&(wanted, found)| wanted.is_some_and(|wanted| wanted != found))
+            .count())
     }
 }

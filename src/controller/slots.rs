@@ -16,13 +16,17 @@ impl Slots {
     pub fn assign(&mut self, rows: &[Vec<Cell>]) {
         let cells = || rows.iter().flatten();
         let was_in_use = self.in_use;
-        self.in_use = self.glyphs.map(|held| held.is_some_and(|held| cells().any(|&cell| cell == Cell::Drawn(held))));
+        self.in_use = self
+            .glyphs
+            .map(|held| held.is_some_and(|held| cells().any(|&cell| cell == Cell::Drawn(held))));
         for cell in cells() {
             let &Cell::Drawn(glyph) = cell else { continue };
             if self.find(glyph).is_none() {
                 // One that is still on the glass would have to be blanked there first.
                 let free = (0..SLOTS).filter(|&slot| !self.in_use[slot]);
-                if let Some(slot) = free.min_by_key(|&slot| (was_in_use[slot], self.glyphs[slot].is_some())) {
+                if let Some(slot) =
+                    free.min_by_key(|&slot| (was_in_use[slot], self.glyphs[slot].is_some()))
+                {
                     (self.glyphs[slot], self.in_use[slot]) = (Some(glyph), true);
                 }
             }

@@ -45,8 +45,14 @@ pub struct Display {
 #[derive(Clone, Copy)]
 enum State {
     /// Not set up: at first, and after a failure.
-    Down { retry: Option<Instant> },
-    Up { shown: Version, changes: Option<Instant>, repair: Option<Instant> },
+    Down {
+        retry: Option<Instant>,
+    },
+    Up {
+        shown: Version,
+        changes: Option<Instant>,
+        repair: Option<Instant>,
+    },
 }
 
 impl Display {
@@ -57,7 +63,13 @@ impl Display {
     fn paint_due(&self, now: Instant) -> Option<Instant> {
         match self.state {
             State::Down { retry } => Some(retry.unwrap_or(now)),
-            State::Up { shown, changes, .. } => if shown == self.source.version() { changes } else { Some(now) },
+            State::Up { shown, changes, .. } => {
+                if shown == self.source.version() {
+                    changes
+                } else {
+                    Some(now)
+                }
+            }
         }
     }
 
@@ -76,7 +88,11 @@ impl Display {
         let (frame, shown, changes) = self.source.frame(clock.now());
         match self.panel.show(&frame) {
             Ok(()) => {
-                self.state = State::Up { shown, changes, repair: self.repair_due().or(self.next_repair(clock)) };
+                self.state = State::Up {
+                    shown,
+                    changes,
+                    repair: self.repair_due().or(self.next_repair(clock)),
+                };
                 self.source.report(Outcome::Shown(shown));
             }
             Err(error) => self.fail(error, clock),
@@ -119,7 +135,11 @@ impl Painter {
     /// Does one short job if any is due, and returns when to come again, unless a screen changes.
     pub fn step(&mut self) -> Option<Instant> {
         let (clock, now) = (&*self.clock, self.clock.now());
-        let paints: Vec<_> = self.displays.iter().map(|display| Some(display.paint_due(now)?.max(self.rests_until))).collect();
+        let paints: Vec<_> = self
+            .displays
+            .iter()
+            .map(|display| Some(display.paint_due(now)?.max(self.rests_until)))
+            .collect();
         let is_due = |time: Option<Instant>| time.is_some_and(|time| time <= now);
 
         if let Some(index) = paints.iter().copied().position(is_due) {
@@ -131,10 +151,19 @@ impl Painter {
                 self.rests_until = clock.now() + (clock.now() - now);
             }
             self.displays[index..].rotate_left(1);
-        } else if let Some(display) = self.displays.iter_mut().filter(|display| is_due(display.repair_due())).min_by_key(|display| display.repair_due()) {
+        } else if let Some(display) = self
+            .displays
+            .iter_mut()
+            .filter(|display| is_due(display.repair_due()))
+            .min_by_key(|display| display.repair_due())
+        {
             display.repair(clock);
         } else {
-            return paints.into_iter().chain(self.displays.iter().map(Display::repair_due)).flatten().min();
+            return paints
+                .into_iter()
+                .chain(self.displays.iter().map(Display::repair_due))
+                .flatten()
+                .min();
         }
         Some(now)
     }

@@ -8,14 +8,21 @@ use crate::hal::Board;
 use crate::sim::{Bench, Probe};
 use crate::wiring::{Signal, Wiring};
 
+type Written = (Frames, Frame, Version, Vec<Outcome>);
+
 #[derive(Clone)]
-struct Writer(Arc<Mutex<(Frames, Frame, Version, Vec<Outcome>)>>);
+struct Writer(Arc<Mutex<Written>>);
 
 impl Writer {
     fn write(&self) -> Frame {
         let (frames, frame, version, _) = &mut *self.0.lock();
         version.0 += 1;
-        *frame = Frame { power: true, cursor: Default::default(), cursor_at: Default::default(), ..frames.after(version.0) };
+        *frame = Frame {
+            power: true,
+            cursor: Default::default(),
+            cursor_at: Default::default(),
+            ..frames.after(version.0)
+        };
         frame.dots.bytes_mut().fill(version.0 as u8);
         frame.clone()
     }
@@ -55,22 +62,33 @@ struct Rig {
 impl Rig {
     /// These models on one bus, each with its own E, started.
     fn new(models: &[&str], heal_every: Option<u64>) -> Self {
-        let setups: Vec<_> = models.iter().map(|model| Setup { narrow: false, ..Setup::of(model) }).collect();
+        let setups: Vec<_> =
+            models.iter().map(|model| Setup { narrow: false, ..Setup::of(model) }).collect();
         let with_own_e = |(setup, e): (&Setup, u32)| {
             let shared = setup.wiring().0.into_iter().filter(|(signal, _)| signal.is_shareable());
             Wiring(shared.collect()).with(Signal::E, e)
         };
         let wirings: Vec<_> = setups.iter().zip(30..).map(with_own_e).collect();
         let bench = setups[0].bench();
-        let bus = Bus::claim(&bench.gpio(None), &wirings.iter().collect::<Vec<_>>(), bench.clock()).unwrap();
+        let bus = Bus::claim(&bench.gpio(None), &wirings.iter().collect::<Vec<_>>(), bench.clock())
+            .unwrap();
         let (bus, mut displays, mut painted) = (Arc::new(Mutex::new(bus)), Vec::new(), Vec::new());
         for (Setup { module, .. }, wiring) in setups.iter().zip(&wirings) {
             let options = Options { wait_scale: 1.0, may_read: false, backlight: None };
             let port = Port::new(bus.clone(), bench.clock(), module, wiring, options);
-            let writer = Writer(Arc::new(Mutex::new((Frames::new(*module), Frame::default(), Version(0), Vec::new()))));
+            let writer = Writer(Arc::new(Mutex::new((
+                Frames::new(*module),
+                Frame::default(),
+                Version(0),
+                Vec::new(),
+            ))));
             writer.write();
             let panel = Panel::new("lcd", module, Box::new(port));
-            painted.push(Display::new(panel, Box::new(writer.clone()), heal_every.map(Duration::from_secs)));
+            painted.push(Display::new(
+                panel,
+                Box::new(writer.clone()),
+                heal_every.map(Duration::from_secs),
+            ));
             displays.push((writer, bench.attach(None, *module, wiring.clone())));
         }
         let mut rig = Self { painter: Painter::new(painted, bench.clock()), bench, displays };
@@ -118,7 +136,10 @@ fn displays_that_share_a_bus_take_turns_and_are_still_repaired() {
     let outcomes: Vec<String> = displays.iter().map(|(writer, _)| writer.outcomes()).collect();
     let shown: Vec<usize> = outcomes.iter().map(|outcomes| outcomes.matches('S').count()).collect();
     assert!(shown.iter().all(|count| count.abs_diff(shown[0]) <= 1 && *count > 5), "{outcomes:?}");
-    assert!(outcomes.iter().all(|outcomes| outcomes.contains('R') && !outcomes.contains('F')), "{outcomes:?}");
+    assert!(
+        outcomes.iter().all(|outcomes| outcomes.contains('R') && !outcomes.contains('F')),
+        "{outcomes:?}"
+    );
 
     let last: Vec<Frame> = displays.iter().map(|(writer, _)| writer.write()).collect();
     rig.run(500, || ());

@@ -28,15 +28,22 @@ struct Button {
 }
 
 impl Buttons {
-    pub fn new(inputs: Box<dyn Inputs>, clock: Arc<dyn Clock>, buttons: impl Iterator<Item = (String, Line)>) -> Self {
-        let buttons = buttons.map(|(name, line)| Button { name, line, pressed: false, differs_since: None });
+    pub fn new(
+        inputs: Box<dyn Inputs>,
+        clock: Arc<dyn Clock>,
+        buttons: impl Iterator<Item = (String, Line)>,
+    ) -> Self {
+        let buttons =
+            buttons.map(|(name, line)| Button { name, line, pressed: false, differs_since: None });
         Self { inputs, clock, buttons: buttons.collect(), works: false }
     }
 
     fn look(&mut self, report: &mut dyn FnMut(Report)) -> io::Result<()> {
         if self.works {
             let due = self.buttons.iter().filter_map(|button| button.differs_since).min();
-            self.inputs.wait_for_edge(due.map(|since| (since + DEBOUNCE).saturating_duration_since(self.clock.now())))?;
+            self.inputs.wait_for_edge(
+                due.map(|since| (since + DEBOUNCE).saturating_duration_since(self.clock.now())),
+            )?;
         }
         let now = self.clock.now();
         for button in &mut self.buttons {
@@ -44,7 +51,10 @@ impl Buttons {
             button.differs_since = differs.then(|| button.differs_since.unwrap_or(now));
             if button.differs_since.take_if(|since| now - *since >= DEBOUNCE).is_some() {
                 button.pressed = !button.pressed;
-                report(Report::Button(button.name.clone(), if button.pressed { Phase::Down } else { Phase::Up }));
+                report(Report::Button(
+                    button.name.clone(),
+                    if button.pressed { Phase::Down } else { Phase::Up },
+                ));
             }
         }
         Ok(())
@@ -79,13 +89,25 @@ mod tests {
         let mut buttons = Buttons::new(chip.inputs(&[ok, back]).unwrap(), bench.clock(), named);
         let (start, mut events) = (bench.time.now(), Vec::new());
         // None lets the clock run to the next deadline.
-        let script = [Some((ok, true)), Some((ok, false)), Some((ok, true)), Some((back, true)), Some((back, false)), None, Some((ok, false)), None];
+        let script = [
+            Some((ok, true)),
+            Some((ok, false)),
+            Some((ok, true)),
+            Some((back, true)),
+            Some((back, false)),
+            None,
+            Some((ok, false)),
+            None,
+        ];
         for change in script {
             bench.time.spend(Duration::from_millis(1));
             change.into_iter().for_each(|(line, closed)| chip.switches.set(line, closed));
             buttons.step(&mut |report| {
                 if let Report::Button(name, phase) = report {
-                    events.push(format!("{name} {phase} at {} ms", (bench.time.now() - start).as_millis()));
+                    events.push(format!(
+                        "{name} {phase} at {} ms",
+                        (bench.time.now() - start).as_millis()
+                    ));
                 }
             });
         }

@@ -36,14 +36,20 @@ impl Calibration {
         let (x_scale, y_scale) = match numbers.as_deref().ok_or(CalibrationError::Malformed)? {
             [_, _, _, _, _, _] => (1.0, 1.0),
             // A pointercal adds a divisor, then the size of its screen, then its rotation.
-            [_, _, _, _, _, _, divisor] | [_, _, _, _, _, _, divisor, 0.0, 0.0, ..] => (1.0 / divisor, 1.0 / divisor),
-            [_, _, _, _, _, _, divisor, width, height] | [_, _, _, _, _, _, divisor, width, height, _] => {
+            [_, _, _, _, _, _, divisor] | [_, _, _, _, _, _, divisor, 0.0, 0.0, ..] => {
+                (1.0 / divisor, 1.0 / divisor)
+            }
+            [_, _, _, _, _, _, divisor, width, height]
+            | [_, _, _, _, _, _, divisor, width, height, _] => {
                 (glass.0 as f64 / width / divisor, glass.1 as f64 / height / divisor)
             }
             _ => return Err(CalibrationError::Malformed),
         };
         let numbers = numbers.unwrap_or_default();
-        Self::checked([[0, 1, 2].map(|n| numbers[n] * x_scale), [3, 4, 5].map(|n| numbers[n] * y_scale)])
+        Self::checked([
+            [0, 1, 2].map(|n| numbers[n] * x_scale),
+            [3, 4, 5].map(|n| numbers[n] * y_scale),
+        ])
     }
 
     fn checked(rows: [[f64; 3]; 2]) -> Result<Self, CalibrationError> {
@@ -56,10 +62,16 @@ impl Calibration {
 
     /// The least-squares fit to touches, each given with the dot that it was aimed at.
     pub fn fit(touches: &[(Raw, (usize, usize))], glass: Glass) -> Result<Self, CalibrationError> {
-        let points: Vec<[f64; 4]> = touches.iter().map(|&(raw, (x, y))| [raw.x.into(), raw.y.into(), x as f64 + 0.5, y as f64 + 0.5]).collect();
-        let average = |value: &dyn Fn(&[f64; 4]) -> f64| points.iter().map(value).sum::<f64>() / points.len() as f64;
+        let points: Vec<[f64; 4]> = touches
+            .iter()
+            .map(|&(raw, (x, y))| [raw.x.into(), raw.y.into(), x as f64 + 0.5, y as f64 + 0.5])
+            .collect();
+        let average = |value: &dyn Fn(&[f64; 4]) -> f64| {
+            points.iter().map(value).sum::<f64>() / points.len() as f64
+        };
         let mean = [0, 1, 2, 3].map(|n| average(&|point| point[n]));
-        let covariance = |m: usize, n: usize| average(&|point| (point[m] - mean[m]) * (point[n] - mean[n]));
+        let covariance =
+            |m: usize, n: usize| average(&|point| (point[m] - mean[m]) * (point[n] - mean[n]));
 
         let (xx, xy, yy) = (covariance(0, 0), covariance(0, 1), covariance(1, 1));
         // The touches must spread by 2.5 % of the converter's range even in their narrowest direction.
@@ -68,8 +80,12 @@ impl Calibration {
             return Err(CalibrationError::TooClose);
         }
         let fitted = Self::checked([2, 3].map(|axis| {
-            let (with_x, with_y, determinant) = (covariance(0, axis), covariance(1, axis), xx * yy - xy * xy);
-            let (a, b) = ((with_x * yy - with_y * xy) / determinant, (with_y * xx - with_x * xy) / determinant);
+            let (with_x, with_y, determinant) =
+                (covariance(0, axis), covariance(1, axis), xx * yy - xy * xy);
+            let (a, b) = (
+                (with_x * yy - with_y * xy) / determinant,
+                (with_y * xx - with_x * xy) / determinant,
+            );
             [a, b, mean[axis] - a * mean[0] - b * mean[1]]
         }))?;
 
@@ -79,7 +95,9 @@ impl Calibration {
         };
         match touches.iter().zip(&points).map(miss).fold(0.0, f64::max) {
             // A finger lands within a tenth of the glass's height.
-            worst if worst > glass.0.min(glass.1) as f64 / 10.0 => Err(CalibrationError::Inconsistent(worst.ceil() as u32)),
+            worst if worst > glass.0.min(glass.1) as f64 / 10.0 => {
+                Err(CalibrationError::Inconsistent(worst.ceil() as u32))
+            }
             _ => Ok(fitted),
         }
     }
@@ -117,10 +135,12 @@ mod tests {
                 let (x, y) = (x as f64 + 0.5, y as f64 + 0.5);
                 let along = [300.0 + 27.0 * x + 0.4 * y, 500.0 + 48.0 * y - 0.3 * x];
                 let axis = |n: usize| along[n ^ orientation >> 2] as u16;
-                let [x, y] = [0, 1].map(|n| if orientation >> n & 1 == 1 { 4095 - axis(n) } else { axis(n) });
+                let [x, y] = [0, 1]
+                    .map(|n| if orientation >> n & 1 == 1 { 4095 - axis(n) } else { axis(n) });
                 Raw { x, y }
             };
-            let fitted = Calibration::fit(&TARGETS.map(|target| (raw(target), target)), GLASS).unwrap();
+            let fitted =
+                Calibration::fit(&TARGETS.map(|target| (raw(target), target)), GLASS).unwrap();
             for dot in [(0, 0), (127, 0), (0, 63), (127, 63), (40, 21)] {
                 assert_eq!(fitted.dot(raw(dot), GLASS), dot);
             }
@@ -131,11 +151,18 @@ mod tests {
     #[test]
     fn touches_on_one_spot_in_a_line_or_out_of_order_are_refused() {
         let fit = |raws: [(u16, u16); 5]| {
-            let touches: Vec<_> = raws.into_iter().map(|(x, y)| Raw { x, y }).zip(TARGETS).collect();
+            let touches: Vec<_> =
+                raws.into_iter().map(|(x, y)| Raw { x, y }).zip(TARGETS).collect();
             Calibration::fit(&touches, GLASS).unwrap_err()
         };
-        assert_eq!(fit([(2000, 2010), (2040, 1990), (1985, 2000), (2000, 1960), (2011, 2033)]), CalibrationError::TooClose);
-        assert_eq!(fit([(100, 100), (1000, 1010), (2000, 1990), (3000, 3000), (4000, 4000)]), CalibrationError::TooClose);
+        assert_eq!(
+            fit([(2000, 2010), (2040, 1990), (1985, 2000), (2000, 1960), (2011, 2033)]),
+            CalibrationError::TooClose
+        );
+        assert_eq!(
+            fit([(100, 100), (1000, 1010), (2000, 1990), (3000, 3000), (4000, 4000)]),
+            CalibrationError::TooClose
+        );
         let shuffled = [(400, 500), (3700, 500), (3700, 3500), (2000, 2000), (400, 3500)];
         assert!(matches!(fit(shuffled), CalibrationError::Inconsistent(_)));
     }

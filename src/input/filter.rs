@@ -47,7 +47,8 @@ impl Filter {
             let open_since = *self.contact.as_mut()?.open_since.get_or_insert(now);
             return if now - open_since >= CHATTER { self.release() } else { None };
         }
-        let contact = self.contact.get_or_insert(Contact { began: now, open_since: None, reported: None });
+        let contact =
+            self.contact.get_or_insert(Contact { began: now, open_since: None, reported: None });
         contact.open_since = None;
         let firm = &*self.firm.make_contiguous();
         let (raw, phase) = match contact.reported {
@@ -73,7 +74,11 @@ impl Filter {
 fn landed(firm: &[Raw]) -> Option<Raw> {
     match *firm {
         [.., before, last] if before.distance(last) <= LANDED => Some(last),
-        [.., a, b, c] if Raw { x: a.x.midpoint(c.x), y: a.y.midpoint(c.y) }.distance(b) <= JITTER => Some(b),
+        [.., a, b, c]
+            if Raw { x: a.x.midpoint(c.x), y: a.y.midpoint(c.y) }.distance(b) <= JITTER =>
+        {
+            Some(b)
+        }
         _ => None,
     }
 }
@@ -81,7 +86,9 @@ fn landed(firm: &[Raw]) -> Option<Raw> {
 /// The reading that has just been held back long enough. A lone wild one gives way to a neighbour.
 fn trusted(firm: &[Raw]) -> Option<Raw> {
     let [before, held, after, _] = *firm else { return None };
-    let median = |axis: fn(Raw) -> u16| axis(held).clamp(axis(before).min(axis(after)), axis(before).max(axis(after)));
+    let median = |axis: fn(Raw) -> u16| {
+        axis(held).clamp(axis(before).min(axis(after)), axis(before).max(axis(after)))
+    };
     Some(Raw { x: median(|raw| raw.x), y: median(|raw| raw.y) })
 }
 
@@ -98,7 +105,8 @@ mod tests {
                 "?" => Reading::Unsure,
                 x => Reading::Firm(Raw { x: x.parse().unwrap(), y: 2000 }),
             };
-            let (raw, phase) = filter.feed(reading, start + Duration::from_millis(5 * index as u64))?;
+            let (raw, phase) =
+                filter.feed(reading, start + Duration::from_millis(5 * index as u64))?;
             Some(format!("{} {phase} at {} ms", raw.x, 5 * index))
         };
         readings.split_whitespace().enumerate().filter_map(feed).collect::<Vec<_>>().join(", ")
@@ -121,7 +129,10 @@ mod tests {
     fn chatter_does_not_split_a_press_but_a_real_gap_does() {
         let (press, gap) = ("500 500 500 500 500 ", "- - - ");
         assert_eq!(events(&[press, gap, press, gap, "-"].concat()).matches("down").count(), 1);
-        assert_eq!(events(&[press, gap, "- ", press, gap, "-"].concat()).matches("down").count(), 2);
+        assert_eq!(
+            events(&[press, gap, "- ", press, gap, "-"].concat()).matches("down").count(),
+            2
+        );
     }
 
     #[test]

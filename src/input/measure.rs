@@ -34,12 +34,15 @@ fn measure_powered(converter: &mut dyn Converter) -> io::Result<Reading> {
     let [_, z2, _] = sorted(converter, Channel::Z2)?;
     // SPI has no acknowledgement, but no panel puts both ends of the contact on one rail.
     if z1 == z2 && [0, FULL_SCALE].contains(&z1) {
-        return Err(io::Error::other(format!("the converter gives nothing but {z1}; check its wires and power")));
+        return Err(io::Error::other(format!(
+            "the converter gives nothing but {z1}; check its wires and power"
+        )));
     }
     if z1 == 0 || z1 + (FULL_SCALE - z2) < RAIL_NOISE {
         return Ok(Reading::Open);
     }
-    let (Some(x), Some(y)) = (position(converter, Channel::X)?, position(converter, Channel::Y)?) else {
+    let (Some(x), Some(y)) = (position(converter, Channel::X)?, position(converter, Channel::Y)?)
+    else {
         return Ok(Reading::Unsure);
     };
     let resistance = f64::from(x) / 4096.0 * (f64::from(z2) / f64::from(z1) - 1.0);

@@ -57,11 +57,14 @@ impl Source {
         match self {
             Self::Converter(converter, pen) => {
                 // Pressure lingers after a release, so the pen line has the last word.
-                let is_lifted = pen.as_mut().map(|pen| pen.input.level(pen.line)).transpose()? == Some(Level::High);
+                let is_lifted = pen.as_mut().map(|pen| pen.input.level(pen.line)).transpose()?
+                    == Some(Level::High);
                 let reading = measure(&mut **converter)?;
                 Ok(if is_lifted { Reading::Open } else { reading })
             }
-            Self::Kernel(device) => Ok(device.contact()?.map_or(Reading::Open, |[x, y]| Reading::Firm(Raw { x, y }))),
+            Self::Kernel(device) => {
+                Ok(device.contact()?.map_or(Reading::Open, |[x, y]| Reading::Firm(Raw { x, y })))
+            }
         }
     }
 }
@@ -79,8 +82,13 @@ impl Touch {
     pub fn new(board: &dyn Board, source: &TouchSource, pen: Option<Pen>) -> Self {
         let clock = board.clock();
         let source = match source {
-            TouchSource::Ads7846(device) => Source::Converter(Box::new(Ads7846 { spi: board.spi(device), clock: clock.clone() }), pen),
-            TouchSource::Tsc2007(at) => Source::Converter(Box::new(Tsc2007(board.i2c(&at.device, at.address))), pen),
+            TouchSource::Ads7846(device) => Source::Converter(
+                Box::new(Ads7846 { spi: board.spi(device), clock: clock.clone() }),
+                pen,
+            ),
+            TouchSource::Tsc2007(at) => {
+                Source::Converter(Box::new(Tsc2007(board.i2c(&at.device, at.address))), pen)
+            }
             TouchSource::Evdev(device) => Source::Kernel(board.evdev(device)),
         };
         Self { source, filter: Filter::default(), works: false, next_look: clock.now(), clock }
@@ -104,7 +112,8 @@ impl Sensor for Touch {
                     report(Report::Health(Ok(())));
                 }
                 let event = self.filter.feed(reading, time);
-                self.next_look = time + if self.filter.is_idle() { WHILE_IDLE } else { WHILE_PRESSED };
+                self.next_look =
+                    time + if self.filter.is_idle() { WHILE_IDLE } else { WHILE_PRESSED };
                 event
             }
             Err(error) => {
@@ -137,16 +146,20 @@ mod tests {
 
     fn rigs() -> Vec<Rig> {
         let ads7846 = TouchSource::Ads7846("/dev/spidev0.0".into());
-        let tsc2007 = TouchSource::Tsc2007(I2cAddress { device: "/dev/i2c-1".into(), address: 0x48 });
+        let tsc2007 =
+            TouchSource::Tsc2007(I2cAddress { device: "/dev/i2c-1".into(), address: 0x48 });
         let kernel = TouchSource::Evdev("/dev/input/event0".into());
         let pen = Some(Line(4));
         let rig = |(source, line): (&TouchSource, Option<Line>)| {
             let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
             let panel = bench.attach_panel(source.clone(), None, line);
-            let pen = line.map(|line| Pen { input: bench.gpio(None).inputs(&[line]).unwrap(), line });
+            let pen =
+                line.map(|line| Pen { input: bench.gpio(None).inputs(&[line]).unwrap(), line });
             Rig { touch: Touch::new(&bench, source, pen), panel, bench }
         };
-        [(&ads7846, None), (&ads7846, pen), (&tsc2007, None), (&tsc2007, pen), (&kernel, None)].map(rig).into()
+        [(&ads7846, None), (&ads7846, pen), (&tsc2007, None), (&tsc2007, pen), (&kernel, None)]
+            .map(rig)
+            .into()
     }
 
     impl Rig {
@@ -154,7 +167,9 @@ mod tests {
         fn run(&mut self, millis: u64) -> Vec<(Raw, Phase, Duration)> {
             let (start, mut events) = (self.bench.time.now(), Vec::new());
             let elapsed = || self.bench.time.now() - start;
-            while elapsed() < Duration::from_millis(millis) && !matches!(events.last(), Some((_, Phase::Up, _))) {
+            while elapsed() < Duration::from_millis(millis)
+                && !matches!(events.last(), Some((_, Phase::Up, _)))
+            {
                 self.touch.step(&mut |report| {
                     if let Report::Touch(raw, phase) = report {
                         events.push((raw, phase, elapsed()));
@@ -178,20 +193,30 @@ mod tests {
                 events.extend(rig.run(300));
 
                 let truth = Raw { x: (at[0] * 4096.0) as u16, y: (at[1] * 4096.0) as u16 };
-                assert!(events.iter().all(|(raw, ..)| raw.distance(truth) <= 64), "{truth:?}: {events:?}");
+                assert!(
+                    events.iter().all(|(raw, ..)| raw.distance(truth) <= 64),
+                    "{truth:?}: {events:?}"
+                );
                 events.retain(|(_, phase, _)| *phase != Phase::Move);
-                assert!(matches!(events[..], [(_, Phase::Down, _), (_, Phase::Up, _)]), "{events:?}");
+                assert!(
+                    matches!(events[..], [(_, Phase::Down, _), (_, Phase::Up, _)]),
+                    "{events:?}"
+                );
             }
         }
     }
 
     #[test]
     fn down_comes_within_40_ms() {
-        for (mut rig, seed) in (0..50).flat_map(|seed| rigs().into_iter().map(move |rig| (rig, seed))) {
+        for (mut rig, seed) in
+            (0..50).flat_map(|seed| rigs().into_iter().map(move |rig| (rig, seed)))
+        {
             rig.panel.state.lock().noise.seed(seed);
             rig.touch.next_look += WHILE_IDLE;
             rig.panel.press([0.3, 0.6]);
-            assert!(matches!(rig.run(40)[..], [(_, Phase::Down, delay)] if delay.as_millis() <= 40));
+            assert!(
+                matches!(rig.run(40)[..], [(_, Phase::Down, delay)] if delay.as_millis() <= 40)
+            );
         }
     }
 
@@ -207,7 +232,10 @@ mod tests {
                 rig.touch.step(&mut |report| reports.push(report));
             }
             use Report::{Health, Touch};
-            assert!(matches!(reports[..], [Health(Err(_)), Touch(_, Phase::Up), Health(Err(_)), Health(Ok(()))]));
+            assert!(matches!(
+                reports[..],
+                [Health(Err(_)), Touch(_, Phase::Up), Health(Err(_)), Health(Ok(()))]
+            ));
             assert_eq!((rig.bench.time.now() - start).as_secs(), 2);
         }
     }

@@ -44,16 +44,41 @@ pub fn format(bytes: &[u8]) -> Option<ImageFormat> {
 
 /// Fails if no file that starts like this can be a picture within the limits.
 pub fn check_start(start: &[u8]) -> Result<(), PictureError> {
-    let may_become = |signature: &&[u8]| signature.iter().zip(start).all(|(wanted, found)| wanted == found);
+    let may_become =
+        |signature: &&[u8]| signature.iter().zip(start).all(|(wanted, found)| wanted == found);
     let signatures: [&[u8]; 5] = [b"\x89PNG", b"\xff\xd8", b"GIF8", b"BM", b"P"];
     match format(start) {
         None if start.len() < SIGNATURE_LENGTH && signatures.iter().any(may_become) => Ok(()),
         None => Err(PictureError::UnknownFormat),
         // Its size is at a fixed place. The other formats' is checked before they are decoded.
         Some(ImageFormat::Png) => match *start {
-            [_, _, _, _, _, _, _, _, _, _, _, _, b'I', b'H', b'D', b'R', a, b, c, d, e, f, g, h, ..] => {
-                check_size(u32::from_be_bytes([a, b, c, d]), u32::from_be_bytes([e, f, g, h]))
-            }
+            [
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                b'I',
+                b'H',
+                b'D',
+                b'R',
+                a,
+                b,
+                c,
+                d,
+                e,
+                f,
+                g,
+                h,
+                ..,
+            ] => check_size(u32::from_be_bytes([a, b, c, d]), u32::from_be_bytes([e, f, g, h])),
             _ => Ok(()),
         },
         Some(_) => Ok(()),

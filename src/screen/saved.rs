@@ -228,7 +228,8 @@ mod tests {
 
     #[test]
     fn a_picture_with_text_and_its_font_comes_back() {
-        let (now, mut screen) = (Instant::now(), Screen { is_unwritten: false, ..blank("wg16080a") });
+        let (now, mut screen) =
+            (Instant::now(), Screen { is_unwritten: false, ..blank("wg16080a") });
         screen.content.set_font(Font::find("9x15").unwrap(), now);
         screen.content.set_line(1, "over \"a\" picture", now);
         screen.content.patch((0..1600).step_by(7).map(|offset| (offset, offset as u8)));
@@ -239,7 +240,8 @@ mod tests {
 
     #[test]
     fn a_font_changed_in_the_configuration_takes_effect() {
-        let (now, mut screen) = (Instant::now(), Screen { is_unwritten: false, ..blank("wg16080a") });
+        let (now, mut screen) =
+            (Instant::now(), Screen { is_unwritten: false, ..blank("wg16080a") });
         screen.content.set_line(0, "kept", now);
         let mut larger = Screen::new(screen.module, Rotation::None, Font::find("10x20").unwrap());
         let restored = larger.restored(&screen.save().unwrap(), now).unwrap();

@@ -71,7 +71,8 @@ impl SimBackpack {
         registers[if board.expander == Expander::Pcf8574 { OLAT } else { IODIR }] = 0xff;
         let chip = ExpanderChip {
             plugged_in: true,
-            hertz: 100_000, pins_moved: 0,
+            hertz: 100_000,
+            pins_moved: 0,
             kind: board.expander,
             registers,
             pointer: OLAT,

@@ -10,6 +10,8 @@ use crate::hal::lines::{Level, Line};
 use crate::model::Module;
 use crate::wiring::Wiring;
 
+pub type Watcher = Box<dyn FnMut(&Lcd) + Send>;
+
 #[derive(Default)]
 pub struct Circuit {
     pub lcds: Vec<Lcd>,
@@ -21,7 +23,7 @@ pub struct Circuit {
     pub fails_after: Option<usize>,
     pub calls: usize,
     /// Sees the first module's glass after every call.
-    pub on_call: Option<Box<dyn FnMut(&Lcd) + Send>>,
+    pub on_call: Option<Watcher>,
     driven: BTreeMap<Line, Level>,
     just_broken: Vec<Rule>,
 }

@@ -61,8 +61,15 @@ impl Lcd {
             Family::Lc7981 => vec![Box::new(Lc7981::new(width, height))],
         };
         let noise = fastrand::Rng::with_seed(44780);
-        let mut lcd =
-            Self { module, wiring, bad_wire: None, bad_reads: None, ics: Vec::new(), noise, blanked: false };
+        let mut lcd = Self {
+            module,
+            wiring,
+            bad_wire: None,
+            bad_reads: None,
+            ics: Vec::new(),
+            noise,
+            blanked: false,
+        };
         lcd.ics = (0..)
             .zip(cores)
             .map(|(index, core)| Ic::new(core, lcd.pins(index, levels), now))

@@ -11,13 +11,23 @@ fn behind(board: &'static BackpackBoard, hertz: u32) -> (Rig, SimBackpack) {
     let at = I2cAddress { device: "/dev/i2c-1".into(), address: 0x27 };
     let (probe, backpack) = bench.attach_backpack(at.clone(), board, module);
     backpack.chip.lock().hertz = hertz;
-    let link = Backpack::new(bench.i2c(&at.device, at.address), at.address, board, bench.clock(), 1.0, None);
+    let link = Backpack::new(
+        bench.i2c(&at.device, at.address),
+        at.address,
+        board,
+        bench.clock(),
+        1.0,
+        None,
+    );
     (Rig { panel: Panel::new("lcd", &module, Box::new(link)), module, bench, probe }, backpack)
 }
 
 #[test]
 fn every_board_shows_every_frame_at_every_speed() {
-    for (board, hertz) in BACKPACK_BOARDS.iter().flat_map(|board| [100_000, 400_000, 1_000_000].map(|hertz| (board, hertz))) {
+    for (board, hertz) in BACKPACK_BOARDS
+        .iter()
+        .flat_map(|board| [100_000, 400_000, 1_000_000].map(|hertz| (board, hertz)))
+    {
         let (mut rig, _) = behind(board, hertz);
         let mut frames = Frames::new(rig.module);
         for seed in 0..12 {
@@ -44,12 +54,15 @@ fn the_backlight_follows_the_frame_and_never_flickers() {
     for board in &BACKPACK_BOARDS {
         let (mut rig, backpack) = behind(board, 100_000);
         let line = Line(board.backlight.into());
-        for (backlight, level) in [(Brightness::OFF, !board.backlight_active), (Brightness::FULL, board.backlight_active)] {
+        for (backlight, level) in
+            [(Brightness::OFF, !board.backlight_active), (Brightness::FULL, board.backlight_active)]
+        {
             rig.show(&Frame { backlight, ..rig.text("first") });
             backpack.chip.lock().pins_moved = 0;
             rig.show(&Frame { backlight, ..rig.text("second") });
             rig.repair();
-            let seen: (Option<Level>, u8) = (rig.probe.circuit.lock().level(line), backpack.chip.lock().pins_moved);
+            let seen: (Option<Level>, u8) =
+                (rig.probe.circuit.lock().level(line), backpack.chip.lock().pins_moved);
             assert_eq!((seen.0, seen.1 >> board.backlight & 1), (Some(level), 0), "{}", board.name);
         }
     }

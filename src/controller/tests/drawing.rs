@@ -28,7 +28,11 @@ fn only_what_changed_is_sent_and_nothing_is_cleared() {
 
         frame.dots.set(70, 30, true);
         frame.cells.iter_mut().take(1).for_each(|row| row[7] = Cell::Rom(b'1'));
-        assert_eq!(rig.show(&frame).0, Counts { bytes, ram_changes: 1, ..Counts::default() }, "{model}");
+        assert_eq!(
+            rig.show(&frame).0,
+            Counts { bytes, ram_changes: 1, ..Counts::default() },
+            "{model}"
+        );
     }
 }
 
@@ -46,7 +50,8 @@ fn a_full_20x4_is_one_run_at_two_calls_a_pulse() {
 fn the_chips_of_a_ks0108_work_side_by_side() {
     let mut rig = Setup { call_ns: 0, ..Setup::of("wdg0151") }.rig();
     rig.show(&rig.text(""));
-    let (counts, time) = rig.show(&Frame { dots: Bitmap::from_fn(128, 64, |_, _| true), ..Frame::default() });
+    let (counts, time) =
+        rig.show(&Frame { dots: Bitmap::from_fn(128, 64, |_, _| true), ..Frame::default() });
     assert_eq!(counts.bytes, 2 * 528);
     assert!(time < 528 * Duration::from_micros(17), "{time:?}");
 }
@@ -124,10 +129,18 @@ impl Chip for Confirming {
 fn reading_back_keeps_a_pi_5_from_bunching_the_edges() {
     let works = |confirmed: bool| {
         let setup = Setup::of("agm12864a");
-        let bench = Bench::new(Time::ticking(Duration::from_nanos(19)), Calls { cost: Duration::from_nanos(300), posted: true });
+        let bench = Bench::new(
+            Time::ticking(Duration::from_nanos(19)),
+            Calls { cost: Duration::from_nanos(300), posted: true },
+        );
         let probe = bench.attach(None, setup.module, setup.wiring());
-        let chip: Box<dyn Chip> = if confirmed { Box::new(Confirming(bench.gpio(None))) } else { Box::new(bench.gpio(None)) };
-        let mut rig = Rig { panel: setup.panel_on(&*chip, &bench), module: setup.module, bench, probe };
+        let chip: Box<dyn Chip> = if confirmed {
+            Box::new(Confirming(bench.gpio(None)))
+        } else {
+            Box::new(bench.gpio(None))
+        };
+        let mut rig =
+            Rig { panel: setup.panel_on(&*chip, &bench), module: setup.module, bench, probe };
         let frame = rig.text("Pi 5");
         rig.panel.show(&frame).is_ok() && rig.probe.glass() == frame
     };

@@ -76,7 +76,9 @@ fn every_stray_instruction_is_undone() {
         let frame = rig.text("21.5°C\n\n\nlast row");
         rig.show(&frame);
         for instruction in 0..=u8::MAX {
-            for pulse in [instruction, instruction << 4].into_iter().take(1 + usize::from(setup.narrow)) {
+            for pulse in
+                [instruction, instruction << 4].into_iter().take(1 + usize::from(setup.narrow))
+            {
                 rig.probe.lcd().stray_strobe(false, pulse, rig.bench.time.now());
             }
             rig.bench.time.spend(Duration::from_millis(3));
@@ -96,7 +98,11 @@ fn the_repair_of_a_healthy_display_is_invisible_and_comes_in_short_steps() {
         while progress == Progress::Continues {
             let start = rig.bench.time.now();
             progress = rig.panel.repair().unwrap();
-            let limit = if frame.cells.len() * frame.cells.first().map_or(0, Vec::len) > 80 { 20 } else { 10 };
+            let limit = if frame.cells.len() * frame.cells.first().map_or(0, Vec::len) > 80 {
+                20
+            } else {
+                10
+            };
             assert!(rig.bench.time.now() - start < Duration::from_millis(limit), "{setup:?}");
             rig.assert_shows(&frame);
         }
@@ -109,7 +115,11 @@ fn the_repair_of_a_healthy_display_is_invisible_and_comes_in_short_steps() {
 #[test]
 fn the_resync_spends_under_a_millisecond_in_a_wrong_mode() {
     for size in Model::find("hd44780").unwrap().sizes {
-        let mut rig = Setup { module: Module { size: *size, ..Setup::of("hd44780").module }, ..Setup::of("hd44780") }.rig();
+        let mut rig = Setup {
+            module: Module { size: *size, ..Setup::of("hd44780").module },
+            ..Setup::of("hd44780")
+        }
+        .rig();
         let frame = rig.text(&"12345678\n".repeat(4));
         rig.show(&frame);
         let wrong = Arc::new(Mutex::new((Duration::ZERO, None::<Instant>)));
@@ -127,7 +137,9 @@ fn the_resync_spends_under_a_millisecond_in_a_wrong_mode() {
 
 #[test]
 fn a_call_that_fails_at_any_point_is_outlived_with_no_rule_broken() {
-    for (model, reads) in [("wh0802a-ct", false), ("wh0802a-ct", true), ("wdg0151", true), ("wg16080a", false)] {
+    for (model, reads) in
+        [("wh0802a-ct", false), ("wh0802a-ct", true), ("wdg0151", true), ("wg16080a", false)]
+    {
         let mut rig = Setup { reads, ..Setup::of(model) }.rig();
         for calls in 0..24 {
             rig.show(&rig.text("before"));

@@ -31,7 +31,12 @@ use crate::sim::{Bench, Probe};
 use crate::wiring::{Signal, Wiring};
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(44780), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(44780),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// A module, its wires, and the board that drives them.
@@ -48,7 +53,11 @@ pub struct Setup {
 impl std::fmt::Debug for Setup {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let Self { module, narrow, reads, call_ns, tick_ns, .. } = self;
-        write!(f, "{} {} narrow={narrow} reads={reads} call={call_ns}ns tick={tick_ns}ns", module.model.name, module.size)
+        write!(
+            f,
+            "{} {} narrow={narrow} reads={reads} call={call_ns}ns tick={tick_ns}ns",
+            module.model.name, module.size
+        )
     }
 }
 
@@ -56,37 +65,67 @@ impl Setup {
     /// On a Pi 4.
     pub fn of(model: &str) -> Self {
         let module = Module::from(Model::find(model).unwrap());
-        Self { module, narrow: !module.model.family.is_graphic(), reads: false, wait_scale: 1.0, call_ns: 1500, tick_ns: 19 }
+        Self {
+            module,
+            narrow: !module.model.family.is_graphic(),
+            reads: false,
+            wait_scale: 1.0,
+            call_ns: 1500,
+            tick_ns: 19,
+        }
     }
 
     /// Every model at every size and bus width.
     pub fn all() -> Vec<Self> {
-        let sized = MODELS.iter().flat_map(|model| model.sizes.iter().map(move |&size| Module { size, ..model.into() }));
+        let sized = MODELS
+            .iter()
+            .flat_map(|model| model.sizes.iter().map(move |&size| Module { size, ..model.into() }));
         let wide = sized.map(|module| Self { module, narrow: false, ..Self::of("hd44780") });
-        wide.flat_map(|wide| [Some(wide), (!wide.module.model.family.is_graphic()).then_some(Self { narrow: true, ..wide })]).flatten().collect()
+        wide.flat_map(|wide| {
+            [
+                Some(wide),
+                (!wide.module.model.family.is_graphic()).then_some(Self { narrow: true, ..wide }),
+            ]
+        })
+        .flatten()
+        .collect()
     }
 
     /// This with or without reads, on a board with free calls, a Pi 4 or a Pi Zero.
     pub fn variations(self) -> impl Strategy<Value = Self> {
         let boards = prop::sample::select(vec![(0, 1), (0, 1000), (1500, 19), (20_000, 1000)]);
-        (any::<bool>(), boards).prop_map(move |(reads, (call_ns, tick_ns))| Self { reads, call_ns, tick_ns, ..self })
+        (any::<bool>(), boards).prop_map(move |(reads, (call_ns, tick_ns))| Self {
+            reads,
+            call_ns,
+            tick_ns,
+            ..self
+        })
     }
 
     /// E lies between the other lines, so that whichever way a call is ordered, some moves first.
     pub fn wiring(&self) -> Wiring {
         let data = [21, 5, 20, 6, 19, 12, 16, 13];
-        let wiring = Wiring::new(25, 15, &data[if self.narrow { 4 } else { 0 }..]).with(Signal::Rw, 18);
+        let wiring =
+            Wiring::new(25, 15, &data[if self.narrow { 4 } else { 0 }..]).with(Signal::Rw, 18);
         let size = self.module.size;
         match self.module.model.family {
             Family::Hd44780 if size.width * size.height > 80 => wiring.with(Signal::E2, 14),
             Family::Hd44780 => wiring,
-            Family::Ks0108 => (0..size.width / 64).fold(wiring.with(Signal::Reset, 22), |wiring, chip| wiring.with(Signal::Select(chip), [26, 4, 27][chip])),
-            Family::Lc7981 => wiring.with(Signal::Select(0), 26).with(Signal::DispOff, 23).with(Signal::Reset, 22),
+            Family::Ks0108 => (0..size.width / 64)
+                .fold(wiring.with(Signal::Reset, 22), |wiring, chip| {
+                    wiring.with(Signal::Select(chip), [26, 4, 27][chip])
+                }),
+            Family::Lc7981 => {
+                wiring.with(Signal::Select(0), 26).with(Signal::DispOff, 23).with(Signal::Reset, 22)
+            }
         }
     }
 
     pub fn bench(&self) -> Bench {
-        Bench::new(Time::ticking(Duration::from_nanos(self.tick_ns)), Calls { cost: Duration::from_nanos(self.call_ns), posted: false })
+        Bench::new(
+            Time::ticking(Duration::from_nanos(self.tick_ns)),
+            Calls { cost: Duration::from_nanos(self.call_ns), posted: false },
+        )
     }
 
     /// What a daemon does at start.
@@ -96,8 +135,10 @@ impl Setup {
 
     pub fn panel_on(&self, chip: &dyn Chip, bench: &Bench) -> Panel {
         let bus = Bus::claim(chip, &[&self.wiring()], bench.clock()).unwrap();
-        let options = Options { wait_scale: self.wait_scale, may_read: self.reads, backlight: None };
-        let port = Port::new(Arc::new(bus.into()), bench.clock(), &self.module, &self.wiring(), options);
+        let options =
+            Options { wait_scale: self.wait_scale, may_read: self.reads, backlight: None };
+        let port =
+            Port::new(Arc::new(bus.into()), bench.clock(), &self.module, &self.wiring(), options);
         Panel::new("lcd", &self.module, Box::new(port))
     }
 
@@ -118,7 +159,9 @@ pub struct Rig {
 impl Rig {
     pub fn text(&self, text: &str) -> Frame {
         let mut screen = Screen::new(self.module, Rotation::None, font::DEFAULT);
-        text.lines().enumerate().for_each(|(row, line)| screen.content.set_line(row, line, Instant::now()));
+        text.lines()
+            .enumerate()
+            .for_each(|(row, line)| screen.content.set_line(row, line, Instant::now()));
         screen.frame(Instant::now()).0
     }
 
@@ -136,7 +179,9 @@ impl Rig {
     pub fn assert_shows(&self, frame: &Frame) {
         let hides_cursor = |frame: &Frame| !frame.power || frame.cursor == CursorShape::Off;
         let seen = |frame: &Frame| match hides_cursor(frame) {
-            true => Frame { cursor: CursorShape::Off, cursor_at: Position::default(), ..frame.clone() },
+            true => {
+                Frame { cursor: CursorShape::Off, cursor_at: Position::default(), ..frame.clone() }
+            }
             false => frame.clone(),
         };
         assert_eq!(seen(&Frame { backlight: frame.backlight, ..self.probe.glass() }), seen(frame));
@@ -161,18 +206,25 @@ impl Frames {
     }
 
     pub fn after(&mut self, seed: u64) -> Frame {
-        let (mut random, screen, now) = (fastrand::Rng::with_seed(seed), &mut self.0, Instant::now());
+        let (mut random, screen, now) =
+            (fastrand::Rng::with_seed(seed), &mut self.0, Instant::now());
         let (columns, rows) = screen.content.geometry().grid();
         let (width, height) = (screen.content.dots().width(), screen.content.dots().height());
         match random.u8(..10) {
             0 => screen.power = !screen.power,
             1 => screen.cursor = random.choice(CursorShape::ALL).unwrap(),
-            2 if width > 0 => screen.content.set_dots(Bitmap::from_fn(width, height, |_, _| random.bool())),
-            3 | 4 if width > 0 => screen.content.patch((0..40).map(|_| (random.usize(..width * height / 8), random.u8(..)))),
+            2 if width > 0 => {
+                screen.content.set_dots(Bitmap::from_fn(width, height, |_, _| random.bool()))
+            }
+            3 | 4 if width > 0 => screen
+                .content
+                .patch((0..40).map(|_| (random.usize(..width * height / 8), random.u8(..)))),
             5 => screen.content.append([Action::ToRow(random.u16(..4)), Action::Print('x')]),
             _ => {
                 let alphabet: Vec<char> = "aaaab    Жщ\\{|}~°ЇєāăąćčĐ▁▂▃←".chars().collect();
-                let line: String = (0..random.usize(..=columns)).filter_map(|_| random.choice(&alphabet)).collect();
+                let line: String = (0..random.usize(..=columns))
+                    .filter_map(|_| random.choice(&alphabet))
+                    .collect();
                 screen.content.set_line(random.usize(..rows), &line, now);
             }
         }

@@ -25,7 +25,9 @@ fn a_module_is_never_read_unless_that_is_allowed() {
 
 #[test]
 fn a_very_slow_chip_needs_no_setting() {
-    for (model, call_ns) in THREE.into_iter().flat_map(|model| [(model, 0), (model, 1500), (model, 20_000)]) {
+    for (model, call_ns) in
+        THREE.into_iter().flat_map(|model| [(model, 0), (model, 1500), (model, 20_000)])
+    {
         let mut rig = Setup { reads: true, call_ns, ..Setup::of(model) }.rig();
         rig.probe.lcd().set_slowness(2.5);
         rig.show(&full(&rig, "a"));
@@ -64,7 +66,9 @@ fn a_repair_counts_the_bytes_that_were_damaged() {
 
 #[test]
 fn reads_that_give_nothing_or_a_stuck_flag_fall_back_to_timed_waits() {
-    for (model, level) in THREE.into_iter().flat_map(|model| [(model, Level::Low), (model, Level::High)]) {
+    for (model, level) in
+        THREE.into_iter().flat_map(|model| [(model, Level::Low), (model, Level::High)])
+    {
         let mut rig = reading(model);
         rig.probe.lcd().bad_reads = Some(BadWire::Stuck(7, level));
         rig.show(&full(&rig, "a"));

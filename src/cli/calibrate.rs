@@ -1,0 +1,83 @@
+//! `lcdfs calibrate`.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::mounted::Mounted;
+use super::print;
+use super::signals::Signals;
+use crate::input::Raw;
+use crate::input::calibration::Calibration;
+use crate::screen::bitmap::Bitmap;
+use crate::screen::rotation::Rotation;
+
+const ARM: usize = 4;
+
+pub fn run(path: &Path) -> Result<()> {
+    let signals = Signals::block()?;
+    let display = Mounted::open(path)?;
+    ensure!(
+        display.file("touch_raw").exists(),
+        "{} has no touch panel; add `touch` to its configuration",
+        path.display()
+    );
+    let is_working = display.status::<String>("touch").is_some_and(|state| state == "ok");
+    ensure!(
+        is_working,
+        "the touch panel is not working: {}",
+        display.status::<String>("last_error").unwrap_or_default()
+    );
+
+    let keepsake = display.borrow_screen()?;
+    let on_signal = keepsake.clone();
+    signals.then(move || {
+        let _ = on_signal.put_back();
+        super::logging::fatal("stopped; the calibration is unchanged");
+        std::process::exit(1);
+    })?;
+    let outcome = measure(&display);
+    keepsake.put_back()?;
+
+    let calibration = outcome.context("the calibration is unchanged")?;
+    display.write("calibration", format!("{calibration}\n").as_bytes())?;
+    print(&format!("Calibrated: {calibration}\n"))
+}
+
+fn measure(display: &Mounted) -> Result<Calibration> {
+    let size @ (width, height): (usize, usize) =
+        display.status("width").zip(display.status("height")).context("`status` gives no size")?;
+    let rotation = display.status("rotate").and_then(Rotation::from_degrees).unwrap_or_default();
+    // Far apart for the sake of precision, but off the edge, where panels are least linear.
+    let (left, top) = (width / 8, height / 8);
+    let (right, bottom) = (width - 1 - left, height - 1 - top);
+    let targets =
+        [(left, top), (right, top), (right, bottom), (left, bottom), (width / 2, height / 2)];
+
+    let mut events = BufReader::new(File::open(display.file("touch_raw"))?).lines();
+    let mut touches = Vec::new();
+    for (number, (x, y)) in (1..).zip(targets) {
+        let mut cross = Bitmap::new(width, height);
+        cross.fill(x.saturating_sub(ARM)..x + ARM + 1, y..y + 1);
+        cross.fill(x..x + 1, y.saturating_sub(ARM)..y + ARM + 1);
+        display.write("fb", cross.bytes())?;
+        print(&format!("Touch cross {number} of 5, at {x} {y}\n"))?;
+        touches.push((next_press(&mut events)?, rotation.dot((x, y), size)));
+    }
+    Ok(Calibration::fit(&touches, rotation.size(size))?)
+}
+
+/// Where a press ends, since a finger that lands beside the cross can still slide onto it.
+fn next_press(events: &mut impl Iterator<Item = std::io::Result<String>>) -> Result<Raw> {
+    let mut has_begun = false;
+    loop {
+        let event = events.next().context("lcdfs has stopped")??;
+        match event.split(' ').collect::<Vec<_>>()[..] {
+            [_, _, "down"] => has_begun = true,
+            [x, y, "up"] if has_begun => return Ok(Raw { x: x.parse()?, y: y.parse()? }),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! `lcdfs demo`: a simulated module behind the real drivers, and a view of its glass.
+
+mod live;
+mod mosaic;
+mod plain;
+
+use std::io::{self, IsTerminal};
+use std::path::{self, Path};
+use std::sync::mpsc::{self, SyncSender};
+use std::time::Instant;
+
+use anyhow::Result;
+use parking_lot::Mutex;
+
+use super::signals::Signals;
+use crate::config::{self, Config};
+use crate::daemon::simulation::Simulation;
+use crate::daemon::{Daemon, End, Options};
+use crate::display::{Outcome, Source, Version};
+use crate::files::SharedFiles;
+use crate::model::Model;
+use crate::screen::frame::Frame;
+use crate::screen::terminal::Terminal;
+use crate::screen::text::printable;
+use crate::sim::Probe;
+
+/// In the background, a job that takes over the terminal is stopped, and its mount would hang.
+pub fn draws_live() -> bool {
+    let is_in_front = nix::unistd::tcgetpgrp(io::stdout()) == Ok(nix::unistd::getpgrp());
+    io::stdout().is_terminal()
+        && is_in_front
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
+    let signals = Signals::block()?;
+    let mut config =
+        Config::parse("demo", format!("{}backlight = 18\n", config::example(model)).as_bytes())?;
+    let display = &mut config.displays[0];
+    display.mount = path::absolute(mount)?;
+    display.hello = Some(
+        if display.module.size.width < 16 { "\tHello\t\n\tlcdfs\t" } else { "Hello from lcdfs" }
+            .into(),
+    );
+    display.goodbye = None;
+    let simulation = Simulation::in_real_time(&config)?;
+
+    let (sender, screens) = mpsc::sync_channel(256);
+    let observer = |files| -> Box<dyn Source> {
+        Box::new(Observer {
+            files,
+            probe: simulation.displays[0].probe.clone(),
+            text: Mutex::default(),
+            sender: sender.clone(),
+        })
+    };
+    let observer: Option<&dyn Fn(_) -> _> = if draws_live() { None } else { Some(&observer) };
+    let daemon = Daemon::start(
+        &config,
+        Options { simulation: Some(&simulation), observer, ..Options::default() },
+    )?;
+    let ender = daemon.ender.clone();
+    signals.then(move || drop(ender.send(End::Asked)))?;
+
+    let hints = hints(&config.displays[0]);
+    if observer.is_none() {
+        return live::show(&daemon, &simulation.displays[0], &config.displays[0], &hints);
+    }
+    plain::start(screens, config.displays[0].module, &hints, daemon.ender.clone())?;
+    daemon.wait()
+}
+
+/// What to type in another terminal.
+fn hints(display: &config::DisplayConfig) -> Vec<String> {
+    let mount = printable(&display.mount.display().to_string());
+    let needs_quotes = mount.contains(|c: char| !c.is_alphanumeric() && !"/._-".contains(c));
+    let mount = if needs_quotes { format!("'{}'", mount.replace('\'', r"'\''")) } else { mount };
+    let second = match (&display.connections.touch, display.module.model.family.is_graphic()) {
+        (Some(_), _) => format!("cat {mount}/touch"),
+        (None, true) => format!("cp picture.png {mount}/image"),
+        (None, false) => format!("echo CPU 42% > {mount}/bar2"),
+    };
+    vec![format!("echo hello > {mount}/line1"), second]
+}
+
+/// The simulator's glass just after a frame, with the text that the frame was made from.
+struct Shown {
+    glass: Frame,
+    text: Option<Terminal>,
+}
+
+struct Observer {
+    files: SharedFiles,
+    probe: Probe,
+    text: Mutex<Option<Terminal>>,
+    sender: SyncSender<Shown>,
+}
+
+impl Source for Observer {
+    fn version(&self) -> Version {
+        self.files.version()
+    }
+
+    fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
+        let files = self.files.lock();
+        *self.text.lock() = Some(files.screen().visible(now).0.terminal().clone());
+        files.frame(now)
+    }
+
+    fn report(&self, outcome: Outcome) {
+        if matches!(outcome, Outcome::Shown(_)) {
+            // If nobody reads the output, screens are dropped: the display must not wait.
+            let _ = self
+                .sender
+                .try_send(Shown { glass: self.probe.glass(), text: self.text.lock().take() });
+        }
+        self.files.report(outcome);
+    }
+}

@@ -1,0 +1,166 @@
+//! The commands.
+
+mod calibrate;
+mod check;
+mod demo;
+mod logging;
+mod models;
+mod mounted;
+mod run;
+mod signals;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use crate::config::{self, Config, Fault};
+use crate::model::{MODELS, Model};
+use crate::screen::text::printable;
+
+/// Drives LCD modules from GPIO lines, and mounts each as a folder of plain files.
+#[derive(Parser)]
+#[command(name = "lcdfs", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the daemon in the foreground
+    Run {
+        #[command(flatten)]
+        file: ConfigFile,
+        /// Put simulated modules behind the drivers
+        #[arg(long)]
+        simulate: bool,
+    },
+    /// Mount a simulated module and draw it in the terminal
+    Demo {
+        #[arg(value_parser = ModelName, default_value = "wh2004l-ct")]
+        model: &'static Model,
+        /// Where to mount it
+        #[arg(long, value_name = "DIR", default_value = "/tmp/lcd", value_hint = ValueHint::DirPath)]
+        mount: PathBuf,
+    },
+    /// List the models
+    Models,
+    /// Print a working configuration for a model
+    Example {
+        #[arg(value_parser = ModelName)]
+        model: &'static Model,
+    },
+    /// Validate the configuration and print the wiring, without touching hardware
+    Check(ConfigFile),
+    /// Calibrate the touch panel of a mounted display
+    Calibrate {
+        #[arg(value_hint = ValueHint::DirPath)]
+        mount: PathBuf,
+    },
+    /// The privileged steps of lcdfs.service
+    #[command(subcommand, hide = true)]
+    Service(ServiceStep),
+}
+
+#[derive(Subcommand)]
+enum ServiceStep {
+    Mount(ConfigFile),
+    Unmount,
+}
+
+#[derive(Args)]
+struct ConfigFile {
+    /// The configuration
+    #[arg(long, value_name = "FILE", default_value = config::DEFAULT_PATH, value_hint = ValueHint::FilePath)]
+    config: PathBuf,
+}
+
+/// Takes part numbers too, but offers only the names.
+#[derive(Clone)]
+struct ModelName;
+
+impl clap::builder::TypedValueParser for ModelName {
+    type Value = &'static Model;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        _: Option<&clap::Arg>,
+        name: &std::ffi::OsStr,
+    ) -> Result<Self::Value, clap::Error> {
+        let name = name.to_string_lossy();
+        Model::find(&name).ok_or_else(|| {
+            command
+                .clone()
+                .error(clap::error::ErrorKind::InvalidValue, config::no_such_model(&name))
+        })
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = clap::builder::PossibleValue>>> {
+        Some(Box::new(MODELS.iter().map(|model| model.name.into())))
+    }
+}
+
+/// sysexits.h's EX_CONFIG, on which systemd does not restart the service.
+const FAULTY_CONFIGURATION: u8 = 78;
+
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    logging::start(matches!(command, Command::Demo { .. }) && demo::draws_live());
+    match execute(command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            logging::fatal(&printable(&format!("{error:#}")));
+            if error.is::<Fault>() {
+                ExitCode::from(FAULTY_CONFIGURATION)
+            } else {
+                ExitCode::FAILURE
+            }
+        }
+    }
+}
+
+fn execute(command: Command) -> Result<()> {
+    match command {
+        Command::Run { file, simulate } => run::run(&file.config, simulate),
+        Command::Demo { model, mount } => demo::run(model, &mount),
+        Command::Models => print(&models::list()),
+        Command::Example { model } => print(config::example(model)),
+        Command::Check(file) => print(&check::report(&file.load()?)?),
+        Command::Calibrate { mount } => calibrate::run(&mount),
+        Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),
+        Command::Service(ServiceStep::Unmount) => crate::daemon::systemd::unmount_all(),
+    }
+}
+
+impl ConfigFile {
+    fn load(&self) -> Result<Config, Fault> {
+        let config = Config::load(&self.config)?;
+        config.require_a_display()?;
+        Ok(config)
+    }
+}
+
+/// A reader that has seen enough, such as `head`, is no error.
+fn print(text: &str) -> Result<()> {
+    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
+/// Columns, each as wide as its widest cell.
+fn table<const N: usize>(rows: &[[String; N]]) -> String {
+    let widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+    });
+    let line = |row: &[String; N]| {
+        let cells: Vec<String> =
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        cells.join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}

@@ -1,0 +1,57 @@
+//! `lcdfs run`.
+
+use std::path::Path;
+
+use anyhow::Result;
+use sd_notify::NotifyState;
+
+use super::signals::Signals;
+use crate::config::Config;
+use crate::daemon::simulation::Simulation;
+use crate::daemon::store::Store;
+use crate::daemon::{Daemon, End, Options, systemd};
+
+pub fn run(file: &Path, simulate: bool) -> Result<()> {
+    let premounted = systemd::take_mounts()?;
+    let signals = Signals::block()?;
+    let config = Config::load(file)?;
+    match config.require_a_display() {
+        // A fresh install is no failure.
+        Err(advice) if systemd::is_supervising() => {
+            log::warn!("{advice}");
+            systemd::notify(&[NotifyState::Ready, NotifyState::Status("No display is configured")]);
+            return Ok(());
+        }
+        outcome => outcome?,
+    }
+
+    let simulation = simulate.then(|| Simulation::in_real_time(&config)).transpose()?;
+    let options = Options {
+        simulation: simulation.as_ref(),
+        store: Store::from_environment(simulate),
+        premounted,
+        observer: None,
+    };
+    let daemon = Daemon::start(&config, options)?;
+    let ender = daemon.ender.clone();
+    signals.then(move || drop(ender.send(End::Asked)))?;
+    for display in &config.displays {
+        let simulated = if simulate { "simulated " } else { "" };
+        log::info!(
+            "{}: {simulated}{} at {}",
+            display.name,
+            display.module.model.name,
+            display.mount.display()
+        );
+    }
+    systemd::notify(&[NotifyState::Ready]);
+    let outcome = daemon.wait();
+    systemd::notify(&[NotifyState::Stopping]);
+    outcome
+}
+
+/// A faulty configuration is left for the daemon to report: only its exit status can tell systemd
+/// not to try again.
+pub fn mount_for_service(file: &Path) -> Result<()> {
+    Config::load(file).map_or(Ok(()), |config| systemd::mount_all(&config))
+}

@@ -1,0 +1,25 @@
+//! The signals that ask a command to stop.
+
+use std::{io, thread};
+
+use nix::sys::signal::{SigSet, Signal};
+
+pub struct Signals(SigSet);
+
+impl Signals {
+    /// Holds them back, here and in every thread that is started from now on.
+    pub fn block() -> io::Result<Self> {
+        let set = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP]);
+        set.thread_block()?;
+        Ok(Self(set))
+    }
+
+    /// Runs `stop` on a thread of its own when one comes, or at once if one has.
+    pub fn then(self, stop: impl FnOnce() + Send + 'static) -> io::Result<()> {
+        let wait = move || {
+            let _ = self.0.wait();
+            stop();
+        };
+        thread::Builder::new().name("signals".into()).spawn(wait).map(drop)
+    }
+}

@@ -1,0 +1,82 @@
+//! What two displays, or two keys, cannot both have.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::hash::Hash;
+use std::mem::discriminant;
+
+use super::DisplayConfig;
+use super::fault::Fault;
+use crate::wiring::TouchSource;
+
+/// `identify` gives what makes a display's nth wire the same as another: its chip and its line.
+pub fn check_lines<C: Eq + Hash, L: Eq + Hash + Display>(
+    displays: &[DisplayConfig],
+    identify: impl Fn(usize, usize) -> (C, L),
+) -> Result<(), Fault> {
+    let mut users = HashMap::new();
+    for (index, display) in displays.iter().enumerate() {
+        for (wire, (signal, spec)) in display.connections.wiring.0.iter().enumerate() {
+            let Some((other_index, other_signal, other)) =
+                users.insert(identify(index, wire), (index, signal, &spec.place))
+            else {
+                continue;
+            };
+            if other_index == index
+                || !signal.is_shareable()
+                || discriminant(signal) != discriminant(other_signal)
+            {
+                let (line, number) = (identify(index, wire).1, other.line.unwrap_or(0));
+                let rule = if other_index == index {
+                    ""
+                } else {
+                    " (displays may share only rs, rw, data, cs and reset, each with itself)"
+                };
+                return Err(spec.place.fault(format!(
+                    "{line} is also `{}` on line {number}; move one of them to a free line{rule}",
+                    other.key
+                )));
+            }
+        }
+    }
+    Ok(())
+}
+
+pub fn check_devices(displays: &[DisplayConfig]) -> Result<(), Fault> {
+    let mut owners = HashMap::new();
+    for (index, display) in displays.iter().enumerate() {
+        let connections = &display.connections;
+        let touch = connections.touch.as_ref().map(|touch| match touch {
+            TouchSource::Tsc2007(address) => address.to_string(),
+            TouchSource::Ads7846(path) | TouchSource::Evdev(path) => path.display().to_string(),
+        });
+        let devices = [
+            ("i2c", connections.backpack.as_ref().map(|(address, _)| address.to_string())),
+            (
+                "backlight",
+                connections
+                    .pwm
+                    .as_ref()
+                    .map(|pwm| format!("channel {} of {}", pwm.channel, pwm.chip.display())),
+            ),
+            ("touch", touch),
+        ];
+        for (key, device) in devices.into_iter().filter_map(|(key, device)| Some((key, device?))) {
+            if let Some(owner) = owners.insert(device.clone(), &display.name) {
+                return Err(display
+                    .place_of(key)
+                    .fault(format!("{device} is in use by display {owner}; give each its own")));
+            }
+        }
+        let overlaps = |other: &&DisplayConfig| {
+            other.mount.starts_with(&display.mount) || display.mount.starts_with(&other.mount)
+        };
+        if let Some(other) = displays[..index].iter().find(overlaps) {
+            let problem = format!("display {} is mounted at {}", other.name, other.mount.display());
+            return Err(display.place_of("mount").fault(format!(
+                "{problem}; give each a folder of its own, neither inside the other"
+            )));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,255 @@
+//! The configuration file: its keys, its checks and its messages.
+
+mod clashes;
+mod entry;
+mod fault;
+mod source;
+#[cfg(test)]
+mod tests;
+mod wires;
+
+use std::path::{Component, Path, PathBuf};
+use std::time::Duration;
+
+use encoding_rs::Encoding;
+use nix::unistd::{Gid, Group};
+
+pub use clashes::check_lines;
+pub use fault::{Fault, Place, suggest};
+pub use wires::{Connections, LineName, LineSpec};
+
+use crate::model::{MODELS, Model, Module, Rom};
+use crate::screen::font::{self, FONTS, Font};
+use crate::screen::rotation::Rotation;
+use entry::{Entry, Table};
+use source::Source;
+
+pub const DEFAULT_PATH: &str = "/etc/lcdfs/lcdfs.toml";
+
+#[rustfmt::skip]
+pub const KEYS: [&str; 28] = [
+    "model", "mount", "group", "chip", "rs", "e", "data", "cs", "cs_active", "reset", "dispoff", "rw", "read", "i2c",
+    "backlight", "size", "rom", "negative", "font", "rotate", "wait_scale", "heal_every", "hello", "goodbye",
+    "alert_seconds", "legacy_encoding", "touch", "buttons",
+];
+
+const MAX_DISPLAYS: usize = 256;
+
+#[derive(Debug)]
+pub struct Config {
+    pub displays: Vec<DisplayConfig>,
+    whole: Place,
+}
+
+#[derive(Debug)]
+pub struct DisplayConfig {
+    pub name: String,
+    pub mount: PathBuf,
+    /// None for the default.
+    pub group: Option<String>,
+    pub module: Module,
+    pub connections: Connections,
+    pub font: &'static Font,
+    pub rotation: Rotation,
+    pub wait_scale: f64,
+    pub heal_every: Option<Duration>,
+    pub hello: Option<String>,
+    pub goodbye: Option<String>,
+    pub alert_time: Duration,
+    pub legacy_encoding: Option<&'static Encoding>,
+    header: Place,
+    keys: Vec<Place>,
+}
+
+impl Config {
+    pub fn load(path: &Path) -> Result<Self, Fault> {
+        Self::from_source(&Source::read(path)?)
+    }
+
+    pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, Fault> {
+        Self::from_source(&Source::new(file, bytes))
+    }
+
+    fn from_source(source: &Source) -> Result<Self, Fault> {
+        let document = source.parse()?;
+        let top = Table::new(&document, source, source.whole(), "");
+        if let Some((_, entry)) = top.entries().find(|(key, _)| KEYS.contains(key)) {
+            return Err(entry.place.fault(
+                "this key belongs to a display; put a line such as `[display.lcd]` above it",
+            ));
+        }
+        top.allow_only(&["display"])?;
+        let tables = top.optional("display", |entry| entry.table("[display.lcd]"))?;
+        let mut displays = Vec::new();
+        for (name, entry) in tables.iter().flat_map(Table::entries) {
+            if displays.len() == MAX_DISPLAYS {
+                return Err(entry
+                    .place
+                    .fault(format!("there are over {MAX_DISPLAYS} displays; remove some")));
+            }
+            displays.push(DisplayConfig::read(name, entry)?);
+        }
+        // Once the chips are open this is done again, since a line can be spelt in several ways.
+        check_lines(&displays, |display, wire| {
+            let Connections { chip, wiring, .. } = &displays[display].connections;
+            (chip, &wiring.0[wire].1.name)
+        })?;
+        clashes::check_devices(&displays)?;
+        Ok(Self { displays, whole: source.whole() })
+    }
+
+    /// The file that a fresh install has is valid, but there is nothing to do with it.
+    pub fn require_a_display(&self) -> Result<(), Fault> {
+        let mend = "find your module in `lcdfs models`, write `lcdfs example MODEL` to this file, and start lcdfs again";
+        if self.displays.is_empty() {
+            Err(self.whole.fault(format!("no display is configured; {mend}")))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl DisplayConfig {
+    fn read(name: &str, entry: &Entry) -> Result<Self, Fault> {
+        let table = entry.table_with_prefix("", "[display.lcd]")?;
+        if !(1..=64).contains(&name.len())
+            || !name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
+        {
+            return Err(entry.place.fault(
+                "a display's name becomes a file's; use up to 64 of a-z, A-Z, 0-9, _ and -",
+            ));
+        }
+        table.allow_only(&KEYS)?;
+        let module = module(&table)?;
+        let text = |key| table.optional(key, |entry| entry.text().map(String::from));
+        let heal_every = table
+            .optional("heal_every", |entry| entry.seconds(0.0))?
+            .unwrap_or(Duration::from_secs(10));
+        Ok(Self {
+            name: name.into(),
+            mount: table.optional("mount", mount)?.unwrap_or_else(|| Path::new("/mnt").join(name)),
+            group: text("group")?,
+            connections: Connections::read(&table, &module)?,
+            module,
+            font: table
+                .optional("font", |entry| {
+                    entry.keyword(FONTS.iter().map(|font| (font.name, font)))
+                })?
+                .unwrap_or(font::DEFAULT),
+            rotation: table.optional("rotate", rotation)?.unwrap_or_default(),
+            wait_scale: table
+                .optional("wait_scale", |entry| {
+                    entry.number(0.5..=20.0, "a number from 0.5 to 20")
+                })?
+                .unwrap_or(1.0),
+            heal_every: Some(heal_every).filter(|period| !period.is_zero()),
+            hello: text("hello")?,
+            goodbye: text("goodbye")?,
+            alert_time: table
+                .optional("alert_seconds", |entry| entry.seconds(0.1))?
+                .unwrap_or(Duration::from_secs(5)),
+            legacy_encoding: table.optional("legacy_encoding", encoding)?,
+            header: table.place.clone(),
+            keys: table.entries().map(|(_, entry)| entry.place.clone()).collect(),
+        })
+    }
+
+    /// Where a key stands, or where it would.
+    pub fn place_of(&self, key: &str) -> Place {
+        let written = self.keys.iter().find(|place| place.key == key).cloned();
+        written.unwrap_or_else(|| Place { key: key.into(), ..self.header.clone() })
+    }
+
+    /// None if the default group does not exist on this system.
+    pub fn gid(&self) -> Result<Option<Gid>, Fault> {
+        let find = |name| Group::from_name(name).ok().flatten().map(|group| group.gid);
+        let Some(name) = &self.group else { return Ok(find("video")) };
+        let missing = || {
+            self.place_of("group").fault(format!(
+                "there is no group {name:?}; make it with `groupadd`, or name another"
+            ))
+        };
+        find(name).or(name.parse().ok().map(Gid::from_raw)).map(Some).ok_or_else(missing)
+    }
+}
+
+fn module(table: &Table) -> Result<Module, Fault> {
+    let entry = table.required("model", r#""wh2004l-ct""#)?;
+    let name = entry.text()?;
+    let model = Model::find(name.trim()).ok_or_else(|| entry.place.fault(no_such_model(name)))?;
+    if model.family.is_graphic() {
+        table.forbid(&["rom"], "a graphic module draws its text in `font`")?;
+    } else {
+        table.forbid(&["font", "rotate", "touch"], "this is for graphic modules only")?;
+        table.forbid(
+            &["cs", "cs_active", "reset", "dispoff"],
+            "a character module has no such pin",
+        )?;
+    }
+    let default = Module::from(model);
+    Ok(Module {
+        model,
+        size: table
+            .optional("size", |entry| {
+                entry.keyword(model.sizes.iter().map(|&size| (size.to_string(), size)))
+            })?
+            .unwrap_or(default.size),
+        rom: table
+            .optional("rom", |entry| entry.keyword(Rom::ALL.map(|rom| (rom.name(), rom))))?
+            .unwrap_or(default.rom),
+        select_active: table.optional("cs_active", wires::level)?.unwrap_or(default.select_active),
+        negative: table.optional("negative", Entry::flag)?.unwrap_or(default.negative),
+    })
+}
+
+pub fn no_such_model(name: &str) -> String {
+    let shown: String = name.chars().take(40).collect();
+    format!(
+        "there is no model {shown:?}; {}",
+        suggest(name, &MODELS.each_ref().map(|model| model.name))
+    )
+}
+
+fn mount(entry: &Entry) -> Result<PathBuf, Fault> {
+    let path = entry.path()?;
+    let is_plain =
+        path.parent().is_some() && !path.components().any(|part| part == Component::ParentDir);
+    if is_plain {
+        Ok(path)
+    } else {
+        Err(entry.expected("a folder of its own, without `..`, as in \"/mnt/lcd\""))
+    }
+}
+
+fn rotation(entry: &Entry) -> Result<Rotation, Fault> {
+    let what = "0, 90, 180 or 270";
+    Rotation::from_degrees(entry.integer(0..=270, what)?).ok_or_else(|| entry.expected(what))
+}
+
+fn encoding(entry: &Entry) -> Result<&'static Encoding, Fault> {
+    let encoding = Encoding::for_label(entry.text()?.as_bytes())
+        .filter(|encoding| encoding.is_ascii_compatible());
+    encoding.ok_or_else(|| entry.expected("an encoding that extends ASCII, such as \"windows-1251\", \"iso-8859-2\" or \"shift_jis\""))
+}
+
+/// A commented, working configuration.
+pub fn example(model: &Model) -> &'static str {
+    macro_rules! by_name {
+        ($($name:literal),*) => {
+            match model.name {
+                $($name => include_str!(concat!("../../config/", $name, ".toml")),)*
+                _ => "",
+            }
+        };
+    }
+    by_name!(
+        "wh2004l-ct",
+        "wh0802a-ct",
+        "wdg0151",
+        "agm12864a",
+        "wg16080a",
+        "hd44780",
+        "ks0108",
+        "lc7981"
+    )
+}

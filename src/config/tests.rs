@@ -1,0 +1,131 @@
+use super::*;
+use crate::hal::lines::Line;
+use crate::wiring::{Signal, TouchSource};
+
+const CHARACTER: &str =
+    "[display.lcd]\nmodel = \"wh2004l-ct\"\nrs = 25\ne = 24\ndata = [23, 17, 27, 22]\n";
+const GRAPHIC: &str =
+    "[display.big]\nmodel = \"wg16080a\"\nrs = 25\ne = 18\ndata = [23, 17, 27, 22, 5, 6, 12, 13]\n";
+
+fn parse(text: &str) -> Config {
+    Config::parse("lcdfs.toml", text.as_bytes()).unwrap()
+}
+
+fn fault(text: &str) -> String {
+    Config::parse("lcdfs.toml", text.as_bytes()).unwrap_err().to_string()
+}
+
+#[test]
+fn every_example_is_valid_and_keeps_off_the_pins_of_i2c_spi_and_the_uart() {
+    for model in &MODELS {
+        let config = parse(example(model));
+        let [display] = &config.displays[..] else { panic!("{}", model.name) };
+        assert_eq!((display.name.as_str(), display.module.model.name), ("lcd", model.name));
+        for (signal, spec) in &display.connections.wiring.0 {
+            let LineName::Offset(Line(offset)) = spec.name else { panic!("{spec:?}") };
+            assert!(matches!(offset, 4..=6 | 12 | 13 | 16..=27));
+            assert!(*signal != Signal::E || offset >= 9, "E must be low at boot");
+        }
+    }
+}
+
+#[test]
+fn the_defaults_are_those_documented() {
+    let config = parse(CHARACTER);
+    let display = &config.displays[0];
+    assert_eq!(
+        (display.mount.to_str(), display.wait_scale, display.connections.read),
+        (Some("/mnt/lcd"), 1.0, false)
+    );
+    assert_eq!(
+        (display.heal_every, display.alert_time),
+        (Some(Duration::from_secs(10)), Duration::from_secs(5))
+    );
+
+    let config = parse(&format!(
+        "[display.a]\nmodel = 'HD44780'\ni2c = {{}}\n{GRAPHIC}touch = {{ chip = 'TSC2007' }}"
+    ));
+    let (address, board) = config.displays[0].connections.backpack.as_ref().unwrap();
+    assert_eq!((address.to_string().as_str(), board.name), ("0x27 on /dev/i2c-1", "pcf8574"));
+    assert!(
+        matches!(&config.displays[1].connections.touch, Some(TouchSource::Tsc2007(at)) if at.address == 0x48)
+    );
+}
+
+#[test]
+fn a_fault_names_the_file_the_line_the_key_and_the_mend() {
+    let cases = [
+        ("modle = 'x'", "`modle`: there is no such key; did you mean `model`?"),
+        ("read = true", "`read`: reading needs the R/W line; wire R/W"),
+        ("read = 'yes'", "`read`: \"yes\" will not do; give true or false"),
+        ("rw = 'GPIO25'", "`rw`: GPIO25 is also `rs` on line 3; move one"),
+        ("rw = -1", "`rw`: -1 will not do; give a line's number"),
+        ("wait_scale = nan", "`wait_scale`: nan will not do; give a number from 0.5 to 20"),
+        ("heal_every = -1", "`heal_every`: -1 will not do; give a number of seconds"),
+        ("size = '16x2'", "`size`: \"16x2\" will not do; give one of: 20x4"),
+        ("font = '6x10'", "`font`: this is for graphic modules only; remove"),
+        ("mount = 'lcd'", "`mount`: \"lcd\" will not do; give a path"),
+        ("mount = '/'", "`mount`: \"/\" will not do; give a folder of its own"),
+        ("legacy_encoding = 'utf-16'", "`legacy_encoding`: \"utf-16\" will not do"),
+        (
+            "backlight = { line = 18, activ = 'low' }",
+            "`backlight.activ`: there is no such key; did you mean `active`?",
+        ),
+        ("buttons = { 'a b' = 5 }", "`buttons.a b`: a script must read this name as one word; use"),
+        ("hello = “hi”", "type plain quotes"),
+        ("rs = 4", "`rs`: duplicate key; remove one"),
+        ("\"\\e[2J\\n\" = 1", "`\\u{1b}[2J\\n`: there is no such key"),
+    ];
+    for (line, wanted) in cases {
+        let message = fault(&format!("{CHARACTER}{line}\n"));
+        assert!(message.starts_with("lcdfs.toml:6: ") && message.contains(wanted), "{message}");
+    }
+    assert_eq!(
+        fault("\n[display.lcd]\nmodel = 'wdg0151'"),
+        "lcdfs.toml:2: `display.lcd`: `rs` is missing; add it, as in `rs = 25`"
+    );
+    assert!(fault(&CHARACTER.replace("-ct", "")).ends_with("did you mean `wh2004l-ct`?"));
+    assert!(fault(&CHARACTER.replace("[display.lcd]", "")).ends_with("`[display.lcd]` above it"));
+    assert!(fault(&GRAPHIC.replace(", 5, 6, 12, 13", "")).ends_with("no 4-bit mode"));
+    assert!(fault(&CHARACTER.replace("lcd]", "'../x']")).contains("name becomes a file's"));
+}
+
+#[test]
+fn displays_share_a_bus_but_nothing_else() {
+    assert_eq!(parse(&format!("{CHARACTER}{GRAPHIC}")).displays.len(), 2);
+    let clash = |from: &str, to: &str| fault(&format!("{CHARACTER}{}", GRAPHIC.replace(from, to)));
+    assert!(
+        clash("e = 18", "e = 24").starts_with("lcdfs.toml:9: `e`: GPIO24 is also `e` on line 4")
+    );
+    assert!(clash("rs = 25", "rs = 22").contains("GPIO22 is also `data`"));
+    assert!(clash("e = 18", "e = 18\nmount = '/mnt/lcd/big'").contains("neither inside the other"));
+    assert!(
+        fault("[display.a]\nmodel = 'hd44780'\ni2c = {}\n[display.b]\nmodel = 'hd44780'\ni2c = {}")
+            .starts_with("lcdfs.toml:6: `i2c`: 0x27")
+    );
+    let elsewhere = GRAPHIC.replace("e = 18", "e = 24\nchip = 'other'");
+    assert_eq!(parse(&format!("{CHARACTER}{elsewhere}")).displays.len(), 2);
+}
+
+#[test]
+fn a_file_reads_the_same_however_it_was_saved() {
+    let clean = format!("{CHARACTER}hello = \"\"\"\nПривет\nмир\"\"\"\n");
+    let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
+    let utf16: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let commented = [clean.as_bytes(), b"# 5 \xb0C"].concat();
+    for bytes in [windows.as_bytes(), &utf16, clean.replace('\n', "\r").as_bytes(), &commented] {
+        let config = Config::parse("lcdfs.toml", bytes).unwrap();
+        assert_eq!(format!("{config:?}"), format!("{:?}", parse(&clean)));
+    }
+    let legacy = encoding_rs::WINDOWS_1251.encode(&clean).0;
+    assert!(
+        Config::parse("x", &legacy).unwrap_err().to_string().ends_with("save the file as UTF-8")
+    );
+}
+
+#[test]
+fn an_endless_file_is_refused() {
+    assert!(
+        Config::load(Path::new("/dev/zero")).unwrap_err().to_string().contains("larger than 1 MiB")
+    );
+}

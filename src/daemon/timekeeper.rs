@@ -1,0 +1,95 @@
+//! The thread for all that happens by the clock but painting: timers, saves, the greeting, and
+//! systemd's watchdog.
+
+use std::time::{Duration, Instant};
+
+use sd_notify::NotifyState;
+
+use super::store::Store;
+use super::{greeting, systemd};
+use crate::display::signals::Activity;
+use crate::files::SharedFiles;
+
+/// How often the greeting looks for a new address.
+const GREETING_PERIOD: Duration = Duration::from_secs(1);
+/// The slowest job there is, a 240x128 at the largest `wait_scale`, takes about 3 s.
+const STUCK: Duration = Duration::from_secs(10);
+
+pub struct Kept {
+    pub name: String,
+    pub files: SharedFiles,
+    /// Until it needs no more updates.
+    pub hello: Option<String>,
+}
+
+pub struct Timekeeper {
+    displays: Vec<Kept>,
+    store: Store,
+    next_greeting: Instant,
+    watchdog: Option<Watchdog>,
+}
+
+struct Watchdog {
+    period: Duration,
+    next: Instant,
+    watched: Vec<(String, Activity)>,
+}
+
+impl Timekeeper {
+    pub fn new(displays: Vec<Kept>, store: Store) -> Self {
+        Self { displays, store, next_greeting: Instant::now(), watchdog: None }
+    }
+
+    /// Feeds systemd's watchdog, if there is one, for as long as none of these threads is stuck.
+    pub fn watch(&mut self, watched: Vec<(String, Activity)>) {
+        self.watchdog = sd_notify::watchdog_enabled().map(|limit| Watchdog {
+            period: limit / 3,
+            next: Instant::now(),
+            watched,
+        });
+    }
+
+    /// Does what is due, and returns when to come again.
+    pub fn step(&mut self) -> Option<Instant> {
+        let now = Instant::now();
+        let greeting = self.greet(now);
+        let watchdog = self.watchdog.as_mut().map(|watchdog| watchdog.feed(now));
+        let tick = |Kept { name, files, .. }: &Kept| {
+            let (screen, calibration) = files.lock().take_unsaved(now);
+            let warnings = [
+                screen.and_then(|screen| self.store.save_screen(name, &screen)),
+                calibration.and_then(|calibration| self.store.save_calibration(name, calibration)),
+            ];
+            let mut files = files.lock();
+            warnings.iter().flatten().for_each(|warning| files.complain(warning));
+            files.tick(now)
+        };
+        self.displays.iter().map(tick).chain([greeting, watchdog]).flatten().min()
+    }
+
+    fn greet(&mut self, now: Instant) -> Option<Instant> {
+        if now >= self.next_greeting {
+            for Kept { files, hello, .. } in &mut self.displays {
+                hello.take_if(|hello| {
+                    let text = greeting::fill_in(hello);
+                    !(files.lock().greet(&text) && greeting::can_change(hello))
+                });
+            }
+            self.next_greeting = now + GREETING_PERIOD;
+        }
+        self.displays.iter().any(|display| display.hello.is_some()).then_some(self.next_greeting)
+    }
+}
+
+impl Watchdog {
+    fn feed(&mut self, now: Instant) -> Instant {
+        if now >= self.next {
+            match self.watched.iter().find(|(_, activity)| activity.busy_for() > STUCK) {
+                Some((name, _)) => log::error!("{name} is stuck; systemd will restart the service"),
+                None => systemd::notify(&[NotifyState::Watchdog]),
+            }
+            self.next = now + self.period;
+        }
+        self.next
+    }
+}

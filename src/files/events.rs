@@ -1,0 +1,65 @@
+//! The events that one reader has not read yet.
+
+use std::collections::VecDeque;
+
+use crate::input::Phase;
+
+/// Some 2.5 s of dragging, or 256 taps.
+const CAPACITY: usize = 512;
+
+#[derive(Default)]
+pub struct Events {
+    queue: VecDeque<Event>,
+    /// The rest of a line that is being read a few bytes at a time.
+    rest: Vec<u8>,
+    /// Tells the kernel that `poll` has something to see.
+    pub waker: Option<Box<dyn Fn() + Send>>,
+}
+
+struct Event {
+    /// A button's name, or a touch's coordinates.
+    subject: String,
+    phase: Phase,
+}
+
+impl Events {
+    pub fn push(&mut self, subject: &str, phase: Phase) {
+        if self.queue.len() >= CAPACITY {
+            self.make_room();
+        }
+        self.queue.push_back(Event { subject: subject.into(), phase });
+        self.waker.iter().for_each(|wake| wake());
+    }
+
+    /// Drops the oldest move; failing that, the oldest whole press, so that the rest still pair.
+    fn make_room(&mut self) {
+        let find = |from, wanted: &dyn Fn(&Event) -> bool| {
+            (from..self.queue.len()).find(|&index| wanted(&self.queue[index]))
+        };
+        let oldest_move = find(0, &|event| event.phase == Phase::Move);
+        let down = find(0, &|event| event.phase == Phase::Down).unwrap_or(0);
+        // Buttons overlap, so their ups go by name. Touches, whose subjects are two words, do not.
+        let pressed = &self.queue[down].subject;
+        let up = find(down, &|event| {
+            event.phase == Phase::Up && (event.subject == *pressed || pressed.contains(' '))
+        });
+        for index in
+            oldest_move.map_or([up, Some(down)], |index| [Some(index), None]).into_iter().flatten()
+        {
+            self.queue.remove(index);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.queue.is_empty() && self.rest.is_empty()
+    }
+
+    /// At most one line, since a shell's `read` seeks back over whatever else it is given.
+    pub fn read(&mut self, size: usize) -> Option<Vec<u8>> {
+        if self.rest.is_empty() {
+            let Event { subject, phase } = self.queue.pop_front()?;
+            self.rest = format!("{subject} {phase}\n").into();
+        }
+        Some(self.rest.drain(..size.min(self.rest.len())).collect())
+    }
+}

@@ -1,0 +1,31 @@
+//! Why a value was not taken.
+
+use nix::errno::Errno;
+
+use crate::screen::picture::PictureError;
+
+/// The errno goes to the writer; the reason to the log and to `last_error`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    pub errno: Errno,
+    pub reason: String,
+}
+
+impl Refusal {
+    pub fn invalid(reason: impl ToString) -> Self {
+        Self { errno: Errno::EINVAL, reason: reason.to_string() }
+    }
+
+    pub fn too_large(reason: impl ToString) -> Self {
+        Self { errno: Errno::EFBIG, reason: reason.to_string() }
+    }
+}
+
+impl From<PictureError> for Refusal {
+    fn from(error: PictureError) -> Self {
+        match error {
+            PictureError::TooLarge(..) => Self::too_large(error),
+            _ => Self::invalid(error),
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The calls that may have to wait: a read of events, `fsync`, and the close of a picture.
+//!
+//! Every reply that is owed is in one list and is given under the lock, so that an interrupt finds
+//! its request either there or answered.
+
+use std::time::Instant;
+
+use nix::errno::Errno;
+
+use super::health::Part;
+use super::node::Node;
+use super::{Files, Handle};
+use crate::display::Version;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RequestId(pub u64);
+
+/// Gets the bytes that were read; for other calls, none.
+pub type Reply = Box<dyn FnOnce(Result<&[u8], Errno>) + Send>;
+
+pub struct Waiter {
+    request: RequestId,
+    handle: Option<Handle>,
+    wish: Wish,
+    reply: Reply,
+}
+
+enum Wish {
+    Event {
+        size: usize,
+    },
+    Verdict,
+    /// For the drafts written before this to be published.
+    Drafts(Instant),
+    Glass(Version),
+}
+
+impl Files {
+    pub fn read(
+        &mut self,
+        handle: Handle,
+        offset: u64,
+        size: usize,
+        now: Instant,
+    ) -> Result<Vec<u8>, Errno> {
+        let file = self.open.get_mut(&handle).ok_or(Errno::EBADF)?;
+        if let Some(events) = &mut file.events {
+            return events.read(size).or(self.has_stopped.then(Vec::new)).ok_or(Errno::EAGAIN);
+        }
+        let (node, kept) = (file.node, file.snapshot.take().filter(|_| offset > 0));
+        let snapshot = kept.map_or_else(|| self.contents(node, now), Ok)?;
+        let rest = usize::try_from(offset)
+            .ok()
+            .and_then(|offset| snapshot.get(offset..))
+            .unwrap_or_default();
+        let bytes = rest[..size.min(rest.len())].to_vec();
+        self.open.entry(handle).and_modify(|file| file.snapshot = Some(snapshot));
+        Ok(bytes)
+    }
+
+    /// For after [`Self::read`] has said EAGAIN.
+    pub fn await_event(&mut self, handle: Handle, size: usize, request: RequestId, reply: Reply) {
+        self.waiters.push(Waiter {
+            request,
+            handle: Some(handle),
+            wish: Wish::Event { size },
+            reply,
+        });
+    }
+
+    /// Whether a read would return at once. `waker` is called whenever an event comes.
+    pub fn poll(&mut self, handle: Handle, waker: Option<Box<dyn Fn() + Send>>) -> bool {
+        let Some(events) = self.open.get_mut(&handle).and_then(|file| file.events.as_mut()) else {
+            return true;
+        };
+        events.waker = waker.or(events.waker.take());
+        !events.is_empty() || self.has_stopped
+    }
+
+    /// One of a file's descriptors is being closed. That shows nothing, but for a picture.
+    pub fn flush(&mut self, handle: Handle, request: RequestId, reply: Reply) {
+        self.waiters.push(Waiter { request, handle: Some(handle), wish: Wish::Verdict, reply });
+        self.settle();
+    }
+
+    /// Answers once the glass shows all that has been written so far. A folder has no handle.
+    pub fn sync(&mut self, handle: Option<Handle>, request: RequestId, reply: Reply, now: Instant) {
+        handle.into_iter().for_each(|handle| self.publish(handle, now));
+        self.waiters.push(Waiter { request, handle, wish: Wish::Drafts(now), reply });
+        self.reschedule();
+        self.settle();
+    }
+
+    pub fn interrupt(&mut self, request: RequestId) {
+        if let Some(index) = self.waiters.iter().position(|waiter| waiter.request == request) {
+            (self.waiters.remove(index).reply)(Err(Errno::EINTR));
+        }
+    }
+
+    /// Answers every waiter that can be answered.
+    pub(super) fn settle(&mut self) {
+        for mut waiter in std::mem::take(&mut self.waiters) {
+            match self.answer(waiter.handle, &mut waiter.wish) {
+                Some(answer) => (waiter.reply)(answer.as_deref().map_err(|&errno| errno)),
+                None => self.waiters.push(waiter),
+            }
+        }
+    }
+
+    fn answer(
+        &mut self,
+        handle: Option<Handle>,
+        wish: &mut Wish,
+    ) -> Option<Result<Vec<u8>, Errno>> {
+        let outcome = match *wish {
+            Wish::Event { size } => {
+                let events = handle.and_then(|handle| self.open.get_mut(&handle)?.events.as_mut());
+                return events
+                    .and_then(|events| events.read(size))
+                    .or(self.has_stopped.then(Vec::new))
+                    .map(Ok);
+            }
+            Wish::Verdict => self.verdict(handle)?,
+            _ if self.has_stopped || self.health.is_faulty(Part::Display) => Err(Errno::EIO),
+            // Another writer's draft is waited for, not forced: it may be half a message.
+            Wish::Drafts(asked) => {
+                let mut unpublished = self
+                    .open
+                    .values()
+                    .filter_map(|file| file.writer.as_ref()?.timer.unpublished_since());
+                if unpublished.any(|since| since <= asked) || self.pictures_decoding > 0 {
+                    return None;
+                }
+                if let Some(Err(errno)) = self.verdict(handle) {
+                    return Some(Err(errno));
+                }
+                *wish = Wish::Glass(self.version);
+                return self.answer(handle, wish);
+            }
+            Wish::Glass(version) => (self.shown >= Some(version)).then_some(Ok(()))?,
+        };
+        Some(outcome.map(|()| Vec::new()))
+    }
+
+    /// Whether the picture written to a file is good; none while that is not known.
+    fn verdict(&mut self, handle: Option<Handle>) -> Option<Result<(), Errno>> {
+        handle.into_iter().for_each(|handle| self.decode_picture(handle));
+        let Some(picture) = handle.and_then(|handle| self.writer(handle)?.draft.as_picture())
+        else {
+            return Some(Ok(()));
+        };
+        Some(picture.verdict()?.map_err(|refusal| self.refuse(Node::Image, refusal)))
+    }
+}

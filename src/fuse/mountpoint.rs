@@ -1,0 +1,176 @@
+//! The folder that a display is mounted on: finding what is there, making it, and clearing it away.
+
+use std::ffi::OsString;
+use std::fs::{self, File, Permissions};
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, bail, ensure};
+use nix::errno::Errno;
+use nix::mount::{MntFlags, MsFlags, mount, umount2};
+use nix::unistd::Uid;
+
+/// What the mount table gives as the source of a mount made by hand, and by the service.
+pub const SOURCE: &str = "lcdfs";
+pub const SERVICE_SOURCE: &str = "lcdfs.service";
+
+/// The sticky bit marks a folder as made by us, so that it is still removed after a crash.
+const OURS: u32 = 0o1755;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Occupant {
+    None,
+    /// A mount whose daemon has died.
+    Stale,
+    Live,
+}
+
+/// Every lcdfs mount, with its source.
+pub fn mounts() -> Vec<(PathBuf, String)> {
+    let table = fs::read("/proc/self/mounts").unwrap_or_default();
+    let ours = |line: &[u8]| match line.split(|&byte| byte == b' ').collect::<Vec<_>>()[..] {
+        [source, path, kind, ..] if kind.starts_with(b"fuse") => {
+            let source =
+                [SOURCE, SERVICE_SOURCE].into_iter().find(|ours| ours.as_bytes() == source)?;
+            Some((unescape(path), source.into()))
+        }
+        _ => None,
+    };
+    table.split(|&byte| byte == b'\n').filter_map(ours).collect()
+}
+
+/// The table writes a space as `\040`.
+fn unescape(path: &[u8]) -> PathBuf {
+    let mut parts = path.split(|&byte| byte == b'\\');
+    let mut bytes = parts.next().unwrap_or_default().to_vec();
+    for (octal, rest) in parts.filter_map(|part| part.split_at_checked(3)) {
+        bytes.push(octal.iter().fold(0, |byte, digit| byte << 3 | digit & 7));
+        bytes.extend(rest);
+    }
+    OsString::from_vec(bytes).into()
+}
+
+/// As the mount table would spell it, even if it is a dead mount that cannot be looked at.
+fn resolved(path: &Path) -> PathBuf {
+    let path = fs::read_link(path).map_or(path.into(), |target| path.with_file_name(target));
+    let by_parent = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(by_parent).unwrap_or(path)
+}
+
+pub fn occupant(path: &Path) -> Occupant {
+    let path = resolved(path);
+    if mounts().iter().all(|(mounted, _)| *mounted != path) {
+        return Occupant::None;
+    }
+    match nix::sys::stat::stat(&path) {
+        Err(Errno::ENOTCONN | Errno::ECONNABORTED) => Occupant::Stale,
+        _ => Occupant::Live,
+    }
+}
+
+/// Clears a stale mount away, and fails if a daemon is serving this folder.
+pub fn vacate(path: &Path) -> Result<()> {
+    loop {
+        match occupant(path) {
+            Occupant::None => return Ok(()),
+            Occupant::Stale => unmount(path)?,
+            Occupant::Live => bail!(
+                "{} is being served by another lcdfs; stop that one first, or mount elsewhere",
+                path.display()
+            ),
+        }
+    }
+}
+
+pub fn make(path: &Path) -> Result<()> {
+    match fs::read_dir(path).map(|mut entries| entries.next()) {
+        Ok(None) => {}
+        Ok(Some(_)) => {
+            log::warn!("{} is not empty; what it holds is hidden while lcdfs runs", path.display())
+        }
+        Err(_) => {
+            let missing: Vec<&Path> =
+                path.ancestors().take_while(|folder| !folder.exists()).collect();
+            let make = || {
+                fs::create_dir_all(path)?;
+                // Whatever the umask, users must be able to get there.
+                missing.iter().try_for_each(|folder| {
+                    fs::set_permissions(folder, Permissions::from_mode(OURS))
+                })
+            };
+            make().with_context(|| {
+                format!(
+                    "cannot make the folder {}; run as root, or mount somewhere that is yours",
+                    path.display()
+                )
+            })?;
+        }
+    }
+    Ok(())
+}
+
+/// With the folder gone, a write with no daemon fails, instead of landing in a plain file.
+pub fn remove_if_ours(path: &Path) {
+    for folder in path.ancestors() {
+        let is_ours = fs::metadata(folder)
+            .is_ok_and(|metadata| metadata.permissions().mode() & 0o7777 == OURS);
+        if !is_ours || fs::remove_dir(folder).is_err() {
+            return;
+        }
+    }
+}
+
+pub fn open_device() -> Result<File> {
+    let device = File::options().read(true).write(true).open("/dev/fuse");
+    device.context("cannot open /dev/fuse; load the module (`modprobe fuse`), and check that all may read and write the device")
+}
+
+/// Mounts for all users, which takes root. Requests queue up until the descriptor is served.
+pub fn mount_as_root(path: &Path, source: &str) -> Result<OwnedFd> {
+    let device = open_device()?;
+    let options = format!(
+        "fd={},rootmode=40000,user_id=0,group_id=0,allow_other,default_permissions",
+        device.as_raw_fd()
+    );
+    let flags = MsFlags::MS_NOSUID | MsFlags::MS_NODEV | MsFlags::MS_NOEXEC;
+    mount(Some(source), path, Some("fuse.lcdfs"), flags, Some(options.as_str()))
+        .with_context(|| format!("cannot mount {}", path.display()))?;
+    Ok(device.into())
+}
+
+/// At once, even if clients hold files open.
+pub fn unmount(path: &Path) -> Result<()> {
+    let failed = || format!("cannot unmount {}", path.display());
+    if Uid::effective().is_root() {
+        return umount2(path, MntFlags::MNT_DETACH | MntFlags::MNT_FORCE).with_context(failed);
+    }
+    let status =
+        Command::new("fusermount3").args(["-uzq", "--"]).arg(path).status().with_context(failed)?;
+    ensure!(status.success(), failed());
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mount_tables_escapes_are_undone() {
+        assert_eq!(unescape(br"/mnt/front\040panel\134"), Path::new(r"/mnt/front panel\"));
+    }
+
+    #[test]
+    fn only_the_folders_that_we_made_are_removed() {
+        let home = tempfile::tempdir().unwrap();
+        let (ours, theirs) = (home.path().join("a/b"), home.path().join("theirs"));
+        fs::create_dir(&theirs).unwrap();
+        for path in [&ours, &theirs] {
+            make(path).unwrap();
+            remove_if_ours(path);
+        }
+        assert_eq!((home.path().join("a").exists(), theirs.exists()), (false, true));
+    }
+}

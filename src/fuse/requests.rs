@@ -1,0 +1,364 @@
+//! The kernel's requests, turned into calls on [`Files`].
+
+use std::ffi::OsStr;
+use std::io;
+use std::time::{Duration, Instant, SystemTime};
+
+use fuser::{
+    BsdFileFlags, FileAttr, FileHandle, FileType, Filesystem, FopenFlags, Generation, INodeNo,
+    InitFlags, KernelConfig, LockOwner, OpenFlags, Owner, PollEvents, PollFlags, PollNotifier,
+    ReplyAttr, ReplyCreate, ReplyData, ReplyDirectory, ReplyEmpty, ReplyEntry, ReplyOpen,
+    ReplyPoll, ReplyWrite, Request, TimeOrNow, WriteFlags,
+};
+use nix::errno::Errno;
+use nix::fcntl::OFlag;
+use nix::unistd::{Gid, Uid};
+
+use super::{inode, interrupt};
+use crate::display::signals::Activity;
+use crate::files::node::Node;
+use crate::files::{Files, Handle, Reply, RequestId, SharedFiles, Start};
+
+pub struct Adapter {
+    pub files: SharedFiles,
+    pub activity: Activity,
+    pub owner: (Uid, Gid),
+    pub started: SystemTime,
+}
+
+/// Sizes change with every write, so the kernel must not keep them.
+const UNCACHED: Duration = Duration::ZERO;
+
+impl Adapter {
+    fn with<T>(&self, job: impl FnOnce(&mut Files, Instant) -> T) -> T {
+        interrupt::serve(&self.files);
+        self.activity.during(|| job(&mut self.files.lock(), Instant::now()))
+    }
+
+    fn attributes(&self, node: Option<Node>) -> Result<FileAttr, Errno> {
+        let node = node.ok_or(Errno::ENOENT)?;
+        let (access, contents) = self.with(|files, now| {
+            Ok::<_, Errno>((files.access(node).ok_or(Errno::ENOENT)?, files.contents(node, now)?))
+        })?;
+        let perm = match node {
+            Node::Root => 0o555,
+            Node::Glyphs => 0o770,
+            _ => u16::from(access.read) * 0o440 + u16::from(access.write) * 0o220,
+        };
+        Ok(FileAttr {
+            ino: inode::number(node),
+            size: contents.len() as u64,
+            // With no blocks, cp would take the file for a hole.
+            blocks: contents.len().div_ceil(512) as u64,
+            atime: self.started,
+            mtime: self.started,
+            ctime: self.started,
+            crtime: self.started,
+            kind: kind(node),
+            perm,
+            nlink: 1,
+            uid: self.owner.0.as_raw(),
+            gid: self.owner.1.as_raw(),
+            rdev: 0,
+            blksize: 4096,
+            flags: 0,
+        })
+    }
+}
+
+fn kind(node: Node) -> FileType {
+    if node.is_folder() { FileType::Directory } else { FileType::RegularFile }
+}
+
+fn child(parent: INodeNo, name: &OsStr) -> Option<Node> {
+    inode::node(parent)?.child(name.to_str()?)
+}
+
+fn code(errno: Errno) -> fuser::Errno {
+    fuser::Errno::from_i32(errno as i32)
+}
+
+fn id(request: &Request) -> RequestId {
+    RequestId(request.unique().0)
+}
+
+fn later(reply: ReplyEmpty) -> Reply {
+    Box::new(|outcome| match outcome {
+        Ok(_) => reply.ok(),
+        Err(errno) => reply.error(code(errno)),
+    })
+}
+
+/// Direct, so that every read and write arrives as it was made. Only a picture cares about FLUSH.
+fn open_flags(node: Node) -> FopenFlags {
+    if node == Node::Image {
+        FopenFlags::FOPEN_DIRECT_IO
+    } else {
+        FopenFlags::FOPEN_DIRECT_IO | FopenFlags::FOPEN_NOFLUSH
+    }
+}
+
+impl Filesystem for Adapter {
+    fn init(&mut self, _: &Request, config: &mut KernelConfig) -> io::Result<()> {
+        // Without this, the truncate of `>` comes with no handle to tie it to its writer.
+        config
+            .add_capabilities(InitFlags::FUSE_ATOMIC_O_TRUNC)
+            .map_err(|_| io::Error::other("the kernel's FUSE is too old"))?;
+        // For mmap of `fb`, from Linux 6.6.
+        let _ = config.add_capabilities(InitFlags::FUSE_DIRECT_IO_ALLOW_MMAP);
+        // RELEASE is a background request. If it had to queue, a read could overtake it.
+        let _ = config.set_max_background(1024);
+        Ok(())
+    }
+
+    fn lookup(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEntry) {
+        let node = child(parent, name);
+        // A glyph has several names, and may have been removed under another.
+        let name_lasts =
+            if matches!(node, Some(Node::Glyph(_))) { UNCACHED } else { Duration::from_secs(3600) };
+        match self.attributes(node) {
+            Ok(attributes) => {
+                reply.entry_with_ttls(&UNCACHED, &name_lasts, &attributes, Generation(0))
+            }
+            Err(errno) => reply.error(code(errno)),
+        }
+    }
+
+    fn getattr(&self, _: &Request, ino: INodeNo, _: Option<FileHandle>, reply: ReplyAttr) {
+        match self.attributes(inode::node(ino)) {
+            Ok(attributes) => reply.attr(&UNCACHED, &attributes),
+            Err(errno) => reply.error(code(errno)),
+        }
+    }
+
+    /// Only a truncate to nothing has a meaning. The rest is accepted for `cp -p`, scp and vim.
+    fn setattr(
+        &self,
+        request: &Request,
+        ino: INodeNo,
+        _mode: Option<u32>,
+        _uid: Option<u32>,
+        _gid: Option<u32>,
+        size: Option<u64>,
+        _atime: Option<TimeOrNow>,
+        _mtime: Option<TimeOrNow>,
+        _ctime: Option<SystemTime>,
+        handle: Option<FileHandle>,
+        _crtime: Option<SystemTime>,
+        _chgtime: Option<SystemTime>,
+        _bkuptime: Option<SystemTime>,
+        _flags: Option<BsdFileFlags>,
+        _kill_suid_gid: bool,
+        reply: ReplyAttr,
+    ) {
+        let outcome = self.with(|files, now| match (size, handle) {
+            (Some(0), Some(handle)) => files.truncate(Handle(handle.0)),
+            (Some(0), None) => {
+                let handle = files.open(
+                    inode::node(ino).ok_or(Errno::ENOENT)?,
+                    false,
+                    Some(Start::Truncating),
+                )?;
+                files.release(handle, now);
+                Ok(())
+            }
+            _ => Ok(()),
+        });
+        match outcome {
+            Ok(()) => self.getattr(request, ino, handle, reply),
+            Err(errno) => reply.error(code(errno)),
+        }
+    }
+
+    fn readdir(
+        &self,
+        _: &Request,
+        ino: INodeNo,
+        _: FileHandle,
+        offset: u64,
+        mut reply: ReplyDirectory,
+    ) {
+        let Some(folder) = inode::node(ino) else { return reply.error(code(Errno::ENOENT)) };
+        let children =
+            self.with(|files, _| files.list(folder)).into_iter().map(|node| (node, node.name()));
+        let entries = [(folder, ".".into()), (Node::Root, "..".into())].into_iter().chain(children);
+        for (next, (node, name)) in (1..).zip(entries).skip(offset as usize) {
+            if reply.add(inode::number(node), next, kind(node), name) {
+                break;
+            }
+        }
+        reply.ok();
+    }
+
+    fn open(
+        &self,
+        _: &Request,
+        ino: INodeNo,
+        flags: OpenFlags,
+        _kill_suid_gid: bool,
+        reply: ReplyOpen,
+    ) {
+        let Some(node) = inode::node(ino) else { return reply.error(code(Errno::ENOENT)) };
+        let flags = OFlag::from_bits_retain(flags.0);
+        let start = match flags & OFlag::O_ACCMODE {
+            OFlag::O_RDONLY => None,
+            _ if flags.contains(OFlag::O_TRUNC) => Some(Start::Truncating),
+            _ if flags.contains(OFlag::O_APPEND) => Some(Start::Appending),
+            _ => Some(Start::Plain),
+        };
+        match self
+            .with(|files, _| files.open(node, flags & OFlag::O_ACCMODE != OFlag::O_WRONLY, start))
+        {
+            Ok(handle) => reply.opened(FileHandle(handle.0), open_flags(node)),
+            Err(errno) => reply.error(code(errno)),
+        }
+    }
+
+    fn create(
+        &self,
+        _: &Request,
+        parent: INodeNo,
+        name: &OsStr,
+        _mode: u32,
+        _umask: u32,
+        _flags: i32,
+        _kill_suid_gid: bool,
+        _: Owner,
+        reply: ReplyCreate,
+    ) {
+        let created = self.with(|files, _| {
+            files.create(
+                inode::node(parent).ok_or(Errno::ENOENT)?,
+                name.to_str().ok_or(Errno::EINVAL)?,
+            )
+        });
+        match created.and_then(|(node, handle)| Ok((self.attributes(Some(node))?, node, handle))) {
+            Ok((attributes, node, handle)) => reply.created(
+                &UNCACHED,
+                &attributes,
+                Generation(0),
+                FileHandle(handle.0),
+                open_flags(node),
+            ),
+            Err(errno) => reply.error(code(errno)),
+        }
+    }
+
+    fn unlink(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
+        let outcome =
+            self.with(|files, now| files.remove(child(parent, name).ok_or(Errno::ENOENT)?, now));
+        later(reply)(outcome.map(|()| &[][..]));
+    }
+
+    fn read(
+        &self,
+        request: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        offset: u64,
+        size: u32,
+        flags: OpenFlags,
+        _: Option<LockOwner>,
+        reply: ReplyData,
+    ) {
+        let (handle, size) = (Handle(handle.0), size as usize);
+        let reply: Reply = Box::new(|outcome| match outcome {
+            Ok(bytes) => reply.data(bytes),
+            Err(errno) => reply.error(code(errno)),
+        });
+        let may_wait = !OFlag::from_bits_retain(flags.0).contains(OFlag::O_NONBLOCK);
+        self.with(|files, now| match files.read(handle, offset, size, now) {
+            Err(Errno::EAGAIN) if may_wait => files.await_event(handle, size, id(request), reply),
+            outcome => reply(outcome.as_deref().map_err(|&errno| errno)),
+        });
+    }
+
+    fn poll(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        notifier: PollNotifier,
+        _: PollEvents,
+        flags: PollFlags,
+        reply: ReplyPoll,
+    ) {
+        // It is kept, because edge-triggered epoll does not ask again.
+        let waker = Box::new(move || drop(notifier.clone().notify()));
+        let waker = flags.contains(PollFlags::FUSE_POLL_SCHEDULE_NOTIFY).then_some(waker as _);
+        let is_readable = self.with(|files, _| files.poll(Handle(handle.0), waker));
+        reply.poll(
+            PollEvents::POLLOUT
+                | if is_readable {
+                    PollEvents::POLLIN | PollEvents::POLLRDNORM
+                } else {
+                    PollEvents::empty()
+                },
+        );
+    }
+
+    fn write(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        offset: u64,
+        bytes: &[u8],
+        _: WriteFlags,
+        _: OpenFlags,
+        _: Option<LockOwner>,
+        reply: ReplyWrite,
+    ) {
+        match self.with(|files, now| files.write(Handle(handle.0), offset, bytes, now)) {
+            Ok(()) => reply.written(bytes.len() as u32),
+            Err(errno) => reply.error(code(errno)),
+        }
+    }
+
+    fn flush(
+        &self,
+        request: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        _: LockOwner,
+        reply: ReplyEmpty,
+    ) {
+        self.with(|files, _| files.flush(Handle(handle.0), id(request), later(reply)));
+    }
+
+    fn fsync(
+        &self,
+        request: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        _datasync: bool,
+        reply: ReplyEmpty,
+    ) {
+        self.with(|files, now| files.sync(Some(Handle(handle.0)), id(request), later(reply), now));
+    }
+
+    fn fsyncdir(
+        &self,
+        request: &Request,
+        _: INodeNo,
+        _: FileHandle,
+        _datasync: bool,
+        reply: ReplyEmpty,
+    ) {
+        self.with(|files, now| files.sync(None, id(request), later(reply), now));
+    }
+
+    fn release(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        _: OpenFlags,
+        _: Option<LockOwner>,
+        _flush: bool,
+        reply: ReplyEmpty,
+    ) {
+        self.with(|files, now| files.release(Handle(handle.0), now));
+        reply.ok();
+    }
+}
