@@ -189,6 +189,7 @@ mod tests {
                 let at = [0.03 + 0.94 * random.f64(), random.f64()];
                 rig.panel.press(at);
                 let mut events = rig.run(300);
+                assert!(!rig.touch.filter.is_idle(), "the press has been lost: {events:?}");
                 rig.panel.lift();
                 events.extend(rig.run(300));
 

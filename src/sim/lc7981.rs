@@ -21,7 +21,7 @@ const WRITE: Duration = Duration::from_nanos(36_200);
 const READ: Duration = Duration::from_nanos(20_200);
 
 pub struct Lc7981 {
-    /// Just one frame's worth: no more is sure to be fitted.
+    /// The smallest chip that holds a frame. Its address lines go no higher, so it repeats.
     ram: Vec<u8>,
     instruction: u8,
     on: bool,
@@ -38,7 +38,7 @@ pub struct Lc7981 {
 impl Lc7981 {
     pub fn new(width: usize, height: usize) -> Self {
         Self {
-            ram: vec![0; width * height / 8],
+            ram: vec![0; (width * height / 8).next_power_of_two()],
             instruction: 0,
             on: false,
             draws_dots: false,
@@ -51,10 +51,10 @@ impl Lc7981 {
         }
     }
 
-    fn next_cell(&mut self) -> Option<&mut u8> {
-        let address = self.cursor;
-        self.cursor = address.wrapping_add(1);
-        self.ram.get_mut(usize::from(address))
+    fn next_cell(&mut self) -> &mut u8 {
+        let address = usize::from(self.cursor) % self.ram.len();
+        self.cursor = self.cursor.wrapping_add(1);
+        &mut self.ram[address]
     }
 }
 
@@ -85,15 +85,13 @@ impl Core for Lc7981 {
             0xa => self.cursor = u16::from_le_bytes([bus, high.wrapping_add((low & !bus) >> 7)]),
             0xb => self.cursor = u16::from_le_bytes([low, bus]),
             0xc | 0xe | 0xf => {
-                let instruction = self.instruction;
-                if let Some(cell) = self.next_cell() {
-                    let byte = match instruction {
-                        0xc => bus,
-                        0xe => *cell & !(1 << (bus & 7)),
-                        _ => *cell | 1 << (bus & 7),
-                    };
-                    counts.store(cell, byte);
-                }
+                let (instruction, cell) = (self.instruction, self.next_cell());
+                let byte = match instruction {
+                    0xc => bus,
+                    0xe => *cell & !(1 << (bus & 7)),
+                    _ => *cell | 1 << (bus & 7),
+                };
+                counts.store(cell, byte);
             }
             _ => return Err(Rule::UnknownInstruction),
         }
@@ -108,7 +106,7 @@ impl Core for Lc7981 {
         match (rs, self.instruction) {
             (true, _) => (u8::from(busy) << 7, Duration::ZERO),
             (false, 0xd) => {
-                let fetched = self.next_cell().map_or(0xff, |cell| *cell);
+                let fetched = *self.next_cell();
                 (std::mem::replace(&mut self.output_register, fetched), READ)
             }
             (false, _) => (self.output_register, Duration::ZERO),
@@ -139,8 +137,9 @@ impl Core for Lc7981 {
         let rows = if self.duty > glass.dots.height() { 0 } else { self.duty };
         for y in 0..rows {
             for x in 0..self.bytes_in_a_row * self.pitch {
-                let byte = self.ram.get(start + y * self.bytes_in_a_row + x / self.pitch);
-                glass.dots.set(x, y, byte.is_none_or(|byte| byte >> (x % self.pitch) & 1 == 1));
+                let byte =
+                    self.ram[(start + y * self.bytes_in_a_row + x / self.pitch) % self.ram.len()];
+                glass.dots.set(x, y, byte >> (x % self.pitch) & 1 == 1);
             }
         }
     }

@@ -21,7 +21,7 @@ pub enum BadWire {
 }
 
 impl BadWire {
-    fn spoil(self, byte: u8) -> u8 {
+    pub fn spoil(self, byte: u8) -> u8 {
         match self {
             Self::Stuck(bit, Level::High) => byte | 1 << bit,
             Self::Stuck(bit, Level::Low) => byte & !(1 << bit),
@@ -124,7 +124,9 @@ impl Lcd {
         let bit = (0..8).find(|&bit| self.wiring.get(Signal::Data(bit)) == Some(&line))?;
         let outputs: Vec<u8> = self.ics.iter().filter_map(|ic| ic.output(now, broken)).collect();
         broken.extend((outputs.len() > 1).then_some(Rule::Contention));
-        let byte = self.through_the_wires(*outputs.first()?);
+        // A wire that is stuck high is so whether or not the module drives it.
+        let is_stuck_high = self.bad_wire == Some(BadWire::Stuck(bit, Level::High));
+        let byte = self.through_the_wires(outputs.first().copied().or(is_stuck_high.then_some(0))?);
         Some(Level::High.when(self.bad_reads.map_or(byte, |bad| bad.spoil(byte)) >> bit & 1 == 1))
     }
 

@@ -240,6 +240,8 @@ impl EventDevice for TouchPanel {
         self.moved.wait_while(&mut self.state.lock(), |state| {
             !state.pressed && state.gestures.is_empty()
         });
+        // The driver reports every 5 ms.
+        self.time.clock().sleep_until(self.time.now() + Duration::from_millis(5));
         Ok(())
     }
 }

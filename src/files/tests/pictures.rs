@@ -1,0 +1,173 @@
+//! `fb`, `image` and `screen.png`.
+
+use std::io::Cursor;
+
+use image::{DynamicImage, GrayImage, ImageFormat, Luma};
+
+use super::*;
+use crate::screen::bitmap::Bitmap;
+
+fn is_dark(x: usize, y: usize) -> bool {
+    (x / 8 + y / 16) % 3 == 0 || (x, y) == (9, 1)
+}
+
+fn original() -> DynamicImage {
+    GrayImage::from_fn(128, 64, |x, y| {
+        Luma([if is_dark(x as usize, y as usize) { 0 } else { 255 }])
+    })
+    .into()
+}
+
+fn file(picture: &DynamicImage, format: ImageFormat) -> Vec<u8> {
+    let mut bytes = Cursor::new(Vec::new());
+    picture.write_to(&mut bytes, format).unwrap();
+    bytes.into_inner()
+}
+
+fn files() -> Vec<Vec<u8>> {
+    let picture = original();
+    let netpbm = |header: &str, body: &[u8]| [header.as_bytes(), body].concat();
+    vec![
+        file(&picture, ImageFormat::Png),
+        file(&picture.to_rgba16().into(), ImageFormat::Png),
+        file(&picture.to_rgba8().into(), ImageFormat::Gif),
+        // With a palette.
+        file(&picture, ImageFormat::Bmp),
+        netpbm("P4\n# made by a test\n128 64\n", Bitmap::from_fn(128, 64, is_dark).bytes()),
+        netpbm("P5 128 64 255\n", picture.as_bytes()),
+        netpbm("P6 128 64 255\n", &picture.to_rgb8()),
+        file(&picture, ImageFormat::Jpeg),
+    ]
+}
+
+#[test]
+fn every_format_looks_like_the_original_on_either_glass() {
+    for (model, negative) in [("agm12864a", false), ("wdg0151", true)] {
+        let (desk, wanted) =
+            (Desk::new(model), Bitmap::from_fn(128, 64, |x, y| is_dark(x, y) != negative));
+        for file in files() {
+            desk.put("image", "").unwrap();
+            desk.put("image", &file).unwrap();
+            let wrong: u32 = desk
+                .bytes("fb")
+                .iter()
+                .zip(wanted.bytes())
+                .map(|(a, b)| (a ^ b).count_ones())
+                .sum();
+            assert!(
+                wrong <= if file[0] == 0xff { 2 } else { 0 },
+                "{wrong} dots of {:?}",
+                &file[..4]
+            );
+        }
+        let snapshot = image::load_from_memory(&desk.bytes("screen.png")).unwrap().into_luma8();
+        assert_eq!(snapshot.dimensions(), (512, 256));
+        assert!(snapshot[(0, 0)][0] + 64 < snapshot[(80, 0)][0], "dark is dark on {model}");
+    }
+}
+
+#[test]
+fn a_photograph_is_turned_as_its_exif_data_says() {
+    let (desk, jpeg) =
+        (Desk::new("agm12864a"), file(&GrayImage::new(64, 32).into(), ImageFormat::Jpeg));
+    let exif =
+        b"\xff\xe1\0\x22Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
+    desk.put("image", [&jpeg[..2], exif, &jpeg[2..]].concat()).unwrap();
+    assert_eq!(desk.bytes("fb")[..16], [0, 0, 0, 0, 0, 0, 255, 255, 255, 255, 0, 0, 0, 0, 0, 0]);
+}
+
+#[test]
+fn a_picture_cut_short_fails_at_close_and_changes_nothing() {
+    let desk = Desk::new("agm12864a");
+    desk.put("line1", "kept").unwrap();
+    for file in files() {
+        let handle = desk.open("image", Start::Truncating);
+        assert_eq!(
+            (desk.write(handle, &file[..file.len() * 3 / 4]), desk.close(handle)),
+            (Ok(()), Err(Errno::EINVAL)),
+            "{:?}",
+            &file[..4]
+        );
+        assert_eq!(desk.cat("line1"), "kept\n");
+    }
+}
+
+#[test]
+fn what_is_no_picture_or_too_large_is_refused_at_once() {
+    let desk = Desk::new("agm12864a");
+    let write = |bytes: &[u8]| desk.write(desk.open("image", Start::Truncating), bytes);
+    assert_eq!(write(b"hi\n"), Err(Errno::EINVAL));
+    assert_eq!(write(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\xea\x60\0\0\xea\x60"), Err(Errno::EFBIG));
+    assert_eq!(desk.put("image", "P4 60000 60000\n"), Err(Errno::EFBIG));
+
+    let mut large = b"P5 1 1 255\n".to_vec();
+    large.resize(16 << 20, 0);
+    assert_eq!(write(&[&large[..], b"."].concat()), Err(Errno::EFBIG));
+    assert_eq!(
+        [(); 5].map(|()| write(&large)),
+        [Ok(()), Ok(()), Ok(()), Ok(()), Err(Errno::EFBIG)]
+    );
+}
+
+#[test]
+fn one_writer_may_send_picture_after_picture() {
+    let desk = Desk::new("agm12864a");
+    let handle = desk.open("image", Start::Truncating);
+    for (file, first_byte) in [("P1 2 1 1 0", 255), ("P1 2 1 0 1", 0)] {
+        desk.write(handle, file).unwrap();
+        let (reply, answer) = reply();
+        desk.files.lock().flush(handle, RequestId(1), reply);
+        assert_eq!((answer.recv().unwrap(), desk.bytes("fb")[0]), (Ok(vec![]), first_byte));
+    }
+}
+
+#[test]
+fn a_stream_shows_whole_frames_and_drops_a_partial_one() {
+    let desk = Desk::new("agm12864a");
+    let handle = desk.open("fb", Start::Truncating);
+    let seen = [vec![1; 1000], [vec![1; 24], vec![2; 1024], vec![3; 500]].concat()].map(|bytes| {
+        desk.write(handle, bytes).unwrap();
+        desk.bytes("fb")
+    });
+    desk.close(handle).unwrap();
+    assert_eq!((seen, desk.bytes("fb")), ([vec![0; 1024], vec![2; 1024]], vec![2; 1024]));
+    assert_eq!(desk.error(), "fb: dropped 500 bytes, short of a frame of 1024");
+}
+
+#[test]
+fn patches_and_lines_share_the_glass_with_a_picture() {
+    let desk = Desk::new("agm12864a");
+    desk.put("fb", [0xff; 1024]).unwrap();
+    desk.put("line2", "").unwrap();
+    let handle = desk.open("fb", Start::Plain);
+    let patch = |offset, bytes: &[u8]| desk.files.lock().write(handle, offset, bytes, desk.now);
+    assert_eq!(
+        [patch(160, &[7]), patch(1023, &[0, 0]), patch(u64::MAX, &[0])],
+        [Ok(()), Err(Errno::EFBIG), Err(Errno::EFBIG)]
+    );
+    desk.close(handle).unwrap();
+    assert_eq!(desk.bytes("fb"), [&[0xff; 160][..], &[7], &[0; 159], &[0xff; 704]].concat());
+}
+
+#[test]
+fn a_picture_file_sent_to_fb_is_pointed_to_image() {
+    let desk = Desk::new("agm12864a");
+    for file in files() {
+        assert_eq!(desk.put("fb", file), Err(Errno::EINVAL));
+        assert!(desk.error().ends_with("write it to `image`") && desk.bytes("fb") == [0; 1024]);
+    }
+}
+
+#[test]
+fn all_files_use_the_rotated_axes() {
+    let corners = Rotation::ALL.map(|rotation| {
+        let desk = Desk::with("agm12864a", rotation, Setup::default());
+        desk.put("fb", [&[0x80][..], &[0; 1023]].concat()).unwrap();
+        let dots = desk.files.frame(desk.now).0.dots;
+        (
+            desk.cat("status").contains("width=64\nheight=128"),
+            [(0, 0), (127, 0), (127, 63), (0, 63)].iter().position(|&(x, y)| dots.get(x, y)),
+        )
+    });
+    assert_eq!(corners, [(false, Some(0)), (true, Some(1)), (false, Some(2)), (true, Some(3))]);
+}

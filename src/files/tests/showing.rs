@@ -1,0 +1,242 @@
+//! When a write shows.
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::controller::tests::seeded;
+
+#[test]
+fn a_truncate_shows_nothing_until_the_file_is_closed() {
+    let mut desk = Desk::new("wh0802a-ct");
+    for path in ["line1", "text"] {
+        desk.put(path, "old").unwrap();
+        let handle = desk.open(path, Start::Truncating);
+        desk.wait(5000);
+        assert_eq!(desk.glass(), "old|");
+        desk.close(handle).unwrap();
+        assert_eq!(desk.glass(), "|");
+    }
+}
+
+#[test]
+fn a_file_that_stays_open_shows_after_a_pause_or_a_quarter_second() {
+    let mut desk = Desk::new("wh0802a-ct");
+    let handle = desk.open("line2", Start::Truncating);
+    desk.write(handle, "a\n").unwrap();
+    desk.wait(49);
+    assert_eq!(desk.glass(), "|");
+    desk.wait(1);
+    assert_eq!(desk.glass(), "|a");
+
+    let seen = (1..=7).map(|count| {
+        desk.write(handle, format!("{count}\n")).unwrap();
+        desk.wait(40);
+        desk.cat("line2")
+    });
+    assert_eq!(seen.collect::<String>(), "a\na\na\na\na\na\n7\n");
+}
+
+#[test]
+fn a_writer_that_replaces_the_text_gets_a_second_for_its_first_screen() {
+    let mut desk = Desk::new("wh0802a-ct");
+    let handle = desk.open("text", Start::Truncating);
+    desk.write(handle, "host\n").unwrap();
+    desk.wait(999);
+    assert_eq!(desk.glass(), "|");
+    desk.wait(1);
+    desk.write(handle, "up\n").unwrap();
+    desk.wait(50);
+    assert_eq!(desk.glass(), "host|up");
+}
+
+#[test]
+fn appends_follow_whatever_was_written_last() {
+    let desk = Desk::new("wh0802a-ct");
+    let (slow, quick) = (desk.open("text", Start::Appending), desk.open("text", Start::Appending));
+    desk.write(slow, "sl").unwrap();
+    desk.write(quick, "quick\n").unwrap();
+    desk.close(quick).unwrap();
+    desk.write(slow, "ow\n").unwrap();
+    desk.close(slow).unwrap();
+    assert_eq!(desk.glass(), "quick|slow");
+
+    let long = desk.open("text", Start::Appending);
+    desk.write(long, "filler\n".repeat(9999) + "end").unwrap();
+    assert_eq!(desk.glass(), "quick|slow");
+    desk.close(long).unwrap();
+    assert_eq!(desk.glass(), "filler|end");
+}
+
+#[test]
+fn a_lasting_text_writer_spares_a_line_but_does_not_mix_with_another() {
+    let mut desk = Desk::new("wh0802a-ct");
+    let clock = desk.open("text", Start::Truncating);
+    for (other, wanted) in [(None, "tick|"), (Some("line2"), "tick|other"), (Some("text"), "tick|")]
+    {
+        other.into_iter().for_each(|path| desk.put(path, "\nother").unwrap());
+        desk.write(clock, "\rtick").unwrap();
+        desk.wait(1000);
+        assert_eq!(desk.glass(), wanted);
+    }
+}
+
+#[test]
+fn seeking_back_to_the_start_begins_a_new_value() {
+    let mut desk = Desk::new("wh0802a-ct");
+    let handle = desk.open("line1", Start::Plain);
+    for value in ["194", "89"] {
+        desk.files.lock().write(handle, 0, value.as_bytes(), desk.now).unwrap();
+        desk.wait(50);
+        assert_eq!(desk.cat("line1").trim_end(), value);
+    }
+    desk.put("line1", "newer").unwrap();
+    desk.close(handle).unwrap();
+    desk.close(desk.open("text", Start::Plain)).unwrap();
+    assert_eq!(desk.glass(), "newer|", "closing shows nothing twice");
+}
+
+#[test]
+fn fsync_waits_for_other_writers_and_then_for_the_glass() {
+    let mut desk = Desk::new("wh0802a-ct");
+    desk.write(desk.open("line1", Start::Truncating), "open").unwrap();
+    let answer = desk.sync(desk.reader("status"));
+    desk.paint();
+    desk.wait(50);
+    assert!(answer.try_recv().is_err());
+    desk.paint();
+    assert_eq!((answer.try_recv(), desk.glass()), (Ok(Ok(vec![])), "open|".into()));
+}
+
+#[test]
+fn a_fault_fails_fsync_but_not_writes_and_shows_in_status() {
+    let desk = Desk::new("wh0802a-ct");
+    let waiting = desk.sync(desk.reader("text"));
+    desk.fail();
+    assert_eq!(desk.put("line1", "during"), Ok(()));
+    assert_eq!(
+        [waiting, desk.sync(desk.reader("text"))].map(|answer| answer.try_recv()),
+        [const { Ok(Err(Errno::EIO)) }; 2]
+    );
+    assert!(desk.cat("status").ends_with(
+        "state=fault\ndisplay=fault\nbuttons=ok\nframes=0\nheals=0\nlast_error=display: no\\nbus\n"
+    ));
+    desk.paint();
+    assert!(desk.cat("status").contains("state=ok\n"));
+}
+
+#[test]
+fn a_long_line_scrolls_and_the_same_text_does_not_restart_it() {
+    let mut desk = Desk::new("wh0802a-ct");
+    for wanted in ["01234567|", "23456789|", "56789|"] {
+        desk.put("line1", "0123456789\n").unwrap();
+        desk.wait(900);
+        assert_eq!(desk.glass(), wanted);
+    }
+    assert_eq!(
+        (desk.cat("line1"), desk.cat("text")),
+        ("0123456789\n".into(), "01234567\n\n".into())
+    );
+    assert_eq!(desk.files.frame(desk.now).2, Some(desk.now + Duration::from_millis(300)));
+}
+
+#[test]
+fn an_alert_covers_the_screen_for_a_while() {
+    let mut desk = Desk::new("wh0802a-ct");
+    desk.put("alert", "\tDOOR\t\nis open now\n").unwrap();
+    desk.put("line2", "under").unwrap();
+    desk.wait(4999);
+    assert_eq!(
+        [desk.glass(), desk.cat("text"), desk.cat("alert")],
+        ["  DOOR|is open", "\nunder\n", "\tDOOR\t\nis open now\n"]
+    );
+    desk.wait(1);
+    assert_eq!([desk.glass(), desk.cat("alert")], ["|under", ""]);
+    for dismissal in ["", "\n", "\r\n"] {
+        desk.put("alert", "again").unwrap();
+        desk.put("alert", dismissal).unwrap();
+        assert_eq!(desk.glass(), "|under");
+    }
+}
+
+#[test]
+fn the_greeting_stays_until_content_is_written_and_the_goodbye_is_not_saved() {
+    let desk = Desk::new("wh0802a-ct");
+    desk.put("backlight", "50").unwrap();
+    assert!(desk.files.lock().greet("hello"));
+    assert_eq!(desk.glass(), "hello|");
+    desk.write(desk.open("line2", Start::Truncating), "last").unwrap();
+    desk.files.lock().stop(Some("bye".into()), desk.now);
+    assert!(!desk.files.lock().greet("hello"));
+    assert_eq!([desk.glass(), desk.cat("text")], ["bye|", "\nlast\n"]);
+    let saved = desk.files.lock().take_unsaved(desk.now).0.unwrap().save().unwrap();
+    assert!(saved.contains("last") && !saved.contains("bye"));
+}
+
+#[test]
+fn with_nothing_due_no_tick_is_asked_for() {
+    let mut desk = Desk::new("wh0802a-ct");
+    desk.put("line1", "once").unwrap();
+    desk.wait(999);
+    assert!(desk.files.lock().take_unsaved(desk.now).0.is_some());
+    assert_eq!(desk.files.lock().tick(desk.now), None);
+}
+
+fn fragments() -> impl Strategy<Value = Vec<u8>> {
+    let pieces: [&[u8]; 22] = [
+        b"\n",
+        b"\r",
+        b"\t",
+        b"\x08",
+        b"\x0c",
+        b"\x1b",
+        b"\x1b[",
+        b"\x1b]",
+        b"2;9H",
+        b"99C",
+        b"1J",
+        b"K",
+        b"42",
+        b"abc def",
+        b"e\xcc\x81",
+        b"\xcc\x88",
+        b"\xd0\x96",
+        b"\xf0\x9f\x98\x80",
+        b"\xff\xfe",
+        b"\xef\xbb\xbf",
+        b"\xe2\x80\xae",
+        b"\xc2\x9b",
+    ];
+    let piece = prop_oneof![3 => prop::sample::select(pieces.to_vec()).prop_map(<[u8]>::to_vec), 1 => any::<[u8; 1]>().prop_map(Vec::from)];
+    prop::collection::vec(piece, 1..40).prop_map(|pieces| pieces.concat())
+}
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn any_bytes_split_anywhere_give_the_same_screen(
+        bytes in fragments(),
+        sizes in prop::collection::vec(1..6_usize, 1..8),
+        path in prop::sample::select(vec!["text", "line2", "alert"]),
+        model in prop::sample::select(vec!["wh0802a-ct", "agm12864a"]),
+        legacy in prop::sample::select(vec![None, Some(encoding_rs::WINDOWS_1251), Some(encoding_rs::SHIFT_JIS)]),
+    ) {
+        let [whole, split] = [(); 2].map(|()| Desk::with(model, Rotation::None, Setup { legacy_encoding: legacy, ..Setup::default() }));
+        whole.put(path, &bytes).unwrap();
+        let (handle, mut rest) = (split.open(path, Start::Truncating), &bytes[..]);
+        for &size in sizes.iter().cycle() {
+            let Some((piece, after)) = rest.split_at_checked(size.min(rest.len())).filter(|_| !rest.is_empty()) else { break };
+            split.write(handle, piece).unwrap();
+            rest = after;
+        }
+        split.close(handle).unwrap();
+        prop_assert_eq!(split.files.frame(split.now).0, whole.files.frame(whole.now).0);
+
+        let text = whole.cat(path);
+        prop_assert_eq!(&split.cat(path), &text);
+        prop_assert!(!text.contains(|c: char| c.is_control() && !"\n\t".contains(c)));
+        // What is read can be written back.
+        whole.put(path, &text).unwrap();
+        prop_assert_eq!(whole.cat(path), text);
+    }
+}

@@ -1,0 +1,182 @@
+//! What the files of values take and refuse.
+
+use super::*;
+
+const ARROW: &str = "..#..\n.###.\n#.#.#\n..#..\n..#..\n..#..\n..#..\n.....\n";
+
+#[test]
+fn a_display_has_only_the_files_that_it_can_serve() {
+    let names = |model| {
+        Desk::new(model)
+            .files
+            .lock()
+            .list(Node::Root)
+            .into_iter()
+            .map(Node::name)
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    assert_eq!(
+        names("wh0802a-ct"),
+        "line1 line2 bar1 bar2 text screen.png glyphs big alert backlight power cursor buttons status"
+    );
+    assert!(names("agm12864a").ends_with("bar6 text fb image screen.png big alert backlight power font touch touch_raw calibration buttons status"));
+    assert_eq!(["line0", "line01", "line+1"].map(|name| Node::Root.child(name)), [None; 3]);
+}
+
+#[test]
+fn settings_are_read_as_they_are_written() {
+    let desk = Desk::new("wh0802a-ct");
+    let cases = [
+        ("backlight", "OFF\n", "0"),
+        ("backlight", " 42%\r\n\n", "42"),
+        ("power", "\u{feff}off", "off"),
+        ("cursor", "line\nblock\n", "block"),
+    ];
+    for (path, written, read) in cases {
+        desk.put(path, written).unwrap();
+        assert_eq!(desk.cat(path), format!("{read}\n"));
+    }
+}
+
+#[test]
+fn a_value_fails_in_the_write_after_which_it_cannot_become_valid() {
+    let desk = Desk::new("wh0802a-ct");
+    let cases = [
+        ("backlight", "10", "1"),
+        ("power", "o", "x"),
+        ("cursor", "lin", "\n"),
+        ("big", "12", "h"),
+        ("bar1", "5 lots", "\n"),
+        ("glyphs/A", "###", "###"),
+    ];
+    for (path, good, bad) in cases {
+        let (before, handle) = (desk.files.frame(desk.now).0, desk.open(path, Start::Truncating));
+        assert_eq!(
+            (desk.write(handle, good), desk.write(handle, bad)),
+            (Ok(()), Err(Errno::EINVAL)),
+            "{path}"
+        );
+        desk.close(handle).unwrap();
+        assert_eq!(desk.files.frame(desk.now).0, before);
+        assert!(desk.error().starts_with(&format!("{path}: ")));
+    }
+}
+
+#[test]
+fn an_unfinished_value_is_dropped_and_reported() {
+    let desk = Desk::new("wh0802a-ct");
+    for (path, written) in [("power", "of"), ("cursor", ""), ("glyphs/A", "#####\n")] {
+        desk.put(path, written).unwrap();
+        assert!(desk.error().starts_with(path), "{}", desk.error());
+    }
+    assert_eq!(
+        (desk.cat("power"), desk.files.lock().access(Node::Glyph('A'))),
+        ("on\n".into(), None)
+    );
+}
+
+#[test]
+fn a_line_over_4_kib_is_refused_and_the_next_is_taken() {
+    let mut desk = Desk::new("wh0802a-ct");
+    assert_eq!(desk.put("line1", "x".repeat(4096) + "\n"), Ok(()));
+    let handle = desk.open("line1", Start::Truncating);
+    let outcomes =
+        ["y".repeat(4000), "y".repeat(97), "y".into()].map(|text| desk.write(handle, text));
+    assert_eq!(outcomes, [Ok(()), Err(Errno::EFBIG), Err(Errno::EFBIG)]);
+    desk.wait(300);
+    assert_eq!(desk.glass(), "xxxxxxxx|");
+    desk.write(handle, "\nnext\n").unwrap();
+    desk.wait(50);
+    assert_eq!(desk.glass(), "next|");
+    assert_eq!(desk.put("alert", "line\n".repeat(1000)), Err(Errno::EFBIG));
+}
+
+#[test]
+fn text_that_is_not_utf_8_names_the_key_that_would_read_it() {
+    let desk = Desk::new("wh0802a-ct");
+    desk.put("line1", b"caf\xe9").unwrap();
+    assert!(desk.glass() == "caf?|" && desk.error().contains("`legacy_encoding`"));
+}
+
+#[test]
+fn bars_and_big_digits_read_back_only_while_they_show() {
+    let desk = Desk::new("hd44780");
+    desk.put("bar1", "CPU 50%\n").unwrap();
+    assert_eq!([desk.glass(), desk.cat("bar1")], ["CPU ██████|", "CPU 50%\n"]);
+    desk.put("big", "12:34\n").unwrap();
+    assert_eq!([desk.cat("bar1"), desk.cat("big")], ["", "12:34\n"]);
+    desk.put("line1", "over").unwrap();
+    for path in ["bar1", "big"] {
+        desk.put(path, desk.cat(path)).unwrap();
+    }
+    assert_eq!([desk.cat("line1"), desk.cat("big")], ["over\n", ""]);
+    desk.put("big", "123456789").unwrap();
+    assert_eq!(desk.glass(), "   123456789|", "too wide for big digits");
+}
+
+#[test]
+fn bars_big_digits_and_accents_share_the_slots() {
+    let desk = Desk::new("wh2004l-ct");
+    for (path, text) in [("big", "12:34"), ("bar3", "42"), ("line4", "21°C āăąćč")] {
+        desk.put(path, text).unwrap();
+    }
+    let drawn = |row: &Vec<_>| {
+        row.iter().filter(|cell| matches!(cell, crate::screen::frame::Cell::Drawn(_))).count()
+    };
+    // Two slots for the digits, and six for the text. The bar rounds to a whole cell.
+    assert_eq!(
+        desk.files.frame(desk.now).0.cells.iter().map(drawn).collect::<Vec<_>>(),
+        [4, 6, 0, 6]
+    );
+}
+
+#[test]
+fn a_glyph_has_a_name_that_can_be_listed_and_there_are_at_most_256() {
+    let desk = Desk::new("wh0802a-ct");
+    for name in ["U+002F", "e\u{301}", "U+0041"] {
+        desk.put(&format!("glyphs/{name}"), ARROW).unwrap();
+    }
+    let names: Vec<_> = desk.files.lock().list(Node::Glyphs).into_iter().map(Node::name).collect();
+    assert_eq!((names.join(" "), desk.cat("glyphs/A")), ("U+002F A é".into(), ARROW.into()));
+    for name in ["AB", "U+000A", "U+D800"] {
+        assert_eq!(desk.files.lock().create(Node::Glyphs, name), Err(Errno::EINVAL));
+    }
+    (0x4e00..0x4e00 + 253).for_each(|code| desk.put(&format!("glyphs/U+{code:X}"), ARROW).unwrap());
+    assert_eq!(desk.files.lock().create(Node::Glyphs, "B"), Err(Errno::ENOSPC));
+    desk.files.lock().remove(Node::Glyph('A'), desk.now).unwrap();
+    assert!(desk.files.lock().create(Node::Glyphs, "B").is_ok());
+}
+
+#[test]
+fn the_number_of_lines_follows_the_font_and_the_text_is_kept() {
+    let desk = Desk::new("agm12864a");
+    desk.put("text", "one\ntwo\n").unwrap();
+    let sixth = desk.open("line6", Start::Truncating);
+    desk.put("font", "10X20\n").unwrap();
+    desk.write(sixth, "gone").unwrap();
+    desk.close(sixth).unwrap();
+    assert_eq!([desk.cat("font"), desk.glass()], ["10x20\n", "one|two|"]);
+    assert_eq!(desk.files.lock().access(Node::Line(3)), None);
+}
+
+#[test]
+fn the_open_file_limit_holds() {
+    let desk = Desk::new("wh0802a-ct");
+    let handles: Vec<_> = (0..1024).map(|_| desk.reader("text")).collect();
+    assert_eq!(desk.files.lock().open(Node::Text, true, None), Err(Errno::ENFILE));
+    desk.close(handles[0]).unwrap();
+    assert_eq!(desk.put("line1", "room"), Ok(()));
+}
+
+#[test]
+fn a_slow_reader_sees_one_whole_value() {
+    let desk = Desk::new("wh0802a-ct");
+    desk.put("line1", "aaaa").unwrap();
+    let (reader, read) = (desk.reader("line1"), |reader, offset| {
+        desk.files.lock().read(reader, offset, 3, desk.now).unwrap()
+    });
+    assert_eq!(read(reader, 0), b"aaa");
+    desk.put("line1", "bbbb").unwrap();
+    assert_eq!([read(reader, 3), read(reader, 99), read(reader, 0)], [&b"a\n"[..], b"", b"bbb"]);
+}

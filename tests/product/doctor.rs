@@ -1,0 +1,111 @@
+//! `lcdfs doctor`, and the manual's pictures of what it shows on a module that is wired wrongly.
+
+use lcdfs::cli::doctor::Examination;
+use lcdfs::config::Config;
+use lcdfs::daemon::simulation::Simulation;
+use lcdfs::hal::lines::{Chip, Level, Line};
+use lcdfs::screen::snapshot;
+use lcdfs::sim::lcd::BadWire;
+use lcdfs::sim::{gpio::Calls, time::Time};
+use nix::sys::signal::Signal;
+
+use crate::manuals::assert_current;
+use crate::support::{Home, Lcd};
+
+/// The example for a model, as `home` has it, with the module on the bench as `really` changes it.
+fn bench(home: &Home, really: &[(&str, &str)]) -> (Config, Simulation) {
+    let text = std::fs::read_to_string(home.config()).unwrap();
+    let real = really.iter().fold(text, |text, (from, to)| text.replacen(from, to, 1));
+    let real = Config::parse("real", real.as_bytes()).unwrap();
+    let simulation =
+        Simulation::of(&real, Time::ticking(std::time::Duration::from_nanos(19)), Calls::default())
+            .unwrap();
+    simulation.displays[0].probe.circuit.lock().lenient = true;
+    (Config::load(&home.config()).unwrap(), simulation)
+}
+
+fn examine((config, simulation): &(Config, Simulation)) -> Examination {
+    let mut examination = Examination::default();
+    examination.of(config, &simulation.bench);
+    examination
+}
+
+#[test]
+fn each_wiring_fault_looks_different() {
+    let cases: [(&str, &str, &[(&str, &str)], Option<BadWire>); 12] = [
+        ("character", "hd44780", &[], None),
+        ("character-swapped", "hd44780", &[("[5, 6, 12, 13", "[5, 6, 13, 12")], None),
+        ("character-stuck", "hd44780", &[], Some(BadWire::Stuck(0, Level::Low))),
+        ("character-size", "hd44780", &[("16x4", "20x4")], None),
+        ("character-rom", "hd44780", &[("\"a00\"", "\"ct\"")], None),
+        ("ks0108", "ks0108", &[], None),
+        ("ks0108-selects", "ks0108", &[("[26, 27]", "[27, 26]")], None),
+        ("ks0108-loose-select", "ks0108", &[("[26, 27]", "[26, 99]")], None),
+        ("ks0108-swapped", "ks0108", &[("[5, 6, 12, 13", "[12, 6, 5, 13")], None),
+        ("ks0108-stuck", "ks0108", &[], Some(BadWire::Stuck(0, Level::High))),
+        ("lc7981", "lc7981", &[], None),
+        ("lc7981-size", "lc7981", &[("\"160x80\"", "\"240x128\"")], None),
+    ];
+    let mut seen = Vec::new();
+    for (name, model, really, bad_wire) in cases {
+        let home = Home::new(model, "");
+        let eight_bits = std::fs::read_to_string(home.config())
+            .unwrap()
+            .replace("16x2", "16x4")
+            .replace("[23, 17, 27, 22]", "[5, 6, 12, 13, 16, 19, 20, 21]");
+        std::fs::write(home.config(), eight_bits).unwrap();
+        let bench = bench(&home, really);
+        let probe = &bench.1.displays[0].probe;
+        probe.lcd().bad_wire = bad_wire;
+        assert!(examine(&bench).report.contains("cannot be checked"));
+
+        let module = probe.lcd().module;
+        let look = probe.glass().look(module.rom);
+        assert!(!seen.contains(&look), "{name}");
+        assert_current(
+            &format!("docs/pictures/{name}.png"),
+            &snapshot::png(&look, module.colours()).unwrap(),
+        );
+        seen.push(look);
+    }
+}
+
+#[test]
+fn with_reads_it_names_the_bad_wire() {
+    let bench = bench(&Home::new("wh2004l-ct", "rw = 18\nread = true"), &[]);
+    assert!(examine(&bench).report.contains("ok       lcd: RAM reads back as written"));
+    bench.1.displays[0].probe.lcd().bad_wire = Some(BadWire::Shorted(5, 6));
+    assert!(examine(&bench).report.contains("PROBLEM  lcd: DB5 and DB6 are shorted"));
+}
+
+#[test]
+fn it_names_a_held_line_a_missing_converter_and_a_stale_mount() {
+    let home = Home::new("agm12864a", "");
+    home.run().0.end(Some(Signal::SIGKILL));
+    let bench = bench(&home, &[]);
+    let held = bench.1.bench.gpio(None).inputs(&[Line(24)]).unwrap();
+    let Examination { report, problems, .. } = examine(&bench);
+    assert!(
+        problems == 2
+            && report.contains("is a stale mount")
+            && report.contains("E: GPIO24 is held by"),
+        "{report}"
+    );
+
+    drop(held);
+    bench.1.displays[0].panel.as_ref().unwrap().state.lock().converter_present = false;
+    assert!(examine(&bench).report.contains("PROBLEM  lcd: touch: the converter gives nothing"));
+}
+
+#[test]
+fn on_a_running_display_it_uses_the_files_and_puts_the_screen_back() {
+    let lcd = Lcd::new("wh0802a-ct", "");
+    lcd.sh(r"printf 'a\tb\n' > line1; echo 30 > bar2; echo off > power");
+    let state = || (lcd.frame(0), lcd.sh("cat line1 bar2 power"));
+    let before = state();
+    let mut doctor = lcd.spawn("exec lcdfs doctor --config ../lcdfs.toml");
+    while !doctor.line().contains("The glass should show") {}
+    assert_eq!(doctor.line() + &doctor.line(), "    1ABDHф█>");
+    assert_eq!(doctor.end(Some(Signal::SIGTERM)), Some(0));
+    assert_eq!(state(), before);
+}

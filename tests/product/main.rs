@@ -1,0 +1,9 @@
+//! The whole product, through real mounts. These need FUSE: root, or `fusermount3`.
+
+mod commands;
+mod doctor;
+mod glass;
+mod life_cycle;
+mod manuals;
+mod support;
+mod touch;
