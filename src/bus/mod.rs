@@ -54,6 +54,9 @@ pub trait Link: Send {
     /// Returns once every byte has been sent and taken, and `extra` after that.
     fn finish(&mut self, extra: Duration) -> io::Result<()>;
 
+    /// Until the next `finish`, waits may sleep rather than spin: slower, but cheaper.
+    fn take_it_easy(&mut self) {}
+
     /// None unless the configuration allows reads, and they work.
     fn reader(&mut self) -> Option<&mut dyn Reader> {
         None

@@ -43,6 +43,22 @@ pub struct Bus {
     changes: Vec<(Line, Level)>,
 }
 
+/// When a controller can take its next byte.
+#[derive(Clone, Copy)]
+pub struct Ready {
+    to_rise: Instant,
+    pub to_latch: Instant,
+}
+
+impl Ready {
+    /// A wait runs from one fall of E to the next, since that is when a byte counts. E may rise in
+    /// its last microseconds, which are margin: by then even the slowest controller has finished.
+    pub fn after(fall: Instant, wait: Duration) -> Self {
+        let lead = (wait / 6).min(Duration::from_micros(3));
+        Self { to_rise: fall + (wait - lead), to_latch: fall + wait }
+    }
+}
+
 struct Wire {
     signal: Signal,
     line: Line,
@@ -100,16 +116,17 @@ impl Bus {
         Ok(())
     }
 
-    /// Writes with one pulse of `e`, which rises no sooner than `ready`. Returns when it fell.
+    /// Writes with one pulse of `e`, and returns when it fell.
     pub fn write(
         &mut self,
         e: Line,
         address: impl Iterator<Item = (Line, Level)>,
         data: impl Iterator<Item = (Line, Level)>,
-        ready: Instant,
+        ready: Ready,
     ) -> io::Result<Instant> {
         self.turn(&[])?;
-        self.rise(e, address, data, ready)?;
+        self.rise(e, address, data, ready.to_rise)?;
+        self.clock.wait_until(ready.to_latch);
         self.fall(e)
     }
 

@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 
 use super::backlight::Backlight;
 use super::pace::Pace;
-use super::parallel::Bus;
+use super::parallel::{Bus, Ready};
 use super::{Busy, Link, Reader, Register};
 use crate::hal::clock::Clock;
 use crate::hal::lines::{Level, Line};
@@ -20,6 +20,8 @@ use crate::wiring::{Signal, Wiring};
 const BUSY_FLAG: u8 = 0x80;
 /// A flag that stays set for this many default waits is stuck: it is the largest `wait_scale`.
 const PATIENCE: u32 = 20;
+/// Going to sleep and waking costs less processor time than spinning for this long.
+const WORTH_A_SLEEP: Duration = Duration::from_micros(25);
 const MAX_CHIPS: usize = 3;
 
 pub struct Options {
@@ -32,9 +34,9 @@ pub struct Port {
     bus: Arc<Mutex<Bus>>,
     clock: Arc<dyn Clock>,
     pins: Pins,
-    /// When each controller can take the next byte.
-    ready: [Instant; MAX_CHIPS],
+    ready: [Ready; MAX_CHIPS],
     pace: Pace,
+    may_sleep: bool,
     may_read: bool,
     warned_of_stuck_flag: bool,
     backlight: Option<Backlight>,
@@ -103,9 +105,10 @@ impl Port {
             rs_for_instructions: Level::High.when(module.model.family == Family::Lc7981),
         };
         Self {
-            ready: [clock.now(); MAX_CHIPS],
+            ready: [Ready::after(clock.now(), Duration::ZERO); MAX_CHIPS],
             pace: Pace::new(options.wait_scale),
             may_read: options.may_read && !pins.rw.is_empty(),
+            may_sleep: false,
             warned_of_stuck_flag: false,
             backlight: options.backlight,
             bus,
@@ -170,6 +173,7 @@ impl Port {
 
 impl Link for Port {
     fn prepare(&mut self) -> io::Result<()> {
+        self.may_sleep = false;
         if self.may_read {
             self.pace.start_survey();
         }
@@ -181,24 +185,35 @@ impl Link for Port {
     }
 
     fn pulse(&mut self, chip: usize, instruction: u8, busy: Duration) -> io::Result<()> {
-        self.ready[chip] =
-            self.put(chip, Register::Instruction, instruction)? + self.pace.blind(busy);
+        self.ready[chip] = Ready::after(
+            self.put(chip, Register::Instruction, instruction)?,
+            self.pace.blind(busy),
+        );
         Ok(())
     }
 
     fn write(&mut self, chip: usize, register: Register, byte: u8, busy: Busy) -> io::Result<()> {
+        if self.may_sleep && self.ready[chip].to_latch > self.clock.now() + WORTH_A_SLEEP {
+            self.clock.sleep_until(self.ready[chip].to_latch);
+        }
         let mut written = self.put(chip, register, byte)?;
         if self.is_narrow() {
             written = self.put(chip, register, byte << 4)?;
         }
-        self.ready[chip] = written + self.wait(chip, busy, written)?;
+        self.ready[chip] = Ready::after(written, self.wait(chip, busy, written)?);
         Ok(())
     }
 
     fn finish(&mut self, extra: Duration) -> io::Result<()> {
+        self.may_sleep = false;
         self.bus.lock().turn(&[])?;
-        self.clock.wait_until(self.ready.into_iter().fold(self.clock.now(), Instant::max) + extra);
+        let idle = self.ready.iter().fold(self.clock.now(), |idle, ready| idle.max(ready.to_latch));
+        self.clock.wait_until(idle + extra);
         Ok(())
+    }
+
+    fn take_it_easy(&mut self) {
+        self.may_sleep = true;
     }
 
     fn reader(&mut self) -> Option<&mut dyn Reader> {
@@ -212,9 +227,11 @@ impl Link for Port {
 
 impl Reader for Port {
     fn read_data(&mut self, chip: usize, busy: Duration) -> io::Result<u8> {
-        let (byte, _) = self.get(chip, Register::Data, self.ready[chip])?;
+        let (byte, _) = self.get(chip, Register::Data, self.ready[chip].to_latch)?;
         let read = self.clock.mark();
-        self.ready[chip] = read + self.wait(chip, Busy::For(busy), read)?;
+        // The survey measures writes, and says nothing of how quick a read is.
+        let wait = self.wait(chip, Busy::For(busy), read)?.max(self.pace.blind(busy));
+        self.ready[chip] = Ready::after(read, wait);
         Ok(byte)
     }
 

@@ -3,8 +3,10 @@
 mod calibrate;
 mod check;
 mod demo;
+pub mod doctor;
 mod logging;
 mod models;
+mod mosaic;
 mod mounted;
 mod run;
 mod signals;
@@ -55,6 +57,8 @@ enum Command {
     },
     /// Validate the configuration and print the wiring, without touching hardware
     Check(ConfigFile),
+    /// Explain why a display is blank or wrong
+    Doctor(ConfigFile),
     /// Calibrate the touch panel of a mounted display
     Calibrate {
         #[arg(value_hint = ValueHint::DirPath)]
@@ -130,6 +134,7 @@ fn execute(command: Command) -> Result<()> {
         Command::Models => print(&models::list()),
         Command::Example { model } => print(config::example(model)),
         Command::Check(file) => print(&check::report(&file.load()?)?),
+        Command::Doctor(file) => doctor::run(&file.load()?),
         Command::Calibrate { mount } => calibrate::run(&mount),
         Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),
         Command::Service(ServiceStep::Unmount) => crate::daemon::systemd::unmount_all(),

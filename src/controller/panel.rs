@@ -81,6 +81,7 @@ impl Panel {
                 repair.next_place..mirror.believed.len().min(repair.next_place + mirror.slice);
             let is_last = places.end == mirror.believed.len();
             repair.next_place = places.end;
+            panel.link.take_it_easy();
             repair.damaged_bytes += panel.count_damage(places.clone())?;
             panel.controller.mirror().believed[places].fill(None);
             if is_last {
@@ -96,7 +97,7 @@ impl Panel {
         })
     }
 
-    /// Writes each byte to RAM and returns what reads back; none if reads are not allowed.
+    /// Writes to the start of RAM and returns what reads back; none if reads are not allowed.
     pub fn echo(&mut self, bytes: &[u8]) -> io::Result<Option<Vec<u8>>> {
         self.attempt(|panel| {
             panel.start()?;
@@ -145,16 +146,12 @@ impl Panel {
         if self.link.reader().is_none() {
             return Ok(None);
         }
-        let mut echoes = Vec::new();
-        for &byte in bytes {
-            self.controller.want(&Frame { power: false, ..Frame::default() });
-            let mirror = self.controller.mirror();
-            mirror.wanted.fill(None);
-            (mirror.wanted[0], mirror.believed[0]) = (Some(byte), None);
-            self.controller.send(&mut *self.link)?;
-            echoes.extend(self.controller.fetch(&mut *self.link, 0..1)?);
-        }
-        Ok(Some(echoes))
+        self.controller.want(&Frame { power: false, ..Frame::default() });
+        let wanted = &mut self.controller.mirror().wanted;
+        wanted.fill(None);
+        wanted.iter_mut().zip(bytes).for_each(|(wanted, &byte)| *wanted = Some(byte));
+        self.controller.send(&mut *self.link)?;
+        self.controller.fetch(&mut *self.link, 0..bytes.len()).map(Some)
     }
 
     fn count_damage(&mut self, places: Range<usize>) -> io::Result<usize> {

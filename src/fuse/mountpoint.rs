@@ -65,7 +65,8 @@ pub fn occupant(path: &Path) -> Occupant {
     if mounts().iter().all(|(mounted, _)| *mounted != path) {
         return Occupant::None;
     }
-    match nix::sys::stat::stat(&path) {
+    // Unlike stat, this is never answered from the kernel's cache.
+    match nix::sys::statfs::statfs(&path) {
         Err(Errno::ENOTCONN | Errno::ECONNABORTED) => Occupant::Stale,
         _ => Occupant::Live,
     }

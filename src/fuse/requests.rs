@@ -28,6 +28,8 @@ pub struct Adapter {
 
 /// Sizes change with every write, so the kernel must not keep them.
 const UNCACHED: Duration = Duration::ZERO;
+/// For names, and for folders, whose attributes never change. It saves a round trip on each open.
+const CACHED: Duration = Duration::from_secs(3600);
 
 impl Adapter {
     fn with<T>(&self, job: impl FnOnce(&mut Files, Instant) -> T) -> T {
@@ -114,8 +116,7 @@ impl Filesystem for Adapter {
     fn lookup(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEntry) {
         let node = child(parent, name);
         // A glyph has several names, and may have been removed under another.
-        let name_lasts =
-            if matches!(node, Some(Node::Glyph(_))) { UNCACHED } else { Duration::from_secs(3600) };
+        let name_lasts = if matches!(node, Some(Node::Glyph(_))) { UNCACHED } else { CACHED };
         match self.attributes(node) {
             Ok(attributes) => {
                 reply.entry_with_ttls(&UNCACHED, &name_lasts, &attributes, Generation(0))
@@ -126,6 +127,9 @@ impl Filesystem for Adapter {
 
     fn getattr(&self, _: &Request, ino: INodeNo, _: Option<FileHandle>, reply: ReplyAttr) {
         match self.attributes(inode::node(ino)) {
+            Ok(attributes) if attributes.kind == FileType::Directory => {
+                reply.attr(&CACHED, &attributes)
+            }
             Ok(attributes) => reply.attr(&UNCACHED, &attributes),
             Err(errno) => reply.error(code(errno)),
         }

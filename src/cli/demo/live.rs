@@ -16,7 +16,7 @@ use crossterm::terminal::{
 };
 use crossterm::{cursor, execute, queue};
 
-use super::mosaic::Mosaic;
+use crate::cli::mosaic::Mosaic;
 use crate::config::DisplayConfig;
 use crate::daemon::Daemon;
 use crate::daemon::simulation::Simulated;

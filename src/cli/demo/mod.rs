@@ -1,7 +1,6 @@
 //! `lcdfs demo`: a simulated module behind the real drivers, and a view of its glass.
 
 mod live;
-mod mosaic;
 mod plain;
 
 use std::io::{self, IsTerminal};

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, Sender};
 use std::thread;
 
 use super::Shown;
-use super::mosaic::Mosaic;
+use crate::cli::mosaic::Mosaic;
 use crate::daemon::End;
 use crate::model::{Module, Rom};
 use crate::screen::frame::Cell;

@@ -1,0 +1,214 @@
+//! `lcdfs doctor`: checks what each display needs, then shows a test picture on it.
+
+mod memory;
+pub mod picture;
+
+use std::io::{self, IsTerminal};
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow, ensure};
+
+use super::mounted::{Keepsake, Mounted};
+use super::print;
+use super::signals::Signals;
+use crate::config::{Config, DisplayConfig};
+use crate::controller::panel::Panel;
+use crate::daemon::hardware::{self, Located};
+use crate::fuse::mountpoint::{self, Occupant};
+use crate::hal::lines::ClaimError;
+use crate::hal::{Board, Linux};
+use crate::input::Report;
+use crate::screen::Screen;
+use crate::screen::frame::Brightness;
+use crate::screen::text::printable;
+use crate::wiring::Signal;
+
+/// How long the picture stays on a running display if nobody is there to press Enter.
+const UNATTENDED: Duration = Duration::from_secs(3);
+
+pub fn run(config: &Config) -> Result<()> {
+    let signals = Signals::block()?;
+    let mut examination = Examination::default();
+    examination.of(config, &Linux::default());
+    let printed = print(&examination.report);
+
+    if !examination.keepsakes.is_empty() {
+        let (done, wait) = mpsc::channel();
+        let on_signal = done.clone();
+        signals.then(move || _ = on_signal.send(()))?;
+        if io::stdin().is_terminal() {
+            print("\nPress Enter to put the screen back.\n")?;
+            thread::spawn(move || done.send(drop(io::stdin().read_line(&mut String::new()))));
+            let _ = wait.recv();
+        } else {
+            let _ = wait.recv_timeout(UNATTENDED);
+        }
+        examination.keepsakes.iter().try_for_each(Keepsake::put_back)?;
+    }
+    ensure!(examination.problems == 0, "{} problem(s) found", examination.problems);
+    printed
+}
+
+#[derive(Default)]
+pub struct Examination {
+    pub report: String,
+    pub problems: usize,
+    /// For the running displays that show the test picture.
+    keepsakes: Vec<Keepsake>,
+}
+
+impl Examination {
+    pub fn of(&mut self, config: &Config, board: &dyn Board) {
+        self.say("ok", "the configuration is valid");
+        self.check("FUSE can be used", mountpoint::open_device());
+        let mut any_is_idle = false;
+        for display in &config.displays {
+            let (name, mount) = (&display.name, display.mount.display());
+            if let Err(fault) = display.gid() {
+                self.problem(fault.into());
+            }
+            match mountpoint::occupant(&display.mount) {
+                Occupant::Live => {
+                    self.say("ok", &format!("{name}: lcdfs is running and serves {mount}, so the test goes through its files"));
+                    self.through_the_mount(display).unwrap_or_else(|error| self.problem(error));
+                    continue;
+                }
+                Occupant::Stale => self.problem(anyhow!("{name}: {mount} is a stale mount; starting lcdfs clears it, as does `umount -l`")),
+                Occupant::None => self.say("note", &format!("{name}: lcdfs is not running; `systemctl start lcdfs` starts it")),
+            }
+            any_is_idle = true;
+        }
+        if any_is_idle {
+            let displays = self
+                .check("the GPIO chip and its lines are found", hardware::locate(config, board))
+                .unwrap_or_default();
+            for bus in hardware::buses(&displays) {
+                self.directly(
+                    &bus.iter().map(|&index| &displays[index]).collect::<Vec<_>>(),
+                    board,
+                );
+            }
+        }
+    }
+
+    fn through_the_mount(&mut self, display: &DisplayConfig) -> Result<()> {
+        let (name, mounted) = (&display.name, Mounted::open(&display.mount)?);
+        let status = |key| mounted.status::<String>(key).unwrap_or_default();
+        if status("state") != "ok" {
+            self.problem(anyhow!("{name}: {}", status("last_error")));
+        }
+        if status("simulated") == "yes" {
+            self.say(
+                "note",
+                &format!("{name}: the daemon runs with --simulate, so it drives no glass"),
+            );
+        }
+        match mounted.status::<u64>("damaged_bytes") {
+            Some(bytes) => self.say("note", &format!("{name}: repairs have found {bytes} damaged byte(s); to test the data lines, stop lcdfs first")),
+            None => self.cannot_read(name),
+        }
+        if status("display") == "ok" {
+            let screen = test_screen(display);
+            self.keepsakes.push(mounted.borrow_screen()?);
+            match screen.font() {
+                Some(_) => mounted.write("fb", screen.content.dots().bytes())?,
+                None => mounted.write("text", screen.content.terminal().text().as_bytes())?,
+            }
+            self.describe(name, &screen);
+        }
+        Ok(())
+    }
+
+    fn directly(&mut self, bus: &[&Located], board: &dyn Board) {
+        if bus.iter().any(|display| mountpoint::occupant(&display.config.mount) == Occupant::Live) {
+            return;
+        }
+        let problems = self.problems;
+        for Located { config, chip, wiring } in bus {
+            for &(signal, line) in &wiring.0 {
+                if let Some(holder) = chip.as_ref().and_then(|chip| chip.holder(line)) {
+                    self.problem(anyhow!(
+                        "{}: {signal}: {}",
+                        config.name,
+                        ClaimError::Taken { line, holder }
+                    ));
+                }
+            }
+        }
+        if self.problems > problems {
+            return;
+        }
+        let lit: Vec<_> = bus.iter().map(|&display| (display, Brightness::FULL)).collect();
+        let panels = self.check(
+            &format!("{}: its lines are free", bus[0].config.name),
+            hardware::panels(&lit, board),
+        );
+        for (display, mut panel) in bus.iter().zip(panels.unwrap_or_default()) {
+            self.try_sensors(display, board).unwrap_or_else(|error| self.problem(error));
+            let name = &display.config.name;
+            self.try_panel(display, &mut panel)
+                .unwrap_or_else(|error| self.problem(anyhow!("{name}: {error}")));
+        }
+    }
+
+    fn try_sensors(&mut self, display: &Located, board: &dyn Board) -> Result<()> {
+        for (part, mut sensor) in display.sensors(board)? {
+            let what = format!("{}: {part}", display.config.name);
+            sensor.step(&mut |report| {
+                if let Report::Health(outcome) = report {
+                    self.check(
+                        &format!("{what} can be read"),
+                        outcome.map_err(|error| anyhow!("{what}: {error}")),
+                    );
+                }
+            });
+        }
+        Ok(())
+    }
+
+    fn try_panel(&mut self, display: &Located, panel: &mut Panel) -> io::Result<()> {
+        let DisplayConfig { name, module, .. } = display.config;
+        match memory::test(panel, module, display.wiring.get(Signal::Data(0)).is_none())? {
+            Some(outcome) => {
+                _ = self.check(
+                    &format!("{name}: RAM reads back as written"),
+                    outcome.map_err(|finding| anyhow!("{name}: {finding}")),
+                )
+            }
+            None => self.cannot_read(name),
+        }
+        let screen = test_screen(display.config);
+        panel.show(&screen.frame(Instant::now()).0)?;
+        self.describe(name, &screen);
+        Ok(())
+    }
+
+    fn cannot_read(&mut self, name: &str) {
+        self.say("note", &format!("{name}: without `read = true` the module's wires cannot be checked; only the glass can tell"));
+    }
+
+    fn describe(&mut self, name: &str, screen: &Screen) {
+        self.report += &format!("\n{name}: {}\n", picture::describe(screen));
+    }
+
+    fn check<T>(&mut self, passed: &str, outcome: Result<T>) -> Option<T> {
+        outcome.inspect(|_| self.say("ok", passed)).map_err(|error| self.problem(error)).ok()
+    }
+
+    fn problem(&mut self, error: anyhow::Error) {
+        self.problems += 1;
+        self.say("PROBLEM", &format!("{error:#}"));
+    }
+
+    fn say(&mut self, label: &str, text: &str) {
+        self.report += &format!("{label:8} {}\n", printable(text));
+    }
+}
+
+fn test_screen(display: &DisplayConfig) -> Screen {
+    let mut screen = Screen::new(display.module, display.rotation, display.font);
+    picture::draw(&mut screen);
+    screen
+}
