@@ -1,0 +1,47 @@
+# Print an optspec for argparse to handle cmd's options that are independent of any subcommand.
+function __fish_lcdfs_global_optspecs
+    string join \n h/help V/version
+end
+
+function __fish_lcdfs_needs_command
+    # Figure out if the current invocation already has a command.
+    set -l cmd (commandline -opc)
+    set -e cmd[1]
+    argparse -s (__fish_lcdfs_global_optspecs) -- $cmd 2>/dev/null
+    or return
+    if set -q argv[1]
+        # Also print the command, so this can be used to figure out what it is.
+        echo $argv[1]
+        return 1
+    end
+    return 0
+end
+
+function __fish_lcdfs_using_subcommand
+    set -l cmd (__fish_lcdfs_needs_command)
+    test -z "$cmd"
+    and return 1
+    contains -- $cmd[1] $argv
+end
+
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -s V -l version -d 'Print version'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "run" -d 'Run the daemon in the foreground'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "demo" -d 'Mount a simulated module and draw it in the terminal'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "models" -d 'List the models'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "example" -d 'Print a working configuration for a model'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "check" -d 'Validate the configuration and print the wiring, without touching hardware'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "doctor" -d 'Explain why a display is blank or wrong'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "calibrate" -d 'Calibrate the touch panel of a mounted display'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l config -d 'The configuration' -r -F
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l simulate -d 'Put simulated modules behind the drivers'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand demo" -l mount -d 'Where to mount it' -r -f -a "(__fish_complete_directories)"
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand demo" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand models" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand example" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand check" -l config -d 'The configuration' -r -F
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand check" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand doctor" -l config -d 'The configuration' -r -F
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand doctor" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand calibrate" -s h -l help -d 'Print help'

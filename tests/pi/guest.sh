@@ -1,0 +1,167 @@
+#!/bin/bash
+# Runs as root in the emulated Pi, just after the package has been installed.
+# shellcheck disable=SC2317 # `check` and `soon` call the functions.
+set -u
+
+lcd=/mnt/lcd panel="/srv/front panel" conffile=/etc/lcdfs/lcdfs.toml failed=0
+
+check() {
+    local what=$1
+    shift
+    if "$@"; then echo "ok    $what"; else echo "FAIL  $what" && failed=1; fi
+}
+not() { ! "$@" 2>/dev/null; }
+soon() {
+    for _ in $(seq 120); do
+        "$@" 2>/dev/null && return
+        sleep 0.5
+    done
+    return 1
+}
+property() { systemctl show --value -p "$1" lcdfs; }
+# `is A/B x/y`: the unit's properties A and B are x and y.
+is() { [ "$(for name in ${1//\// }; do property "$name"; done | paste -sd/)" = "$2" ]; }
+mounted() { [ "$(grep -c '^lcdfs' /proc/mounts)" = "$1" ]; }
+as() { setpriv --reuid nobody --regid nogroup "$1" sh -ec "$2"; }
+logged() { journalctl -q -u lcdfs -p "$1..$1" | grep -q "$2"; }
+everything() { cat $lcd/{text,line2,bar4,cursor,glyphs/@} "$panel"/{fb,text,font} | cksum; }
+
+# Notes what the files hold, for the glass to be compared with at this point of the trace.
+expect_glass() {
+    sync $lcd/text "$panel/text"
+    cat $lcd/screen.png >"$OUT/$1.lcd.png"
+    cat "$panel/screen.png" >"$OUT/$1.panel.png"
+    echo "glass $1" >"$MARK"
+}
+
+came_back() {
+    soon is SubState running && soon test -e "$panel/status" && mounted 2 &&
+        [ "$(everything)" = "$before" ] && expect_glass "$1"
+}
+
+fresh_install() {
+    check "with no display it does not fail or loop" is Result/NRestarts success/0
+    check "the journal says what to do, as a warning" logged warning 'lcdfs example MODEL'
+    check "no pin has been driven" not grep -q gpio_ /sys/kernel/tracing/trace
+    check "example and demo work outside the source" sh -c \
+        'lcdfs example wdg0151 | grep -q wdg0151 && timeout 20 lcdfs demo | grep -q -m1 "Hello from lcdfs"'
+
+    echo 'modle = 1' >$conffile
+    check "a faulty configuration fails the start" not systemctl restart lcdfs
+    sleep 5
+    check "and is not tried again" is ExecMainStatus/NRestarts/ActiveState 78/0/failed
+    check "the journal has the fault, as an error" logged err 'lcdfs.toml:1: .modle'
+}
+
+first_use() {
+    cp lcdfs.toml $conffile
+    check "it is ready once the files exist" sh -c "systemctl restart lcdfs && test -e $lcd/line1"
+    check "the daemon is not root and has no capabilities" sh -c \
+        "! grep -E '^(Uid:.0|Cap(Eff|Prm|Bnd|Amb):.0*[1-9a-f])' /proc/$(property MainPID)/status"
+    systemd-analyze security lcdfs | tail -n1
+    check "its exposure is at most 2.0" sh -c 'systemd-analyze security --threshold=20 lcdfs >/dev/null'
+
+    echo renamed >/proc/sys/kernel/hostname
+    busybox ip address add 192.0.2.7/32 dev lo
+    check "hello follows the name and the address" soon sh -c "head -n2 $lcd/text | xargs | grep -qx 'renamed 192.0.2.7'"
+
+    check "a member of video writes" as --groups=video "echo Привет > $lcd/line1; echo Hello > '$panel/line2'"
+    check "an outsider cannot write" not as --clear-groups "echo no > $lcd/line1"
+    check "an outsider cannot read" not as --clear-groups "cat $lcd/text"
+    expect_glass first-write
+}
+
+life_cycle() {
+    printf '#.#.#\n.#.#.\n%.0s' 1 2 3 4 >$lcd/glyphs/@
+    printf '21°C\t@\n' >$lcd/line2
+    echo CPU 42% >$lcd/bar4
+    echo line >$lcd/cursor
+    cp $lcd/screen.png "$panel/image"
+    echo 5x8 >"$panel/font"
+    echo status >"$panel/line8"
+    before=$(everything)
+    sleep 2
+
+    kill -9 "$(property MainPID)"
+    soon is NRestarts 1
+    check "after kill -9: one mount each, and the screens as they were" came_back killed
+    systemctl restart lcdfs
+    check "after a restart: the same" came_back restarted
+    local daemon
+    daemon=$(property MainPID)
+    dpkg -i "$DEB" >/dev/null
+    check "an upgrade restarts it" not is MainPID "$daemon"
+    check "after the upgrade: the same" came_back upgraded
+
+    check "a second daemon is refused" not lcdfs run
+    check "and has disturbed nothing" came_back undisturbed
+    check "doctor finds nothing wrong, through the mounts" sh -c 'lcdfs doctor >/dev/null'
+    check "and puts the screens back" came_back examined
+
+    exec 3>$lcd/line3 4<"$panel/text"
+    check "stop works while files are open" systemctl stop lcdfs
+    check "and leaves no mount or folder" sh -c "! grep ^lcdfs /proc/mounts && test ! -e $lcd -a ! -e '$panel'"
+    exec 3>&- 4<&-
+
+    for signal in KILL TERM; do
+        RUNTIME_DIRECTORY=/tmp lcdfs run 2>/dev/null &
+        check "started by hand, one mount each (then SIG$signal)" soon sh -c "cat '$panel/status' >/dev/null && [ \$(grep -c ^lcdfs /proc/mounts) = 2 ]"
+        kill -$signal $!
+        wait $! 2>/dev/null
+    done
+    systemctl start lcdfs
+    check "the service takes over again" came_back taken-over
+}
+
+# QEMU has no converter or backpack, so these show that the sandbox lets the daemon reach each kind.
+devices() {
+    modprobe -a uinput evdev pwm_bcm2835
+    modprobe i2c_stub chip_addr=0x27
+    perl finger.pl &
+    mknod -m 660 /dev/spidev0.0 c 153 0
+    chgrp spi /dev/spidev0.0
+    soon test -e /dev/input/event0
+    udevadm settle
+    {
+        cat lcdfs.toml
+        echo 'touch = { chip = "evdev", device = "/dev/input/event0" }'
+        echo 'backlight = { pwm = "pwmchip0", channel = 0 }'
+        echo 'buttons = { ok = 17 }'
+        printf '[display.i2c]\nmodel = "hd44780"\ni2c = { device = "%s" }\n' /dev/i2c-*
+        printf '[display.spi]\nmodel = "lc7981"\nrs = 25\ne = 18\ndata = [5, 6, 12, 13, 16, 19, 20, 21]\n'
+        echo 'heal_every = 0'
+        echo 'touch = { chip = "ads7846" }'
+    } >$conffile
+    systemctl restart lcdfs
+    check "a touch comes through evdev" sh -c "timeout 30 grep -q -m1 '^32 48 down' '$panel/touch'"
+    echo 50 >"$panel/backlight"
+    check "PWM dims the backlight" soon grep -qx 92093 /sys/class/pwm/pwmchip0/pwm0/duty_cycle
+    check "I2C is opened, and only the stub adapter refuses" soon grep -q 'last_error=.*0x27 on.*not supported' /mnt/i2c/status
+    check "SPI gets as far as its driver" soon grep -q 'last_error=.*spidev0.0: No such device or address' /mnt/spi/status
+    echo 0 1 0 1 0 0 >"$panel/calibration"
+    check "calibration is stored" soon test -s /var/lib/lcdfs/panel.calibration
+    kill $!
+    cp lcdfs.toml $conffile
+}
+
+after_reboot() {
+    check "it has started at boot" is SubState/NRestarts running/0
+    check "and greets" grep -qx pi-vm $lcd/line1
+    systemctl restart lcdfs
+    expect_glass rebooted
+
+    dpkg --purge lcdfs >/dev/null
+    check "a purge leaves no mount" mounted 0
+    check "and no state" sh -c "! ls -d $lcd '$panel' /etc/lcdfs /var/lib/lcdfs /run/lcdfs 2>/dev/null | grep ."
+}
+
+if [ "$BOOT" = 1 ]; then
+    fresh_install
+    first_use
+    life_cycle
+    devices
+    [ $failed = 1 ] || touch "$OUT/reboot"
+else
+    after_reboot
+fi
+exit $failed
