@@ -163,7 +163,7 @@ const CS2: Pin = Pin::Signal(Signal::Select(1));
 const RESET: Pin = Pin::Signal(Signal::Reset);
 const DISPOFF: Pin = Pin::Signal(Signal::DispOff);
 
-const WHITE: Colours = Colours { background: [222, 230, 236], dot: [18, 22, 30] };
+const WHITE: Colours = Colours { background: [226, 231, 234], dot: [18, 22, 30] };
 const YELLOW_GREEN: Colours = Colours { background: [164, 204, 44], dot: [20, 40, 16] };
 const BLUE: Colours = Colours { background: [24, 56, 208], dot: [232, 240, 255] };
 const GREY: Colours = Colours { background: [198, 210, 204], dot: [28, 36, 96] };

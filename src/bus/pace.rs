@@ -77,7 +77,8 @@ impl Pace {
             // Being preempted can only make "ready" late and "busy" early, so neither extreme is
             // spoilt by it. The first bounds a steady chip, the second one whose time varies.
             let measured = survey.earliest_ready.max(survey.latest_busy) * MARGIN;
-            self.measured = if survey.flag_works { measured } else { 1.0 };
+            // Writes that never kept it busy may not have reached it at all.
+            self.measured = if survey.latest_busy > 0.0 { measured } else { 1.0 };
             self.survey = None;
         }
         wait

@@ -135,10 +135,6 @@ impl Ic {
         self.busy_until = now + self.core.power_on(noise);
     }
 
-    pub fn busy_until(&self) -> Instant {
-        self.busy_until
-    }
-
     /// What it drives onto the data lines, if anything.
     pub fn output(&self, now: Instant, broken: &mut Vec<Rule>) -> Option<u8> {
         if self.output.is_some() && within(self.core.timing().read_delay, self.rose, now) {

@@ -140,13 +140,14 @@ impl Lcd {
         glass
     }
 
-    /// What has happened since the last call.
-    pub fn take_counts(&mut self) -> Counts {
-        self.ics.iter_mut().map(|ic| std::mem::take(&mut ic.counts)).sum()
+    /// For each controller, what has happened since the counts were last taken.
+    pub fn counts(&self) -> impl Iterator<Item = Counts> {
+        self.ics.iter().map(|ic| ic.counts)
     }
 
-    pub fn busy_until(&self) -> Option<Instant> {
-        self.ics.iter().map(Ic::busy_until).max()
+    /// The same for all together.
+    pub fn take_counts(&mut self) -> Counts {
+        self.ics.iter_mut().map(|ic| std::mem::take(&mut ic.counts)).sum()
     }
 
     /// 1 is the slowest oscillator that the datasheets allow.

@@ -6,6 +6,8 @@ use clap::CommandFactory;
 use clap_complete::{Generator, Shell};
 use lcdfs::cli::Cli;
 
+use crate::support::Lcd;
+
 fn page(path: &str) -> String {
     fs::read_to_string(path).unwrap()
 }
@@ -63,5 +65,27 @@ fn the_completions_are_current() {
             .subcommands(&visible);
         clap_complete::generate(shell, &mut command, "lcdfs", &mut script);
         assert_current(&path, &script);
+    }
+}
+
+#[test]
+fn the_readmes_pictures_are_current() {
+    let scenes = [
+        (
+            "wh2004l-ct",
+            r"printf '\tПривет, world\t\n' > line1; printf 'Kraków\t-3°C\n' > line2; echo 'Net ▁▂▅▂▁▅█' > line3; echo CPU 42% > bar4",
+        ),
+        (
+            "wdg0151",
+            r"echo 12:34 > big; echo 5x8 > font; printf 'Fri 18 Dec\t21.5°C\n' > line1; echo Disk 61% > bar8",
+        ),
+    ];
+    for (model, script) in scenes {
+        let lcd = Lcd::new(model, "");
+        lcd.sh(&format!("{script}; cp screen.png .."));
+        assert_current(
+            &format!("docs/pictures/{model}.png"),
+            &std::fs::read(lcd.path().join("screen.png")).unwrap(),
+        );
     }
 }
