@@ -12,8 +12,9 @@ mod run;
 mod signals;
 
 use std::io::{self, Write};
+use std::panic;
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::process::{self, ExitCode};
 
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand, ValueHint};
@@ -112,6 +113,12 @@ impl clap::builder::TypedValueParser for ModelName {
 const FAULTY_CONFIGURATION: u8 = 78;
 
 pub fn main() -> ExitCode {
+    // Whatever the build's profile, a daemon that has lost a thread must end, not hang its mounts.
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        process::abort();
+    }));
     let command = Cli::parse().command;
     logging::start(matches!(command, Command::Demo { .. }) && demo::draws_live());
     match execute(command) {

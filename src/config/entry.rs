@@ -151,6 +151,7 @@ impl<'a> Entry<'a> {
     }
 
     pub fn number(&self, range: RangeInclusive<f64>, what: &str) -> Result<f64, Fault> {
+        let what = &if self.is_text() { format!("{what}, without quotes") } else { what.into() };
         let number = match self.value.as_float() {
             Some(float) => float.as_str().parse().ok(),
             None => Some(self.integer(i64::MIN..=i64::MAX, what)? as f64),

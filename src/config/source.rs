@@ -61,7 +61,7 @@ impl Source {
             let line = self.text.lines().nth(number).unwrap_or_default();
             let key = line.split_once('=').map_or("", |(key, _)| key.trim());
             let mend = match line {
-                _ if line.contains('\0') => "save the file as UTF-8",
+                _ if line.contains(['\0', char::REPLACEMENT_CHARACTER]) => "save the file as UTF-8",
                 _ if line.contains(['“', '”', '‘', '’', '„']) => {
                     "type plain quotes, not typographic ones"
                 }

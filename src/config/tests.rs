@@ -61,6 +61,7 @@ fn a_fault_names_the_file_the_line_the_key_and_the_mend() {
         ("rw = 'GPIO25'", "`rw`: GPIO25 is also `rs` on line 3; move one"),
         ("rw = -1", "`rw`: -1 will not do; give a line's number"),
         ("wait_scale = nan", "`wait_scale`: nan will not do; give a number from 0.5 to 20"),
+        ("heal_every = '5'", "0 or more, without quotes"),
         ("heal_every = -1", "`heal_every`: -1 will not do; give a number of seconds"),
         ("size = '16x2'", "`size`: \"16x2\" will not do; give one of: 20x4"),
         ("font = '6x10'", "`font`: this is for graphic modules only; remove"),

@@ -26,9 +26,10 @@ use crate::fuse::{Mount, mountpoint};
 use crate::hal::{Board, Linux};
 use crate::input::Sensor;
 use crate::screen::Screen;
+use hardware::Located;
 use simulation::Simulation;
 use store::Store;
-use timekeeper::{Kept, Timekeeper};
+use timekeeper::Timekeeper;
 use worker::Worker;
 
 #[derive(Default)]
@@ -65,8 +66,7 @@ pub struct Daemon {
     ends: Receiver<End>,
     goodbyes: Vec<Option<String>>,
     // These are dropped in this order: what was written is saved and shown before the mounts go.
-    _timekeeper: Worker,
-    _painters: Vec<Worker>,
+    _workers: Vec<Worker>,
     _mounts: Vec<Mount>,
 }
 
@@ -84,105 +84,61 @@ impl Daemon {
             mountpoint::vacate(&display.mount)?;
         }
 
-        let buses: Vec<_> =
-            hardware::buses(&displays).into_iter().map(|bus| (bus, Doorbell::default())).collect();
-        let shared = Setup { is_simulated: options.simulation.is_some(), ..Setup::default() };
-        let open = |(index, display)| {
-            let painter = buses
-                .iter()
-                .find(|(bus, _)| bus.contains(&index))
-                .map(|(_, doorbell)| doorbell.clone());
-            let finger = options.simulation.and_then(|simulation| simulation.finger(index));
-            let (timekeeper, decoder): (_, Decoder) =
-                (shared.timekeeper.clone(), shared.decoder.clone());
-            let setup = Setup {
-                painter: painter.unwrap_or_default(),
-                finger,
-                timekeeper,
-                decoder,
-                is_simulated: shared.is_simulated,
-                ..setup(display)
-            };
-            restore(display, setup, &options.store)
+        let buses = hardware::buses(&displays);
+        let bells = Bells {
+            painters: buses.iter().map(|_| Doorbell::default()).collect(),
+            timekeeper: Doorbell::default(),
         };
-        let files: Vec<SharedFiles> = config.displays.iter().enumerate().map(open).collect();
-        let kept = |(display, files): (&DisplayConfig, &SharedFiles)| Kept {
-            name: display.name.clone(),
-            files: files.clone(),
-            hello: display.hello.clone(),
-        };
+        let files = open_files(config, &buses, &bells, &options);
         let mut timekeeper =
-            Timekeeper::new(config.displays.iter().zip(&files).map(kept).collect(), options.store);
+            Timekeeper::new(config.displays.iter().zip(&files), options.store.clone());
         // So that the greeting is in the first frame.
         timekeeper.step();
 
-        let mut painters = Vec::new();
-        for (bus, doorbell) in buses {
-            let members: Vec<_> = bus
-                .iter()
-                .map(|&index| (&displays[index], files[index].lock().screen().backlight))
-                .collect();
-            let display = |(panel, index): (_, usize)| {
-                let source = options.observer.map_or_else(
-                    || Box::new(files[index].clone()) as _,
-                    |observe| observe(files[index].clone()),
-                );
-                Display::new(panel, source, config.displays[index].heal_every)
-            };
-            let painted =
-                hardware::panels(&members, board)?.into_iter().zip(bus).map(display).collect();
-            painters.push((
-                Painter::new(painted, board.clock()),
-                doorbell,
-                &members[0].0.config.name,
-            ));
-        }
+        // Nothing is painted until every line is claimed and every display mounted.
+        let painter = |bus: &Vec<usize>| {
+            painter(bus.iter().map(|&index| (&displays[index], &files[index])), board, &options)
+        };
+        let painters = buses.iter().map(painter).collect::<Result<Vec<_>>>()?;
         let sensors =
             displays.iter().map(|display| display.sensors(board)).collect::<Result<Vec<_>>>()?;
-
-        let ((ender, ends), mut mounts, mut watched) = (mpsc::channel(), Vec::new(), Vec::new());
+        let ((ender, ends), mut mounts) = (mpsc::channel(), Vec::new());
         for ((display, files), group) in config.displays.iter().zip(&files).zip(groups) {
             let (ender, path) = (ender.clone(), display.mount.clone());
             let on_end = move || drop(ender.send(End::Unmounted(path)));
-            let mount = Mount::new(
-                &display.mount,
-                options.premounted.remove(&display.name),
-                group,
-                files.clone(),
-                on_end,
-            )?;
-            watched.push((format!("the mount of {}", display.name), mount.activity.clone()));
+            let premounted = options.premounted.remove(&display.name);
+            let mount = Mount::new(&display.mount, premounted, group, files.clone(), on_end)?;
+            timekeeper.watch(format!("the mount of {}", display.name), mount.activity.clone());
             mounts.push(mount);
         }
+
         for (sensors, files) in sensors.into_iter().zip(&files) {
             sensors.into_iter().try_for_each(|(part, sensor)| listen(part, sensor, files))?;
         }
-        let paint = |(painter, doorbell, name)| {
+        let mut workers = Vec::new();
+        for ((painter, bell), bus) in painters.into_iter().zip(bells.painters).zip(&buses) {
             let activity = Activity::default();
-            watched.push((format!("the painter of {name}"), activity.clone()));
+            timekeeper.watch(
+                format!("the painter of {}", config.displays[bus[0]].name),
+                activity.clone(),
+            );
             let step = move |painter: &mut Painter| activity.during(|| painter.step());
-            Worker::spawn("painter", doorbell, painter, step, Painter::finish)
-        };
-        let painters = painters.into_iter().map(paint).collect::<Result<_, _>>()?;
-        timekeeper.watch(watched);
-        let timekeeper = Worker::spawn(
-            "timekeeper",
-            shared.timekeeper,
-            timekeeper,
-            Timekeeper::step,
-            |mut last| _ = last.step(),
-        )?;
+            workers.push(Worker::spawn("painter", bell, painter, step, Painter::finish)?);
+        }
+        let save_the_rest = |mut timekeeper: Timekeeper| _ = timekeeper.step();
+        workers.insert(
+            0,
+            Worker::spawn(
+                "timekeeper",
+                bells.timekeeper,
+                timekeeper,
+                Timekeeper::step,
+                save_the_rest,
+            )?,
+        );
 
         let goodbyes = config.displays.iter().map(|display| display.goodbye.clone()).collect();
-        Ok(Self {
-            files,
-            ender,
-            ends,
-            goodbyes,
-            _timekeeper: timekeeper,
-            _painters: painters,
-            _mounts: mounts,
-        })
+        Ok(Self { files, ender, ends, goodbyes, _workers: workers, _mounts: mounts })
     }
 
     /// Runs until told to stop, or until someone takes a mount away.
@@ -205,26 +161,64 @@ impl Drop for Daemon {
     }
 }
 
-fn setup(display: &DisplayConfig) -> Setup {
-    let connections = &display.connections;
-    Setup {
-        name: display.name.clone(),
-        legacy_encoding: display.legacy_encoding,
-        alert_time: display.alert_time,
-        has_backlight: connections.has_backlight(),
-        has_touch: connections.touch.is_some(),
-        has_buttons: !connections.buttons.is_empty(),
-        reads: connections.read,
-        ..Setup::default()
-    }
+struct Bells {
+    /// One for each bus.
+    painters: Vec<Doorbell>,
+    timekeeper: Doorbell,
 }
 
-/// The display's files, as the last daemon left them.
-fn restore(display: &DisplayConfig, setup: Setup, store: &Store) -> SharedFiles {
-    let blank = Screen::new(display.module, display.rotation, display.font);
-    let calibration =
-        setup.has_touch.then(|| store.load_calibration(&display.name, &blank)).flatten();
-    Files::new(setup, store.load_screen(&display.name, &blank).unwrap_or(blank), calibration)
+/// Each display's files, as the last daemon left them.
+fn open_files(
+    config: &Config,
+    buses: &[Vec<usize>],
+    bells: &Bells,
+    options: &Options,
+) -> Vec<SharedFiles> {
+    let decoder = Decoder::default();
+    let open = |(index, display): (usize, &DisplayConfig)| {
+        let DisplayConfig { name, connections, .. } = display;
+        let bus = buses.iter().take_while(|bus| !bus.contains(&index)).count();
+        let setup = Setup {
+            name: name.clone(),
+            legacy_encoding: display.legacy_encoding,
+            alert_time: display.alert_time,
+            has_backlight: connections.has_backlight(),
+            has_touch: connections.touch.is_some(),
+            has_buttons: !connections.buttons.is_empty(),
+            reads: connections.read,
+            is_simulated: options.simulation.is_some(),
+            finger: options.simulation.and_then(|simulation| simulation.finger(index)),
+            painter: bells.painters[bus].clone(),
+            timekeeper: bells.timekeeper.clone(),
+            decoder: decoder.clone(),
+        };
+        let blank = Screen::new(display.module, display.rotation, display.font);
+        let calibration =
+            setup.has_touch.then(|| options.store.load_calibration(name, &blank)).flatten();
+        Files::new(setup, options.store.load_screen(name, &blank).unwrap_or(blank), calibration)
+    };
+    config.displays.iter().enumerate().map(open).collect()
+}
+
+/// Claims the bus that these displays are on.
+fn painter<'a>(
+    members: impl Iterator<Item = (&'a Located<'a>, &'a SharedFiles)> + Clone,
+    board: &dyn Board,
+    options: &Options,
+) -> Result<Painter> {
+    let lit: Vec<_> = members
+        .clone()
+        .map(|(display, files)| (display, files.lock().screen().backlight))
+        .collect();
+    let displays =
+        hardware::panels(&lit, board)?.into_iter().zip(members).map(|(panel, (display, files))| {
+            let source = match options.observer {
+                Some(observe) => observe(files.clone()),
+                None => Box::new(files.clone()),
+            };
+            Display::new(panel, source, display.config.heal_every)
+        });
+    Ok(Painter::new(displays.collect(), board.clock()))
 }
 
 /// The thread may sleep on its line for ever, so it is not joined. It ends with the files.

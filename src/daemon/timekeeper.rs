@@ -7,6 +7,7 @@ use sd_notify::NotifyState;
 
 use super::store::Store;
 use super::{greeting, systemd};
+use crate::config::DisplayConfig;
 use crate::display::signals::Activity;
 use crate::files::SharedFiles;
 
@@ -15,11 +16,11 @@ const GREETING_PERIOD: Duration = Duration::from_secs(1);
 /// The slowest job there is, a 240x128 at the largest `wait_scale`, takes about 3 s.
 const STUCK: Duration = Duration::from_secs(10);
 
-pub struct Kept {
-    pub name: String,
-    pub files: SharedFiles,
+struct Kept {
+    name: String,
+    files: SharedFiles,
     /// Until it needs no more updates.
-    pub hello: Option<String>,
+    hello: Option<String>,
 }
 
 pub struct Timekeeper {
@@ -36,17 +37,29 @@ struct Watchdog {
 }
 
 impl Timekeeper {
-    pub fn new(displays: Vec<Kept>, store: Store) -> Self {
-        Self { displays, store, next_greeting: Instant::now(), watchdog: None }
+    pub fn new<'a>(
+        displays: impl Iterator<Item = (&'a DisplayConfig, &'a SharedFiles)>,
+        store: Store,
+    ) -> Self {
+        let now = Instant::now();
+        let displays = displays.map(|(display, files)| Kept {
+            name: display.name.clone(),
+            files: files.clone(),
+            hello: display.hello.clone(),
+        });
+        let watchdog = sd_notify::watchdog_enabled().map(|limit| Watchdog {
+            period: limit / 3,
+            next: now,
+            watched: Vec::new(),
+        });
+        Self { displays: displays.collect(), store, next_greeting: now, watchdog }
     }
 
-    /// Feeds systemd's watchdog, if there is one, for as long as none of these threads is stuck.
-    pub fn watch(&mut self, watched: Vec<(String, Activity)>) {
-        self.watchdog = sd_notify::watchdog_enabled().map(|limit| Watchdog {
-            period: limit / 3,
-            next: Instant::now(),
-            watched,
-        });
+    /// systemd's watchdog, if there is one, is fed only while this thread is not stuck.
+    pub fn watch(&mut self, thread: String, activity: Activity) {
+        if let Some(watchdog) = &mut self.watchdog {
+            watchdog.watched.push((thread, activity));
+        }
     }
 
     /// Does what is due, and returns when to come again.
@@ -84,12 +97,35 @@ impl Timekeeper {
 impl Watchdog {
     fn feed(&mut self, now: Instant) -> Instant {
         if now >= self.next {
-            match self.watched.iter().find(|(_, activity)| activity.busy_for() > STUCK) {
-                Some((name, _)) => log::error!("{name} is stuck; systemd will restart the service"),
+            match self.stuck(now) {
+                Some(name) => log::error!("{name} is stuck; systemd will restart the service"),
                 None => systemd::notify(&[NotifyState::Watchdog]),
             }
             self.next = now + self.period;
         }
         self.next
+    }
+
+    fn stuck(&self, now: Instant) -> Option<&str> {
+        self.watched
+            .iter()
+            .find(|(_, activity)| activity.busy_for(now) > STUCK)
+            .map(|(name, _)| name.as_str())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_thread_is_stuck_only_if_one_job_takes_too_long() {
+        let (mount, painter, now) = (Activity::default(), Activity::default(), Instant::now());
+        let watched = vec![("mount".into(), mount), ("painter".into(), painter.clone())];
+        let (watchdog, later) = (Watchdog { period: STUCK, next: now, watched }, now + 100 * STUCK);
+        painter.during(|| {
+            assert_eq!((watchdog.stuck(now), watchdog.stuck(later)), (None, Some("painter")))
+        });
+        assert_eq!(watchdog.stuck(later), None);
     }
 }

@@ -39,7 +39,7 @@ impl Activity {
     }
 
     /// How long the present job has taken so far.
-    pub fn busy_for(&self) -> Duration {
-        self.0.lock().map_or(Duration::ZERO, |since| since.elapsed())
+    pub fn busy_for(&self, now: Instant) -> Duration {
+        self.0.lock().map_or(Duration::ZERO, |since| now.saturating_duration_since(since))
     }
 }

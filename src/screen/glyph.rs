@@ -36,9 +36,17 @@ impl Glyph {
 
     /// The font's glyph, if it fits with at most one row's shift from starting at row `top`.
     fn cropped(font: &Font, character: char, top: usize) -> Option<Self> {
-        let rows: Vec<u16> = font.rows(character)?.collect();
+        let mut rows: Vec<u16> = font.rows(character)?.collect();
         if rows.iter().any(|row| row << WIDTH != 0) {
             return None;
+        }
+        if top == 1 && rows[0] != 0 {
+            // An accent must come down, or it would push the letter off the baseline. A tall one
+            // takes the gap beneath it; under any other, the letter loses a row that it repeats.
+            let gap = (1..HEIGHT).find(|&y| rows[y] == 0);
+            let repeat = (2..HEIGHT).find(|&y| rows[y] == rows[y - 1]);
+            rows.remove(if rows[1] != 0 { gap.or(repeat) } else { repeat.or(gap) }?);
+            rows.insert(0, 0);
         }
         let inked = |rows: &[u16]| rows.iter().filter(|&&row| row != 0).count();
         let windows = [top, top + 1, 0].into_iter().filter_map(|top| rows.get(top..top + HEIGHT));
@@ -115,6 +123,9 @@ mod tests {
     fn a_capital_has_the_shape_and_the_baseline_of_the_roms() {
         let wanted = ".###. #...# #.... ###.. #.... #...# .###. .....";
         assert_eq!(Glyph::of('Є'), wanted.parse().ok());
+        for letter in "óéüñåšÄÉÖЇї".chars() {
+            assert!(matches!(Glyph::of(letter), Some(Glyph([.., 1..=31, 0]))), "{letter}");
+        }
     }
 
     #[test]

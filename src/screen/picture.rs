@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use image::metadata::Orientation;
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits};
 
 const MAX_PIXELS: u64 = 25_000_000;
 
@@ -96,7 +96,12 @@ fn check_size(width: u32, height: u32) -> Result<(), PictureError> {
 /// The picture, and how its EXIF data says to turn it.
 pub fn decode(bytes: &[u8]) -> Result<(DynamicImage, Orientation), PictureError> {
     let format = format(bytes).ok_or(PictureError::UnknownFormat)?;
-    let mut decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder()?;
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    // The largest picture, at 16 bits a channel. This also bounds a compressed colour profile.
+    let mut limits = Limits::default();
+    limits.max_alloc = Some(MAX_PIXELS * 8 + (16 << 20));
+    reader.limits(limits);
+    let mut decoder = reader.into_decoder()?;
     let (width, height) = decoder.dimensions();
     check_size(width, height)?;
     if format == ImageFormat::Jpeg && !jpeg_is_whole(bytes) {

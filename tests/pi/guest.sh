@@ -93,6 +93,17 @@ life_cycle() {
     check "an upgrade restarts it" not is MainPID "$daemon"
     check "after the upgrade: the same" came_back upgraded
 
+    mkdir /run/systemd/system/lcdfs.service.d
+    printf '[Service]\nWatchdogSec=10\nWatchdogSignal=KILL\n' >/run/systemd/system/lcdfs.service.d/sooner.conf
+    systemctl daemon-reload && systemctl restart lcdfs
+    sleep 15
+    check "an idle daemon keeps the watchdog quiet" is NRestarts 0
+    kill -STOP "$(property MainPID)"
+    soon is NRestarts 1
+    check "a frozen one is restarted, with the screens as they were" came_back thawed
+    rm -r /run/systemd/system/lcdfs.service.d
+    systemctl daemon-reload && systemctl restart lcdfs
+
     check "a second daemon is refused" not lcdfs run
     check "and has disturbed nothing" came_back undisturbed
     check "doctor finds nothing wrong, through the mounts" sh -c 'lcdfs doctor >/dev/null'
@@ -102,6 +113,12 @@ life_cycle() {
     check "stop works while files are open" systemctl stop lcdfs
     check "and leaves no mount or folder" sh -c "! grep ^lcdfs /proc/mounts && test ! -e $lcd -a ! -e '$panel'"
     exec 3>&- 4<&-
+
+    gpioset --mode=signal 0 24=0 &
+    check "a line that is taken is named, with its holder" soon sh -c "lcdfs doctor | grep -q 'E: GPIO24 is held by .gpioset'"
+    check "by run as well" sh -c "timeout 20 lcdfs run 2>&1 | grep -q 'GPIO24 is held by .gpioset'"
+    kill $! && wait $!
+    check "a missing permission is named" as --clear-groups "lcdfs run 2>&1 | grep -q 'no permission to open /dev/gpiochip'"
 
     for signal in KILL TERM; do
         RUNTIME_DIRECTORY=/tmp lcdfs run 2>/dev/null &

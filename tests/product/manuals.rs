@@ -75,10 +75,7 @@ fn the_readmes_pictures_are_current() {
             "wh2004l-ct",
             r"printf '\tПривет, world\t\n' > line1; printf 'Kraków\t-3°C\n' > line2; echo 'Net ▁▂▅▂▁▅█' > line3; echo CPU 42% > bar4",
         ),
-        (
-            "wdg0151",
-            r"echo 12:34 > big; echo 5x8 > font; printf 'Fri 18 Dec\t21.5°C\n' > line1; echo Disk 61% > bar8",
-        ),
+        ("wdg0151", r"echo 20:46 > big"),
     ];
     for (model, script) in scenes {
         let lcd = Lcd::new(model, "");

@@ -81,8 +81,8 @@ pub fn describe(screen: &Screen) -> String {
                 "Nothing, at any contrast",
                 "RESET is not high, V0 has no negative supply, or data lines are swapped".into(),
             ),
-            ("A diagonal with a kink every 8 dots", "two data lines are swapped".to_owned()),
-            ("A stripe or a gap every 8 dots", "a data line is stuck or loose".into()),
+            ("Diagonals broken into pieces", "two data lines are swapped".to_owned()),
+            ("Stripes, or bands of noise", "a data line is stuck or loose".into()),
             ("Part of the border missing or skewed", "the wrong `size`".into()),
         ]);
     }
@@ -92,7 +92,7 @@ pub fn describe(screen: &Screen) -> String {
                 "The numbers in the wrong order",
                 "the selects are swapped or inverted: reverse `cs`, or change `cs_active`".into(),
             ),
-            ("One part blank, or both overlaid", "that part's select is loose".into()),
+            ("One part blank, or a number twice", "that part's select is loose".into()),
         ]);
     }
     let table: Vec<_> = [("If you see", "Then".into())]

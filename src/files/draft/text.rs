@@ -23,6 +23,7 @@ enum Pending {
     Own {
         terminal: Terminal,
         was_shown: bool,
+        has_news: bool,
     },
     /// Kept as actions, to follow whatever is on the screen when they are published.
     Appended(Vec<Action>),
@@ -34,7 +35,11 @@ impl TextDraft {
         let (columns, rows) = screen.content.geometry().grid();
         Self {
             parser: Parser::new(legacy),
-            pending: Pending::Own { terminal: Terminal::new(columns, rows), was_shown: false },
+            pending: Pending::Own {
+                terminal: Terminal::new(columns, rows),
+                was_shown: false,
+                has_news: true,
+            },
         }
     }
 
@@ -46,7 +51,11 @@ impl TextDraft {
 impl Pending {
     fn apply(&mut self, action: Action, screen: &Screen) {
         match self {
-            Self::Own { terminal, .. } | Self::AppendedToCopy(terminal) => terminal.apply(action),
+            Self::Own { terminal, has_news, .. } => {
+                terminal.apply(action);
+                *has_news = true;
+            }
+            Self::AppendedToCopy(terminal) => terminal.apply(action),
             Self::Appended(actions) if actions.len() < MAX_ACTIONS => actions.push(action),
             Self::Appended(actions) => {
                 let mut copy = screen.content.terminal().clone();
@@ -59,7 +68,7 @@ impl Pending {
 
 impl Draft for TextDraft {
     fn write(&mut self, _offset: u64, bytes: &[u8], screen: &Screen) -> Result<(), Refusal> {
-        if let Pending::Own { terminal, was_shown: true } = &mut self.pending {
+        if let Pending::Own { terminal, was_shown: true, .. } = &mut self.pending {
             // The font has changed under a writer that stays, such as `journalctl -f`.
             if (terminal.columns(), terminal.rows()) != screen.content.geometry().grid() {
                 *terminal = screen.content.terminal().clone();
@@ -79,9 +88,17 @@ impl Draft for TextDraft {
             Pending::Appended(actions) if actions.is_empty() => return None,
             Pending::Appended(actions) => Edit::Append(actions),
             Pending::AppendedToCopy(terminal) => Edit::Merge(terminal),
-            Pending::Own { terminal, was_shown } => {
-                self.pending = Pending::Own { terminal: terminal.untouched(), was_shown: true };
-                if was_shown { Edit::Update(terminal) } else { Edit::Replace(terminal) }
+            Pending::Own { terminal, was_shown, has_news } => {
+                self.pending = Pending::Own {
+                    terminal: terminal.untouched(),
+                    was_shown: true,
+                    has_news: false,
+                };
+                match (has_news, was_shown) {
+                    (false, _) => return None,
+                    (true, false) => Edit::Replace(terminal),
+                    (true, true) => Edit::Update(terminal),
+                }
             }
         };
         Some(Change::Content(edit))

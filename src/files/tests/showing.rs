@@ -78,6 +78,9 @@ fn a_lasting_text_writer_spares_a_line_but_does_not_mix_with_another() {
         desk.wait(1000);
         assert_eq!(desk.glass(), wanted);
     }
+    desk.put("text", "newer").unwrap();
+    desk.close(clock).unwrap();
+    assert_eq!(desk.glass(), "newer|");
 }
 
 #[test]
