@@ -106,7 +106,8 @@ fn millis(time: Duration) -> f64 {
 
 fn main() {
     println!(
-        "| Model | Job | Bytes | Calls | Limit, ms | Pi 4, ms | Over limit | Pi Zero, ms | Over limit |"
+        "| Model | Job | Bytes | Calls | Limit, ms | Pi 4, ms | \
+         Over limit | Pi Zero, ms | Over limit |"
     );
     println!("|---|---|--:|--:|--:|--:|--:|--:|--:|");
     for (model, job) in MODELS

@@ -13,7 +13,8 @@ use lcdfs::screen::fit::{Target, fit};
 use lcdfs::screen::rotation::Rotation;
 use lcdfs::screen::{Screen, font, picture};
 
-static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").expect("PARSER is not set"));
+static PARSER: LazyLock<String> =
+    LazyLock::new(|| std::env::var("PARSER").expect("PARSER is not set"));
 
 fn blank(model: &str) -> Screen {
     Screen::new(Model::find(model).unwrap().into(), Rotation::None, font::DEFAULT)
@@ -24,11 +25,17 @@ fn write(model: &str, nodes: &[Node], input: &[u8]) {
     let Some((&choice, bytes)) = input.split_first() else { return };
     let (now, choice) = (Instant::now(), usize::from(choice));
     let legacy_encoding = [None, Some(encoding_rs::SHIFT_JIS)][choice >> 7];
-    let files = Files::new(Setup { legacy_encoding, has_touch: true, has_backlight: true, ..Setup::default() }, blank(model), None);
+    let files = Files::new(
+        Setup { legacy_encoding, has_touch: true, has_backlight: true, ..Setup::default() },
+        blank(model),
+        None,
+    );
     let mut files = files.lock();
     let handle = match nodes[(choice & 7) % nodes.len()] {
         Node::Glyphs => files.create(Node::Glyphs, "A").unwrap().1,
-        node => files.open(node, false, Some([Start::Truncating, Start::Appending][choice >> 6 & 1])).unwrap(),
+        node => files
+            .open(node, false, Some([Start::Truncating, Start::Appending][choice >> 6 & 1]))
+            .unwrap(),
     };
     for piece in bytes.chunks(1 << (choice >> 3 & 7)) {
         let _ = files.write(handle, 1, piece, now);
@@ -44,14 +51,39 @@ fn write(model: &str, nodes: &[Node], input: &[u8]) {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     match PARSER.as_str() {
-        "text" => write("hd44780", &[Node::Text, Node::Line(0), Node::Alert, Node::Bar(1), Node::Big, Node::Backlight, Node::Cursor], input),
+        "text" => write(
+            "hd44780",
+            &[
+                Node::Text,
+                Node::Line(0),
+                Node::Alert,
+                Node::Bar(1),
+                Node::Big,
+                Node::Backlight,
+                Node::Cursor,
+            ],
+            input,
+        ),
         "glyph" => write("wh0802a-ct", &[Node::Glyphs], input),
-        "calibration" => write("agm12864a", &[Node::Calibration, Node::Big, Node::Bar(0), Node::Font], input),
-        "configuration" => assert!(Config::parse("fuzz", input).err().is_none_or(|fault| !fault.to_string().contains(char::is_control))),
-        "saved" => drop(blank("wh0802a-ct").restored(&String::from_utf8_lossy(input), Instant::now()).map(|screen| screen.frame(Instant::now()))),
+        "calibration" => {
+            write("agm12864a", &[Node::Calibration, Node::Big, Node::Bar(0), Node::Font], input)
+        }
+        "configuration" => assert!(
+            Config::parse("fuzz", input)
+                .err()
+                .is_none_or(|fault| !fault.to_string().contains(char::is_control))
+        ),
+        "saved" => drop(
+            blank("wh0802a-ct")
+                .restored(&String::from_utf8_lossy(input), Instant::now())
+                .map(|screen| screen.frame(Instant::now())),
+        ),
         "picture" => {
             // Fitting a large one takes time, and shows nothing that a small one does not.
-            if let Some((picture, orientation)) = picture::decode(input).ok().filter(|(picture, _)| picture.as_bytes().len() < 1 << 16) {
+            if let Some((picture, orientation)) = picture::decode(input)
+                .ok()
+                .filter(|(picture, _)| picture.as_bytes().len() < 1 << 16)
+            {
                 fit(&picture, orientation, Target { width: 32, height: 16, negative: false });
             }
         }

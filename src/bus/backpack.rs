@@ -146,7 +146,8 @@ impl Backpack {
         }
         let other = if self.address == 0x27 { 0x3f } else { 0x27 };
         io::Error::other(format!(
-            "{error}; check the backpack's wires and power, or try `address = {other:#04x}` (`i2cdetect` lists what answers)"
+            "{error}; check the backpack's wires and power, or try `address = \
+             {other:#04x}` (`i2cdetect` lists what answers)"
         ))
     }
 }

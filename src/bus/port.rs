@@ -162,7 +162,8 @@ impl Port {
         }
         if !std::mem::replace(&mut self.warned_of_stuck_flag, true) {
             log::warn!(
-                "the busy flag on {} never clears, so waits are timed; check DB7, R/W and the level shifter",
+                "the busy flag on {} never clears, so waits are timed; \
+                 check DB7, R/W and the level shifter",
                 self.pins.data[self.pins.data.len() - 1]
             );
         }

@@ -79,7 +79,8 @@ enum ServiceStep {
 #[derive(Args)]
 struct ConfigFile {
     /// The configuration
-    #[arg(long, value_name = "FILE", default_value = config::DEFAULT_PATH, value_hint = ValueHint::FilePath)]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(default_value = config::DEFAULT_PATH)]
     config: PathBuf,
 }
 

@@ -26,7 +26,8 @@ impl Mounted {
     pub fn open(path: &Path) -> Result<Self> {
         let advice = || {
             format!(
-                "{} is not a display that you may read; check that lcdfs is running, and that you are in the display's group",
+                "{} is not a display that you may read; check that lcdfs is \
+                 running, and that you are in the display's group",
                 path.display()
             )
         };

@@ -28,9 +28,10 @@ pub const DEFAULT_PATH: &str = "/etc/lcdfs/lcdfs.toml";
 
 #[rustfmt::skip]
 pub const KEYS: [&str; 28] = [
-    "model", "mount", "group", "chip", "rs", "e", "data", "cs", "cs_active", "reset", "dispoff", "rw", "read", "i2c",
-    "backlight", "size", "rom", "negative", "font", "rotate", "wait_scale", "heal_every", "hello", "goodbye",
-    "alert_seconds", "legacy_encoding", "touch", "buttons",
+    "model", "size", "rom", "negative", "rotate", "wait_scale", "heal_every",
+    "chip", "rs", "e", "data", "cs", "cs_active", "reset", "dispoff", "rw", "read",
+    "i2c", "backlight", "touch", "buttons",
+    "mount", "group", "font", "hello", "goodbye", "alert_seconds", "legacy_encoding",
 ];
 
 const MAX_DISPLAYS: usize = 256;
@@ -100,7 +101,8 @@ impl Config {
 
     /// The file that a fresh install has is valid, but there is nothing to do with it.
     pub fn require_a_display(&self) -> Result<(), Fault> {
-        let mend = "find your module in `lcdfs models`, write `lcdfs example MODEL` to this file, and start lcdfs again";
+        let mend = "find your module in `lcdfs models`, write `lcdfs example \
+                    MODEL` to this file, and start lcdfs again";
         if self.displays.is_empty() {
             Err(self.whole.fault(format!("no display is configured; {mend}")))
         } else {
@@ -229,7 +231,12 @@ fn rotation(entry: &Entry) -> Result<Rotation, Fault> {
 fn encoding(entry: &Entry) -> Result<&'static Encoding, Fault> {
     let encoding = Encoding::for_label(entry.text()?.as_bytes())
         .filter(|encoding| encoding.is_ascii_compatible());
-    encoding.ok_or_else(|| entry.expected("an encoding that extends ASCII, such as \"windows-1251\", \"iso-8859-2\" or \"shift_jis\""))
+    encoding.ok_or_else(|| {
+        entry.expected(
+            "an encoding that extends ASCII, such as \
+             \"windows-1251\", \"iso-8859-2\" or \"shift_jis\"",
+        )
+    })
 }
 
 /// A commented, working configuration.

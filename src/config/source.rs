@@ -24,9 +24,14 @@ impl Source {
         let name = path.display().to_string();
         let whole = Self::new(&name, &[]).whole();
         let mut bytes = Vec::new();
-        File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| {
-            whole.fault(format!("cannot read it: {error}; name another with --config, or make one with `lcdfs example MODEL`"))
-        })?;
+        File::open(path)
+            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| {
+                whole.fault(format!(
+                    "cannot read it: {error}; name another with --config, or \
+                     make one with `lcdfs example MODEL`"
+                ))
+            })?;
         if bytes.len() as u64 > MAX_BYTES {
             return Err(whole.fault("it is larger than 1 MiB; check that it is the right file"));
         }

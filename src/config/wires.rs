@@ -238,7 +238,10 @@ fn has_two_controllers(module: &Module) -> bool {
 
 fn backpack(entry: &Entry, module: &Module) -> Result<(I2cAddress, &'static BackpackBoard), Fault> {
     if module.model.family.is_graphic() || has_two_controllers(module) {
-        return Err(entry.place.fault("a backpack has too few pins for this module; wire it directly, with `rs`, `e` and `data`"));
+        return Err(entry.place.fault(
+            "a backpack has too few pins for this module; wire it \
+             directly, with `rs`, `e` and `data`",
+        ));
     }
     let table = entry.table("i2c = { address = 0x27 }")?;
     table.allow_only(&["device", "address", "board"])?;

@@ -132,8 +132,8 @@ impl Panel {
         const PATTERNS: [u8; 2] = [0x55, 0xaa];
         if let Some(read) = self.echoes(&PATTERNS)?.filter(|read| *read != PATTERNS) {
             log::warn!(
-                "{}: wrote {PATTERNS:02x?} and read back {read:02x?}, so reads are off and waits are timed; \
-                 check R/W and the level shifter, or run `lcdfs doctor`",
+                "{}: wrote {PATTERNS:02x?} and read back {read:02x?}, so reads are off and \
+                 waits are timed; check R/W and the level shifter, or run `lcdfs doctor`",
                 self.name
             );
             self.link.reader().into_iter().for_each(|reader| reader.distrust());

@@ -75,13 +75,12 @@ impl Daemon {
     pub fn start(config: &Config, mut options: Options) -> Result<Self> {
         let linux = Linux::default();
         let board: &dyn Board = options.simulation.map_or(&linux, |simulation| &simulation.bench);
-        let groups =
-            config.displays.iter().map(DisplayConfig::gid).collect::<Result<Vec<_>, _>>()?;
         let displays = hardware::locate(config, board)?;
-        for display in
-            config.displays.iter().filter(|display| !options.premounted.contains_key(&display.name))
-        {
-            mountpoint::vacate(&display.mount)?;
+        for display in &config.displays {
+            display.gid()?;
+            if !options.premounted.contains_key(&display.name) {
+                mountpoint::vacate(&display.mount)?;
+            }
         }
 
         let buses = hardware::buses(&displays);
@@ -90,24 +89,23 @@ impl Daemon {
             timekeeper: Doorbell::default(),
         };
         let files = open_files(config, &buses, &bells, &options);
-        let mut timekeeper =
-            Timekeeper::new(config.displays.iter().zip(&files), options.store.clone());
+        let each_display = || config.displays.iter().zip(&files);
+        let mut timekeeper = Timekeeper::new(each_display(), options.store.clone());
         // So that the greeting is in the first frame.
         timekeeper.step();
 
         // Nothing is painted until every line is claimed and every display mounted.
-        let painter = |bus: &Vec<usize>| {
-            painter(bus.iter().map(|&index| (&displays[index], &files[index])), board, &options)
-        };
-        let painters = buses.iter().map(painter).collect::<Result<Vec<_>>>()?;
-        let sensors =
-            displays.iter().map(|display| display.sensors(board)).collect::<Result<Vec<_>>>()?;
-        let ((ender, ends), mut mounts) = (mpsc::channel(), Vec::new());
-        for ((display, files), group) in config.displays.iter().zip(&files).zip(groups) {
-            let (ender, path) = (ender.clone(), display.mount.clone());
-            let on_end = move || drop(ender.send(End::Unmounted(path)));
-            let premounted = options.premounted.remove(&display.name);
-            let mount = Mount::new(&display.mount, premounted, group, files.clone(), on_end)?;
+        let (mut painters, mut sensors, mut mounts) = (Vec::new(), Vec::new(), Vec::new());
+        for bus in &buses {
+            let members = bus.iter().map(|&index| (&displays[index], &files[index]));
+            painters.push((painter(members, board, &options)?, &config.displays[bus[0]].name));
+        }
+        for display in &displays {
+            sensors.push(display.sensors(board)?);
+        }
+        let (ender, ends) = mpsc::channel();
+        for (display, files) in each_display() {
+            let mount = mount(display, files, options.premounted.remove(&display.name), &ender)?;
             timekeeper.watch(format!("the mount of {}", display.name), mount.activity.clone());
             mounts.push(mount);
         }
@@ -116,26 +114,14 @@ impl Daemon {
             sensors.into_iter().try_for_each(|(part, sensor)| listen(part, sensor, files))?;
         }
         let mut workers = Vec::new();
-        for ((painter, bell), bus) in painters.into_iter().zip(bells.painters).zip(&buses) {
+        for ((painter, name), bell) in painters.into_iter().zip(bells.painters) {
             let activity = Activity::default();
-            timekeeper.watch(
-                format!("the painter of {}", config.displays[bus[0]].name),
-                activity.clone(),
-            );
+            timekeeper.watch(format!("the painter of {name}"), activity.clone());
             let step = move |painter: &mut Painter| activity.during(|| painter.step());
             workers.push(Worker::spawn("painter", bell, painter, step, Painter::finish)?);
         }
-        let save_the_rest = |mut timekeeper: Timekeeper| _ = timekeeper.step();
-        workers.insert(
-            0,
-            Worker::spawn(
-                "timekeeper",
-                bells.timekeeper,
-                timekeeper,
-                Timekeeper::step,
-                save_the_rest,
-            )?,
-        );
+        let (step, finish) = (Timekeeper::step, Timekeeper::finish);
+        workers.insert(0, Worker::spawn("timekeeper", bells.timekeeper, timekeeper, step, finish)?);
 
         let goodbyes = config.displays.iter().map(|display| display.goodbye.clone()).collect();
         Ok(Self { files, ender, ends, goodbyes, _workers: workers, _mounts: mounts })
@@ -219,6 +205,17 @@ fn painter<'a>(
             Display::new(panel, source, display.config.heal_every)
         });
     Ok(Painter::new(displays.collect(), board.clock()))
+}
+
+fn mount(
+    display: &DisplayConfig,
+    files: &SharedFiles,
+    premounted: Option<OwnedFd>,
+    ender: &Sender<End>,
+) -> Result<Mount> {
+    let (ender, path) = (ender.clone(), display.mount.clone());
+    let on_end = move || drop(ender.send(End::Unmounted(path)));
+    Mount::new(&display.mount, premounted, display.gid()?, files.clone(), on_end)
 }
 
 /// The thread may sleep on its line for ever, so it is not joined. It ends with the files.

@@ -80,6 +80,11 @@ impl Timekeeper {
         self.displays.iter().map(tick).chain([greeting, watchdog]).flatten().min()
     }
 
+    /// Once the files have stopped, all that is unsaved is due.
+    pub fn finish(mut self) {
+        self.step();
+    }
+
     fn greet(&mut self, now: Instant) -> Option<Instant> {
         if now >= self.next_greeting {
             for Kept { files, hello, .. } in &mut self.displays {

@@ -54,7 +54,10 @@ impl Files {
                 )),
             ));
         };
-        let is_unfinished = |file: &&OpenFile| matches!(file.node, Node::Glyph(c) if !self.screen.glyphs.contains_key(&c));
+        let is_unfinished = |file: &&OpenFile| match file.node {
+            Node::Glyph(character) => !self.screen.glyphs.contains_key(&character),
+            _ => false,
+        };
         if self.screen.glyphs.len() + self.open.values().filter(is_unfinished).count() >= MAX_GLYPHS
         {
             let reason = format!("there are {MAX_GLYPHS} already; remove one first");
@@ -77,7 +80,10 @@ impl Files {
         start: Option<Start>,
     ) -> Result<Handle, Errno> {
         if self.open.len() >= MAX_OPEN {
-            self.health.complain(&format!("{MAX_OPEN} files are open already, so no more can be; some program is not closing them"));
+            self.health.complain(&format!(
+                "{MAX_OPEN} files are open already, so no more can be; \
+                 some program is not closing them"
+            ));
             return Err(Errno::ENFILE);
         }
         let timer = Timer::new(node == Node::Text && start != Some(Start::Appending));
@@ -159,7 +165,10 @@ impl Files {
         let Some(Writer { draft, .. }) = self.writer(handle) else { return };
         let (change, lost_text) = (draft.take(), draft.take_unreadable());
         if lost_text {
-            self.health.complain("text that is not UTF-8 shows as `?`; name its encoding with `legacy_encoding` in the configuration");
+            self.health.complain(
+                "text that is not UTF-8 shows as `?`; name its encoding with \
+                 `legacy_encoding` in the configuration",
+            );
         }
         change.into_iter().for_each(|change| self.apply(change, Some(handle), now));
         self.decode_picture(handle);

@@ -126,7 +126,10 @@ pub fn remove_if_ours(path: &Path) {
 
 pub fn open_device() -> Result<File> {
     let device = File::options().read(true).write(true).open("/dev/fuse");
-    device.context("cannot open /dev/fuse; load the module (`modprobe fuse`), and check that all may read and write the device")
+    device.context(
+        "cannot open /dev/fuse; load the module (`modprobe fuse`), and \
+         check that all may read and write the device",
+    )
 }
 
 /// Mounts for all users, which takes root. Requests queue up until the descriptor is served.

@@ -114,7 +114,8 @@ mod tests {
 
     #[test]
     fn a_noisy_press_is_one_down_and_one_up() {
-        let press = "3300 - ? 1390 1046 1038 1051 1029 2900 1044 1040 ? 1035 1047 1042 1033 1260 1900 - ? - - - -";
+        let press = "3300 - ? 1390 1046 1038 1051 1029 2900 1044 1040 ? 1035 \
+                     1047 1042 1033 1260 1900 - ? - - - -";
         assert_eq!(events(press), "1038 down at 25 ms, 1038 up at 115 ms");
     }
 
@@ -138,7 +139,8 @@ mod tests {
     #[test]
     fn a_drag_moves_and_ends_at_its_last_good_position() {
         let drag = "100 100 100 100 300 500 700 700 700 2000 3500 - - - -";
-        let wanted = "100 down at 15 ms, 300 move at 30 ms, 500 move at 35 ms, 700 move at 40 ms, 700 up at 70 ms";
+        let wanted = "100 down at 15 ms, 300 move at 30 ms, 500 move at 35 \
+                      ms, 700 move at 40 ms, 700 up at 70 ms";
         assert_eq!(events(drag), wanted);
     }
 

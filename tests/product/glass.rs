@@ -79,18 +79,17 @@ fn a_file_that_stays_open_updates_live() {
 #[test]
 fn competing_writers_never_mix() {
     let lcd = Lcd::new("wh0802a-ct", "");
-    let seen = lcd.sh(
-        "echo aaaaaaaa > line1
-         for letter in a b; do for _ in {1..300}; do echo $letter$letter$letter$letter$letter$letter$letter$letter > line1; done & done
-         for _ in {1..300}; do read -r line < line1; echo $line; done; wait",
-    );
+    let seen = lcd.sh("echo aaaaaaaa > line1
+         for word in aaaaaaaa bbbbbbbb; do for _ in {1..300}; do echo $word > line1; done & done
+         for _ in {1..300}; do read -r line < line1; echo $line; done; wait");
     assert!(seen.lines().all(|line| line == "aaaaaaaa" || line == "bbbbbbbb"), "{seen}");
 }
 
 #[test]
 fn glyphs_are_made_and_removed_with_ordinary_tools() {
     let lcd = Lcd::new("wh0802a-ct", "");
-    let listed = lcd.sh("echo a/A > line1; for name in A U+002F; do printf '#####\n%.0s' {1..8} > glyphs/$name; done; ls glyphs");
+    let listed = lcd.sh("echo a/A > line1; for name in A U+002F; do printf \
+                         '#####\n%.0s' {1..8} > glyphs/$name; done; ls glyphs");
     assert_eq!((listed.as_str(), lcd.rows(0)[0].as_str()), ("A\nU+002F\n", "a@@     "));
     lcd.sh("rm glyphs/U+0041; test ! -e glyphs/A");
     assert_eq!(lcd.rows(0)[0], "a@A     ");
@@ -127,7 +126,8 @@ fn one_daemon_serves_a_shared_bus_a_40x4_and_a_backpack() {
          [display.far]
          model = 'hd44780'\nsize = '16x1'\nmount = 'HOME/far'\ni2c = { board = 'adafruit' }",
     );
-    lcd.sh("echo near > line1; echo off > backlight; cd ..; seq 4 > wide/text; echo 50 > wide/backlight; echo 0123456789 > far/line1; sync */text");
+    lcd.sh("echo near > line1; echo off > backlight; cd ..; seq 4 > wide/text; echo 50 > \
+            wide/backlight; echo 0123456789 > far/line1; sync */text");
     let rows =
         |display| lcd.rows(display).iter().map(|row| row.trim_end()).collect::<Vec<_>>().join("|");
     assert_eq!([0, 1, 2].map(rows), ["near|", "1|2|3|4", "0123456789"]);

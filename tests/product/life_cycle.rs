@@ -29,17 +29,20 @@ fn after_a_kill_the_stale_mount_goes_and_everything_comes_back() {
     let scripts = [
         (
             "wh2004l-ct",
-            "printf '#.#.#\n%.0s' {1..8} > glyphs/A; printf 'Ab\nc' > text; echo 40 > bar3; echo line > cursor; echo 7 > backlight",
+            "printf '#.#.#\n%.0s' {1..8} > glyphs/A; printf 'Ab\nc' > text; echo \
+             40 > bar3; echo line > cursor; echo 7 > backlight",
         ),
         (
             "agm12864a",
-            "echo 0 1 0 1 0 0 > calibration; head -c 1024 /dev/urandom > fb; echo 9x15 > font; echo Ab > line2; echo 7 > backlight",
+            "echo 0 1 0 1 0 0 > calibration; head -c 1024 /dev/urandom > fb; echo \
+             9x15 > font; echo Ab > line2; echo 7 > backlight",
         ),
     ];
     for (model, script) in scripts {
         let home = Home::new(model, "backlight = 18\nhello = 'hi'");
         let everything = || {
-            home.sh("for file in line* bar* text backlight screen.png glyphs/* cursor font calibration; do [ ! -e $file ] || cksum $file; done")
+            home.sh("for file in line* bar* text backlight screen.png glyphs/* cursor font \
+                     calibration; do [ ! -e $file ] || cksum $file; done")
         };
         let (mut daemon, _) = home.run();
         assert_eq!(home.sh("cat line1"), "hi\n");
@@ -117,7 +120,8 @@ fn systemd_hears_that_it_is_ready_and_alive() {
     };
     socket.set_nonblocking(true).unwrap();
     let start = || {
-        let script = "export NOTIFY_SOCKET=$PWD/notify WATCHDOG_USEC=30000 WATCHDOG_PID=$$ RUNTIME_DIRECTORY=$PWD; exec lcdfs run --simulate --config lcdfs.toml 2>&1";
+        let script = "export NOTIFY_SOCKET=$PWD/notify WATCHDOG_USEC=30000 WATCHDOG_PID=$$ \
+                      RUNTIME_DIRECTORY=$PWD; exec lcdfs run --simulate --config lcdfs.toml 2>&1";
         Process::new(home.command(script).env("LCD", home.path()))
     };
     let mut daemon = start();

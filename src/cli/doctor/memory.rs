@@ -20,7 +20,8 @@ pub enum Finding {
     #[error("the controller behind CS{0} does not answer; check that wire")]
     Select(usize),
     #[error(
-        "nothing reads back; check the supply, E, R/W, RESET, the selects and the level shifter, then DB0 to DB3"
+        "nothing reads back; check the supply, E, R/W, RESET, the \
+         selects and the level shifter, then DB0 to DB3"
     )]
     Silent,
     #[error("RAM reads back wrong, with no line stuck; check RS, and the order of the data lines")]

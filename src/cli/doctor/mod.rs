@@ -71,12 +71,24 @@ impl Examination {
             }
             match mountpoint::occupant(&display.mount) {
                 Occupant::Live => {
-                    self.say("ok", &format!("{name}: lcdfs is running and serves {mount}, so the test goes through its files"));
+                    self.say(
+                        "ok",
+                        &format!(
+                            "{name}: lcdfs is running and serves {mount}, so \
+                             the test goes through its files"
+                        ),
+                    );
                     self.through_the_mount(display).unwrap_or_else(|error| self.problem(error));
                     continue;
                 }
-                Occupant::Stale => self.problem(anyhow!("{name}: {mount} is a stale mount; starting lcdfs clears it, as does `umount -l`")),
-                Occupant::None => self.say("note", &format!("{name}: lcdfs is not running; `systemctl start lcdfs` starts it")),
+                Occupant::Stale => self.problem(anyhow!(
+                    "{name}: {mount} is a stale mount; starting lcdfs \
+                     clears it, as does `umount -l`"
+                )),
+                Occupant::None => self.say(
+                    "note",
+                    &format!("{name}: lcdfs is not running; `systemctl start lcdfs` starts it"),
+                ),
             }
             any_is_idle = true;
         }
@@ -106,7 +118,13 @@ impl Examination {
             );
         }
         match mounted.status::<u64>("damaged_bytes") {
-            Some(bytes) => self.say("note", &format!("{name}: repairs have found {bytes} damaged byte(s); to test the data lines, stop lcdfs first")),
+            Some(bytes) => self.say(
+                "note",
+                &format!(
+                    "{name}: repairs have found {bytes} damaged byte(s); to \
+                     test the data lines, stop lcdfs first"
+                ),
+            ),
             None => self.cannot_read(name),
         }
         if status("display") == "ok" {
@@ -186,7 +204,13 @@ impl Examination {
     }
 
     fn cannot_read(&mut self, name: &str) {
-        self.say("note", &format!("{name}: without `read = true` the module's wires cannot be checked; only the glass can tell"));
+        self.say(
+            "note",
+            &format!(
+                "{name}: without `read = true` the module's wires cannot \
+                 be checked; only the glass can tell"
+            ),
+        );
     }
 
     fn describe(&mut self, name: &str, screen: &Screen) {

@@ -55,8 +55,18 @@ pub fn describe(screen: &Screen) -> String {
         None => screen.content.terminal().text().lines().map(String::from).collect(),
     };
     let mut symptoms = vec![
-        ("Nothing, or all dots driven", "contrast: turn the potentiometer from end to end; then check the supply, E, and that R/W is grounded".into()),
-        ("Garbage that differs each time", "a slow module or weak levels: try `wait_scale = 3`, shorter wires, a 74HCT buffer".into()),
+        (
+            "Nothing, or all dots driven",
+            "contrast: turn the potentiometer from end to end; then check \
+             the supply, E, and that R/W is grounded"
+                .into(),
+        ),
+        (
+            "Garbage that differs each time",
+            "a slow module or weak levels: try `wait_scale = \
+             3`, shorter wires, a 74HCT buffer"
+                .into(),
+        ),
     ];
     if module.model.family == Family::Hd44780 {
         let others = Rom::ALL.into_iter().filter(|&rom| rom != module.rom);

@@ -5,10 +5,14 @@ use crate::hal::lines::{ClaimError, Confirmed, Inputs, Level, Line, Outputs};
 use crate::screen::frame::Cell;
 use crate::sim::gpio::SimChip;
 
+fn seeds() -> impl Strategy<Value = Vec<u64>> {
+    prop::collection::vec(any::<u64>(), 1..12)
+}
+
 #[test]
 fn after_any_frames_the_glass_shows_the_last_and_no_rule_is_broken() {
     for setup in Setup::all() {
-        proptest!(seeded(6), |(setup in setup.variations(), seeds in prop::collection::vec(any::<u64>(), 1..10))| {
+        proptest!(seeded(6), |(setup in setup.variations(), seeds in seeds())| {
             let (mut rig, mut frames) = (setup.rig(), Frames::new(setup.module));
             for seed in seeds {
                 rig.show(&frames.after(seed));
@@ -58,24 +62,29 @@ fn the_chips_of_a_ks0108_work_side_by_side() {
 
 #[test]
 fn no_cell_ever_shows_a_shape_from_neither_frame() {
-    proptest!(seeded(40), |(seeds in prop::collection::vec(any::<u64>(), 2..12))| {
-        let (mut rig, mut frames) = (Setup::of("wh0802a-ct").rig(), Frames::new(Setup::of("wh0802a-ct").module));
-        let mut old = rig.text("");
-        rig.show(&old);
-        let seen = Arc::new(Mutex::new(Vec::new()));
-        let watcher = seen.clone();
-        rig.probe.circuit.lock().on_call = Some(Box::new(move |lcd| watcher.lock().push(lcd.glass().cells.concat())));
-        for seed in seeds {
-            let new = frames.after(seed);
-            rig.show(&new);
-            for cells in seen.lock().drain(..) {
-                for ((cell, old), new) in cells.into_iter().zip(old.cells.concat()).zip(new.cells.concat()) {
-                    prop_assert!(cell == old || cell == new || (old != new && cell == Cell::Rom(b' ')));
-                }
+    proptest!(seeded(40), |(seeds in seeds())| watch_every_call(&seeds));
+}
+
+fn watch_every_call(seeds: &[u64]) {
+    let mut rig = Setup::of("wh0802a-ct").rig();
+    let (mut frames, mut old) = (Frames::new(rig.module), rig.text(""));
+    rig.show(&old);
+    let seen = Arc::new(Mutex::new(Vec::new()));
+    let watcher = seen.clone();
+    rig.probe.circuit.lock().on_call =
+        Some(Box::new(move |lcd| watcher.lock().push(lcd.glass().cells.concat())));
+    for &seed in seeds {
+        let new = frames.after(seed);
+        rig.show(&new);
+        for cells in seen.lock().drain(..) {
+            for ((cell, old), new) in
+                cells.into_iter().zip(old.cells.concat()).zip(new.cells.concat())
+            {
+                assert!(cell == old || cell == new || (old != new && cell == Cell::Rom(b' ')));
             }
-            old = new;
         }
-    });
+        old = new;
+    }
 }
 
 #[test]

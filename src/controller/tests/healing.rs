@@ -50,7 +50,9 @@ fn after_any_mishaps_one_repair_restores_the_glass() {
                         is_repairing &= rig.panel.show(&frame).is_ok();
                         rig.probe.circuit.lock().fails_after = None;
                     }
-                    Event::PartOfARepair => is_repairing = rig.panel.repair().unwrap() == Progress::Continues,
+                    Event::PartOfARepair => {
+                        is_repairing = rig.panel.repair().unwrap() == Progress::Continues;
+                    }
                     Event::Restart => {
                         drop(rig.panel);
                         (rig.panel, is_repairing) = (setup.panel(&rig.bench), false);

@@ -35,27 +35,27 @@ struct Value {
 
 impl ValueDraft {
     pub fn new(node: Node, legacy: Option<&'static Encoding>) -> Self {
-        let (earlier, line, spoilt, has_been_valid, is_taken, complete, partial) =
-            Default::default();
-        Self {
-            parser: Parser::new(legacy),
-            value: Value {
-                node,
-                earlier,
-                line,
-                spoilt,
-                has_been_valid,
-                is_taken,
-                complete,
-                partial,
-            },
-        }
+        let value = Value {
+            node,
+            earlier: String::new(),
+            line: LastLine::default(),
+            spoilt: None,
+            has_been_valid: false,
+            is_taken: false,
+            complete: None,
+            partial: None,
+        };
+        Self { parser: Parser::new(legacy), value }
     }
 }
 
 impl Value {
     fn parse(&self, screen: &Screen) -> Result<Change, Invalid> {
         value::parse(self.node, &[&self.earlier, self.line.text()].concat(), screen)
+    }
+
+    fn spoil(&mut self, refusal: Refusal) -> Refusal {
+        self.spoilt.insert(refusal).clone()
     }
 
     fn apply(&mut self, action: Action, screen: &Screen) -> Result<(), Refusal> {
@@ -68,10 +68,7 @@ impl Value {
         self.line.apply(action);
         self.is_taken = false;
         if self.earlier.len() + self.line.text().len() > MAX_BYTES {
-            return Err(self
-                .spoilt
-                .insert(Refusal::too_large("the value is longer than 4 KiB"))
-                .clone());
+            return Err(self.spoil(Refusal::too_large("the value is longer than 4 KiB")));
         }
         match action {
             Action::Newline if self.node.takes_many_lines() => {
@@ -86,14 +83,12 @@ impl Value {
 
     fn complete(&mut self, screen: &Screen) -> Result<(), Refusal> {
         self.partial = None;
+        let is_blank = self.line.text().trim().is_empty() && self.earlier.is_empty();
         match (self.parse(screen), &mut self.complete) {
             (Ok(Change::Taps(more)), Some(Change::Taps(taps))) => taps.extend(more),
             (Ok(change), _) => self.complete = Some(change),
             // An editor leaves a blank line after a setting.
-            (Err(_), _)
-                if self.has_been_valid
-                    && self.line.text().trim().is_empty()
-                    && self.earlier.is_empty() => {}
+            (Err(_), _) if self.has_been_valid && is_blank => {}
             (Err(invalid), _) => return Err(Refusal::invalid(invalid.reason)),
         }
         self.has_been_valid = true;
@@ -113,9 +108,7 @@ impl Value {
             // Unlike the others, a tap cannot be put right by the rest of its line.
             Ok(Change::Taps(_)) | Err(Invalid { is_unfinished: true, .. }) => {}
             Ok(change) => self.partial = Some(change),
-            Err(invalid) => {
-                return Err(self.spoilt.insert(Refusal::invalid(invalid.reason)).clone());
-            }
+            Err(invalid) => return Err(self.spoil(Refusal::invalid(invalid.reason))),
         }
         Ok(())
     }
@@ -132,8 +125,12 @@ impl Draft for ValueDraft {
             }
         });
         let outcome = outcome.and(value.pause(screen));
-        if outcome.is_err() {
+        if let Err(refusal) = &outcome {
             (value.complete, value.partial) = (before, None);
+            // A line that began in a failed write must not show either.
+            if !value.line.is_complete() && !value.line.text().is_empty() {
+                value.spoil(refusal.clone());
+            }
         }
         outcome
     }

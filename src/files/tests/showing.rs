@@ -209,37 +209,45 @@ fn fragments() -> impl Strategy<Value = Vec<u8>> {
         b"\xe2\x80\xae",
         b"\xc2\x9b",
     ];
-    let piece = prop_oneof![3 => prop::sample::select(pieces.to_vec()).prop_map(<[u8]>::to_vec), 1 => any::<[u8; 1]>().prop_map(Vec::from)];
+    let known = prop::sample::select(pieces.to_vec()).prop_map(<[u8]>::to_vec);
+    let piece = prop_oneof![3 => known, 1 => any::<[u8; 1]>().prop_map(Vec::from)];
     prop::collection::vec(piece, 1..40).prop_map(|pieces| pieces.concat())
 }
 
-proptest! {
-    #![proptest_config(seeded(600))]
-
-    #[test]
-    fn any_bytes_split_anywhere_give_the_same_screen(
-        bytes in fragments(),
-        sizes in prop::collection::vec(1..6_usize, 1..8),
-        path in prop::sample::select(vec!["text", "line2", "alert"]),
-        model in prop::sample::select(vec!["wh0802a-ct", "agm12864a"]),
-        legacy in prop::sample::select(vec![None, Some(encoding_rs::WINDOWS_1251), Some(encoding_rs::SHIFT_JIS)]),
-    ) {
-        let [whole, split] = [(); 2].map(|()| Desk::with(model, Rotation::None, Setup { legacy_encoding: legacy, ..Setup::default() }));
-        whole.put(path, &bytes).unwrap();
-        let (handle, mut rest) = (split.open(path, Start::Truncating), &bytes[..]);
-        for &size in sizes.iter().cycle() {
-            let Some((piece, after)) = rest.split_at_checked(size.min(rest.len())).filter(|_| !rest.is_empty()) else { break };
-            split.write(handle, piece).unwrap();
-            rest = after;
-        }
-        split.close(handle).unwrap();
-        prop_assert_eq!(split.files.frame(split.now).0, whole.files.frame(whole.now).0);
-
-        let text = whole.cat(path);
-        prop_assert_eq!(&split.cat(path), &text);
-        prop_assert!(!text.contains(|c: char| c.is_control() && !"\n\t".contains(c)));
-        // What is read can be written back.
-        whole.put(path, &text).unwrap();
-        prop_assert_eq!(whole.cat(path), text);
+#[test]
+fn any_bytes_split_anywhere_give_the_same_screen() {
+    let encodings = [None, Some(encoding_rs::WINDOWS_1251), Some(encoding_rs::SHIFT_JIS)];
+    for (model, legacy_encoding) in ["wh0802a-ct", "agm12864a"]
+        .into_iter()
+        .flat_map(|model| encodings.map(|encoding| (model, encoding)))
+    {
+        let desk =
+            || Desk::with(model, Rotation::None, Setup { legacy_encoding, ..Setup::default() });
+        let sizes = prop::collection::vec(1..6_usize, 1..8);
+        proptest!(seeded(60), |(bytes in fragments(), sizes in sizes)| {
+            for path in ["text", "line2", "alert"] {
+                compare(&desk(), &desk(), path, &bytes, &sizes);
+            }
+        });
     }
+}
+
+fn compare(whole: &Desk, split: &Desk, path: &str, bytes: &[u8], sizes: &[usize]) {
+    whole.put(path, bytes).unwrap();
+    let (handle, mut rest, mut sizes) =
+        (split.open(path, Start::Truncating), bytes, sizes.iter().cycle());
+    while !rest.is_empty() {
+        let (piece, after) = rest.split_at(rest.len().min(*sizes.next().unwrap()));
+        split.write(handle, piece).unwrap();
+        rest = after;
+    }
+    split.close(handle).unwrap();
+    assert_eq!(split.files.frame(split.now).0, whole.files.frame(whole.now).0);
+
+    let text = whole.cat(path);
+    assert_eq!(split.cat(path), text);
+    assert!(!text.contains(|c: char| c.is_control() && !"\n\t".contains(c)));
+    // What is read can be written back.
+    whole.put(path, &text).unwrap();
+    assert_eq!(whole.cat(path), text);
 }

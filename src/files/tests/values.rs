@@ -18,9 +18,13 @@ fn a_display_has_only_the_files_that_it_can_serve() {
     };
     assert_eq!(
         names("wh0802a-ct"),
-        "line1 line2 bar1 bar2 text screen.png glyphs big alert backlight power cursor buttons status"
+        "line1 line2 bar1 bar2 text screen.png glyphs big alert \
+         backlight power cursor buttons status"
     );
-    assert!(names("agm12864a").ends_with("bar6 text fb image screen.png big alert backlight power font touch touch_raw calibration buttons status"));
+    assert!(names("agm12864a").ends_with(
+        "bar6 text fb image screen.png big alert backlight power font \
+         touch touch_raw calibration buttons status"
+    ));
     assert_eq!(["line0", "line01", "line+1"].map(|name| Node::Root.child(name)), [None; 3]);
 }
 
@@ -45,6 +49,7 @@ fn a_value_fails_in_the_write_after_which_it_cannot_become_valid() {
     let cases = [
         ("backlight", "10", "1"),
         ("power", "o", "x"),
+        ("power", "o", "x\noff"),
         ("cursor", "lin", "\n"),
         ("big", "12", "h"),
         ("bar1", "5 lots", "\n"),
