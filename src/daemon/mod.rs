@@ -77,7 +77,9 @@ impl Daemon {
         let board: &dyn Board = options.simulation.map_or(&linux, |simulation| &simulation.bench);
         let displays = hardware::locate(config, board)?;
         for display in &config.displays {
-            display.gid()?;
+            if display.gid()?.is_none() {
+                log::warn!("{}: there is no group `video`; name another in `group`", display.name);
+            }
             if !options.premounted.contains_key(&display.name) {
                 mountpoint::vacate(&display.mount)?;
             }
