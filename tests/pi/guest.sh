@@ -132,8 +132,7 @@ life_cycle() {
 
 # QEMU has no converter or backpack, so these show that the sandbox lets the daemon reach each kind.
 devices() {
-    modprobe -a uinput evdev pwm_bcm2835
-    modprobe i2c_stub chip_addr=0x27
+    modprobe -a uinput evdev pwm_bcm2835 i2c_bcm2835
     perl finger.pl &
     mknod -m 660 /dev/spidev0.0 c 153 0
     chgrp spi /dev/spidev0.0
@@ -144,7 +143,7 @@ devices() {
         echo 'touch = { chip = "evdev", device = "/dev/input/event0" }'
         echo 'backlight = { pwm = "pwmchip0", channel = 0 }'
         echo 'buttons = { ok = 17 }'
-        printf '[display.i2c]\nmodel = "hd44780"\ni2c = { device = "%s" }\n' /dev/i2c-*
+        printf '[display.i2c]\nmodel = "hd44780"\ni2c = {}\n'
         printf '[display.spi]\nmodel = "lc7981"\nrs = 25\ne = 18\ndata = [5, 6, 12, 13, 16, 19, 20, 21]\n'
         echo 'heal_every = 0'
         echo 'touch = { chip = "ads7846" }'
@@ -153,7 +152,7 @@ devices() {
     check "a touch comes through evdev" sh -c "timeout 30 grep -q -m1 '^32 48 down' '$panel/touch'"
     echo 50 >"$panel/backlight"
     check "PWM dims the backlight" soon grep -qx 92093 /sys/class/pwm/pwmchip0/pwm0/duty_cycle
-    check "I2C is opened, and only the stub adapter refuses" soon grep -q 'last_error=.*0x27 on.*not supported' /mnt/i2c/status
+    check "I2C gets as far as a transfer" soon grep -q 'last_error=.*0x27 on /dev/i2c-1' /mnt/i2c/status
     check "SPI gets as far as its driver" soon grep -q 'last_error=.*spidev0.0: No such device or address' /mnt/spi/status
     echo 0 1 0 1 0 0 >"$panel/calibration"
     check "calibration is stored" soon test -s /var/lib/lcdfs/panel.calibration
