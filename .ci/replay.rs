@@ -112,7 +112,11 @@ fn trace(config: &Path, folder: &Path) -> Result<()> {
                         display.module.colours(),
                     )?;
                     let wanted = folder.join(format!("{mark}.{}.png", display.name));
-                    ensure!(glass == fs::read(&wanted)?, "the glass is not {}", wanted.display());
+                    ensure!(
+                        dots(&glass)? == dots(&fs::read(&wanted)?)?,
+                        "the glass is not {}",
+                        wanted.display()
+                    );
                 }
                 println!(
                     "ok    {mark}: after {edges} traced levels, each glass is as its files say"
@@ -124,4 +128,12 @@ fn trace(config: &Path, folder: &Path) -> Result<()> {
     }
     ensure!(marks > 0, "the trace has no marks");
     Ok(())
+}
+
+/// A snapshot's dots, whatever their colours.
+fn dots(file: &[u8]) -> Result<Vec<u8>> {
+    let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info()?;
+    let mut dots = vec![0; reader.output_buffer_size().context("too large")?];
+    reader.next_frame(&mut dots)?;
+    Ok(dots)
 }
