@@ -10,7 +10,7 @@ use super::measure::{Reading, measure};
 use super::{RETRY, Raw, Report, Sensor};
 use crate::hal::Board;
 use crate::hal::clock::Clock;
-use crate::hal::evdev::EventDevice;
+use crate::hal::evdev::{Contact, EventDevice};
 use crate::hal::lines::{Inputs, Level, Line};
 use crate::wiring::TouchSource;
 
@@ -18,6 +18,9 @@ use crate::wiring::TouchSource;
 const WHILE_PRESSED: Duration = Duration::from_millis(5);
 /// With the filter's 25 ms at worst, this still brings `down` within 40 ms.
 const WHILE_IDLE: Duration = Duration::from_millis(10);
+
+/// The kernel reports only changes, up to 20 ms apart. A longer silence is a finger at rest.
+const STILL: Duration = Duration::from_millis(25);
 
 /// The converter's pen interrupt: low while the panel is pressed and the converter powered down.
 pub struct Pen {
@@ -27,7 +30,8 @@ pub struct Pen {
 
 enum Source {
     Converter(Box<dyn Converter>, Option<Pen>),
-    Kernel(Box<dyn EventDevice>),
+    /// With the last contact that was passed on, and when.
+    Kernel(Box<dyn EventDevice>, Option<(Contact, Instant)>),
 }
 
 impl Source {
@@ -44,7 +48,7 @@ impl Source {
                 }
                 Ok(())
             }
-            Self::Kernel(device) => {
+            Self::Kernel(device, _) => {
                 while device.contact()?.is_none() {
                     device.wait()?;
                 }
@@ -53,17 +57,26 @@ impl Source {
         }
     }
 
-    fn read(&mut self) -> io::Result<Reading> {
+    /// None if there is nothing new.
+    fn read(&mut self, now: Instant) -> io::Result<Option<Reading>> {
         match self {
             Self::Converter(converter, pen) => {
                 // Pressure lingers after a release, so the pen line has the last word.
-                let is_lifted = pen.as_mut().map(|pen| pen.input.level(pen.line)).transpose()?
-                    == Some(Level::High);
+                let level = pen.as_mut().map(|pen| pen.input.level(pen.line)).transpose()?;
                 let reading = measure(&mut **converter)?;
-                Ok(if is_lifted { Reading::Open } else { reading })
+                Ok(Some(if level == Some(Level::High) { Reading::Open } else { reading }))
             }
-            Self::Kernel(device) => {
-                Ok(device.contact()?.map_or(Reading::Open, |[x, y]| Reading::Firm(Raw { x, y })))
+            Self::Kernel(device, last) => {
+                let Some(contact @ [x, y]) = device.contact()? else {
+                    *last = None;
+                    return Ok(Some(Reading::Open));
+                };
+                // One wild report must not count as several readings that agree.
+                if last.is_some_and(|(seen, when)| seen == contact && now - when < STILL) {
+                    return Ok(None);
+                }
+                *last = Some((contact, now));
+                Ok(Some(Reading::Firm(Raw { x, y })))
             }
         }
     }
@@ -89,18 +102,18 @@ impl Touch {
             TouchSource::Tsc2007(at) => {
                 Source::Converter(Box::new(Tsc2007(board.i2c(&at.device, at.address))), pen)
             }
-            TouchSource::Evdev(device) => Source::Kernel(board.evdev(device)),
+            TouchSource::Evdev(device) => Source::Kernel(board.evdev(device), None),
         };
         Self { source, filter: Filter::default(), works: false, next_look: clock.now(), clock }
     }
 
-    fn look(&mut self) -> io::Result<(Reading, Instant)> {
+    fn look(&mut self) -> io::Result<(Option<Reading>, Instant)> {
         self.clock.sleep_until(self.next_look);
         if self.works && self.filter.is_idle() {
             self.source.wait()?;
         }
         let now = self.clock.now();
-        Ok((self.source.read()?, now))
+        Ok((self.source.read(now)?, now))
     }
 }
 
@@ -111,7 +124,7 @@ impl Sensor for Touch {
                 if !std::mem::replace(&mut self.works, true) {
                     report(Report::Health(Ok(())));
                 }
-                let event = self.filter.feed(reading, time);
+                let event = reading.and_then(|reading| self.filter.feed(reading, time));
                 self.next_look =
                     time + if self.filter.is_idle() { WHILE_IDLE } else { WHILE_PRESSED };
                 event
@@ -205,6 +218,38 @@ mod tests {
                 );
             }
         }
+    }
+
+    /// A kernel driver that makes these reports 20 ms apart.
+    struct Recording(Vec<Contact>, Arc<dyn Clock>, Instant);
+
+    impl EventDevice for Recording {
+        fn contact(&mut self) -> io::Result<Option<Contact>> {
+            Ok(self.0.get((self.1.now() - self.2).as_millis() as usize / 20).copied())
+        }
+
+        fn wait(&mut self) -> io::Result<()> {
+            Err(io::ErrorKind::UnexpectedEof.into())
+        }
+    }
+
+    /// The readings are of a real ADS7846, from avafinger's log in issue 88 of lvgl/lvgl on GitHub.
+    /// The wild ones at either end are made up.
+    #[test]
+    fn a_recorded_finger_is_one_touch_without_its_wild_ends() {
+        let xs = [3000, 397, 400, 376, 368, 364, 370, 374, 396, 416, 1500];
+        let ys = [900, 2645, 2670, 2755, 2775, 2788, 2755, 2750, 2702, 2693, 3900];
+        let mut rig = rigs().remove(4);
+        let (reports, clock) = (xs.into_iter().zip(ys).map(Contact::from), rig.bench.clock());
+        let recording = Recording(reports.collect(), clock.clone(), clock.now());
+        rig.touch.source = Source::Kernel(Box::new(recording), None);
+
+        let events =
+            rig.run(1000).into_iter().map(|(Raw { x, y }, phase, _)| format!("{x} {y} {phase}"));
+        assert_eq!(
+            events.collect::<Vec<_>>(),
+            ["400 2670 down", "376 2755 move", "396 2702 move", "396 2702 up"]
+        );
     }
 
     #[test]
