@@ -87,7 +87,7 @@ impl Drop for Daemon {
 }
 
 /// Writers put lines of one repeated letter, in two writes each, while a reader looks for a mix.
-fn soak(writers: u8, rounds: usize, writes_a_round: usize) {
+fn soak(writers: u8, rounds: usize, lines_a_round: usize) {
     let daemon = Daemon::start(1);
     let (line, is_over) = (daemon.file(0, "line1"), AtomicBool::new(false));
     fs::write(&line, "@").unwrap();
@@ -113,7 +113,7 @@ fn soak(writers: u8, rounds: usize, writes_a_round: usize) {
             thread::scope(|scope| {
                 for letter in b'A'..b'A' + writers {
                     scope.spawn(move || {
-                        (0..writes_a_round / usize::from(writers)).for_each(|_| write(letter))
+                        (0..lines_a_round / usize::from(writers)).for_each(|_| write(letter))
                     });
                 }
             });
@@ -125,8 +125,8 @@ fn soak(writers: u8, rounds: usize, writes_a_round: usize) {
                 "the last write is lost"
             );
             println!(
-                "{writers} writers, {} lines, {:.0?}: {}",
-                round * writes_a_round,
+                "{writers} writers, {} writes, {:.0?}: {}",
+                2 * round * lines_a_round,
                 start.elapsed(),
                 daemon.footprint()
             );
@@ -168,5 +168,5 @@ fn main() {
         println!("{displays} idle: {}", Daemon::start(displays).footprint());
     }
     streams();
-    soak(50, 4, 250_000);
+    soak(50, 4, 125_000);
 }

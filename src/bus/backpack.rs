@@ -108,8 +108,7 @@ impl Backpack {
                 .chain(&board.rw)
                 .fold(0xf << board.db4, |used, bit| used | 1 << bit);
             self.i2c.write(&[mcp23008::CONFIGURATION, mcp23008::NOT_SEQUENTIAL])?;
-            self.i2c.write(&[mcp23008::LATCH])?;
-            self.i2c.read(&mut found)?;
+            self.i2c.write_read(&[mcp23008::LATCH], &mut found)?;
             found[0] = self.at_rest(found[0]);
             self.i2c.write(&[mcp23008::LATCH, found[0]])?;
             self.i2c.write(&[mcp23008::DIRECTION, !used])?;

@@ -9,11 +9,12 @@ use super::signals::Signals;
 use crate::config::Config;
 use crate::daemon::simulation::Simulation;
 use crate::daemon::store::Store;
-use crate::daemon::{Daemon, End, Options, systemd};
+use crate::daemon::{Daemon, End, Options, memory, systemd};
 
 pub fn run(file: &Path, simulate: bool) -> Result<()> {
     let premounted = systemd::take_mounts()?;
     let signals = Signals::block()?;
+    memory::be_frugal();
     let config = Config::load(file)?;
     match config.require_a_display() {
         // A fresh install is no failure.

@@ -2,6 +2,7 @@
 
 mod greeting;
 pub mod hardware;
+pub mod memory;
 pub mod simulation;
 pub mod store;
 pub mod systemd;

@@ -20,6 +20,11 @@ pub trait Spi: Send {
 pub trait I2c: Send {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<()>;
+
+    fn write_read(&mut self, bytes: &[u8], answer: &mut [u8]) -> io::Result<()> {
+        self.write(bytes)?;
+        self.read(answer)
+    }
 }
 
 pub struct Spidev {
@@ -104,5 +109,10 @@ impl I2c for I2cDev {
 
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<()> {
         self.run(|device, address| device.read(address, bytes))
+    }
+
+    /// In one call, so that nothing else on the bus comes between the two.
+    fn write_read(&mut self, bytes: &[u8], answer: &mut [u8]) -> io::Result<()> {
+        self.run(|device, address| device.write_read(address, bytes, answer))
     }
 }

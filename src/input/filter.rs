@@ -1,6 +1,7 @@
 //! From a reading every few milliseconds to `down`, `move` and `up`.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::measure::Reading;
@@ -35,7 +36,9 @@ impl Filter {
         self.contact.is_none()
     }
 
-    pub fn feed(&mut self, reading: Reading, now: Instant) -> Option<(Raw, Phase)> {
+    /// A reading takes a while: its pressure is from the start of that, its position from the end.
+    pub fn feed(&mut self, reading: Reading, taken: Range<Instant>) -> Option<(Raw, Phase)> {
+        let now = taken.start;
         match reading {
             Reading::Firm(raw) => {
                 self.firm.drain(..self.firm.len().saturating_sub(HELD_BACK + 1));
@@ -52,7 +55,7 @@ impl Filter {
         contact.open_since = None;
         let firm = &*self.firm.make_contiguous();
         let (raw, phase) = match contact.reported {
-            None => (landed(firm).filter(|_| now - contact.began >= CHATTER)?, Phase::Down),
+            None => (landed(firm).filter(|_| taken.end - contact.began >= CHATTER)?, Phase::Down),
             Some(last) => (trusted(firm).filter(|raw| raw.distance(last) > JITTER)?, Phase::Move),
         };
         if phase == Phase::Down {
@@ -105,8 +108,8 @@ mod tests {
                 "?" => Reading::Unsure,
                 x => Reading::Firm(Raw { x: x.parse().unwrap(), y: 2000 }),
             };
-            let (raw, phase) =
-                filter.feed(reading, start + Duration::from_millis(5 * index as u64))?;
+            let now = start + Duration::from_millis(5 * index as u64);
+            let (raw, phase) = filter.feed(reading, now..now)?;
             Some(format!("{} {phase} at {} ms", raw.x, 5 * index))
         };
         readings.split_whitespace().enumerate().filter_map(feed).collect::<Vec<_>>().join(", ")

@@ -21,7 +21,7 @@ const FIRM: f64 = 5.0;
 const TOUCHING: f64 = 15.0;
 /// Apart, the plates put Z1 and Z2 on opposite rails, give or take this much noise.
 const RAIL_NOISE: u16 = 32;
-/// The middle conversions of a resting finger agree within this: 1.5 % of the panel.
+/// The conversions of a resting finger agree within this: 1.5 % of the panel.
 const STEADY: u16 = 64;
 
 pub fn measure(converter: &mut dyn Converter) -> io::Result<Reading> {
@@ -30,8 +30,9 @@ pub fn measure(converter: &mut dyn Converter) -> io::Result<Reading> {
 }
 
 fn measure_powered(converter: &mut dyn Converter) -> io::Result<Reading> {
-    let [_, z1, _] = sorted(converter, Channel::Z1)?;
-    let [_, z2, _] = sorted(converter, Channel::Z2)?;
+    converter.settle(Channel::Z1)?;
+    let (z1, _) = median(converter, Channel::Z1, 2)?;
+    let (z2, _) = median(converter, Channel::Z2, 2)?;
     // SPI has no acknowledgement, but no panel puts both ends of the contact on one rail.
     if z1 == z2 && [0, FULL_SCALE].contains(&z1) {
         return Err(io::Error::other(format!(
@@ -54,18 +55,32 @@ fn measure_powered(converter: &mut dyn Converter) -> io::Result<Reading> {
     })
 }
 
-/// The display's own drive couples into the plates as spikes, which a median ignores. If most of
-/// the conversions disagree, the contact opened meanwhile.
+/// None if the conversions disagree: the contact has opened meanwhile.
 fn position(converter: &mut dyn Converter, channel: Channel) -> io::Result<Option<u16>> {
-    let samples: [u16; 5] = sorted(converter, channel)?;
-    Ok(samples.windows(3).any(|three| three[2] - three[0] <= STEADY).then_some(samples[2]))
+    converter.settle(channel)?;
+    let (median, agree) = median(converter, channel, 3)?;
+    Ok(agree.then_some(median))
 }
 
-fn sorted<const N: usize>(converter: &mut dyn Converter, channel: Channel) -> io::Result<[u16; N]> {
-    let mut samples = [0; N];
-    converter.convert(channel, &mut samples)?;
-    samples.sort_unstable();
-    Ok(samples)
+/// The display's own drive couples into the plates as spikes, which a median ignores. A conversion
+/// takes half a millisecond on I2C, so this stops as soon as `quorum` of them agree, and says
+/// whether they did. The median is then the middle one of those.
+fn median(
+    converter: &mut dyn Converter,
+    channel: Channel,
+    quorum: usize,
+) -> io::Result<(u16, bool)> {
+    let mut samples = Vec::new();
+    while samples.len() < 2 * quorum - 1 {
+        samples.push(converter.convert(channel)?);
+        samples.sort_unstable();
+        if let Some(alike) =
+            samples.windows(quorum).find(|alike| alike[quorum - 1] - alike[0] <= STEADY)
+        {
+            return Ok((alike[quorum / 2], true));
+        }
+    }
+    Ok((samples[quorum - 1], false))
 }
 
 #[cfg(test)]
@@ -76,8 +91,12 @@ mod tests {
     struct Canned([[u16; 5]; 4]);
 
     impl Converter for Canned {
-        fn convert(&mut self, channel: Channel, samples: &mut [u16]) -> io::Result<()> {
-            samples.copy_from_slice(&self.0[channel as usize][..samples.len()]);
+        fn convert(&mut self, channel: Channel) -> io::Result<u16> {
+            self.0[channel as usize].rotate_left(1);
+            Ok(self.0[channel as usize][4])
+        }
+
+        fn settle(&mut self, _: Channel) -> io::Result<()> {
             Ok(())
         }
 
@@ -92,7 +111,7 @@ mod tests {
 
     #[test]
     fn two_spikes_in_five_do_not_move_the_position() {
-        let firm = Reading::Firm(Raw { x: 2052, y: 3000 });
+        let firm = Reading::Firm(Raw { x: 2048, y: 3000 });
         assert_eq!(reading([4000, 2048, 2052, 3100, 2040], 1000, 3000), Some(firm));
         assert_eq!(reading([4000, 2048, 900, 3100, 2040], 1000, 3000), Some(Reading::Unsure));
     }

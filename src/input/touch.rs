@@ -124,7 +124,8 @@ impl Sensor for Touch {
                 if !std::mem::replace(&mut self.works, true) {
                     report(Report::Health(Ok(())));
                 }
-                let event = reading.and_then(|reading| self.filter.feed(reading, time));
+                let event =
+                    reading.and_then(|reading| self.filter.feed(reading, time..self.clock.now()));
                 self.next_look =
                     time + if self.filter.is_idle() { WHILE_IDLE } else { WHILE_PRESSED };
                 event

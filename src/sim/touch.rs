@@ -61,7 +61,7 @@ pub struct PanelState {
     pen: Option<(Arc<Switches>, Line)>,
     /// While powered, a converter does not drive its pen interrupt.
     powered: bool,
-    last_channel: u8,
+    last_drive: u8,
     conversion: u16,
 }
 
@@ -81,7 +81,7 @@ impl TouchPanel {
             last_look: time.now(),
             pen,
             powered: false,
-            last_channel: 0,
+            last_drive: 0,
             conversion: 0,
         };
         Self { state: Arc::new(state.into()), moved: Arc::default(), time }
@@ -156,7 +156,8 @@ impl PanelState {
         let chatters = self.since_change < CHATTER;
         let touches = if chatters { self.noise.bool() } else { self.pressed };
         // The plates charge through their own resistance, so the first conversion is short.
-        let is_settling = std::mem::replace(&mut self.last_channel, channel as u8) != channel as u8;
+        let drive = (channel as u8).min(Channel::Z1 as u8);
+        let is_settling = std::mem::replace(&mut self.last_drive, drive) != drive;
         // In plates: the contact's resistance, and the parts of the two plates in its path.
         let contact = if chatters { 1.0 + 30.0 * self.noise.f64() } else { 1.0 };
         let [x, y] = self.position();
@@ -208,6 +209,8 @@ impl I2c for TouchPanel {
         if !state.converter_present {
             return Err(io::Error::new(io::ErrorKind::NotConnected, "no answer"));
         }
+        // A command and its answer are five bytes, here at 100 kHz.
+        self.time.clock().sleep_until(self.time.now() + Duration::from_micros(450));
         for command in bytes {
             // The other functions measure temperatures, which leaves the panel alone.
             let channel = [Channel::X, Channel::Y, Channel::Z1]
