@@ -40,7 +40,10 @@ pub fn run(config: &Config) -> Result<()> {
         signals.then(move || _ = on_signal.send(()))?;
         if io::stdin().is_terminal() {
             print("\nPress Enter to put the screen back.\n")?;
-            thread::spawn(move || done.send(drop(io::stdin().read_line(&mut String::new()))));
+            thread::spawn(move || {
+                let _ = io::stdin().read_line(&mut String::new());
+                done.send(())
+            });
             let _ = wait.recv();
         } else {
             let _ = wait.recv_timeout(UNATTENDED);
