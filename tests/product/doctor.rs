@@ -12,8 +12,11 @@ use nix::sys::signal::Signal;
 use crate::manuals::assert_current;
 use crate::support::{Home, Lcd};
 
+/// Text of a configuration, and what takes its place.
+type Changes<'a> = &'a [(&'a str, &'a str)];
+
 /// The example for a model, as `home` has it, with the module on the bench as `really` changes it.
-fn bench(home: &Home, really: &[(&str, &str)]) -> (Config, Simulation) {
+fn bench(home: &Home, really: Changes) -> (Config, Simulation) {
     let text = std::fs::read_to_string(home.config()).unwrap();
     let real = really.iter().fold(text, |text, (from, to)| text.replacen(from, to, 1));
     let real = Config::parse("real", real.as_bytes()).unwrap();
@@ -32,7 +35,7 @@ fn examine((config, simulation): &(Config, Simulation)) -> Examination {
 
 #[test]
 fn each_wiring_fault_looks_different() {
-    let cases: [(&str, &str, &[(&str, &str)], Option<BadWire>); 12] = [
+    let cases: [(&str, &str, Changes, Option<BadWire>); 12] = [
         ("character", "hd44780", &[], None),
         ("character-swapped", "hd44780", &[("[5, 6, 12, 13", "[5, 6, 13, 12")], None),
         ("character-stuck", "hd44780", &[], Some(BadWire::Stuck(0, Level::Low))),
