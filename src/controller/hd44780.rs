@@ -104,28 +104,15 @@ impl Hd44780 {
     }
 
     /// Brings DDRAM or CGRAM of one chip up to date.
+    ///
+    /// A run may go on from 27H to 40H, as the datasheet says. It does not say what follows 67H.
     fn store(&mut self, link: &mut dyn Link, ram: Range<usize>) -> io::Result<()> {
         let chip = ram.start / PER_CHIP;
-        let wrapped = |place| ram.start + (place - ram.start) % ram.len();
-        // DDRAM's counter is documented to wrap; CGRAM's is not.
-        let in_ddram =
-            (ram.len() == DDRAM).then(|| self.mirror.runs_in_ring(ram.clone(), ADDRESS_COST));
-        let in_cgram = (ram.len() != DDRAM).then(|| self.mirror.runs(ram.clone(), ADDRESS_COST));
-        for run in in_ddram.into_iter().flatten().chain(in_cgram.into_iter().flatten()) {
+        for run in self.mirror.runs(ram.clone(), ADDRESS_COST) {
             self.chips[chip].sent_cursor = None;
-            link.write(
-                chip,
-                Register::Instruction,
-                self.address(wrapped(run.start)),
-                Busy::For(WAIT),
-            )?;
+            link.write(chip, Register::Instruction, self.address(run.start), Busy::For(WAIT))?;
             for place in run {
-                link.write(
-                    chip,
-                    Register::Data,
-                    self.mirror.byte(wrapped(place)),
-                    Busy::Storing(WAIT),
-                )?;
+                link.write(chip, Register::Data, self.mirror.byte(place), Busy::Storing(WAIT))?;
             }
         }
         self.mirror.commit(ram);

@@ -115,7 +115,9 @@ impl State {
             (address, ..) if self.in_cgram => (address + if forwards { 1 } else { 63 }) % 64,
             (0x27, true, true) => 0x40,
             (0x40, false, true) => 0x27,
-            (0x67, true, true) | (0x4f, true, false) => 0,
+            (0x4f, true, false) => 0,
+            // The datasheet does not say where this leads, so here it leads somewhere useless.
+            (0x67, true, true) => 0x11,
             (0, false, true) => 0x67,
             (0, false, false) => 0x4f,
             (address, true, _) => (address + 1) % 128,
