@@ -86,7 +86,7 @@ fn cost(text: &str, board: &Board, job: Job) -> Cost {
             assert_eq!(probe.glass(), frame);
             let (wait, waits) = match display.module.model.family {
                 Family::Hd44780 => (65, busiest),
-                Family::Ks0108 => (16, busiest),
+                Family::Ks0108 => (20, busiest),
                 // Its instruction bytes need no wait.
                 Family::Lc7981 => (40, busiest / 2),
             };

@@ -12,9 +12,18 @@ const SURVEY_LENGTH: u32 = 32;
 /// dropped; the rest is for the oscillator's drift.
 const MARGIN: f64 = 1.2;
 
+/// Whether one write keeps a controller busy as long as the next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum BusyTime {
+    Steady,
+    /// A survey may miss the longest, so it can lengthen the waits but never shorten them.
+    Varying,
+}
+
 pub struct Pace {
     /// `wait_scale`.
     scale: f64,
+    busy_time: BusyTime,
     /// What the last survey found, as a share of the default waits.
     measured: f64,
     survey: Option<Survey>,
@@ -27,11 +36,27 @@ struct Survey {
     flag_works: bool,
     latest_busy: f64,
     earliest_ready: f64,
+    /// The least time from one look at the flag to the next.
+    between_looks: f64,
+}
+
+impl Survey {
+    /// Being preempted can only make "ready" late and "busy" early, so it spoils no extreme here.
+    fn result(&self, busy_time: BusyTime) -> f64 {
+        // Writes that never kept it busy may not have reached it at all.
+        if self.latest_busy == 0.0 {
+            return 1.0;
+        }
+        match busy_time {
+            BusyTime::Steady => self.earliest_ready.max(self.latest_busy) * MARGIN,
+            BusyTime::Varying => ((self.latest_busy + self.between_looks) * MARGIN).max(1.0),
+        }
+    }
 }
 
 impl Pace {
-    pub fn new(scale: f64) -> Self {
-        Self { scale, measured: 1.0, survey: None }
+    pub fn new(scale: f64, busy_time: BusyTime) -> Self {
+        Self { scale, busy_time, measured: 1.0, survey: None }
     }
 
     /// The wait by the datasheet alone.
@@ -44,9 +69,13 @@ impl Pace {
     }
 
     pub fn start_survey(&mut self) {
-        let survey =
-            Survey { writes: 0, flag_works: false, latest_busy: 0.0, earliest_ready: f64::MAX };
-        self.survey = Some(survey);
+        self.survey = Some(Survey {
+            writes: 0,
+            flag_works: false,
+            latest_busy: 0.0,
+            earliest_ready: f64::MAX,
+            between_looks: f64::MAX,
+        });
     }
 
     pub fn fall_back(&mut self) {
@@ -66,19 +95,21 @@ impl Pace {
         let blind = self.blind(busy.duration());
         let Some(survey) = &mut self.survey else { return blind };
         survey.flag_works |= set.is_some();
-        let wait = if survey.flag_works { clear.mul_f64(MARGIN).min(clear + blind) } else { blind };
+        let wait = match self.busy_time {
+            BusyTime::Steady if survey.flag_works => clear.mul_f64(MARGIN).min(clear + blind),
+            BusyTime::Steady | BusyTime::Varying => blind,
+        };
         if let Busy::Storing(default) = busy {
-            survey.latest_busy =
-                survey.latest_busy.max(set.unwrap_or_default().div_duration_f64(default));
-            survey.earliest_ready = survey.earliest_ready.min(clear.div_duration_f64(default));
+            let share = |time: Duration| time.div_duration_f64(default);
+            if let Some(set) = set {
+                survey.latest_busy = survey.latest_busy.max(share(set));
+                survey.between_looks = survey.between_looks.min(share(clear - set));
+            }
+            survey.earliest_ready = survey.earliest_ready.min(share(clear));
             survey.writes += 1;
         }
         if survey.writes == SURVEY_LENGTH {
-            // Being preempted can only make "ready" late and "busy" early, so neither extreme is
-            // spoilt by it. The first bounds a steady chip, the second one whose time varies.
-            let measured = survey.earliest_ready.max(survey.latest_busy) * MARGIN;
-            // Writes that never kept it busy may not have reached it at all.
-            self.measured = if survey.latest_busy > 0.0 { measured } else { 1.0 };
+            self.measured = survey.result(self.busy_time);
             self.survey = None;
         }
         wait

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use super::backlight::Backlight;
-use super::pace::Pace;
+use super::pace::{BusyTime, Pace};
 use super::parallel::{Bus, Ready};
 use super::{Busy, Link, Reader, Register};
 use crate::hal::clock::Clock;
@@ -104,9 +104,13 @@ impl Port {
             // The WG16080A's pin table has this the wrong way round.
             rs_for_instructions: Level::High.when(module.model.family == Family::Lc7981),
         };
+        let busy_time = match module.model.family {
+            Family::Hd44780 | Family::Lc7981 => BusyTime::Steady,
+            Family::Ks0108 => BusyTime::Varying,
+        };
         Self {
             ready: [Ready::after(clock.now(), Duration::ZERO); MAX_CHIPS],
-            pace: Pace::new(options.wait_scale),
+            pace: Pace::new(options.wait_scale, busy_time),
             may_read: options.may_read && !pins.rw.is_empty(),
             may_sleep: false,
             warned_of_stuck_flag: false,

@@ -18,8 +18,9 @@ const COLUMN: u8 = 0x40;
 const PAGE: u8 = 0xb8;
 const START_LINE: u8 = 0xc0;
 
-/// The modules' sheets give no busy time. Samsung's is three clocks: 12 µs at 250 kHz.
-const WAIT: Duration = Duration::from_micros(16);
+/// The modules' sheets give no busy time. Samsung's is one to three clocks, and the slowest
+/// KS0107 gives the chip 157 kHz: 19 µs.
+const WAIT: Duration = Duration::from_micros(20);
 
 const COLUMNS: usize = 64;
 const PAGES: usize = 8;

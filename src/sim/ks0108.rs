@@ -16,8 +16,8 @@ const TIMING: Timing = Timing {
     read_delay: 320,
 };
 
-/// Three periods of a 250 kHz clock.
-const ACCESS: Duration = Duration::from_micros(12);
+/// Of the clock that the slowest KS0107 gives it: half of 315 kHz.
+const PERIOD: Duration = Duration::from_nanos(6333);
 
 pub struct Ks0108 {
     /// Of its share of the glass.
@@ -29,6 +29,8 @@ pub struct Ks0108 {
     on: bool,
     /// A read gives this, and then loads it from RAM.
     output_register: u8,
+    /// Where in its clock's cycle each access falls.
+    phase: fastrand::Rng,
 }
 
 impl Ks0108 {
@@ -41,7 +43,13 @@ impl Ks0108 {
             start_line: 0,
             on: false,
             output_register: 0,
+            phase: fastrand::Rng::with_seed(left_edge as u64),
         }
+    }
+
+    /// One to three periods. The first is the longest, so that a test can find the limit.
+    fn access_time(&mut self, is_first: bool) -> Duration {
+        PERIOD.mul_f64(if is_first { 3.0 } else { 1.0 + 2.0 * self.phase.f64() })
     }
 
     /// Sources differ on where the column goes after 63, so here it goes somewhere useless.
@@ -70,7 +78,7 @@ impl Core for Ks0108 {
             0xc0.. => self.start_line = usize::from(bus & 63),
             _ => return Err(Rule::UnknownInstruction),
         }
-        Ok(ACCESS)
+        Ok(self.access_time(counts.bytes == 1))
     }
 
     fn is_status(&self, rs: bool) -> bool {
@@ -82,7 +90,7 @@ impl Core for Ks0108 {
             return (u8::from(busy) << 7 | u8::from(!self.on) << 5, Duration::ZERO);
         }
         let fetched = *self.next_cell();
-        (std::mem::replace(&mut self.output_register, fetched), ACCESS)
+        (std::mem::replace(&mut self.output_register, fetched), self.access_time(false))
     }
 
     fn reset(&mut self) {

@@ -107,8 +107,8 @@ fn the_widths_and_the_cycle_of_e() {
 #[test]
 fn a_write_while_busy() {
     let twice = |first: &str| format!("{first} +500 e=1 +500 e=0 +T e=1 +500 e=0");
-    limit(Rule::Busy, &twice("db=3f"), &[(HD44780, 54_500), (KS0108, 11_500), (LC7981, 35_700)]);
-    limit(Rule::Busy, &twice("rs=1"), &[(HD44780, 60_500), (KS0108, 11_500)]);
+    limit(Rule::Busy, &twice("db=3f"), &[(HD44780, 54_500), (KS0108, 18_499), (LC7981, 35_700)]);
+    limit(Rule::Busy, &twice("rs=1"), &[(HD44780, 60_500), (KS0108, 18_499)]);
     limit(Rule::Busy, &twice("db=01"), &[(HD44780, 2_169_500)]);
     let (mut circuit, _) = play(KS0108, "db=3f e=1 +500 e=0 +500 db=3e e=1 +500 e=0");
     assert_eq!(circuit.lcds[0].take_counts().bytes, 1, "the second is lost");

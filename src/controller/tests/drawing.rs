@@ -57,7 +57,7 @@ fn the_chips_of_a_ks0108_work_side_by_side() {
     let (counts, time) =
         rig.show(&Frame { dots: Bitmap::from_fn(128, 64, |_, _| true), ..Frame::default() });
     assert_eq!(counts.bytes, 2 * 528);
-    assert!(time < 528 * Duration::from_micros(17), "{time:?}");
+    assert!(time < 528 * Duration::from_micros(21), "{time:?}");
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn a_very_slow_chip_needs_no_setting() {
         THREE.into_iter().flat_map(|model| [(model, 0), (model, 1500), (model, 20_000)])
     {
         let mut rig = Setup { reads: true, call_ns, ..Setup::of(model) }.rig();
-        rig.probe.lcd().set_slowness(2.5);
+        rig.probe.lcd().set_slowness(if model == "wdg0151" { 2.0 } else { 2.5 });
         rig.show(&full(&rig, "a"));
         rig.repair();
         rig.show(&full(&rig, "M"));
@@ -48,6 +48,31 @@ fn a_fast_chip_is_measured_and_then_timed() {
             time
         });
         assert!(measured < blind * 3 / 4, "{model}: {measured:?} against {blind:?}");
+    }
+}
+
+#[test]
+fn a_ks0108_is_never_hurried_however_quick_it_seems() {
+    for slowness in [0.2, 0.5, 1.0] {
+        let mut rig = Setup { reads: true, call_ns: 0, ..Setup::of("wdg0151") }.rig();
+        rig.probe.lcd().set_slowness(slowness);
+        rig.show(&full(&rig, "a"));
+        rig.repair();
+        rig.probe.lcd().set_slowness(1.0);
+        let (counts, time) = rig.show(&full(&rig, "M"));
+        assert!(time > counts.bytes as u32 / 2 * Duration::from_micros(20), "{time:?}");
+    }
+}
+
+#[test]
+fn a_slow_ks0108_is_given_its_longest_busy_time() {
+    for (call_ns, slowness) in [0, 300, 1500, 5000].into_iter().zip([3.0, 1.5, 4.0, 2.2]) {
+        let mut rig = Setup { reads: true, call_ns, ..Setup::of("wdg0151") }.rig();
+        rig.probe.lcd().set_slowness(slowness);
+        for filler in ["a", "M"].repeat(10) {
+            rig.show(&full(&rig, filler));
+            rig.repair();
+        }
     }
 }
 
