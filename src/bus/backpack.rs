@@ -74,7 +74,6 @@ impl Backpack {
     }
 
     fn queue_wait(&mut self, busy: Duration) -> io::Result<()> {
-        let busy = busy.mul_f64(self.wait_scale);
         if busy > LONGEST_PADDING {
             return self.finish(busy);
         }
@@ -162,15 +161,19 @@ impl Link for Backpack {
         true
     }
 
-    fn pulse(&mut self, _chip: usize, instruction: u8, busy: Duration) -> io::Result<()> {
+    fn wait_scale(&self) -> f64 {
+        self.wait_scale
+    }
+
+    fn pulse(&mut self, _chip: usize, instruction: u8, wait: Duration) -> io::Result<()> {
         self.queue_nibble(Register::Instruction, instruction >> 4);
-        self.queue_wait(busy)
+        self.queue_wait(wait)
     }
 
     fn write(&mut self, _chip: usize, register: Register, byte: u8, busy: Busy) -> io::Result<()> {
         self.queue_nibble(register, byte >> 4);
         self.queue_nibble(register, byte & 0x0f);
-        self.queue_wait(busy.duration())
+        self.queue_wait(busy.duration().mul_f64(self.wait_scale))
     }
 
     fn finish(&mut self, extra: Duration) -> io::Result<()> {

@@ -46,8 +46,11 @@ pub trait Link: Send {
     /// Whether only DB4 to DB7 are wired, so that a byte takes two pulses.
     fn is_narrow(&self) -> bool;
 
-    /// Sends an instruction as a single pulse whatever the width, and waits by the clock.
-    fn pulse(&mut self, chip: usize, instruction: u8, busy: Duration) -> io::Result<()>;
+    /// What `write` multiplies its waits by.
+    fn wait_scale(&self) -> f64;
+
+    /// Sends an instruction as a single pulse whatever the width, and waits just this long.
+    fn pulse(&mut self, chip: usize, instruction: u8, wait: Duration) -> io::Result<()>;
 
     fn write(&mut self, chip: usize, register: Register, byte: u8, busy: Busy) -> io::Result<()>;
 

@@ -22,7 +22,7 @@ pub enum BusyTime {
 
 pub struct Pace {
     /// `wait_scale`.
-    scale: f64,
+    pub scale: f64,
     busy_time: BusyTime,
     /// What the last survey found, as a share of the default waits.
     measured: f64,

@@ -189,11 +189,12 @@ impl Link for Port {
         self.pins.data.len() == 4
     }
 
-    fn pulse(&mut self, chip: usize, instruction: u8, busy: Duration) -> io::Result<()> {
-        self.ready[chip] = Ready::after(
-            self.put(chip, Register::Instruction, instruction)?,
-            self.pace.blind(busy),
-        );
+    fn wait_scale(&self) -> f64 {
+        self.pace.scale
+    }
+
+    fn pulse(&mut self, chip: usize, instruction: u8, wait: Duration) -> io::Result<()> {
+        self.ready[chip] = Ready::after(self.put(chip, Register::Instruction, instruction)?, wait);
         Ok(())
     }
 

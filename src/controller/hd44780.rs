@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::mirror::Mirror;
 use super::slots::Slots;
-use super::{Controller, read};
+use super::{Controller, Occasion, read};
 use crate::bus::{Busy, Link, Register};
 use crate::model::Size;
 use crate::screen::charset::SLOTS;
@@ -37,6 +37,8 @@ const LONG_WAIT: Duration = Duration::from_micros(2500);
 /// Its 4.1 ms and 100 µs for "initializing by instruction", for a clone a third as fast.
 const FIRST_RESYNC_WAIT: Duration = Duration::from_millis(6);
 const RESYNC_WAIT: Duration = Duration::from_micros(200);
+/// With the pulses around it, this stays under 1 ms. Prusa's users saw 4.5 ms as a flicker.
+const LONGEST_IN_A_WRONG_MODE: Duration = Duration::from_micros(600);
 
 const DDRAM: usize = 80;
 const LINE: usize = DDRAM / 2;
@@ -148,6 +150,44 @@ impl Hd44780 {
         outcome
     }
 
+    /// The pulses that bring a chip into step with the bus from any state, each with its wait.
+    ///
+    /// On a 4-bit bus that leads through 8-bit mode, where the unwired DB3 picks one line or two.
+    fn resync(&self, link: &dyn Link, occasion: Occasion) -> Vec<(u8, Duration)> {
+        let [first, step, wait] =
+            [FIRST_RESYNC_WAIT, RESYNC_WAIT, WAIT].map(|wait| wait.mul_f64(link.wait_scale()));
+        let eight_bits = EIGHT_BITS | self.lines();
+        // Three of these reach 8-bit mode from any state. If the chip held half a byte, the first
+        // completes an instruction, which at worst is Home.
+        let by_the_datasheet =
+            |step| vec![(eight_bits, first), (eight_bits, step), (eight_bits, step)];
+        if !link.is_narrow() {
+            return by_the_datasheet(step);
+        }
+        let (mut pulses, last_wait) = match occasion {
+            Occasion::Start => (by_the_datasheet(step), step),
+            Occasion::Repair if wait <= RESYNC_WAIT => (by_the_datasheet(RESYNC_WAIT), RESYNC_WAIT),
+            // Three such waits would show. Here a healthy chip sees 83H, 88H and a Function Set
+            // with its own lines, and so is in a wrong mode for the last wait alone. One that is
+            // half a byte out sees 38H. A single line is asked for by 31H, since in 8-bit mode a
+            // nibble of 0 could switch the display on.
+            Occasion::Repair => {
+                let nibbles = [8, 3, 8, 8, 3, self.lines().max(1)];
+                (
+                    nibbles.map(|nibble| (nibble << 4, wait)).into(),
+                    wait.min(LONGEST_IN_A_WRONG_MODE),
+                )
+            }
+        };
+        pulses.push((FOUR_BITS, last_wait));
+        pulses
+    }
+
+    /// For Function Set.
+    fn lines(&self) -> u8 {
+        if self.has_two_lines() { TWO_LINES } else { 0 }
+    }
+
     fn set_control(&mut self, link: &mut dyn Link, chip: usize) -> io::Result<()> {
         let Chip { wanted_control, sent_control, .. } = &mut self.chips[chip];
         if sent_control.replace(*wanted_control) == Some(*wanted_control) {
@@ -158,16 +198,11 @@ impl Hd44780 {
 }
 
 impl Controller for Hd44780 {
-    fn set_up(&mut self, link: &mut dyn Link) -> io::Result<()> {
-        let lines = if self.has_two_lines() { TWO_LINES } else { 0 };
+    fn set_up(&mut self, link: &mut dyn Link, occasion: Occasion) -> io::Result<()> {
+        let (resync, lines) = (self.resync(link, occasion), self.lines());
         for (index, chip) in self.chips.iter_mut().enumerate() {
-            // Three of these reach 8-bit mode from any state. If the chip held half a byte, the
-            // first completes an instruction, which at worst is Home.
-            for wait in [FIRST_RESYNC_WAIT, RESYNC_WAIT, RESYNC_WAIT] {
-                link.pulse(index, EIGHT_BITS | lines, wait)?;
-            }
-            if link.is_narrow() {
-                link.pulse(index, FOUR_BITS, RESYNC_WAIT)?;
+            for &(instruction, wait) in &resync {
+                link.pulse(index, instruction, wait)?;
             }
             let width = if link.is_narrow() { FOUR_BITS } else { EIGHT_BITS };
             // Home undoes a shift of the display, and unlike Clear it leaves the text alone.

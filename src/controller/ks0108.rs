@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::mirror::Mirror;
-use super::{Controller, Power, read};
+use super::{Controller, Occasion, Power, read};
 use crate::bus::{Busy, Link, Register};
 use crate::model::Size;
 use crate::screen::frame::Frame;
@@ -93,7 +93,7 @@ impl Ks0108 {
 }
 
 impl Controller for Ks0108 {
-    fn set_up(&mut self, link: &mut dyn Link) -> io::Result<()> {
+    fn set_up(&mut self, link: &mut dyn Link, _: Occasion) -> io::Result<()> {
         self.tell_all(link, START_LINE)
     }
 

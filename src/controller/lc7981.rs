@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::mirror::Mirror;
-use super::{Controller, Power, read};
+use super::{Controller, Occasion, Power, read};
 use crate::bus::{Busy, Link, Register};
 use crate::model::Size;
 use crate::screen::frame::Frame;
@@ -78,7 +78,7 @@ fn set_cursor(link: &mut dyn Link, address: usize) -> io::Result<()> {
 }
 
 impl Controller for Lc7981 {
-    fn set_up(&mut self, link: &mut dyn Link) -> io::Result<()> {
+    fn set_up(&mut self, link: &mut dyn Link, _: Occasion) -> io::Result<()> {
         // First, because it comes out of reset as a slave.
         set_mode(link, self.power.sent == Some(true))?;
         let Size { width, height, .. } = self.size;

@@ -18,9 +18,17 @@ use crate::model::{Family, Module};
 use crate::screen::frame::Frame;
 use mirror::Mirror;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Occasion {
+    /// At first, and after a failure.
+    Start,
+    /// The glass is probably healthy, and someone may be looking at it.
+    Repair,
+}
+
 trait Controller: Send {
     /// Puts every register right from any state, and changes nothing on a healthy glass.
-    fn set_up(&mut self, link: &mut dyn Link) -> io::Result<()>;
+    fn set_up(&mut self, link: &mut dyn Link, occasion: Occasion) -> io::Result<()>;
 
     /// Wipes what the last user left, where that is quicker than writing over it.
     fn clear(&mut self, _link: &mut dyn Link) -> io::Result<()> {

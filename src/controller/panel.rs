@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
-use super::{Controller, controller_for};
+use super::{Controller, Occasion, controller_for};
 use crate::bus::Link;
 use crate::model::Module;
 use crate::screen::frame::{Brightness, Frame};
@@ -72,7 +72,7 @@ impl Panel {
         self.attempt(|panel| {
             let Some(mut repair) = panel.repair.take() else {
                 panel.link.prepare()?;
-                panel.controller.set_up(&mut *panel.link)?;
+                panel.controller.set_up(&mut *panel.link, Occasion::Repair)?;
                 panel.repair = Some(Repair { next_place: 0, damaged_bytes: 0 });
                 return Ok(Progress::Continues);
             };
@@ -119,7 +119,7 @@ impl Panel {
         self.controller.doubt_mode();
         self.link.prepare()?;
         self.link.finish(POWER_ON)?;
-        self.controller.set_up(&mut *self.link)?;
+        self.controller.set_up(&mut *self.link, Occasion::Start)?;
         if !self.has_been_cleared {
             self.controller.clear(&mut *self.link)?;
         }

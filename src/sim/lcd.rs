@@ -40,6 +40,8 @@ pub struct Lcd {
     pub bad_wire: Option<BadWire>,
     /// One that spoils reads alone, as half a level shifter can.
     pub bad_reads: Option<BadWire>,
+    /// What the data pins without a wire read as: high if left open, low if grounded.
+    pub unwired_data: Level,
     ics: Vec<Ic>,
     noise: fastrand::Rng,
     blanked: bool,
@@ -66,6 +68,7 @@ impl Lcd {
             wiring,
             bad_wire: None,
             bad_reads: None,
+            unwired_data: Level::High,
             ics: Vec::new(),
             noise,
             blanked: false,
@@ -85,7 +88,9 @@ impl Lcd {
         };
         let is_second = ic == 1 && self.module.model.family == Family::Hd44780;
         let e = self.wiring.get(if is_second { Signal::E2 } else { Signal::E });
-        let (mut data, mut host_drives_any) = (Some(0xff_u8), false);
+        let is_narrow = self.wiring.get(Signal::Data(0)).is_none();
+        let is_grounded = is_narrow && self.unwired_data == Level::Low;
+        let (mut data, mut host_drives_any) = (Some(if is_grounded { 0xf0 } else { 0xff }), false);
         for &(signal, line) in &self.wiring.0 {
             if let Signal::Data(bit) = signal {
                 host_drives_any |= levels(line).is_some();

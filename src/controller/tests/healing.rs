@@ -1,6 +1,7 @@
 use parking_lot::Mutex;
 
 use super::*;
+use crate::hal::lines::Level;
 
 #[derive(Clone, Debug)]
 enum Event {
@@ -73,9 +74,13 @@ fn after_any_mishaps_one_repair_restores_the_glass() {
 
 #[test]
 fn every_stray_instruction_is_undone() {
-    for setup in [Setup::of("wh2004l-ct"), Setup { narrow: false, ..Setup::of("wh2004l-ct") }] {
+    let (usual, one_line) = (Setup::of("wh2004l-ct"), Setup::sized("hd44780", "8x1"));
+    let slow = [usual, one_line].map(|setup| Setup { wait_scale: 8.0, ..setup });
+    for setup in [usual, Setup { narrow: false, ..usual }].into_iter().chain(slow) {
         let mut rig = setup.rig();
-        let frame = rig.text("21.5°C\n\n\nlast row");
+        rig.probe.lcd().set_slowness(setup.wait_scale);
+        let frame =
+            rig.text(if setup.module.size.height == 1 { "°" } else { "21.5°C\n\n\nlast" });
         rig.show(&frame);
         for instruction in 0..=u8::MAX {
             for pulse in
@@ -83,7 +88,12 @@ fn every_stray_instruction_is_undone() {
             {
                 rig.probe.lcd().stray_strobe(false, pulse, rig.bench.time.now());
             }
-            rig.bench.time.spend(Duration::from_millis(3));
+            // Every other time, it is left with half a byte as well.
+            rig.bench.time.spend(Duration::from_millis(30));
+            if instruction % 2 == 1 {
+                rig.probe.lcd().stray_strobe(false, instruction << 3, rig.bench.time.now());
+            }
+            rig.bench.time.spend(Duration::from_millis(30));
             rig.repair();
             rig.assert_shows(&frame);
         }
@@ -116,13 +126,15 @@ fn the_repair_of_a_healthy_display_is_invisible_and_comes_in_short_steps() {
 
 #[test]
 fn the_resync_spends_under_a_millisecond_in_a_wrong_mode() {
-    for size in Model::find("hd44780").unwrap().sizes {
-        let mut rig = Setup {
-            module: Module { size: *size, ..Setup::of("hd44780").module },
-            ..Setup::of("hd44780")
-        }
-        .rig();
-        let frame = rig.text(&"12345678\n".repeat(4));
+    let cases = [1.0, 3.0, 3.1, 9.0, 20.0].map(|scale| [(scale, Level::High), (scale, Level::Low)]);
+    let sizes = Model::find("hd44780").unwrap().sizes.iter();
+    for (&size, (wait_scale, unwired)) in
+        sizes.flat_map(|size| cases.concat().into_iter().map(move |case| (size, case)))
+    {
+        let mut rig = Setup { wait_scale, ..Setup::sized("hd44780", &size.to_string()) }.rig();
+        rig.probe.lcd().unwired_data = unwired;
+        rig.probe.lcd().set_slowness(wait_scale.min(9.0));
+        let frame = rig.text(&"12345678\n".repeat(size.height));
         rig.show(&frame);
         let wrong = Arc::new(Mutex::new((Duration::ZERO, None::<Instant>)));
         let (watcher, time) = (wrong.clone(), rig.bench.time.clone());
@@ -133,7 +145,8 @@ fn the_resync_spends_under_a_millisecond_in_a_wrong_mode() {
         }));
         rig.repair();
         let chips = (size.width * size.height).div_ceil(80) as u32;
-        assert!(wrong.lock().0 < chips * Duration::from_millis(1), "{size}: {:?}", wrong.lock().0);
+        let wrong = wrong.lock().0;
+        assert!(wrong < chips * Duration::from_millis(1), "{size} at {wait_scale}: {wrong:?}");
     }
 }
 

@@ -75,6 +75,13 @@ impl Setup {
         }
     }
 
+    pub fn sized(model: &str, size: &str) -> Self {
+        let mut setup = Self::of(model);
+        let sizes = setup.module.model.sizes;
+        setup.module.size = *sizes.iter().find(|known| known.to_string() == size).unwrap();
+        setup
+    }
+
     /// Every model at every size and bus width.
     pub fn all() -> Vec<Self> {
         let sized = MODELS
