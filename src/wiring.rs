@@ -61,6 +61,12 @@ impl<L> Wiring<L> {
     pub fn get(&self, signal: Signal) -> Option<&L> {
         self.0.iter().find(|(carried, _)| *carried == signal).map(|(_, line)| line)
     }
+
+    /// Whether two selects serve the three chips of a glass this wide: neither is active for the
+    /// left third, the first for the middle, and the second for the right.
+    pub fn has_encoded_selects(&self, width: usize) -> bool {
+        width == 192 && self.get(Signal::Select(2)).is_none()
+    }
 }
 
 impl Wiring {

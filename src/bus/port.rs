@@ -48,6 +48,8 @@ struct Pins {
     rw: Vec<Line>,
     enables: Vec<Line>,
     selects: Vec<Line>,
+    /// The chip that the first select is for: 1 where they are encoded.
+    first_selected: usize,
     /// The last is DB7.
     data: Vec<Line>,
     select_active: Level,
@@ -67,13 +69,13 @@ impl Pins {
         rw: Level,
     ) -> impl Iterator<Item = (Line, Level)> {
         let rs = self.rs_for_instructions.when(register == Register::Instruction);
-        let select = move |(index, &line)| (line, self.select_active.when(index == chip));
+        let select = move |(selected, &line)| (line, self.select_active.when(selected == chip));
         let fixed = self
             .rs
             .iter()
             .map(move |&line| (line, rs))
             .chain(self.rw.iter().map(move |&line| (line, rw)));
-        fixed.chain(self.selects.iter().enumerate().map(select))
+        fixed.chain((self.first_selected..).zip(&self.selects).map(select))
     }
 
     /// A narrow bus carries the upper half.
@@ -99,6 +101,7 @@ impl Port {
             rw: wiring.lines([Signal::Rw]),
             enables: wiring.lines([Signal::E, Signal::E2]),
             selects: wiring.lines((0..MAX_CHIPS).map(Signal::Select)),
+            first_selected: usize::from(wiring.has_encoded_selects(module.size.width)),
             data: wiring.lines((0..8).map(Signal::Data)),
             select_active: module.select_active,
             // The WG16080A's pin table has this the wrong way round.

@@ -145,13 +145,15 @@ impl Connections {
         self.wire_all((first_bit..8).map(Signal::Data), data, wanted)?;
 
         if family == Family::Ks0108 {
-            let chips = module.size.width / 64;
-            let wanted = format!("{chips}, one for every 64 columns from the left");
-            self.wire_all(
-                (0..chips).map(Signal::Select),
-                table.required("cs", "[26, 27]")?,
-                &wanted,
-            )?;
+            let cs = table.required("cs", "[26, 27]")?;
+            let (count, wanted) = match module.size.width / 64 {
+                2 => (2, "two, one for each half from the left"),
+                _ => (
+                    cs.list().len().clamp(2, 3),
+                    "three, one for each third from the left, or two encoded ones",
+                ),
+            };
+            self.wire_all((0..count).map(Signal::Select), cs, wanted)?;
         } else {
             table
                 .optional("cs", |entry| self.wire_all((0..1).map(Signal::Select), entry, "one"))?;

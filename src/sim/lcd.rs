@@ -100,11 +100,16 @@ impl Lcd {
             }
         }
         let active = self.module.select_active;
+        let is_active = |select| level(Signal::Select(select), active) == active;
+        let has_decoder = self.module.size.width == 3 * 64
+            && self.module.model.family == Family::Ks0108
+            && self.wiring.get(Signal::Select(2)).is_none();
+        let decoded = usize::from(is_active(0)) + 2 * usize::from(is_active(1));
         Pins {
             rs: level(Signal::Rs, Level::High) == Level::High,
             rw: level(Signal::Rw, Level::Low) == Level::High,
             e: e.and_then(|&line| levels(line)) == Some(Level::High),
-            selected: level(Signal::Select(ic), active) == active,
+            selected: if has_decoder { decoded == ic } else { is_active(ic) },
             in_reset: level(Signal::Reset, Level::High) == Level::Low,
             data: data.map(|byte| self.through_the_wires(byte)),
             host_drives_any,

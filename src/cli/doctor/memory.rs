@@ -17,7 +17,7 @@ pub enum Finding {
     StuckLow(usize),
     #[error("DB{0} and DB{1} are shorted together; part them")]
     Shorted(usize, usize),
-    #[error("the controller behind CS{0} does not answer; check that wire")]
+    #[error("controller {0}, counted from the left, does not answer; check the selects")]
     Select(usize),
     #[error(
         "nothing reads back; check the supply, E, R/W, RESET, the \

@@ -1,6 +1,7 @@
 use parking_lot::Mutex;
 
 use super::*;
+use crate::hal::lines::Level::{High, Low};
 use crate::hal::lines::{ClaimError, Confirmed, Inputs, Level, Line, Outputs};
 use crate::screen::frame::Cell;
 use crate::sim::gpio::SimChip;
@@ -58,6 +59,19 @@ fn the_chips_of_a_ks0108_work_side_by_side() {
         rig.show(&Frame { dots: Bitmap::from_fn(128, 64, |_, _| true), ..Frame::default() });
     assert_eq!(counts.bytes, 2 * 528);
     assert!(time < 528 * Duration::from_micros(21), "{time:?}");
+}
+
+#[test]
+fn two_encoded_selects_reach_the_thirds_of_a_192x64() {
+    let mut rig = Setup { encoded_selects: true, ..Setup::sized("ks0108", "192x64") }.rig();
+    let mut frame = rig.text("");
+    rig.show(&frame);
+    for (x, levels) in [(10, [Low, Low]), (70, [High, Low]), (130, [Low, High])] {
+        frame.dots.set(x, 0, true);
+        rig.show(&frame);
+        let circuit = rig.probe.circuit.lock();
+        assert_eq!([26, 4].map(|line| circuit.level(Line(line)).unwrap()), levels);
+    }
 }
 
 #[test]

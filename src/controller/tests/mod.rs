@@ -44,6 +44,7 @@ pub fn seeded(cases: u32) -> Config {
 pub struct Setup {
     pub module: Module,
     pub narrow: bool,
+    pub encoded_selects: bool,
     pub reads: bool,
     pub wait_scale: f64,
     pub call_ns: u64,
@@ -68,6 +69,7 @@ impl Setup {
         Self {
             module,
             narrow: !module.model.family.is_graphic(),
+            encoded_selects: false,
             reads: false,
             wait_scale: 1.0,
             call_ns: 1500,
@@ -82,7 +84,7 @@ impl Setup {
         setup
     }
 
-    /// Every model at every size and bus width.
+    /// Every model at every size, with every kind of bus.
     pub fn all() -> Vec<Self> {
         let sized = MODELS
             .iter()
@@ -95,6 +97,7 @@ impl Setup {
             ]
         })
         .flatten()
+        .chain([Self { encoded_selects: true, ..Self::sized("ks0108", "192x64") }])
         .collect()
     }
 
@@ -118,7 +121,7 @@ impl Setup {
         match self.module.model.family {
             Family::Hd44780 if size.width * size.height > 80 => wiring.with(Signal::E2, 14),
             Family::Hd44780 => wiring,
-            Family::Ks0108 => (0..size.width / 64)
+            Family::Ks0108 => (0..size.width / 64 - usize::from(self.encoded_selects))
                 .fold(wiring.with(Signal::Reset, 22), |wiring, chip| {
                     wiring.with(Signal::Select(chip), [26, 4, 27][chip])
                 }),
