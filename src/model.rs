@@ -108,11 +108,16 @@ pub struct Model {
 }
 
 impl Model {
-    /// By name or part number, in any case.
+    /// By name, or by part number as it is printed: in any case, with any punctuation, after the
+    /// maker's name, and before a suffix such as `-VZ#`.
     pub fn find(name: &str) -> Option<&'static Self> {
+        let wanted = letters_and_digits(name);
+        let is_part = |(maker, number)| {
+            let part = wanted.strip_prefix(&letters_and_digits(maker)).unwrap_or(&wanted);
+            part.starts_with(&letters_and_digits(number))
+        };
         MODELS.iter().find(|model| {
-            model.name.eq_ignore_ascii_case(name)
-                || model.part.is_some_and(|(_, number)| number.eq_ignore_ascii_case(name))
+            letters_and_digits(model.name) == wanted || model.part.is_some_and(is_part)
         })
     }
 
@@ -124,6 +129,10 @@ impl Model {
         });
         (1..).zip(pins)
     }
+}
+
+fn letters_and_digits(text: &str) -> String {
+    text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
 /// A model with its choices made.
@@ -278,6 +287,21 @@ mod tests {
             assert_eq!(Model::find(name).unwrap().name, "agm12864a");
         }
         assert!(Model::find("agm").is_none());
+    }
+
+    #[test]
+    fn a_part_number_is_taken_as_datasheets_and_shops_print_it() {
+        let printed = [
+            ("WG16080A-TGH-VZ#", "wg16080a"),
+            ("WDG0151-TMI-V#N00", "wdg0151"),
+            ("WH2004L-TFH-CT#", "wh2004l-ct"),
+            ("Winstar WH0802A\u{2011}YGK\u{2011}CTK", "wh0802a-ct"),
+            (" AGM12864A-201T ", "agm12864a"),
+        ];
+        for (part, model) in printed {
+            assert_eq!(Model::find(part).map(|model| model.name), Some(model), "{part}");
+        }
+        assert!(Model::find("WH2004L-TFH-JT#").is_none(), "that one has another ROM");
     }
 
     #[test]

@@ -178,7 +178,7 @@ impl DisplayConfig {
 fn module(table: &Table) -> Result<Module, Fault> {
     let entry = table.required("model", r#""wh2004l-ct""#)?;
     let name = entry.text()?;
-    let model = Model::find(name.trim()).ok_or_else(|| entry.place.fault(no_such_model(name)))?;
+    let model = Model::find(name).ok_or_else(|| entry.place.fault(no_such_model(name)))?;
     if model.family.is_graphic() {
         table.forbid(&["rom"], "a graphic module draws its text in `font`")?;
     } else {
