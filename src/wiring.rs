@@ -1,6 +1,7 @@
 //! Which line carries which of a module's signals.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use crate::hal::lines::{Level, Line};
@@ -92,6 +93,25 @@ impl Wiring {
 pub enum Expander {
     Pcf8574,
     Mcp23008,
+}
+
+impl Expander {
+    /// All that its address pins can choose.
+    pub fn addresses(self) -> &'static [RangeInclusive<u8>] {
+        match self {
+            // The second range is the PCF8574A's.
+            Self::Pcf8574 => &[0x20..=0x27, 0x38..=0x3f],
+            Self::Mcp23008 => &[0x20..=0x27],
+        }
+    }
+
+    /// Those that boards have as they are sold.
+    pub fn usual_addresses(self) -> &'static [u8] {
+        match self {
+            Self::Pcf8574 => &[0x27, 0x3f, 0x20],
+            Self::Mcp23008 => &[0x20, 0x27],
+        }
+    }
 }
 
 /// An I2C board behind a character display: which of its expander's bits carries what.

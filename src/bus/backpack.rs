@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::backlight::Backlight;
+use super::messages::Messages;
 use super::{Busy, Link, Register};
 use crate::hal::clock::Clock;
 use crate::hal::lines::Level;
@@ -28,9 +29,11 @@ mod mcp23008 {
 const LONGEST_TRANSFER: usize = 128;
 /// A longer wait is not worth keeping the bus busy for.
 const LONGEST_PADDING: Duration = Duration::from_micros(1500);
+/// No expander takes more than 3.4 MHz.
+const SHORTEST_BYTE: Duration = Duration::from_micros(2);
 
 pub struct Backpack {
-    i2c: Box<dyn I2c>,
+    messages: Messages,
     address: u8,
     board: &'static BackpackBoard,
     clock: Arc<dyn Clock>,
@@ -40,7 +43,9 @@ pub struct Backpack {
     /// The pins as the last byte queued leaves them.
     pins: u8,
     queue: Vec<u8>,
-    /// Less than a byte has ever been seen to take.
+    /// The least that a message of one byte and a longer one have ever been seen to take.
+    quickest: [Duration; 2],
+    /// A little less than a byte takes on the bus.
     byte_time: Duration,
 }
 
@@ -53,9 +58,18 @@ impl Backpack {
         wait_scale: f64,
         other_backlight: Option<Backlight>,
     ) -> Self {
-        let pins = u8::from(board.backlight_active == Level::High) << board.backlight;
-        let (queue, byte_time) = (Vec::with_capacity(2 * LONGEST_TRANSFER), Duration::MAX);
-        Self { i2c, address, board, clock, wait_scale, other_backlight, pins, queue, byte_time }
+        Self {
+            messages: Messages::new(i2c),
+            address,
+            board,
+            clock,
+            wait_scale,
+            other_backlight,
+            pins: u8::from(board.backlight_active == Level::High) << board.backlight,
+            queue: Vec::with_capacity(2 * LONGEST_TRANSFER),
+            quickest: [Duration::MAX; 2],
+            byte_time: SHORTEST_BYTE,
+        }
     }
 
     fn set_pins(&mut self, first: u8, count: u8, value: u8) {
@@ -84,13 +98,11 @@ impl Backpack {
     }
 
     fn send(&mut self) -> io::Result<()> {
-        if self.queue.is_empty() {
-            return Ok(());
-        }
-        if self.board.expander == Expander::Mcp23008 {
-            self.queue.insert(0, mcp23008::LATCH);
-        }
-        let outcome = self.i2c.write(&self.queue);
+        let heading: &[u8] = match self.board.expander {
+            Expander::Pcf8574 => &[],
+            Expander::Mcp23008 => &[mcp23008::LATCH],
+        };
+        let outcome = self.messages.send(heading, &self.queue);
         self.queue.clear();
         outcome.map_err(|error| self.explained(error))
     }
@@ -99,18 +111,18 @@ impl Backpack {
     fn take_over(&mut self) -> io::Result<()> {
         let mut found = [self.pins];
         if self.board.expander == Expander::Pcf8574 {
-            self.i2c.read(&mut found)?;
+            self.messages.i2c.read(&mut found)?;
         } else {
             let board = self.board;
             let used = [board.rs, board.e, board.backlight]
                 .iter()
                 .chain(&board.rw)
                 .fold(0xf << board.db4, |used, bit| used | 1 << bit);
-            self.i2c.write(&[mcp23008::CONFIGURATION, mcp23008::NOT_SEQUENTIAL])?;
-            self.i2c.write_read(&[mcp23008::LATCH], &mut found)?;
+            self.messages.i2c.write(&[mcp23008::CONFIGURATION, mcp23008::NOT_SEQUENTIAL])?;
+            self.messages.i2c.write_read(&[mcp23008::LATCH], &mut found)?;
             found[0] = self.at_rest(found[0]);
-            self.i2c.write(&[mcp23008::LATCH, found[0]])?;
-            self.i2c.write(&[mcp23008::DIRECTION, !used])?;
+            self.messages.i2c.write(&[mcp23008::LATCH, found[0]])?;
+            self.messages.i2c.write(&[mcp23008::DIRECTION, !used])?;
         }
         self.queue.extend([self.at_rest(found[0]), self.pins]);
         Ok(())
@@ -123,18 +135,24 @@ impl Backpack {
     }
 
     /// The kernel does not tell the bus's speed, and a Pi's changes with its core clock.
+    ///
+    /// A call has a cost of its own, a millisecond through USB, so two lengths are compared.
     fn measure_the_bus(&mut self) -> io::Result<()> {
-        const BYTES: u32 = 16;
-        let tries = if self.byte_time == Duration::MAX { 4 } else { 1 };
+        const EXTRA_BYTES: u32 = 24;
+        let tries = if self.quickest[0] == Duration::MAX { 4 } else { 1 };
         for _ in 0..tries {
-            self.queue.resize(BYTES as usize, self.pins);
-            let start = self.clock.now();
-            self.send()?;
-            // A quarter off, for the address and the call's own cost.
-            self.byte_time = self.byte_time.min((self.clock.now() - start) * 3 / 4 / BYTES);
+            for (index, length) in [1, 1 + EXTRA_BYTES].into_iter().enumerate() {
+                self.queue.resize(length as usize, self.pins);
+                let start = self.clock.now();
+                self.send()?;
+                self.quickest[index] = self.quickest[index].min(self.clock.now() - start);
+            }
         }
-        // No expander takes more than 3.4 MHz.
-        self.byte_time = self.byte_time.max(Duration::from_micros(2));
+        let [short, long] = self.quickest;
+        let messages = (1 + EXTRA_BYTES as usize).div_ceil(self.messages.longest()) as u32;
+        let for_the_bytes = long.saturating_sub(short * messages);
+        // An eighth off, for the error of the measurement.
+        self.byte_time = (for_the_bytes * 7 / 8 / EXTRA_BYTES).max(SHORTEST_BYTE);
         Ok(())
     }
 
@@ -142,10 +160,15 @@ impl Backpack {
         if error.kind() != io::ErrorKind::NotConnected {
             return error;
         }
-        let other = if self.address == 0x27 { 0x3f } else { 0x27 };
+        let usual = self.board.expander.usual_addresses().iter();
+        let others: Vec<String> = usual
+            .filter(|&&address| address != self.address)
+            .map(|address| format!("`address = {address:#04x}`"))
+            .collect();
         io::Error::other(format!(
-            "{error}; check the backpack's wires and power, or try `address = \
-             {other:#04x}` (`i2cdetect` lists what answers)"
+            "{error}; check the backpack's wires and power, or try {} (`lcdfs doctor` lists \
+             what answers)",
+            others.join(" or ")
         ))
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod backlight;
 pub mod backpack;
+mod messages;
 mod pace;
 pub mod parallel;
 pub mod port;

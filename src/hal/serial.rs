@@ -16,7 +16,8 @@ pub trait Spi: Send {
     fn transfer(&mut self, bytes: &mut [u8]) -> io::Result<()>;
 }
 
-/// One chip on a bus. If it does not answer, the error is [`io::ErrorKind::NotConnected`].
+/// One chip on a bus. The error is [`io::ErrorKind::NotConnected`] if it does not answer, and
+/// [`io::ErrorKind::InvalidInput`] if the adapter refuses the message, as some do a long one.
 pub trait I2c: Send {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<()>;
@@ -82,24 +83,33 @@ impl I2cDev {
         with_device(&mut self.open, open, |device| {
             job(device, address).map_err(|error| {
                 let place = format!("{address:#04x} on {}", path.display());
-                if is_unanswered(&error) {
-                    io::Error::new(io::ErrorKind::NotConnected, format!("no answer at {place}"))
-                } else {
-                    io::Error::other(format!("{place}: {error}"))
+                match kind_of(&error) {
+                    kind @ io::ErrorKind::NotConnected => {
+                        io::Error::new(kind, format!("no answer at {place}"))
+                    }
+                    kind => io::Error::new(kind, format!("{place}: {error}")),
                 }
             })
         })
     }
 }
 
-/// The kernel's convention is ENXIO, but the Pi's adapters say EREMOTEIO.
-fn is_unanswered(error: &I2CError) -> bool {
+fn kind_of(error: &I2CError) -> io::ErrorKind {
     use linux_embedded_hal::i2cdev::linux::LinuxI2CError;
     let errno = match error.inner() {
         LinuxI2CError::Errno(errno) => Some(*errno),
         LinuxI2CError::Io(error) => error.raw_os_error(),
     };
-    matches!(error.kind(), ErrorKind::NoAcknowledge(_)) || errno == Some(Errno::EREMOTEIO as i32)
+    match errno.map(Errno::from_raw) {
+        // The kernel's convention is ENXIO, but the Pi's adapters say EREMOTEIO.
+        _ if matches!(error.kind(), ErrorKind::NoAcknowledge(_)) => io::ErrorKind::NotConnected,
+        Some(Errno::EREMOTEIO) => io::ErrorKind::NotConnected,
+        // A CP2112 says the first, and the kernel the second for a driver that declares a limit.
+        Some(Errno::EINVAL | Errno::EOPNOTSUPP | Errno::EMSGSIZE) => io::ErrorKind::InvalidInput,
+        // A driver in the kernel has the address.
+        Some(Errno::EBUSY) => io::ErrorKind::ResourceBusy,
+        _ => io::ErrorKind::Other,
+    }
 }
 
 impl I2c for I2cDev {

@@ -32,6 +32,10 @@ pub struct ExpanderChip {
     pub plugged_in: bool,
     /// Of the bus.
     pub hertz: u32,
+    /// The adapter refuses a longer message.
+    pub longest_message: usize,
+    /// What each call to the adapter costs.
+    pub latency: Duration,
     /// A bit for each pin whose latch has changed.
     pub pins_moved: u8,
     kind: Expander,
@@ -72,6 +76,8 @@ impl SimBackpack {
         let chip = ExpanderChip {
             plugged_in: true,
             hertz: 100_000,
+            longest_message: usize::MAX,
+            latency: Duration::ZERO,
             pins_moved: 0,
             kind: board.expander,
             registers,
@@ -97,6 +103,10 @@ impl SimBackpack {
         mut each: impl FnMut(&mut ExpanderChip, &mut Circuit, usize, Instant),
     ) -> io::Result<()> {
         let mut chip = self.chip.lock();
+        if length > chip.longest_message {
+            return Err(io::ErrorKind::InvalidInput.into());
+        }
+        self.time.spend(chip.latency);
         if !chip.plugged_in {
             return Err(io::Error::new(io::ErrorKind::NotConnected, "no answer"));
         }

@@ -3,7 +3,7 @@ use crate::bus::backpack::Backpack;
 use crate::hal::lines::{Level, Line};
 use crate::screen::frame::Brightness;
 use crate::sim::backpack::SimBackpack;
-use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, I2cAddress};
+use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, Expander, I2cAddress};
 
 fn behind(board: &'static BackpackBoard, hertz: u32) -> (Rig, SimBackpack) {
     let Setup { module, .. } = Setup::of("wh2004l-ct");
@@ -36,6 +36,33 @@ fn every_board_shows_every_frame_at_every_speed() {
             rig.repair();
             rig.assert_shows(&frame);
         }
+    }
+}
+
+#[test]
+fn a_usb_adapter_gets_messages_as_short_as_it_needs() {
+    let adapters = [(61, 100_000), (61, 400_000), (16, 400_000), (2, 100_000), (8, 1_000_000)];
+    for (board, (longest_message, hertz)) in
+        BACKPACK_BOARDS.iter().flat_map(|board| adapters.map(|adapter| (board, adapter)))
+    {
+        let (mut rig, backpack) = behind(board, hertz);
+        backpack.chip.lock().longest_message = longest_message;
+        backpack.chip.lock().latency = Duration::from_millis(1);
+        let frame = rig.text(&"abcdefghijklmnopqrs°\n".repeat(4));
+        rig.show(&frame);
+        rig.repair();
+        rig.assert_shows(&frame);
+    }
+}
+
+#[test]
+fn no_answer_suggests_only_addresses_that_the_expander_can_have() {
+    for board in &BACKPACK_BOARDS {
+        let (mut rig, backpack) = behind(board, 100_000);
+        backpack.chip.lock().plugged_in = false;
+        let message = rig.panel.show(&rig.text("")).unwrap_err().to_string();
+        assert!(message.contains("`address = 0x20`"), "{message}");
+        assert_eq!(message.contains("0x3f"), board.expander == Expander::Pcf8574, "{message}");
     }
 }
 
