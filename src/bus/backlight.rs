@@ -8,7 +8,7 @@ use crate::screen::frame::Brightness;
 
 pub enum Backlight {
     Switched { output: Box<dyn Outputs>, line: Line, active: Level },
-    Dimmed(Box<dyn Pwm>),
+    Dimmed { pwm: Box<dyn Pwm>, active: Level },
 }
 
 impl Backlight {
@@ -28,7 +28,8 @@ impl Backlight {
             Self::Switched { output, line, active } => {
                 output.set(&[(*line, active.when(brightness != Brightness::OFF))])
             }
-            Self::Dimmed(pwm) => pwm.set_duty(duty(brightness)),
+            Self::Dimmed { pwm, active: Level::High } => pwm.set_duty(duty(brightness)),
+            Self::Dimmed { pwm, active: Level::Low } => pwm.set_duty(1.0 - duty(brightness)),
         }
     }
 }

@@ -43,7 +43,7 @@ pub struct Connections {
     pub wiring: Wiring<LineSpec>,
     pub read: bool,
     pub backpack: Option<(I2cAddress, &'static BackpackBoard)>,
-    /// For [`Signal::Backlight`].
+    /// For [`Signal::Backlight`] and for `pwm`.
     pub backlight_active: Level,
     pub pwm: Option<PwmChannel>,
     pub touch: Option<TouchSource>,
@@ -172,8 +172,9 @@ impl Connections {
         }
         let table = entry.table("")?;
         table.allow_only(&["line", "active", "pwm", "channel"])?;
+        self.backlight_active = table.optional("active", level)?.unwrap_or(Level::High);
         if let Some(pwm) = table.optional("pwm", Entry::text)? {
-            table.forbid(&["line", "active"], "with `pwm`, the kernel drives the pin")?;
+            table.forbid(&["line"], "with `pwm`, the kernel drives the pin")?;
             let channel = table.optional("channel", |entry| {
                 entry.integer(0..=1023, "a channel's number, from 0")
             })?;
@@ -184,7 +185,6 @@ impl Connections {
             return Ok(());
         }
         table.forbid(&["channel"], "only `pwm` has a channel")?;
-        self.backlight_active = table.optional("active", level)?.unwrap_or(Level::High);
         self.wire(Signal::Backlight, table.required("line", "18")?)
     }
 

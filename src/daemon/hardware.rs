@@ -122,10 +122,10 @@ impl<'a> Located<'a> {
     fn backlight(&self, board: &dyn Board, first: Brightness) -> Result<Option<Backlight>> {
         let connections = &self.config.connections;
         let Some(&line) = self.wiring.get(Signal::Backlight) else {
-            return Ok(connections
-                .pwm
-                .as_ref()
-                .map(|pwm| Backlight::Dimmed(board.pwm(&pwm.chip, pwm.channel))));
+            return Ok(connections.pwm.as_ref().map(|pwm| Backlight::Dimmed {
+                pwm: board.pwm(&pwm.chip, pwm.channel),
+                active: connections.backlight_active,
+            }));
         };
         Ok(Some(
             Backlight::claim(self.chip()?, line, connections.backlight_active, first)

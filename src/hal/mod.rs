@@ -52,7 +52,7 @@ impl Board for Linux {
     }
 
     fn pwm(&self, chip: &Path, channel: u32) -> Box<dyn pwm::Pwm> {
-        Box::new(pwm::SysfsPwm::new(chip, channel))
+        Box::new(pwm::SysfsPwm::new(chip, channel, self.clock()))
     }
 
     fn evdev(&self, device: &Path) -> Box<dyn evdev::EventDevice> {
@@ -67,7 +67,7 @@ fn cannot_open(path: &Path, cause: &io::Error, if_missing: &str) -> io::Error {
         io::ErrorKind::PermissionDenied => "run as root, or join the group that owns it",
         _ => "check that it is the right device",
     };
-    io::Error::other(format!("cannot open {}: {cause}; {mend}", path.display()))
+    io::Error::new(cause.kind(), format!("cannot open {}: {cause}; {mend}", path.display()))
 }
 
 /// Runs `job` on a device that is opened if need be, and closed if the job fails.
