@@ -72,7 +72,7 @@ fn play_capture(table: &str, module: Module) -> Result<Frame> {
     let (mut circuit, mut now) = (Circuit::default(), Instant::now());
     for row in table.lines().skip(1) {
         let levels = row.split('\t').skip(1).map(|level| Some(Level::High.when(level == "1")));
-        circuit.drive((0..).map(Line).zip(levels), now);
+        circuit.drive((0..).map(Line::from).zip(levels), now);
         if circuit.lcds.is_empty() {
             circuit.attach(module, Wiring::new(0, 1, &[2, 3, 4, 5]), now);
         }
@@ -85,7 +85,7 @@ fn play_capture(table: &str, module: Module) -> Result<Frame> {
 fn trace(config: &Path, folder: &Path) -> Result<()> {
     let config = Config::load(config)?;
     let simulation = Simulation::in_real_time(&config)?;
-    let circuit = simulation.bench.gpio(None).circuit;
+    let circuit = simulation.bench.gpio.circuit;
     let chips = fs::read_to_string(folder.join("gpio.chips"))?;
     let header =
         chips.lines().find(|chip| chip.contains("pinctrl-bcm2835")).context("no header chip")?;
@@ -96,7 +96,7 @@ fn trace(config: &Path, folder: &Path) -> Result<()> {
         match event.split_whitespace().collect::<Vec<_>>()[..] {
             [.., "gpio_value:", number, "set", level] => {
                 let change = (
-                    Line(number.parse::<u32>()?.wrapping_sub(base)),
+                    Line::from(number.parse::<u32>()?.wrapping_sub(base)),
                     Some(Level::High.when(level != "0")),
                 );
                 (now, edges) = (now + STEP, edges + 1);

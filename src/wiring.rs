@@ -45,6 +45,10 @@ impl fmt::Display for Signal {
 }
 
 impl Signal {
+    pub fn is_input(self) -> bool {
+        matches!(self, Self::Pen | Self::Button(_))
+    }
+
     /// Whether a module ignores it while its E is low, or can follow another's, so that displays
     /// may share the line.
     pub fn is_shareable(self) -> bool {
@@ -71,15 +75,15 @@ impl<L> Wiring<L> {
 }
 
 impl Wiring {
-    /// The least that works. `data` is DB4 to DB7, or DB0 to DB7.
+    /// The least that works, on a board's first chip. `data` is DB4 to DB7, or DB0 to DB7.
     pub fn new(rs: u32, e: u32, data: &[u32]) -> Self {
         let data = (8 - data.len()..).map(Signal::Data).zip(data.iter().copied());
         let wires = [(Signal::Rs, rs), (Signal::E, e)].into_iter().chain(data);
-        Self(wires.map(|(signal, line)| (signal, Line(line))).collect())
+        Self(wires.map(|(signal, line)| (signal, Line::from(line))).collect())
     }
 
     pub fn with(mut self, signal: Signal, line: u32) -> Self {
-        self.0.push((signal, Line(line)));
+        self.0.push((signal, Line::from(line)));
         self
     }
 

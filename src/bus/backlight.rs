@@ -2,24 +2,25 @@
 
 use std::io;
 
-use crate::hal::lines::{Chip, ClaimError, Level, Line, Outputs};
+use crate::hal::gpio::{Finder, Outputs};
+use crate::hal::lines::{Level, Line};
 use crate::hal::pwm::Pwm;
 use crate::screen::frame::Brightness;
 
 pub enum Backlight {
-    Switched { output: Box<dyn Outputs>, line: Line, active: Level },
+    Switched { output: Outputs, line: Line, active: Level },
     Dimmed { pwm: Box<dyn Pwm>, active: Level },
 }
 
 impl Backlight {
     /// Claims the line at its first brightness, so that a restart does not flash it.
     pub fn claim(
-        chip: &dyn Chip,
+        finder: &Finder,
         line: Line,
         active: Level,
         first: Brightness,
-    ) -> Result<Self, ClaimError> {
-        let output = chip.outputs(&[(line, active.when(first != Brightness::OFF))])?;
+    ) -> io::Result<Self> {
+        let output = Outputs::claim(finder, &[(line, active.when(first != Brightness::OFF))])?;
         Ok(Self::Switched { output, line, active })
     }
 

@@ -2,13 +2,15 @@
 //!
 //! The kernel moves the lines of one call one after another. So RS, R/W and the selects get a call
 //! of their own, and E falls alone. Data may go with the rise of E, since it counts at the fall.
+//! Every time is counted from a call's return, so all this holds on several chips as on one.
 
 use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::hal::clock::Clock;
-use crate::hal::lines::{Chip, ClaimError, Level, Line, Outputs};
+use crate::hal::gpio::{Finder, Outputs};
+use crate::hal::lines::{Level, Line};
 use crate::wiring::{Signal, Wiring};
 
 // Each is the longest that any of the three controllers asks for.
@@ -28,7 +30,7 @@ const AFTER_RESET: Duration = Duration::from_millis(60);
 const AFTER_FAILURE: Duration = Duration::from_millis(50);
 
 pub struct Bus {
-    outputs: Box<dyn Outputs>,
+    outputs: Outputs,
     clock: Arc<dyn Clock>,
     wires: Vec<Wire>,
     /// The data lines that are let go for a read.
@@ -67,14 +69,10 @@ struct Wire {
 
 impl Bus {
     /// Claims the lines of these displays. Modules with a RESET line are held in reset.
-    pub fn claim(
-        chip: &dyn Chip,
-        wirings: &[&Wiring],
-        clock: Arc<dyn Clock>,
-    ) -> Result<Self, ClaimError> {
+    pub fn claim(finder: &Finder, wirings: &[&Wiring], clock: Arc<dyn Clock>) -> io::Result<Self> {
         let mut wires: Vec<Wire> = Vec::new();
         for &(signal, line) in wirings.iter().flat_map(|wiring| &wiring.0) {
-            let is_ours = !matches!(signal, Signal::Backlight | Signal::Pen | Signal::Button(_));
+            let is_ours = signal != Signal::Backlight && !signal.is_input();
             if is_ours && wires.iter().all(|wire| wire.line != line) {
                 wires.push(Wire {
                     signal,
@@ -83,10 +81,12 @@ impl Bus {
                 });
             }
         }
+        // Whatever levels the lines were left at, E is low before another chip's lines move.
+        wires.sort_by_key(|wire| !is_enable(wire.signal));
         let changes: Vec<_> =
             wires.iter().filter_map(|wire| Some((wire.line, wire.level?))).collect();
         Ok(Self {
-            outputs: chip.outputs(&changes)?,
+            outputs: Outputs::claim(finder, &changes)?,
             in_reset: wires.iter().any(|wire| wire.signal == Signal::Reset),
             last_fall: clock.mark(),
             address_settled: clock.mark() + ADDRESS_SET_UP,
@@ -101,7 +101,7 @@ impl Bus {
     /// Ends the reset and recovers from a failure, if there has been either.
     pub fn prepare(&mut self) -> io::Result<()> {
         if self.failed {
-            self.drive_all(|signal| matches!(signal, Signal::E | Signal::E2), Level::Low)?;
+            self.drive_all(is_enable, Level::Low)?;
             self.clock.wait_until(self.clock.mark() + AFTER_FAILURE);
             self.drive_all(|signal| signal == Signal::Rw, Level::Low)?;
             self.release(&[])?;
@@ -114,6 +114,11 @@ impl Bus {
             self.clock.wait_until(self.clock.mark() + AFTER_RESET);
         }
         Ok(())
+    }
+
+    /// Fails if a chip has gone that no write would show to be gone.
+    pub fn check_chips(&mut self) -> io::Result<()> {
+        self.outputs.check_chips().inspect_err(|_| self.forget())
     }
 
     /// Writes with one pulse of `e`, and returns when it fell.
@@ -228,9 +233,13 @@ impl Bus {
     }
 }
 
+fn is_enable(signal: Signal) -> bool {
+    matches!(signal, Signal::E | Signal::E2)
+}
+
 impl Drop for Bus {
     /// Raspberry Pi kernels go on driving the last level, and E must not be left high.
     fn drop(&mut self) {
-        let _ = self.drive_all(|signal| matches!(signal, Signal::E | Signal::E2), Level::Low);
+        let _ = self.drive_all(is_enable, Level::Low);
     }
 }

@@ -169,9 +169,9 @@ impl Port {
         }
         if !std::mem::replace(&mut self.warned_of_stuck_flag, true) {
             log::warn!(
-                "the busy flag on {} never clears, so waits are timed; \
+                "the busy flag on line {} never clears, so waits are timed; \
                  check DB7, R/W and the level shifter",
-                self.pins.data[self.pins.data.len() - 1]
+                self.pins.data[self.pins.data.len() - 1].offset
             );
         }
         self.pace.fall_back();
@@ -185,7 +185,9 @@ impl Link for Port {
         if self.may_read {
             self.pace.start_survey();
         }
-        self.bus.lock().prepare()
+        let mut bus = self.bus.lock();
+        bus.prepare()?;
+        bus.check_chips()
     }
 
     fn is_narrow(&self) -> bool {

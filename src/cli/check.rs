@@ -2,17 +2,12 @@
 
 use anyhow::Result;
 
-use crate::config::{Config, DisplayConfig, LineName};
-use crate::hal::lines::{Level, Line};
+use crate::config::{Config, DisplayConfig};
+use crate::hal::lines::Level;
+use crate::hal::pi;
 use crate::model::Pin;
 use crate::screen::text::printable;
 use crate::wiring::{Signal, TouchSource};
-
-/// The pin of a Pi's header for each BCM number.
-const HEADER: [u8; 28] = [
-    27, 28, 3, 5, 7, 29, 31, 26, 24, 21, 19, 23, 32, 33, 8, 10, 36, 11, 12, 35, 38, 40, 15, 16, 18,
-    22, 37, 13,
-];
 
 pub fn report(config: &Config) -> Result<String> {
     let mut sections = Vec::new();
@@ -105,13 +100,6 @@ fn row(display: &DisplayConfig, number: String, pin: Pin) -> [String; 4] {
             },
         );
     };
-    let is_on_the_header =
-        connections.chip.as_ref().is_none_or(|chip| chip.starts_with("pinctrl-"));
-    let header_pin = match spec.name {
-        LineName::Offset(Line(offset)) if is_on_the_header => {
-            HEADER.get(offset as usize).map(u8::to_string)
-        }
-        _ => None,
-    };
-    [number, name, spec.name.to_string(), header_pin.unwrap_or("-".into())]
+    let header_pin = spec.address.on_a_pi().and_then(pi::pin_of).map(|pin| pin.to_string());
+    [number, name, spec.address.name.to_string(), header_pin.unwrap_or("-".into())]
 }

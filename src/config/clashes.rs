@@ -1,24 +1,25 @@
 //! What two displays, or two keys, cannot both have.
 
 use std::collections::HashMap;
-use std::fmt::Display;
 use std::hash::Hash;
 use std::mem::discriminant;
 
 use super::DisplayConfig;
 use super::fault::Fault;
+use super::line::LineSpec;
 use crate::wiring::TouchSource;
 
-/// `identify` gives what makes a display's nth wire the same as another: its chip and its line.
-pub fn check_lines<C: Eq + Hash, L: Eq + Hash + Display>(
+/// `identify` gives what makes one line the same as another, if that is known.
+pub fn check_lines<L: Eq + Hash>(
     displays: &[DisplayConfig],
-    identify: impl Fn(usize, usize) -> (C, L),
+    mut identify: impl FnMut(&LineSpec) -> Option<L>,
 ) -> Result<(), Fault> {
     let mut users = HashMap::new();
     for (index, display) in displays.iter().enumerate() {
-        for (wire, (signal, spec)) in display.connections.wiring.0.iter().enumerate() {
+        for (signal, spec) in &display.connections.wiring.0 {
+            let Some(line) = identify(spec) else { continue };
             let Some((other_index, other_signal, other)) =
-                users.insert(identify(index, wire), (index, signal, &spec.place))
+                users.insert(line, (index, signal, &spec.place))
             else {
                 continue;
             };
@@ -26,7 +27,7 @@ pub fn check_lines<C: Eq + Hash, L: Eq + Hash + Display>(
                 || !signal.is_shareable()
                 || discriminant(signal) != discriminant(other_signal)
             {
-                let (line, number) = (identify(index, wire).1, other.line.unwrap_or(0));
+                let (line, number) = (&spec.address.name, other.line.unwrap_or(0));
                 let rule = if other_index == index {
                     ""
                 } else {

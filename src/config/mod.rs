@@ -3,6 +3,7 @@
 mod clashes;
 mod entry;
 mod fault;
+mod line;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -16,7 +17,8 @@ use nix::unistd::{Gid, Group};
 
 pub use clashes::check_lines;
 pub use fault::{Fault, Place, suggest};
-pub use wires::{Connections, LineName, LineSpec};
+pub use line::LineSpec;
+pub use wires::Connections;
 
 use crate::model::{MODELS, Model, Module, Rom};
 use crate::screen::font::{self, FONTS, Font};
@@ -91,10 +93,7 @@ impl Config {
             displays.push(DisplayConfig::read(name, entry)?);
         }
         // Once the chips are open this is done again, since a line can be spelt in several ways.
-        check_lines(&displays, |display, wire| {
-            let Connections { chip, wiring, .. } = &displays[display].connections;
-            (chip, &wiring.0[wire].1.name)
-        })?;
+        check_lines(&displays, |spec| Some(spec.plain_spelling()))?;
         clashes::check_devices(&displays)?;
         Ok(Self { displays, whole: source.whole() })
     }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::hal::lines::Line;
+use crate::hal::gpio::LineName;
 use crate::wiring::{Signal, TouchSource};
 
 const CHARACTER: &str =
@@ -22,7 +22,7 @@ fn every_example_is_valid_and_keeps_off_the_pins_of_i2c_spi_and_the_uart() {
         let [display] = &config.displays[..] else { panic!("{}", model.name) };
         assert_eq!((display.name.as_str(), display.module.model.name), ("lcd", model.name));
         for (signal, spec) in &display.connections.wiring.0 {
-            let LineName::Offset(Line(offset)) = spec.name else { panic!("{spec:?}") };
+            let LineName::Offset(offset) = spec.address.name else { panic!("{spec:?}") };
             assert!(matches!(offset, 4..=6 | 12 | 13 | 16..=27));
             assert!(*signal != Signal::E || offset >= 9, "E must be low at boot");
         }
@@ -59,6 +59,13 @@ fn a_fault_names_the_file_the_line_the_key_and_the_mend() {
         ("read = true", "`read`: reading needs the R/W line; wire R/W"),
         ("read = 'yes'", "`read`: \"yes\" will not do; give true or false"),
         ("rw = 'GPIO25'", "`rw`: GPIO25 is also `rs` on line 3; move one"),
+        ("rw = 'pin22'", "`rw`: GPIO25 is also `rs` on line 3; move one"),
+        ("rw = 'pin6'", "`rw`: pin 6 of a Pi's header is ground"),
+        ("rw = 'pin17'", "`rw`: pin 17 of a Pi's header is the 3.3 V supply"),
+        ("rw = 'pin41'", "`rw`: pin 41 of a Pi's header is not among the 40"),
+        ("rw = { chip = 'x' }", "`rw`: `line` is missing"),
+        ("rw = { chip = 'x', lin = 1 }", "`rw.lin`: there is no such key; did you mean `line`?"),
+        ("backlight = { pwm = 'pwmchip0', chip = 'x' }", "`backlight.chip`: with `pwm`"),
         ("rw = -1", "`rw`: -1 will not do; give a line's number"),
         ("wait_scale = nan", "`wait_scale`: nan will not do; give a number from 0.5 to 20"),
         ("heal_every = '5'", "0 or more, without quotes"),

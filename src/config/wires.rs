@@ -3,32 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::entry::{Entry, Table};
-use super::fault::{Fault, Place};
-use crate::hal::lines::{Level, Line};
+use super::fault::Fault;
+use super::line::LineSpec;
+use crate::hal::lines::Level;
 use crate::model::{Family, Module};
 use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, I2cAddress, Signal, TouchSource, Wiring};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum LineName {
-    Offset(Line),
-    /// As the chip's driver names it.
-    Named(String),
-}
-
-impl std::fmt::Display for LineName {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Self::Offset(line) => line.fmt(f),
-            Self::Named(name) => write!(f, "{name:?}"),
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct LineSpec {
-    pub name: LineName,
-    pub place: Place,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PwmChannel {
@@ -88,18 +67,7 @@ impl Connections {
     }
 
     fn wire(&mut self, signal: Signal, entry: &Entry) -> Result<(), Fault> {
-        let what = "a line's number (on a Pi, the BCM number) or its name in quotes";
-        let name = if entry.is_text() {
-            let name = entry.text()?;
-            match name.to_ascii_uppercase().trim_start_matches("GPIO").parse::<u16>() {
-                Ok(offset) => LineName::Offset(Line(offset.into())),
-                Err(_) if name.trim().is_empty() => return Err(entry.expected(what)),
-                Err(_) => LineName::Named(name.into()),
-            }
-        } else {
-            LineName::Offset(Line(entry.integer(0..=u16::MAX, what)?.into()))
-        };
-        self.wiring.0.push((signal, LineSpec { name, place: entry.place.clone() }));
+        self.wiring.0.push((signal, LineSpec::read(entry, self.chip.as_deref())?));
         Ok(())
     }
 
@@ -171,10 +139,10 @@ impl Connections {
             return self.wire(Signal::Backlight, entry);
         }
         let table = entry.table("")?;
-        table.allow_only(&["line", "active", "pwm", "channel"])?;
+        table.allow_only(&["chip", "line", "active", "pwm", "channel"])?;
         self.backlight_active = table.optional("active", level)?.unwrap_or(Level::High);
         if let Some(pwm) = table.optional("pwm", Entry::text)? {
-            table.forbid(&["line"], "with `pwm`, the kernel drives the pin")?;
+            table.forbid(&["chip", "line"], "with `pwm`, the kernel drives the pin")?;
             let channel = table.optional("channel", |entry| {
                 entry.integer(0..=1023, "a channel's number, from 0")
             })?;
@@ -185,7 +153,9 @@ impl Connections {
             return Ok(());
         }
         table.forbid(&["channel"], "only `pwm` has a channel")?;
-        self.wire(Signal::Backlight, table.required("line", "18")?)
+        let line = LineSpec::read_keys(&table, self.chip.as_deref())?;
+        self.wiring.0.push((Signal::Backlight, line));
+        Ok(())
     }
 
     fn read_touch(&mut self, entry: &Entry) -> Result<(), Fault> {

@@ -72,6 +72,9 @@ impl Panel {
         self.attempt(|panel| {
             let Some(mut repair) = panel.repair.take() else {
                 panel.link.prepare()?;
+                if let Some(brightness) = panel.backlight {
+                    panel.link.set_backlight(brightness)?;
+                }
                 panel.controller.set_up(&mut *panel.link, Occasion::Repair)?;
                 panel.repair = Some(Repair { next_place: 0, damaged_bytes: 0 });
                 return Ok(Progress::Continues);

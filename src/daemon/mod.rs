@@ -6,6 +6,8 @@ pub mod memory;
 pub mod simulation;
 pub mod store;
 pub mod systemd;
+#[cfg(test)]
+pub(crate) mod tests;
 mod timekeeper;
 mod worker;
 
@@ -97,14 +99,11 @@ impl Daemon {
         // So that the greeting is in the first frame.
         timekeeper.step();
 
-        // Nothing is painted until every line is claimed and every display mounted.
-        let (mut painters, mut sensors, mut mounts) = (Vec::new(), Vec::new(), Vec::new());
+        // Nothing is painted until every output is claimed and every display mounted.
+        let (mut painters, mut mounts) = (Vec::new(), Vec::new());
         for bus in &buses {
             let members = bus.iter().map(|&index| (&displays[index], &files[index]));
             painters.push((painter(members, board, &options)?, &config.displays[bus[0]].name));
-        }
-        for display in &displays {
-            sensors.push(display.sensors(board)?);
         }
         let (ender, ends) = mpsc::channel();
         for (display, files) in each_display() {
@@ -113,8 +112,10 @@ impl Daemon {
             mounts.push(mount);
         }
 
-        for (sensors, files) in sensors.into_iter().zip(&files) {
-            sensors.into_iter().try_for_each(|(part, sensor)| listen(part, sensor, files))?;
+        for (display, files) in each_display() {
+            for (part, sensor) in hardware::sensors(display, board) {
+                listen(part, sensor, files)?;
+            }
         }
         let mut workers = Vec::new();
         for ((painter, name), bell) in painters.into_iter().zip(bells.painters) {

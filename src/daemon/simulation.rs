@@ -1,12 +1,16 @@
 //! Puts on the simulator's bench just what a configuration describes.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use super::hardware::{Located, locate};
 use crate::config::Config;
 use crate::files::Finger;
+use crate::hal::gpio::{Address, LineName};
 use crate::hal::lines::Line;
-use crate::sim::gpio::Calls;
+use crate::hal::pi::Generation;
+use crate::sim::gpio::{Calls, SimChip};
 use crate::sim::time::Time;
 use crate::sim::touch::TouchPanel;
 use crate::sim::{Bench, Probe};
@@ -27,16 +31,14 @@ pub struct Simulated {
 impl Simulation {
     pub fn of(config: &Config, time: Time, calls: Calls) -> Result<Self> {
         let bench = Bench::new(time, calls);
+        *bench.gpio.chips.lock() = chips_for(config);
         let attach = |Located { config, wiring, .. }: Located| {
-            let (connections, chip) = (&config.connections, config.connections.chip.as_deref());
-            let panel = connections
-                .touch
-                .clone()
-                .map(|source| bench.attach_panel(source, chip, wiring.get(Signal::Pen).copied()));
+            let (connections, pen) = (&config.connections, wiring.get(Signal::Pen).copied());
+            let panel = connections.touch.clone().map(|source| bench.attach_panel(source, pen));
             let backlight = wiring.get(Signal::Backlight).copied();
             let probe = match &connections.backpack {
                 Some((at, board)) => bench.attach_backpack(at.clone(), board, config.module).0,
-                None => bench.attach(chip, config.module, wiring),
+                None => bench.attach(config.module, wiring),
             };
             // Waits are only ever scaled down for a module that is known to be quick.
             probe.lcd().set_slowness(config.wait_scale.min(1.0));
@@ -54,4 +56,41 @@ impl Simulation {
         let panel = self.displays[display].panel.clone()?;
         Some(Box::new(move |at| panel.tap(at)))
     }
+}
+
+/// A Pi's header, every other chip that is spoken of, and on them every line that is named.
+fn chips_for(config: &Config) -> Vec<SimChip> {
+    let wires = config.displays.iter().flat_map(|display| &display.connections.wiring.0);
+    let addresses: Vec<&Address> = wires.map(|(_, spec)| &spec.address).collect();
+    let mut wanted: Vec<&str> = addresses.iter().filter_map(|at| at.chip.as_deref()).collect();
+    wanted.sort_unstable();
+    wanted.dedup();
+
+    let is_header = |label: &str| Generation::of_label(label).is_some();
+    let mut chips = vec![SimChip::new(&SimChip::pi_4().label, "the simulated header")];
+    for wanted in wanted {
+        match wanted {
+            label if is_header(label) => chips[0].label = label.into(),
+            // One path may be spelt both ways.
+            _ if chips.iter().any(|chip| is_asked_for(chip, wanted)) => {}
+            _ => chips.push(SimChip::new(wanted, Path::new("/dev").join(wanted))),
+        }
+    }
+    for Address { name, chip: wanted, .. } in addresses {
+        let LineName::Named(name) = name else { continue };
+        let has_it = |chip: &SimChip| chip.names.values().any(|known| known == name);
+        let index = wanted
+            .as_deref()
+            .and_then(|wanted| chips.iter().position(|chip| is_asked_for(chip, wanted)));
+        let chip = &mut chips[index.unwrap_or(0)];
+        if !has_it(chip) {
+            // Above any offset that a configuration can give.
+            chip.names.insert(SimChip::LINE_COUNT - 1 - chip.names.len() as u32, name.clone());
+        }
+    }
+    chips
+}
+
+fn is_asked_for(chip: &SimChip, wanted: &str) -> bool {
+    chip.label == wanted || chip.path == Some(Path::new("/dev").join(wanted))
 }

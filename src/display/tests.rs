@@ -5,6 +5,7 @@ use crate::bus::parallel::Bus;
 use crate::bus::port::{Options, Port};
 use crate::controller::tests::{Frames, Setup};
 use crate::hal::Board;
+use crate::hal::gpio::Finder;
 use crate::sim::{Bench, Probe};
 use crate::wiring::{Signal, Wiring};
 
@@ -70,8 +71,12 @@ impl Rig {
         };
         let wirings: Vec<_> = setups.iter().zip(30..).map(with_own_e).collect();
         let bench = setups[0].bench();
-        let bus = Bus::claim(&bench.gpio(None), &wirings.iter().collect::<Vec<_>>(), bench.clock())
-            .unwrap();
+        let bus = Bus::claim(
+            &Finder::new(bench.gpio()),
+            &wirings.iter().collect::<Vec<_>>(),
+            bench.clock(),
+        )
+        .unwrap();
         let (bus, mut displays, mut painted) = (Arc::new(Mutex::new(bus)), Vec::new(), Vec::new());
         for (Setup { module, .. }, wiring) in setups.iter().zip(&wirings) {
             let options = Options { wait_scale: 1.0, may_read: false, backlight: None };
@@ -89,7 +94,7 @@ impl Rig {
                 Box::new(writer.clone()),
                 heal_every.map(Duration::from_secs),
             ));
-            displays.push((writer, bench.attach(None, *module, wiring.clone())));
+            displays.push((writer, bench.attach(*module, wiring.clone())));
         }
         let mut rig = Self { painter: Painter::new(painted, bench.clock()), bench, displays };
         rig.run(500, || ());

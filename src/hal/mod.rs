@@ -4,6 +4,7 @@ pub mod clock;
 pub mod evdev;
 pub mod gpio;
 pub mod lines;
+pub mod pi;
 pub mod pwm;
 pub mod serial;
 
@@ -12,14 +13,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use clock::{Clock, RealClock};
-use gpio::{FindError, GpioChip};
-use lines::Chip;
 
-/// All the hardware there is. But for a GPIO chip, a device is opened when it is used and again
+/// All the hardware there is. But for output lines, a device is opened when it is used and again
 /// after a failure, so that one that comes late is a passing fault.
 pub trait Board {
     fn clock(&self) -> Arc<dyn Clock>;
-    fn chip(&self, wanted: Option<&str>) -> Result<Arc<dyn Chip>, FindError>;
+    fn gpio(&self) -> Arc<dyn gpio::Gpio>;
     fn spi(&self, device: &Path) -> Box<dyn serial::Spi>;
     fn i2c(&self, device: &Path, address: u8) -> Box<dyn serial::I2c>;
     fn pwm(&self, chip: &Path, channel: u32) -> Box<dyn pwm::Pwm>;
@@ -39,8 +38,8 @@ impl Board for Linux {
         self.0.clone()
     }
 
-    fn chip(&self, wanted: Option<&str>) -> Result<Arc<dyn Chip>, FindError> {
-        Ok(Arc::new(GpioChip::find(wanted)?))
+    fn gpio(&self) -> Arc<dyn gpio::Gpio> {
+        Arc::new(gpio::cdev::CharacterDevices)
     }
 
     fn spi(&self, device: &Path) -> Box<dyn serial::Spi> {

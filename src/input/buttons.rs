@@ -6,13 +6,14 @@ use std::time::{Duration, Instant};
 
 use super::{Phase, RETRY, Report, Sensor};
 use crate::hal::clock::Clock;
-use crate::hal::lines::{Inputs, Level, Line};
+use crate::hal::gpio::Inputs;
+use crate::hal::lines::Level;
 
 /// A level counts once it has lasted this long.
 const DEBOUNCE: Duration = Duration::from_millis(20);
 
 pub struct Buttons {
-    inputs: Box<dyn Inputs>,
+    inputs: Inputs,
     clock: Arc<dyn Clock>,
     buttons: Vec<Button>,
     /// False at first too, so that the first look does not wait for an edge.
@@ -21,40 +22,39 @@ pub struct Buttons {
 
 struct Button {
     name: String,
-    line: Line,
     pressed: bool,
     /// Since when the line has said otherwise.
     differs_since: Option<Instant>,
 }
 
+impl Button {
+    fn toggle(&mut self) -> Report {
+        self.pressed = !self.pressed;
+        Report::Button(self.name.clone(), if self.pressed { Phase::Down } else { Phase::Up })
+    }
+}
+
 impl Buttons {
-    pub fn new(
-        inputs: Box<dyn Inputs>,
-        clock: Arc<dyn Clock>,
-        buttons: impl Iterator<Item = (String, Line)>,
-    ) -> Self {
+    /// `names` has one for each of the inputs.
+    pub fn new(inputs: Inputs, clock: Arc<dyn Clock>, names: &[String]) -> Self {
         let buttons =
-            buttons.map(|(name, line)| Button { name, line, pressed: false, differs_since: None });
+            names.iter().cloned().map(|name| Button { name, pressed: false, differs_since: None });
         Self { inputs, clock, buttons: buttons.collect(), works: false }
     }
 
     fn look(&mut self, report: &mut dyn FnMut(Report)) -> io::Result<()> {
         if self.works {
             let due = self.buttons.iter().filter_map(|button| button.differs_since).min();
-            self.inputs.wait_for_edge(
+            self.inputs.wait(
                 due.map(|since| (since + DEBOUNCE).saturating_duration_since(self.clock.now())),
             )?;
         }
         let now = self.clock.now();
-        for button in &mut self.buttons {
-            let differs = (self.inputs.level(button.line)? == Level::Low) != button.pressed;
+        for (index, button) in self.buttons.iter_mut().enumerate() {
+            let differs = (self.inputs.level(index)? == Level::Low) != button.pressed;
             button.differs_since = differs.then(|| button.differs_since.unwrap_or(now));
             if button.differs_since.take_if(|since| now - *since >= DEBOUNCE).is_some() {
-                button.pressed = !button.pressed;
-                report(Report::Button(
-                    button.name.clone(),
-                    if button.pressed { Phase::Down } else { Phase::Up },
-                ));
+                report(button.toggle());
             }
         }
         Ok(())
@@ -69,6 +69,9 @@ impl Sensor for Buttons {
             report(Report::Health(outcome));
         }
         if !self.works {
+            for button in self.buttons.iter_mut().filter(|button| button.pressed) {
+                report(button.toggle());
+            }
             self.clock.sleep_until(self.clock.now() + RETRY);
         }
     }
@@ -78,15 +81,69 @@ impl Sensor for Buttons {
 mod tests {
     use super::*;
     use crate::hal::Board;
-    use crate::hal::lines::Chip;
-    use crate::sim::{Bench, gpio::Calls, time::Time};
+    use crate::hal::gpio::{Address, LineName};
+    use crate::hal::lines::{ChipId, Line};
+    use crate::sim::gpio::{Calls, SimChip};
+    use crate::sim::{Bench, time::Time};
+
+    const OK: Line = Line { chip: ChipId(0), offset: 5 };
+    const BACK: Line = Line { chip: ChipId(1), offset: 5 };
+
+    /// `ok` is on the Pi's header, and `back` on a USB adapter.
+    fn buttons() -> (Bench, Buttons) {
+        let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
+        bench.gpio.chips.lock().push(SimChip::new("ftdi-cbus", "/dev/gpiochip1"));
+        let addresses = [None, Some("ftdi-cbus".into())].map(|chip| Address {
+            name: LineName::Offset(5),
+            chip,
+            has_own_chip: true,
+        });
+        let names = ["ok".into(), "back".into()];
+        let buttons = Buttons::new(Inputs::new(&bench, addresses), bench.clock(), &names);
+        (bench, buttons)
+    }
+
+    /// What is reported in so many milliseconds, or a little more.
+    fn run(bench: &Bench, buttons: &mut Buttons, millis: u64) -> Vec<String> {
+        let (end, mut reports) = (bench.time.now() + Duration::from_millis(millis), Vec::new());
+        while bench.time.now() < end {
+            buttons.step(&mut |report| match report {
+                Report::Button(name, phase) => reports.push(format!("{name} {phase}")),
+                Report::Health(Err(error)) => reports.push(error.to_string()),
+                _ => {}
+            });
+        }
+        reports
+    }
+
+    #[test]
+    fn lines_that_cannot_interrupt_are_polled() {
+        let (bench, mut buttons) = buttons();
+        bench.gpio.with_chip(BACK.chip, |chip| chip.can_interrupt = false);
+        for (line, name) in [(OK, "ok"), (BACK, "back")] {
+            for (closed, phase) in [(true, "down"), (false, "up")] {
+                bench.gpio.switches.set(line, closed);
+                assert_eq!(run(&bench, &mut buttons, 31), [format!("{name} {phase}")]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_chip_that_goes_ends_its_press_and_is_found_again() {
+        let (bench, mut buttons) = buttons();
+        bench.gpio.switches.set(BACK, true);
+        assert_eq!(run(&bench, &mut buttons, 30), ["back down"]);
+        bench.gpio.unplug(BACK.chip);
+        let reports = run(&bench, &mut buttons, 2500);
+        assert_eq!(reports[1], "back up");
+        assert!(reports[2].starts_with("no GPIO chip is labelled \"ftdi-cbus\""), "{reports:?}");
+        bench.gpio.with_chip(BACK.chip, |chip| chip.path = Some("/dev/gpiochip2".into()));
+        assert_eq!(run(&bench, &mut buttons, 30), ["back down"]);
+    }
 
     #[test]
     fn a_level_counts_once_it_has_stopped_bouncing() {
-        let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
-        let (chip, ok, back) = (bench.gpio(None), Line(5), Line(6));
-        let named = [("ok".into(), ok), ("back".into(), back)].into_iter();
-        let mut buttons = Buttons::new(chip.inputs(&[ok, back]).unwrap(), bench.clock(), named);
+        let ((bench, mut buttons), ok, back) = (buttons(), OK, BACK);
         let (start, mut events) = (bench.time.now(), Vec::new());
         // None lets the clock run to the next deadline.
         let script = [
@@ -101,7 +158,7 @@ mod tests {
         ];
         for change in script {
             bench.time.spend(Duration::from_millis(1));
-            change.into_iter().for_each(|(line, closed)| chip.switches.set(line, closed));
+            change.into_iter().for_each(|(line, closed)| bench.gpio.switches.set(line, closed));
             buttons.step(&mut |report| {
                 if let Report::Button(name, phase) = report {
                     events.push(format!(

@@ -11,7 +11,8 @@ use super::{RETRY, Raw, Report, Sensor};
 use crate::hal::Board;
 use crate::hal::clock::Clock;
 use crate::hal::evdev::{Contact, EventDevice};
-use crate::hal::lines::{Inputs, Level, Line};
+use crate::hal::gpio::Inputs;
+use crate::hal::lines::Level;
 use crate::wiring::TouchSource;
 
 /// As Linux's drivers sample.
@@ -22,14 +23,9 @@ const WHILE_IDLE: Duration = Duration::from_millis(10);
 /// The kernel reports only changes, up to 20 ms apart. A longer silence is a finger at rest.
 const STILL: Duration = Duration::from_millis(25);
 
-/// The converter's pen interrupt: low while the panel is pressed and the converter powered down.
-pub struct Pen {
-    pub input: Box<dyn Inputs>,
-    pub line: Line,
-}
-
 enum Source {
-    Converter(Box<dyn Converter>, Option<Pen>),
+    /// With its pen interrupt: low while the panel is pressed and the converter powered down.
+    Converter(Box<dyn Converter>, Option<Inputs>),
     /// With the last contact that was passed on, and when.
     Kernel(Box<dyn EventDevice>, Option<(Contact, Instant)>),
 }
@@ -39,12 +35,12 @@ impl Source {
     fn wait(&mut self) -> io::Result<()> {
         match self {
             Self::Converter(_, None) => Ok(()),
-            Self::Converter(_, Some(Pen { input, line })) => {
+            Self::Converter(_, Some(pen)) => {
                 // Conversions leave edges behind. The level is read after they are thrown away,
                 // so that no fall slips between the two.
-                input.wait_for_edge(Some(Duration::ZERO))?;
-                while input.level(*line)? == Level::High {
-                    input.wait_for_edge(None)?;
+                pen.wait(Some(Duration::ZERO))?;
+                while pen.level(0)? == Level::High {
+                    pen.wait(None)?;
                 }
                 Ok(())
             }
@@ -62,7 +58,7 @@ impl Source {
         match self {
             Self::Converter(converter, pen) => {
                 // Pressure lingers after a release, so the pen line has the last word.
-                let level = pen.as_mut().map(|pen| pen.input.level(pen.line)).transpose()?;
+                let level = pen.as_mut().map(|pen| pen.level(0)).transpose()?;
                 let reading = measure(&mut **converter)?;
                 Ok(Some(if level == Some(Level::High) { Reading::Open } else { reading }))
             }
@@ -92,7 +88,7 @@ pub struct Touch {
 }
 
 impl Touch {
-    pub fn new(board: &dyn Board, source: &TouchSource, pen: Option<Pen>) -> Self {
+    pub fn new(board: &dyn Board, source: &TouchSource, pen: Option<Inputs>) -> Self {
         let clock = board.clock();
         let source = match source {
             TouchSource::Ads7846(device) => Source::Converter(
@@ -145,7 +141,8 @@ impl Sensor for Touch {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hal::lines::Chip;
+    use crate::hal::gpio::{Address, LineName};
+    use crate::hal::lines::{ChipId, Line};
     use crate::input::Phase;
     use crate::sim::time::Time;
     use crate::sim::touch::TouchPanel;
@@ -163,17 +160,24 @@ mod tests {
         let tsc2007 =
             TouchSource::Tsc2007(I2cAddress { device: "/dev/i2c-1".into(), address: 0x48 });
         let kernel = TouchSource::Evdev("/dev/input/event0".into());
-        let pen = Some(Line(4));
-        let rig = |(source, line): (&TouchSource, Option<Line>)| {
+        // Whether its pen line can interrupt, if it has one.
+        let rig = |(source, pen): (&TouchSource, Option<bool>)| {
             let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
-            let panel = bench.attach_panel(source.clone(), None, line);
-            let pen =
-                line.map(|line| Pen { input: bench.gpio(None).inputs(&[line]).unwrap(), line });
+            bench.gpio.with_chip(ChipId(0), |chip| chip.can_interrupt = pen == Some(true));
+            let panel = bench.attach_panel(source.clone(), pen.map(|_| Line::from(4)));
+            let address = Address { name: LineName::Offset(4), chip: None, has_own_chip: false };
+            let pen = pen.map(|_| Inputs::new(&bench, [address]));
             Rig { touch: Touch::new(&bench, source, pen), panel, bench }
         };
-        [(&ads7846, None), (&ads7846, pen), (&tsc2007, None), (&tsc2007, pen), (&kernel, None)]
-            .map(rig)
-            .into()
+        let rigs = [
+            (&ads7846, None),
+            (&ads7846, Some(true)),
+            (&tsc2007, None),
+            (&tsc2007, Some(true)),
+            (&kernel, None),
+            (&ads7846, Some(false)),
+        ];
+        rigs.map(rig).into()
     }
 
     impl Rig {

@@ -62,7 +62,7 @@ impl ExpanderChip {
         std::array::from_fn(|bit| {
             let is_output = self.registers[IODIR] >> bit & 1 == 0;
             (
-                Line(bit as u32),
+                Line::from(bit as u32),
                 is_output.then_some(Level::High.when(self.registers[OLAT] >> bit & 1 == 1)),
             )
         })
@@ -89,7 +89,7 @@ impl SimBackpack {
             board.e.into(),
             &[0, 1, 2, 3].map(|n| u32::from(board.db4) + n),
         );
-        wiring.0.extend(board.rw.map(|bit| (Signal::Rw, Line(bit.into()))));
+        wiring.0.extend(board.rw.map(|bit| (Signal::Rw, Line::from(u32::from(bit)))));
         let mut circuit = Circuit::default();
         circuit.drive(chip.pins(), time.now());
         circuit.attach(module, wiring, time.now());

@@ -1,15 +1,19 @@
-//! A GPIO chip with a circuit on its lines.
+//! GPIO chips with one circuit on all their lines.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use parking_lot::{Condvar, Mutex};
+use nix::errno::Errno;
+use parking_lot::Mutex;
 
 use super::circuit::Circuit;
+use super::switches::Switches;
 use super::time::Time;
-use crate::hal::lines::{Chip, ClaimError, Inputs, Level, Line, Outputs};
+use crate::hal::gpio::{Chip, Driven, FindError, Gpio, Watched};
+use crate::hal::lines::{ChipId, Level, Line, Offset};
 
 /// How a board's GPIO calls behave.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,102 +24,156 @@ pub struct Calls {
     pub posted: bool,
 }
 
-#[derive(Clone)]
 pub struct SimChip {
-    id: String,
-    time: Time,
-    calls: Calls,
-    pub circuit: Arc<Mutex<Circuit>>,
-    pub switches: Arc<Switches>,
-    claimed: Arc<Mutex<BTreeSet<Line>>>,
-    names: Arc<Mutex<Vec<String>>>,
+    pub label: String,
+    /// None while it is unplugged.
+    pub path: Option<PathBuf>,
+    pub names: BTreeMap<Offset, String>,
+    pub can_interrupt: bool,
+    claimed: BTreeSet<Offset>,
+    /// A claim lasts only until the next.
+    unpluggings: usize,
 }
 
 impl SimChip {
-    /// Lines that are asked for by name are made up from here on.
-    const FIRST_NAMED: u32 = 1 << 20;
+    pub const LINE_COUNT: u32 = 1 << 17;
 
-    pub fn new(id: &str, time: Time, calls: Calls) -> Self {
-        let (circuit, switches, claimed, names) = Default::default();
-        Self { id: id.into(), time, calls, circuit, switches, claimed, names }
+    pub fn new(label: &str, path: impl Into<PathBuf>) -> Self {
+        Self {
+            label: label.into(),
+            path: Some(path.into()),
+            names: BTreeMap::new(),
+            can_interrupt: true,
+            claimed: BTreeSet::new(),
+            unpluggings: 0,
+        }
     }
 
-    fn claim(&self, lines: Vec<Line>) -> Result<Claim, ClaimError> {
-        if let Some((line, holder)) =
-            lines.iter().find_map(|&line| Some((line, self.holder(line)?)))
-        {
-            return Err(ClaimError::Taken { line, holder });
-        }
-        self.claimed.lock().extend(&lines);
-        Ok(Claim { chip: self.clone(), lines })
+    pub fn pi_4() -> Self {
+        Self::new("pinctrl-bcm2711", "/dev/gpiochip0")
     }
 }
 
-impl Chip for SimChip {
-    fn id(&self) -> String {
-        self.id.clone()
+#[derive(Clone)]
+pub struct SimGpio {
+    time: Time,
+    calls: Calls,
+    /// Each one's [`ChipId`] is its place here.
+    pub chips: Arc<Mutex<Vec<SimChip>>>,
+    pub circuit: Arc<Mutex<Circuit>>,
+    pub switches: Arc<Switches>,
+}
+
+impl SimGpio {
+    pub fn new(chips: Vec<SimChip>, time: Time, calls: Calls) -> Self {
+        let (circuit, switches) = Default::default();
+        Self { time, calls, chips: Arc::new(chips.into()), circuit, switches }
     }
 
-    fn line_count(&self) -> u32 {
-        u32::MAX
+    /// Its lines float. Giving it a path again plugs it in.
+    pub fn unplug(&self, id: ChipId) {
+        let claimed = self.with_chip(id, |chip| {
+            (chip.path, chip.unpluggings) = (None, chip.unpluggings + 1);
+            std::mem::take(&mut chip.claimed)
+        });
+        let floating = claimed.into_iter().map(|offset| (Line { chip: id, offset }, None));
+        // Whatever rule this breaks, no call of the driver's broke it.
+        let _ = self.circuit.lock().call(|circuit| circuit.drive(floating, self.time.now()));
     }
 
-    fn holder(&self, line: Line) -> Option<String> {
-        self.claimed.lock().contains(&line).then(|| "lcdfs".into())
+    pub fn with_chip<T>(&self, id: ChipId, job: impl FnOnce(&mut SimChip) -> T) -> T {
+        job(&mut self.chips.lock()[id.0 as usize])
     }
 
-    fn line_named(&self, name: &str) -> Option<Line> {
-        let mut names = self.names.lock();
-        if !names.iter().any(|known| known == name) {
-            names.push(name.into());
-        }
-        (Self::FIRST_NAMED..)
-            .map(Line)
-            .zip(&*names)
-            .find(|(_, known)| *known == name)
-            .map(|(line, _)| line)
+    fn claim(&self, id: ChipId, offsets: Vec<Offset>) -> io::Result<Claim> {
+        self.with_chip(id, |chip| {
+            if offsets.iter().any(|offset| chip.claimed.contains(offset)) {
+                return Err(Errno::EBUSY.into());
+            }
+            chip.claimed.extend(&offsets);
+            Ok(Claim { gpio: self.clone(), chip: id, offsets, unpluggings: chip.unpluggings })
+        })
+    }
+}
+
+impl Gpio for SimGpio {
+    fn paths(&self) -> Vec<PathBuf> {
+        self.chips.lock().iter().filter_map(|chip| chip.path.clone()).collect()
     }
 
-    fn outputs(&self, levels: &[(Line, Level)]) -> Result<Box<dyn Outputs>, ClaimError> {
-        let claim = self.claim(levels.iter().map(|&(line, _)| line).collect())?;
-        let mut outputs = Driven {
-            claim,
-            levels: levels.iter().copied().collect(),
-            released: Vec::new(),
-            queue: Vec::new(),
-        };
-        outputs.release(&[]).map_err(|cause| ClaimError::Refused { chip: self.id(), cause })?;
+    fn describe(&self, path: &Path) -> Result<Chip, FindError> {
+        let chips = self.chips.lock();
+        let (id, chip) = (0..)
+            .map(ChipId)
+            .zip(&*chips)
+            .find(|(_, chip)| chip.path.as_deref() == Some(path))
+            .ok_or_else(|| FindError::Unusable(path.into(), "it is not there".into()))?;
+        Ok(Chip {
+            id,
+            path: path.into(),
+            label: chip.label.clone(),
+            line_count: SimChip::LINE_COUNT,
+            names: chip.names.clone(),
+            holders: chip.claimed.iter().map(|&offset| (offset, "lcdfs".into())).collect(),
+        })
+    }
+
+    fn drive(&self, chip: &Chip, lines: &[(Offset, Option<Level>)]) -> io::Result<Box<dyn Driven>> {
+        let claim = self.claim(chip.id, lines.iter().map(|&(offset, _)| offset).collect())?;
+        let mut outputs = Outputs { claim, driven: Vec::new(), queue: Vec::new() };
+        outputs.configure(lines)?;
         Ok(Box::new(outputs))
     }
 
-    fn inputs(&self, lines: &[Line]) -> Result<Box<dyn Inputs>, ClaimError> {
-        Ok(Box::new(Watched { claim: self.claim(lines.into())?, seen: 0 }))
+    fn watch(&self, lines: &[(Chip, Offset)], edges: bool) -> io::Result<Box<dyn Watched>> {
+        let mut inputs = Inputs { claims: Vec::new(), lines: Vec::new(), seen: 0 };
+        for &(Chip { id, .. }, offset) in lines {
+            if edges && !self.with_chip(id, |chip| chip.can_interrupt) {
+                return Err(Errno::ENXIO.into());
+            }
+            inputs.claims.push(self.claim(id, vec![offset])?);
+            inputs.lines.push(Line { chip: id, offset });
+        }
+        Ok(Box::new(inputs))
     }
 }
 
 /// As on a Raspberry Pi kernel, outputs keep their levels when the claim ends.
 struct Claim {
-    chip: SimChip,
-    lines: Vec<Line>,
+    gpio: SimGpio,
+    chip: ChipId,
+    offsets: Vec<Offset>,
+    unpluggings: usize,
+}
+
+impl Claim {
+    fn require_chip(&self) -> io::Result<()> {
+        let lasts = self.gpio.with_chip(self.chip, |chip| chip.unpluggings == self.unpluggings);
+        if lasts { Ok(()) } else { Err(Errno::ENODEV.into()) }
+    }
 }
 
 impl Drop for Claim {
     fn drop(&mut self) {
-        self.chip.claimed.lock().retain(|line| !self.lines.contains(line));
+        if self.require_chip().is_ok() {
+            let is_another = |offset: &Offset| !self.offsets.contains(offset);
+            self.gpio.with_chip(self.chip, |chip| chip.claimed.retain(is_another));
+        }
     }
 }
 
-struct Driven {
+struct Outputs {
     claim: Claim,
-    levels: BTreeMap<Line, Level>,
-    released: Vec<Line>,
+    /// Those that are not let go.
+    driven: Vec<Offset>,
     /// Changes on their way to the pins.
-    queue: Vec<(Line, Option<Level>)>,
+    queue: Vec<(Offset, Option<Level>)>,
 }
 
-impl Driven {
+impl Outputs {
     fn call<T>(&mut self, job: impl FnOnce(&mut Self, &mut Circuit) -> T) -> io::Result<T> {
-        let SimChip { time, calls, circuit, .. } = &self.claim.chip;
+        self.claim.require_chip()?;
+        let SimGpio { time, calls, circuit, .. } = &self.claim.gpio;
         let (time, half, circuit) = (time.clone(), calls.cost / 2, circuit.clone());
         time.spend(half);
         let result = circuit.lock().call(|circuit| job(self, circuit));
@@ -123,10 +181,16 @@ impl Driven {
         result
     }
 
+    fn enqueue(&mut self, changes: impl Iterator<Item = (Offset, Option<Level>)>) {
+        let first = self.queue.len();
+        self.queue.extend(changes);
+        self.queue[first..].sort_by_key(|&(offset, _)| offset);
+    }
+
     fn deliver(&mut self, circuit: &mut Circuit) {
-        let SimChip { time, calls, .. } = &self.claim.chip;
-        for change in self.queue.drain(..) {
-            circuit.drive([change], time.now());
+        let SimGpio { time, calls, .. } = &self.claim.gpio;
+        for (offset, level) in self.queue.drain(..) {
+            circuit.drive([(Line { chip: self.claim.chip, offset }, level)], time.now());
             if calls.posted {
                 time.spend(Duration::from_nanos(50));
             }
@@ -134,98 +198,57 @@ impl Driven {
     }
 }
 
-impl Outputs for Driven {
-    fn set(&mut self, changes: &[(Line, Level)]) -> io::Result<()> {
-        if changes
-            .iter()
-            .any(|(line, _)| !self.levels.contains_key(line) || self.released.contains(line))
-        {
-            return Err(io::ErrorKind::PermissionDenied.into());
+impl Driven for Outputs {
+    fn set(&mut self, changes: &[(Offset, Level)]) -> io::Result<()> {
+        if changes.iter().any(|(offset, _)| !self.driven.contains(offset)) {
+            return Err(Errno::EPERM.into());
         }
         self.call(|this, circuit| {
-            this.levels.extend(changes.iter().copied());
-            let first = this.queue.len();
-            this.queue.extend(changes.iter().map(|&(line, level)| (line, Some(level))));
-            this.queue[first..].sort_by_key(|&(line, _)| line);
-            if !this.claim.chip.calls.posted || this.queue.len() > 8 {
+            this.enqueue(changes.iter().map(|&(offset, level)| (offset, Some(level))));
+            if !this.claim.gpio.calls.posted || this.queue.len() > 8 {
                 this.deliver(circuit);
             }
         })
     }
 
-    fn get(&mut self, lines: &[Line]) -> io::Result<u8> {
+    fn get(&mut self, lines: &[Offset]) -> io::Result<u8> {
         self.call(|this, circuit| {
             this.deliver(circuit);
-            let now = this.claim.chip.time.now();
-            lines.iter().rfold(0, |bits, &line| {
-                bits << 1 | u8::from(circuit.sense(line, now) == Some(Level::High))
+            let (chip, now) = (this.claim.chip, this.claim.gpio.time.now());
+            lines.iter().rfold(0, |bits, &offset| {
+                bits << 1 | u8::from(circuit.sense(Line { chip, offset }, now) == Some(Level::High))
             })
         })
     }
 
-    fn release(&mut self, lines: &[Line]) -> io::Result<()> {
+    fn configure(&mut self, lines: &[(Offset, Option<Level>)]) -> io::Result<()> {
         self.call(|this, circuit| {
-            this.released = lines.into();
-            let each = this
-                .levels
-                .iter()
-                .map(|(&line, &level)| (line, (!lines.contains(&line)).then_some(level)));
-            this.queue.extend(each);
+            let driven = lines.iter().filter(|(_, level)| level.is_some());
+            this.driven = driven.map(|&(offset, _)| offset).collect();
+            this.enqueue(lines.iter().copied());
             this.deliver(circuit);
         })
     }
 }
 
-/// What pulls the chip's inputs low: buttons, and a converter's pen interrupt.
-#[derive(Default)]
-pub struct Switches {
-    state: Mutex<SwitchState>,
-    changed: Condvar,
-}
-
-#[derive(Default)]
-struct SwitchState {
-    closed: BTreeSet<Line>,
-    /// How often each line has changed.
-    edges: BTreeMap<Line, usize>,
-}
-
-impl Switches {
-    pub fn set(&self, line: Line, closed: bool) {
-        let mut state = self.state.lock();
-        if if closed { state.closed.insert(line) } else { state.closed.remove(&line) } {
-            *state.edges.entry(line).or_default() += 1;
-            self.changed.notify_all();
-        }
-    }
-}
-
-struct Watched {
-    claim: Claim,
+struct Inputs {
+    /// One for each line.
+    claims: Vec<Claim>,
+    lines: Vec<Line>,
     seen: usize,
 }
 
-impl Inputs for Watched {
-    fn level(&mut self, line: Line) -> io::Result<Level> {
-        Ok(Level::Low.when(self.claim.chip.switches.state.lock().closed.contains(&line)))
+impl Watched for Inputs {
+    fn level(&mut self, index: usize) -> io::Result<Level> {
+        let claim = &self.claims[index];
+        claim.require_chip()?;
+        Ok(Level::Low.when(claim.gpio.switches.is_closed(self.lines[index])))
     }
 
-    fn wait_for_edge(&mut self, timeout: Option<Duration>) -> io::Result<bool> {
-        let SimChip { switches, time, .. } = &self.claim.chip;
-        let edges = |state: &SwitchState| {
-            self.claim.lines.iter().filter_map(|line| state.edges.get(line)).sum::<usize>()
-        };
-        let mut state = switches.state.lock();
-        let is_quiet = |state: &mut SwitchState| edges(state) == self.seen;
-        match (timeout, time) {
-            (None, _) => switches.changed.wait_while(&mut state, is_quiet),
-            (Some(timeout), Time::Real(_)) => {
-                _ = switches.changed.wait_while_for(&mut state, is_quiet, timeout)
-            }
-            (Some(timeout), Time::Virtual(_)) if is_quiet(&mut state) => time.spend(timeout),
-            (Some(_), Time::Virtual(_)) => {}
+    fn wait_for_edge(&mut self, timeout: Option<Duration>) -> io::Result<()> {
+        if let Some(Claim { gpio, .. }) = self.claims.first() {
+            self.seen = gpio.switches.wait(&self.lines, self.seen, timeout, &gpio.time);
         }
-        let count = edges(&state);
-        Ok(std::mem::replace(&mut self.seen, count) != count)
+        Ok(())
     }
 }

@@ -11,6 +11,7 @@ pub mod ic;
 mod ks0108;
 mod lc7981;
 pub mod lcd;
+pub mod switches;
 #[cfg(test)]
 mod tests;
 pub mod time;
@@ -26,8 +27,8 @@ use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 use crate::hal::Board;
 use crate::hal::clock::Clock;
 use crate::hal::evdev::EventDevice;
-use crate::hal::gpio::FindError;
-use crate::hal::lines::{Chip, Line};
+use crate::hal::gpio::Gpio;
+use crate::hal::lines::Line;
 use crate::hal::pwm::Pwm;
 use crate::hal::serial::{I2c, Spi};
 use crate::model::Module;
@@ -35,16 +36,15 @@ use crate::screen::frame::Frame;
 use crate::wiring::{BackpackBoard, I2cAddress, TouchSource, Wiring};
 use backpack::SimBackpack;
 use circuit::Circuit;
-use gpio::{Calls, SimChip};
+use gpio::{Calls, SimChip, SimGpio};
 use lcd::Lcd;
 use time::Time;
 use touch::TouchPanel;
 
-/// A board with whatever chips are asked of it, and whatever has been attached to them.
+/// A board, and whatever has been attached to it.
 pub struct Bench {
     pub time: Time,
-    calls: Calls,
-    chips: Mutex<HashMap<String, SimChip>>,
+    pub gpio: SimGpio,
     backpacks: Mutex<Vec<(I2cAddress, SimBackpack)>>,
     panels: Mutex<Vec<(TouchSource, TouchPanel)>>,
     duties: Arc<Mutex<HashMap<(PathBuf, u32), f64>>>,
@@ -68,22 +68,15 @@ impl Probe {
 }
 
 impl Bench {
+    /// At first it is a Pi 4.
     pub fn new(time: Time, calls: Calls) -> Self {
-        let (chips, backpacks, panels, duties) = Default::default();
-        Self { time, calls, chips, backpacks, panels, duties }
+        let (backpacks, panels, duties) = Default::default();
+        let gpio = SimGpio::new(vec![SimChip::pi_4()], time.clone(), calls);
+        Self { time, gpio, backpacks, panels, duties }
     }
 
-    pub fn gpio(&self, name: Option<&str>) -> SimChip {
-        let id = name.unwrap_or("the simulated header");
-        self.chips
-            .lock()
-            .entry(id.into())
-            .or_insert_with(|| SimChip::new(id, self.time.clone(), self.calls))
-            .clone()
-    }
-
-    pub fn attach(&self, chip: Option<&str>, module: Module, wiring: Wiring) -> Probe {
-        let circuit = self.gpio(chip).circuit;
+    pub fn attach(&self, module: Module, wiring: Wiring) -> Probe {
+        let circuit = self.gpio.circuit.clone();
         let index = circuit.lock().attach(module, wiring, self.time.now());
         Probe { circuit, index }
     }
@@ -99,14 +92,9 @@ impl Bench {
         (Probe { circuit: backpack.circuit.clone(), index: 0 }, backpack)
     }
 
-    pub fn attach_panel(
-        &self,
-        source: TouchSource,
-        chip: Option<&str>,
-        pen: Option<Line>,
-    ) -> TouchPanel {
+    pub fn attach_panel(&self, source: TouchSource, pen: Option<Line>) -> TouchPanel {
         let panel =
-            TouchPanel::new(self.time.clone(), pen.map(|line| (self.gpio(chip).switches, line)));
+            TouchPanel::new(self.time.clone(), pen.map(|line| (self.gpio.switches.clone(), line)));
         self.panels.lock().push((source, panel.clone()));
         panel
     }
@@ -136,8 +124,8 @@ impl Board for Bench {
         self.time.clock()
     }
 
-    fn chip(&self, wanted: Option<&str>) -> Result<Arc<dyn Chip>, FindError> {
-        Ok(Arc::new(self.gpio(wanted)))
+    fn gpio(&self) -> Arc<dyn Gpio> {
+        Arc::new(self.gpio.clone())
     }
 
     fn spi(&self, device: &Path) -> Box<dyn Spi> {

@@ -34,16 +34,19 @@ fn play(model: &str, waveform: &str) -> (Circuit, Vec<u8>) {
         let mut call = |job: &mut dyn FnMut(&mut Circuit)| circuit.call(job).unwrap();
         match step.split_once('=') {
             Some(("db", value)) => {
-                call(&mut |c| c.drive((0..8).map(|bit| (Line(bit), level(value, bit))), now))
+                call(&mut |c| c.drive((0..8).map(|bit| (Line::from(bit), level(value, bit))), now))
             }
             Some((name, value)) => {
-                let line = Line(8 + NAMES.iter().position(|&known| known == name).unwrap() as u32);
+                let line =
+                    Line::from(8 + NAMES.iter().position(|&known| known == name).unwrap() as u32);
                 call(&mut |c| c.drive([(line, level(value, 0))], now));
             }
             None if step == "read" => call(&mut |c| {
                 read.push(
                     (0..8)
-                        .map(|bit| u8::from(c.sense(Line(bit), now) == Some(Level::High)) << bit)
+                        .map(|bit| {
+                            u8::from(c.sense(Line::from(bit), now) == Some(Level::High)) << bit
+                        })
                         .sum(),
                 );
             }),
@@ -155,6 +158,6 @@ fn a_broken_rule_fails_the_call_that_broke_it() {
     let (mut circuit, _) = play(HD44780, "e=1");
     circuit.lenient = false;
     let error =
-        circuit.call(|c| c.drive([(Line(9), Some(Level::Low))], Instant::now())).unwrap_err();
+        circuit.call(|c| c.drive([(Line::from(9), Some(Level::Low))], Instant::now())).unwrap_err();
     assert_eq!(error.to_string(), "the simulator says: E was high too briefly");
 }

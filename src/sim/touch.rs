@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::gpio::Switches;
+use super::switches::Switches;
 use super::time::Time;
 use crate::hal::evdev::{Contact, EventDevice};
 use crate::hal::lines::Line;

@@ -3,7 +3,9 @@
 use lcdfs::cli::doctor::Examination;
 use lcdfs::config::Config;
 use lcdfs::daemon::simulation::Simulation;
-use lcdfs::hal::lines::{Chip, Level, Line};
+use lcdfs::hal::Board;
+use lcdfs::hal::gpio::{Finder, Outputs};
+use lcdfs::hal::lines::{Level, Line};
 use lcdfs::screen::snapshot;
 use lcdfs::sim::lcd::BadWire;
 use lcdfs::sim::{gpio::Calls, time::Time};
@@ -86,7 +88,8 @@ fn it_names_a_held_line_a_missing_converter_and_a_stale_mount() {
     let home = Home::new("agm12864a", "");
     home.run().0.end(Some(Signal::SIGKILL));
     let bench = bench(&home, &[]);
-    let held = bench.1.bench.gpio(None).inputs(&[Line(24)]).unwrap();
+    let finder = Finder::new(bench.1.bench.gpio());
+    let held = Outputs::claim(&finder, &[(Line::from(24), Level::Low)]).unwrap();
     let Examination { report, problems, .. } = examine(&bench);
     assert!(
         problems == 2

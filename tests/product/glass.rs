@@ -164,7 +164,7 @@ fn buttons_are_read_like_touches() {
     let mut reader = lcd.spawn("exec < buttons; echo open; exec cat");
     reader.line();
     for (closed, wanted) in [(true, "back down"), (false, "back up")] {
-        lcd.simulation.bench.gpio(None).switches.set(Line(6), closed);
+        lcd.simulation.bench.gpio.switches.set(Line::from(6), closed);
         assert_eq!(reader.line(), wanted);
     }
 }

@@ -132,18 +132,18 @@ mod tests {
         }
         for setup in setups() {
             assert_eq!(
-                finding(setup, |lcd| rewire(lcd, Signal::E, Line(99))),
+                finding(setup, |lcd| rewire(lcd, Signal::E, Line::from(99))),
                 Err(Finding::Silent),
                 "{setup:?}"
             );
         }
         assert_eq!(
-            finding(Setup::of("wdg0151"), |lcd| rewire(lcd, Signal::Select(1), Line(99))),
+            finding(Setup::of("wdg0151"), |lcd| rewire(lcd, Signal::Select(1), Line::from(99))),
             Err(Finding::Select(2))
         );
         let swap = |lcd: &mut Lcd| {
-            rewire(lcd, Signal::Data(6), Line(13));
-            rewire(lcd, Signal::Data(7), Line(16));
+            rewire(lcd, Signal::Data(6), Line::from(13));
+            rewire(lcd, Signal::Data(7), Line::from(16));
         };
         assert_eq!(finding(Setup::of("agm12864a"), swap), Err(Finding::Garbled));
     }

@@ -17,7 +17,6 @@ use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::daemon::hardware::{self, Located};
 use crate::fuse::mountpoint::{self, Occupant};
-use crate::hal::lines::ClaimError;
 use crate::hal::{Board, Linux};
 use crate::input::Report;
 use crate::screen::Screen;
@@ -147,14 +146,12 @@ impl Examination {
             return;
         }
         let problems = self.problems;
-        for Located { config, chip, wiring } in bus {
-            for &(signal, line) in &wiring.0 {
-                if let Some(holder) = chip.as_ref().and_then(|chip| chip.holder(line)) {
-                    self.problem(anyhow!(
-                        "{}: {signal}: {}",
-                        config.name,
-                        ClaimError::Taken { line, holder }
-                    ));
+        for Located { config, finder, wiring } in bus {
+            for &(signal, line) in wiring.0.iter().filter(|(signal, _)| !signal.is_input()) {
+                if let Some(Err(held)) =
+                    finder.chip_of(line).map(|chip| chip.require_free(line.offset))
+                {
+                    self.problem(anyhow!("{}: {signal}: {held}", config.name));
                 }
             }
         }
@@ -167,16 +164,16 @@ impl Examination {
             hardware::panels(&lit, board),
         );
         for (display, mut panel) in bus.iter().zip(panels.unwrap_or_default()) {
-            self.try_sensors(display, board).unwrap_or_else(|error| self.problem(error));
+            self.try_sensors(display.config, board);
             let name = &display.config.name;
             self.try_panel(display, &mut panel)
                 .unwrap_or_else(|error| self.problem(anyhow!("{name}: {error}")));
         }
     }
 
-    fn try_sensors(&mut self, display: &Located, board: &dyn Board) -> Result<()> {
-        for (part, mut sensor) in display.sensors(board)? {
-            let what = format!("{}: {part}", display.config.name);
+    fn try_sensors(&mut self, display: &DisplayConfig, board: &dyn Board) {
+        for (part, mut sensor) in hardware::sensors(display, board) {
+            let what = format!("{}: {part}", display.name);
             sensor.step(&mut |report| {
                 if let Report::Health(outcome) = report {
                     self.check(
@@ -186,7 +183,6 @@ impl Examination {
                 }
             });
         }
-        Ok(())
     }
 
     fn try_panel(&mut self, display: &Located, panel: &mut Panel) -> io::Result<()> {

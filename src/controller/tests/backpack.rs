@@ -80,7 +80,7 @@ fn a_repaint_is_a_few_transfers_of_four_bytes_a_character() {
 fn the_backlight_follows_the_frame_and_never_flickers() {
     for board in &BACKPACK_BOARDS {
         let (mut rig, backpack) = behind(board, 100_000);
-        let line = Line(board.backlight.into());
+        let line = Line::from(u32::from(board.backlight));
         for (backlight, level) in
             [(Brightness::OFF, !board.backlight_active), (Brightness::FULL, board.backlight_active)]
         {

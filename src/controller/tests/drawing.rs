@@ -2,9 +2,8 @@ use parking_lot::Mutex;
 
 use super::*;
 use crate::hal::lines::Level::{High, Low};
-use crate::hal::lines::{ClaimError, Confirmed, Inputs, Level, Line, Outputs};
+use crate::hal::lines::Line;
 use crate::screen::frame::Cell;
-use crate::sim::gpio::SimChip;
 
 fn seeds() -> impl Strategy<Value = Vec<u64>> {
     prop::collection::vec(any::<u64>(), 1..12)
@@ -70,7 +69,7 @@ fn two_encoded_selects_reach_the_thirds_of_a_192x64() {
         frame.dots.set(x, 0, true);
         rig.show(&frame);
         let circuit = rig.probe.circuit.lock();
-        assert_eq!([26, 4].map(|line| circuit.level(Line(line)).unwrap()), levels);
+        assert_eq!([26, 4].map(|line| circuit.level(Line::from(line)).unwrap()), levels);
     }
 }
 
@@ -124,48 +123,16 @@ fn wait_scale_serves_a_slow_clone() {
     assert_eq!((outcome(1.0), outcome(3.0)), (false, true));
 }
 
-/// A chip as `hal::gpio` presents a Pi 5's.
-struct Confirming(SimChip);
-
-impl Chip for Confirming {
-    fn id(&self) -> String {
-        self.0.id()
-    }
-    fn line_count(&self) -> u32 {
-        self.0.line_count()
-    }
-    fn holder(&self, line: Line) -> Option<String> {
-        self.0.holder(line)
-    }
-    fn line_named(&self, name: &str) -> Option<Line> {
-        self.0.line_named(name)
-    }
-    fn outputs(&self, lines: &[(Line, Level)]) -> Result<Box<dyn Outputs>, ClaimError> {
-        Ok(Box::new(Confirmed(self.0.outputs(lines)?)))
-    }
-    fn inputs(&self, lines: &[Line]) -> Result<Box<dyn Inputs>, ClaimError> {
-        self.0.inputs(lines)
-    }
-}
-
 #[test]
 fn reading_back_keeps_a_pi_5_from_bunching_the_edges() {
-    let works = |confirmed: bool| {
-        let setup = Setup::of("agm12864a");
-        let bench = Bench::new(
-            Time::ticking(Duration::from_nanos(19)),
-            Calls { cost: Duration::from_nanos(300), posted: true },
-        );
-        let probe = bench.attach(None, setup.module, setup.wiring());
-        let chip: Box<dyn Chip> = if confirmed {
-            Box::new(Confirming(bench.gpio(None)))
-        } else {
-            Box::new(bench.gpio(None))
-        };
-        let mut rig =
-            Rig { panel: setup.panel_on(&*chip, &bench), module: setup.module, bench, probe };
+    let works = |label: &str| {
+        let setup = Setup { posted: true, call_ns: 300, ..Setup::of("agm12864a") };
+        let bench = setup.bench();
+        bench.gpio.with_chip(ChipId(0), |chip| chip.label = label.into());
+        let probe = bench.attach(setup.module, setup.wiring());
+        let mut rig = Rig { panel: setup.panel(&bench), module: setup.module, bench, probe };
         let frame = rig.text("Pi 5");
         rig.panel.show(&frame).is_ok() && rig.probe.glass() == frame
     };
-    assert_eq!((works(false), works(true)), (false, true));
+    assert_eq!(["pinctrl-bcm2711", "pinctrl-rp1", "unknown"].map(works), [false, true, true]);
 }

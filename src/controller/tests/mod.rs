@@ -1,6 +1,7 @@
 //! The drivers against the simulator, on the virtual clock.
 
 mod backpack;
+mod chips;
 mod drawing;
 mod healing;
 mod reading;
@@ -15,7 +16,8 @@ use super::panel::{Panel, Progress};
 use crate::bus::parallel::Bus;
 use crate::bus::port::{Options, Port};
 use crate::hal::Board;
-use crate::hal::lines::Chip;
+use crate::hal::gpio::Finder;
+use crate::hal::lines::ChipId;
 use crate::model::{Family, MODELS, Model, Module};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
@@ -24,7 +26,7 @@ use crate::screen::font;
 use crate::screen::frame::{CursorShape, Frame};
 use crate::screen::rotation::Rotation;
 use crate::screen::terminal::Position;
-use crate::sim::gpio::Calls;
+use crate::sim::gpio::{Calls, SimChip};
 use crate::sim::ic::Counts;
 use crate::sim::time::Time;
 use crate::sim::{Bench, Probe};
@@ -47,16 +49,20 @@ pub struct Setup {
     pub encoded_selects: bool,
     pub reads: bool,
     pub wait_scale: f64,
+    /// How many GPIO chips the wires are spread over.
+    pub chips: u32,
+    /// Writes queue up, as on a Pi 5.
+    pub posted: bool,
     pub call_ns: u64,
     pub tick_ns: u64,
 }
 
 impl std::fmt::Debug for Setup {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let Self { module, narrow, reads, call_ns, tick_ns, .. } = self;
+        let Self { module, narrow, reads, chips, call_ns, tick_ns, .. } = self;
         write!(
             f,
-            "{} {} narrow={narrow} reads={reads} call={call_ns}ns tick={tick_ns}ns",
+            "{} {} narrow={narrow} reads={reads} chips={chips} call={call_ns}ns tick={tick_ns}ns",
             module.model.name, module.size
         )
     }
@@ -72,6 +78,8 @@ impl Setup {
             encoded_selects: false,
             reads: false,
             wait_scale: 1.0,
+            chips: 1,
+            posted: false,
             call_ns: 1500,
             tick_ns: 19,
         }
@@ -101,11 +109,13 @@ impl Setup {
         .collect()
     }
 
-    /// This with or without reads, on a board with free calls, a Pi 4 or a Pi Zero.
+    /// This with or without reads, on one chip or several, with free calls or those of a Pi 4 or a Zero.
     pub fn variations(self) -> impl Strategy<Value = Self> {
         let boards = prop::sample::select(vec![(0, 1), (0, 1000), (1500, 19), (20_000, 1000)]);
-        (any::<bool>(), boards).prop_map(move |(reads, (call_ns, tick_ns))| Self {
+        let chips = prop::sample::select(vec![1, 1, 2, 4]);
+        (any::<bool>(), chips, boards).prop_map(move |(reads, chips, (call_ns, tick_ns))| Self {
             reads,
+            chips,
             call_ns,
             tick_ns,
             ..self
@@ -118,7 +128,7 @@ impl Setup {
         let wiring =
             Wiring::new(25, 15, &data[if self.narrow { 4 } else { 0 }..]).with(Signal::Rw, 18);
         let size = self.module.size;
-        match self.module.model.family {
+        let mut wiring = match self.module.model.family {
             Family::Hd44780 if size.width * size.height > 80 => wiring.with(Signal::E2, 14),
             Family::Hd44780 => wiring,
             Family::Ks0108 => (0..size.width / 64 - usize::from(self.encoded_selects))
@@ -128,23 +138,29 @@ impl Setup {
             Family::Lc7981 => {
                 wiring.with(Signal::Select(0), 26).with(Signal::DispOff, 23).with(Signal::Reset, 22)
             }
+        };
+        for (_, line) in &mut wiring.0 {
+            line.chip = ChipId(line.offset % self.chips);
         }
+        wiring
     }
 
     pub fn bench(&self) -> Bench {
-        Bench::new(
+        let bench = Bench::new(
             Time::ticking(Duration::from_nanos(self.tick_ns)),
-            Calls { cost: Duration::from_nanos(self.call_ns), posted: false },
-        )
+            Calls { cost: Duration::from_nanos(self.call_ns), posted: self.posted },
+        );
+        if self.posted {
+            bench.gpio.with_chip(ChipId(0), |chip| chip.label = "pinctrl-rp1".into());
+        }
+        let bank = |n| SimChip::new(&format!("bank{n}"), format!("/dev/gpiochip{n}"));
+        bench.gpio.chips.lock().extend((1..self.chips).map(bank));
+        bench
     }
 
     /// What a daemon does at start.
     pub fn panel(&self, bench: &Bench) -> Panel {
-        self.panel_on(&bench.gpio(None), bench)
-    }
-
-    pub fn panel_on(&self, chip: &dyn Chip, bench: &Bench) -> Panel {
-        let bus = Bus::claim(chip, &[&self.wiring()], bench.clock()).unwrap();
+        let bus = Bus::claim(&Finder::new(bench.gpio()), &[&self.wiring()], bench.clock()).unwrap();
         let options =
             Options { wait_scale: self.wait_scale, may_read: self.reads, backlight: None };
         let port =
@@ -154,7 +170,7 @@ impl Setup {
 
     pub fn rig(self) -> Rig {
         let bench = self.bench();
-        let probe = bench.attach(None, self.module, self.wiring());
+        let probe = bench.attach(self.module, self.wiring());
         Rig { panel: self.panel(&bench), module: self.module, bench, probe }
     }
 }
