@@ -114,7 +114,8 @@ life_cycle() {
     check "and leaves no mount or folder" sh -c "! grep ^lcdfs /proc/mounts && test ! -e $lcd -a ! -e '$panel'"
     exec 3>&- 4<&-
 
-    gpioset --mode=signal 0 24=0 &
+    # libgpiod 2 changed its arguments.
+    if gpioset --help | grep -q -e --mode; then gpioset --mode=signal 0 24=0 & else gpioset --chip 0 24=0 & fi
     check "a line that is taken is named, with its holder" soon sh -c "lcdfs doctor | grep -q 'E: GPIO24 is held by .gpioset'"
     check "by run as well" sh -c "timeout 20 lcdfs run 2>&1 | grep -q 'GPIO24 is held by .gpioset'"
     kill $! && wait $!
@@ -144,12 +145,13 @@ devices() {
         echo 'backlight = { pwm = "pwmchip0", channel = 0 }'
         echo 'buttons = { ok = 17 }'
         printf '[display.i2c]\nmodel = "hd44780"\ni2c = {}\n'
-        printf '[display.spi]\nmodel = "lc7981"\nrs = 25\ne = 18\ndata = [5, 6, 12, 13, 16, 19, 20, 21]\n'
+        printf '[display.spi]\nmodel = "lc7981"\nrs = 25\ne = 4\ndata = [5, 6, 12, 13, 16, 19, 20, 21]\n'
         echo 'heal_every = 0'
         echo 'touch = { chip = "ads7846" }'
     } >$conffile
     systemctl restart lcdfs
     check "a touch comes through evdev" sh -c "timeout 30 grep -q -m1 '^32 48 down' '$panel/touch'"
+    check "and PWM has waited for udev without a fault" not logged err pwm
     echo 50 >"$panel/backlight"
     check "PWM dims the backlight" soon grep -qx 92093 /sys/class/pwm/pwmchip0/pwm0/duty_cycle
     check "I2C gets as far as a transfer" soon grep -q 'last_error=.*0x27 on /dev/i2c-1' /mnt/i2c/status
@@ -158,6 +160,34 @@ devices() {
     check "calibration is stored" soon test -s /var/lib/lcdfs/panel.calibration
     kill $!
     cp lcdfs.toml $conffile
+}
+
+# As if the distribution had this rule, under this number, when the package was installed.
+other_rule() {
+    rm -f /etc/udev/rules.d/*-other.rules
+    echo "ACTION==\"add\", SUBSYSTEM==\"gpio\", KERNEL==\"gpiochip*\", GROUP=\"$2\", MODE=\"0660\"" >"/etc/udev/rules.d/$1-other.rules"
+    dpkg -i "$DEB" >/dev/null
+    check "rule $1 keeps the chip for $2" [ "$(stat -c %G /dev/gpiochip0)" = "$2" ]
+    check "and the service drives it" soon sh -c "echo $1 >$lcd/line1 && sync $lcd/line1"
+}
+
+other_systems() {
+    other_rule 55 dialout
+    other_rule 99 plugdev
+    rm /etc/udev/rules.d/*-other.rules
+
+    sed -i 's/heal_every = 0/heal_every = 9/' $conffile
+    check "doctor says to restart after a change" sh -c 'lcdfs doctor | grep -q "PROBLEM.*systemctl restart"'
+    cp lcdfs.toml $conffile
+    systemctl stop lcdfs
+    chgrp root /dev/gpiochip0
+    check "doctor judges access as the service's user" sh -c 'lcdfs doctor | grep -q "PROBLEM.*lcdfs.* /dev/gpiochip0"'
+    chgrp gpio /dev/gpiochip0
+
+    RUNTIME_DIRECTORY=/tmp ./lcdfs-armhf run 2>/dev/null &
+    check "the armhf program drives the glass" soon sh -c "test -e '$panel/status' && echo 32-bit >$lcd/line1"
+    expect_glass armhf
+    kill $! && wait $!
 }
 
 after_reboot() {
@@ -175,6 +205,7 @@ if [ "$BOOT" = 1 ]; then
     fresh_install
     first_use
     life_cycle
+    other_systems
     devices
     [ $failed = 1 ] || touch "$OUT/reboot"
 else
