@@ -30,7 +30,7 @@ complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "run" -d 'Run the daemon
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "demo" -d 'Mount a simulated module and draw it in the terminal'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "models" -d 'List the models'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "example" -d 'Print a working configuration for a model'
-complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "check" -d 'Validate the configuration and print the wiring, without touching hardware'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "check" -d 'Validate the configuration and print the wiring, without driving any pin'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "doctor" -d 'Explain why a display is blank or wrong'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "calibrate" -d 'Calibrate the touch panel of a mounted display'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l config -d 'The configuration' -r -F

@@ -3,34 +3,37 @@
 use anyhow::Result;
 
 use crate::config::{Config, DisplayConfig};
+use crate::daemon::inspection::Inspection;
+use crate::hal::gpio::{Address, LineName};
 use crate::hal::lines::Level;
-use crate::hal::pi;
-use crate::model::Pin;
+use crate::hal::{Board, pi};
+use crate::model::{Family, Pin};
 use crate::screen::text::printable;
 use crate::wiring::{Signal, TouchSource};
 
-pub fn report(config: &Config) -> Result<String> {
+/// The warnings go to the log.
+pub fn report(config: &Config, board: &dyn Board) -> Result<String> {
+    let mut inspection = Inspection::new(board);
+    inspection.findings(config)?.log();
     let mut sections = Vec::new();
     for display in &config.displays {
         display.gid()?;
-        sections.push(describe(display));
+        let notes: String = notes(display).iter().map(|note| printable(note) + "\n").collect();
+        sections.push(notes + "\n" + &Table::new(display, &mut inspection).text());
     }
     Ok(sections.join("\n"))
 }
 
-fn describe(display: &DisplayConfig) -> String {
+fn notes(display: &DisplayConfig) -> Vec<String> {
     let DisplayConfig { name, module, connections, mount, .. } = display;
     let mut notes =
         vec![format!("{name}: {} {} at {}", module.model.name, module.size, mount.display())];
-    notes.extend(
-        connections.backpack.iter().map(|(at, board)| format!("Backpack: {}, {at}", board.name)),
-    );
-    notes.extend(
-        connections
-            .pwm
-            .iter()
-            .map(|pwm| format!("Backlight: channel {} of {}", pwm.channel, pwm.chip.display())),
-    );
+    if let Some((at, board)) = &connections.backpack {
+        notes.push(format!("Backpack: {}, {at}", board.name));
+    }
+    if let Some(pwm) = &connections.pwm {
+        notes.push(format!("Backlight: channel {} of {}", pwm.channel, pwm.chip.display()));
+    }
     notes.extend(connections.touch.iter().map(|source| match source {
         TouchSource::Ads7846(device) => {
             format!("Touch: ADS7846 or XPT2046 on {}", device.display())
@@ -42,64 +45,194 @@ fn describe(display: &DisplayConfig) -> String {
     }));
     if connections.read {
         notes.push(
-            "The module is read: without a level shifter, its 5 V destroys the Pi's pins.".into(),
+            "The module is read: without a level shifter, its 5 V destroys the board's pins."
+                .into(),
+        );
+    }
+    notes
+}
+
+type Row = [String; 4];
+
+struct Table<'a> {
+    display: &'a DisplayConfig,
+    inspection: &'a mut Inspection,
+    /// Followed on another board, a Pi's pin numbers can reverse the supply.
+    is_for_a_pi: bool,
+}
+
+impl<'a> Table<'a> {
+    fn new(display: &'a DisplayConfig, inspection: &'a mut Inspection) -> Self {
+        let wires = &display.connections.wiring.0;
+        let is_for_a_pi = match wires[..] {
+            [] => inspection.may_be_a_pi(),
+            _ => wires.iter().any(|(_, spec)| inspection.on_the_header(&spec.address).is_some()),
+        };
+        Self { display, inspection, is_for_a_pi }
+    }
+
+    fn text(mut self) -> String {
+        let last = if self.is_for_a_pi { "Pi header pin" } else { "Connect to" };
+        let mut rows = vec![["Module pin", "Signal", "GPIO", last].map(String::from)];
+        rows.extend(self.backpack());
+        for (number, pin) in self.pins() {
+            rows.push(self.row(number.map_or("-".into(), |number| number.to_string()), pin));
+        }
+        super::table(&rows)
+    }
+
+    /// The module's pins, with their numbers where those are known, and then all other wires.
+    fn pins(&self) -> Vec<(Option<usize>, Pin)> {
+        let DisplayConfig { module, connections, .. } = self.display;
+        // A 40x4's connector is not the usual one.
+        let is_known =
+            !module.model.connector.is_empty() && connections.wiring.get(Signal::E2).is_none();
+        let mut pins: Vec<_> = match &connections.backpack {
+            Some(_) => Vec::new(),
+            None if is_known => {
+                module.model.pins().map(|(number, pin)| (Some(number), pin)).collect()
+            }
+            None => to_be_tied(module.model.family).into_iter().map(|pin| (None, pin)).collect(),
+        };
+        for &(signal, _) in &connections.wiring.0 {
+            if pins.iter().all(|&(_, pin)| pin != Pin::Signal(signal)) {
+                pins.push((None, Pin::Signal(signal)));
+            }
+        }
+        pins
+    }
+
+    fn backpack(&self) -> Vec<Row> {
+        let Some((at, _)) = &self.display.connections.backpack else { return Vec::new() };
+        let shifted = |pin, name| {
+            let is_on_the_header = self.is_for_a_pi && at.device.as_os_str() == "/dev/i2c-1";
+            let place =
+                if is_on_the_header { format!("{pin} ({name})") } else { String::from(name) };
+            place + ", through a level shifter"
+        };
+        let wires = [
+            ("GND", self.supply(6, "ground")),
+            ("VCC", self.supply(2, "5 V")),
+            ("SDA", shifted(3, "SDA")),
+            ("SCL", shifted(5, "SCL")),
+        ];
+        wires.map(|(name, to)| ["-".into(), name.into(), "-".into(), to]).into()
+    }
+
+    fn row(&mut self, number: String, pin: Pin) -> Row {
+        let (ground, five_volts) = (self.supply(6, "ground"), self.supply(2, "5 V"));
+        let (name, to) = match pin {
+            Pin::Signal(signal) => return self.signal_row(number, signal),
+            Pin::Ground => ("VSS", ground),
+            Pin::Supply => ("VDD", five_volts),
+            Pin::Contrast => ("V0", "none: the contrast potentiometer's wiper".into()),
+            Pin::NegativeSupply => ("VEE", "none: negative, for the potentiometer only".into()),
+            Pin::Anode => ("LED+", self.supply(4, "5 V") + ", through a resistor"),
+            Pin::Cathode => ("LED-", self.supply(9, "ground") + ", or the backlight's transistor"),
+            Pin::DataBus | Pin::Unconnected => ("NC", "none".into()),
+        };
+        [number, name.into(), "-".into(), to]
+    }
+
+    fn signal_row(&mut self, number: String, signal: Signal) -> Row {
+        let DisplayConfig { module, connections, .. } = self.display;
+        let name = match signal {
+            Signal::Button(index) => format!("button {}", connections.buttons[index]),
+            _ => signal.to_string(),
+        };
+        let Some(spec) = connections.wiring.get(signal) else {
+            let to = match signal {
+                Signal::Data(_) => "none".into(),
+                Signal::Rw => self.supply(6, "ground"),
+                Signal::Select(_) if module.select_active == Level::Low => self.supply(6, "ground"),
+                _ => self.supply(2, "5 V"),
+            };
+            return [number, name, "-".into(), to];
+        };
+        let on_the_header = self.inspection.on_the_header(&spec.address);
+        let line = match (&spec.address, on_the_header) {
+            (Address { name: LineName::Offset(offset), chip: Some(chip), .. }, None) => {
+                format!("{offset} of {chip}")
+            }
+            (Address { name, .. }, _) => name.to_string(),
+        };
+        let pin = on_the_header.and_then(pi::pin_of).map_or("-".into(), |pin| pin.to_string());
+        [number, name, printable(&line), pin]
+    }
+
+    fn supply(&self, pi_pin: u8, name: &str) -> String {
+        if self.is_for_a_pi { format!("{pi_pin} ({name})") } else { name.into() }
+    }
+}
+
+/// For a module whose connector is not known. R/W is first: left floating, it means "read".
+fn to_be_tied(family: Family) -> Vec<Pin> {
+    let signals: &[Signal] = match family {
+        Family::Hd44780 => &[Signal::Rw],
+        Family::Ks0108 => &[Signal::Rw, Signal::Reset],
+        Family::Lc7981 => &[Signal::Rw, Signal::Reset, Signal::DispOff, Signal::Select(0)],
+    };
+    let mut pins: Vec<Pin> = signals.iter().copied().map(Pin::Signal).collect();
+    pins.extend([Pin::Ground, Pin::Supply, Pin::Contrast]);
+    pins.extend(family.is_graphic().then_some(Pin::NegativeSupply));
+    pins.extend([Pin::Anode, Pin::Cathode]);
+    pins
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::config::example;
+    use crate::daemon::tests::{USUAL, beaglebone, board, config};
+    use crate::model::Model;
+
+    fn of_example(model: &str) -> String {
+        let config = Config::parse("example", example(Model::find(model).unwrap()).as_bytes());
+        report(&config.unwrap(), &board(&[&["pinctrl-rp1"]])).unwrap()
+    }
+
+    #[test]
+    fn the_wiring_page_has_the_tables_that_check_prints() {
+        let page = include_str!("../../docs/wiring.md");
+        for model in ["wh2004l-ct", "wh0802a-ct", "wdg0151", "agm12864a", "wg16080a"] {
+            let report = of_example(model);
+            let table = report.split_once("\n\n").unwrap().1;
+            assert!(page.contains(table), "docs/wiring.md should have:\n{table}");
+        }
+    }
+
+    #[test]
+    fn a_generic_modules_table_starts_with_what_must_be_tied() {
+        let report = of_example("lc7981");
+        assert_eq!(
+            report.lines().skip(3).take(4).collect::<Vec<_>>(),
+            [
+                "-           R/W      -       6 (ground)",
+                "-           RESET    -       2 (5 V)",
+                "-           DISPOFF  -       2 (5 V)",
+                "-           CS1      -       6 (ground)",
+            ]
         );
     }
 
-    // A 40x4's connector is not the usual one, and a backpack is already on its module.
-    let has_usual_connector =
-        connections.backpack.is_none() && connections.wiring.get(Signal::E2).is_none();
-    let pins: Vec<(usize, Pin)> = module.model.pins().filter(|_| has_usual_connector).collect();
-    let others = connections.wiring.0.iter().map(|&(signal, _)| Pin::Signal(signal));
-    let others = others
-        .filter(|&other| pins.iter().all(|&(_, pin)| pin != other))
-        .map(|pin| row(display, "-".into(), pin));
-    let rows: Vec<_> = pins
-        .iter()
-        .map(|&(number, pin)| row(display, number.to_string(), pin))
-        .chain(others)
-        .collect();
-
-    let heading = ["Module pin", "Signal", "GPIO", "Pi header pin"].map(String::from);
-    let table = if rows.is_empty() {
-        String::new()
-    } else {
-        format!("\n{}", super::table(&[vec![heading], rows].concat()))
-    };
-    notes.iter().map(|note| printable(note) + "\n").collect::<String>() + &table
-}
-
-fn row(display: &DisplayConfig, number: String, pin: Pin) -> [String; 4] {
-    let fixed = |name: &str, to: &str| [number.clone(), name.into(), "-".into(), to.into()];
-    let signal = match pin {
-        Pin::Signal(signal) => signal,
-        Pin::Ground => return fixed("VSS", "6 (ground)"),
-        Pin::Supply => return fixed("VDD", "2 (5 V)"),
-        Pin::Contrast => return fixed("V0", "none: the contrast potentiometer's wiper"),
-        Pin::NegativeSupply => return fixed("VEE", "none: negative, for the potentiometer only"),
-        Pin::Anode => return fixed("LED+", "4 (5 V), through a resistor"),
-        Pin::Cathode => return fixed("LED-", "9 (ground), or the backlight's transistor"),
-        Pin::DataBus | Pin::Unconnected => return fixed("NC", "none"),
-    };
-    let connections = &display.connections;
-    let name = match signal {
-        Signal::Button(index) => format!("button {}", connections.buttons[index]),
-        _ => signal.to_string(),
-    };
-    let Some(spec) = connections.wiring.get(signal) else {
-        let is_tied_low = signal == Signal::Rw
-            || (matches!(signal, Signal::Select(_)) && display.module.select_active == Level::Low);
-        return fixed(
-            &name,
-            if matches!(signal, Signal::Data(_)) {
-                "none"
-            } else if is_tied_low {
-                "6 (ground)"
-            } else {
-                "2 (5 V)"
-            },
-        );
-    };
-    let header_pin = spec.address.on_a_pi().and_then(pi::pin_of).map(|pin| pin.to_string());
-    [number, name, spec.address.name.to_string(), header_pin.unwrap_or("-".into())]
+    #[test]
+    fn header_pins_are_printed_only_for_a_pis_chip() {
+        let (pi, desk, a20) = (board(&[&["pinctrl-bcm2711"]]), board(&[]), board(&[&["sunxi"]]));
+        let on = |chip| format!("chip = '{chip}'\n{USUAL}");
+        let cases = [
+            (&pi, on("/dev/gpiochip0"), true),
+            (&desk, USUAL.into(), true),
+            (&desk, "i2c = {}".into(), true),
+            (&desk, on("pinctrl-rp1"), true),
+            (&desk, on("pinctrl-sunxi"), false),
+            (&pi, on("gpio-0-31"), false),
+            (&a20, USUAL.into(), false),
+            (&a20, "i2c = {}".into(), false),
+            (&beaglebone(), USUAL.into(), false),
+        ];
+        for (machine, keys, has_pins) in cases {
+            let report = report(&config(&keys), machine).unwrap();
+            assert_eq!(["Pi header", "2 (5 V)"].map(|pins| report.contains(pins)), [has_pins; 2]);
+        }
+    }
 }

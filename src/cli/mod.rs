@@ -20,6 +20,7 @@ use anyhow::Result;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use crate::config::{self, Config, Fault};
+use crate::hal::Linux;
 use crate::model::{MODELS, Model};
 use crate::screen::text::printable;
 
@@ -56,7 +57,7 @@ enum Command {
         #[arg(value_parser = ModelName)]
         model: &'static Model,
     },
-    /// Validate the configuration and print the wiring, without touching hardware
+    /// Validate the configuration and print the wiring, without driving any pin
     Check(ConfigFile),
     /// Explain why a display is blank or wrong
     Doctor(ConfigFile),
@@ -141,7 +142,7 @@ fn execute(command: Command) -> Result<()> {
         Command::Demo { model, mount } => demo::run(model, &mount),
         Command::Models => print(&models::list()),
         Command::Example { model } => print(config::example(model)),
-        Command::Check(file) => print(&check::report(&file.load()?)?),
+        Command::Check(file) => print(&check::report(&file.load()?, &Linux::default())?),
         Command::Doctor(file) => doctor::run(&file.load()?),
         Command::Calibrate { mount } => calibrate::run(&mount),
         Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),

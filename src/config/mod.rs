@@ -41,6 +41,9 @@ const MAX_DISPLAYS: usize = 256;
 #[derive(Debug)]
 pub struct Config {
     pub displays: Vec<DisplayConfig>,
+    /// Its full path; empty if it is from no file.
+    pub file: PathBuf,
+    pub digest: String,
     whole: Place,
 }
 
@@ -66,7 +69,8 @@ pub struct DisplayConfig {
 
 impl Config {
     pub fn load(path: &Path) -> Result<Self, Fault> {
-        Self::from_source(&Source::read(path)?)
+        let config = Self::from_source(&Source::read(path)?)?;
+        Ok(Self { file: path.canonicalize().unwrap_or(path.into()), ..config })
     }
 
     pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, Fault> {
@@ -95,7 +99,7 @@ impl Config {
         // Once the chips are open this is done again, since a line can be spelt in several ways.
         check_lines(&displays, |spec| Some(spec.plain_spelling()))?;
         clashes::check_devices(&displays)?;
-        Ok(Self { displays, whole: source.whole() })
+        Ok(Self { displays, file: PathBuf::new(), digest: source.digest(), whole: source.whole() })
     }
 
     /// The file that a fresh install has is valid, but there is nothing to do with it.

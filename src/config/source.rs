@@ -1,6 +1,7 @@
 //! The file's bytes, however an editor saved them, to a TOML document.
 
 use std::fs::File;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
@@ -57,6 +58,13 @@ impl Source {
     pub fn place(&self, offset: usize, key: &str) -> Place {
         let line = 1 + self.line_starts.partition_point(|&start| start <= offset);
         Place { file: self.file.clone(), line: Some(line), key: key.chars().take(64).collect() }
+    }
+
+    /// The same for any two files that differ only in comments and layout.
+    pub fn digest(&self) -> String {
+        let mut hasher = DefaultHasher::new();
+        self.text.parse::<toml::Table>().unwrap_or_default().to_string().hash(&mut hasher);
+        format!("{:016x}", hasher.finish())
     }
 
     pub fn parse(&self) -> Result<DeTable<'_>, Fault> {

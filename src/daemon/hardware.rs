@@ -10,7 +10,7 @@ use crate::bus::backlight::Backlight;
 use crate::bus::backpack::Backpack;
 use crate::bus::parallel::Bus;
 use crate::bus::port::{Options, Port};
-use crate::config::{self, Config, DisplayConfig};
+use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::files::Part;
 use crate::hal::Board;
@@ -45,7 +45,6 @@ pub fn locate<'a>(config: &'a Config, board: &dyn Board) -> Result<Vec<Located<'
         }
         wirings.push(Wiring(wires));
     }
-    config::check_lines(&config.displays, |spec| finder.find(&spec.address).ok())?;
     let finder = Arc::new(finder);
     let located = config.displays.iter().zip(wirings);
     Ok(located.map(|(config, wiring)| Located { config, finder: finder.clone(), wiring }).collect())

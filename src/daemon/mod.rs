@@ -2,6 +2,7 @@
 
 mod greeting;
 pub mod hardware;
+pub mod inspection;
 pub mod memory;
 pub mod simulation;
 pub mod store;
@@ -30,6 +31,7 @@ use crate::hal::{Board, Linux};
 use crate::input::Sensor;
 use crate::screen::Screen;
 use hardware::Located;
+use inspection::Inspection;
 use simulation::Simulation;
 use store::Store;
 use timekeeper::Timekeeper;
@@ -78,6 +80,12 @@ impl Daemon {
     pub fn start(config: &Config, mut options: Options) -> Result<Self> {
         let linux = Linux::default();
         let board: &dyn Board = options.simulation.map_or(&linux, |simulation| &simulation.bench);
+        let findings = Inspection::new(board).findings(config)?;
+        findings.log();
+        // No real bus can suffer from a simulated claim.
+        if let (Some(refusal), None) = (findings.refusal, options.simulation) {
+            return Err(refusal.into());
+        }
         let displays = hardware::locate(config, board)?;
         for display in &config.displays {
             if display.gid()?.is_none() {
@@ -170,6 +178,8 @@ fn open_files(
         let bus = buses.iter().take_while(|bus| !bus.contains(&index)).count();
         let setup = Setup {
             name: name.clone(),
+            config_file: config.file.display().to_string(),
+            config_digest: config.digest.clone(),
             legacy_encoding: display.legacy_encoding,
             alert_time: display.alert_time,
             has_backlight: connections.has_backlight(),

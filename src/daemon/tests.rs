@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::hardware::{self, Located};
+use super::inspection::Inspection;
 use crate::config::{Config, Fault};
 use crate::hal::lines::ChipId;
 use crate::input::Report;
@@ -44,7 +45,8 @@ fn rs(bench: &Bench, chip: Option<&str>, spelling: &str) -> String {
     let others = "{ chip = 'gpiochip0', line = 90 }";
     let data = [1, 2, 3, 4].map(|n| others.replace("90", &format!("9{n}"))).join(", ");
     let config = config(&format!("{chip}\nrs = {spelling}\ne = {others}\ndata = [{data}]"));
-    match hardware::locate(&config, bench) {
+    let findings = Inspection::new(bench).findings(&config).map_err(anyhow::Error::from);
+    match findings.and_then(|_| hardware::locate(&config, bench)) {
         Ok(displays) => {
             let line = displays[0].wiring.0[0].1;
             format!("{}/{}", line.chip.0, line.offset)

@@ -7,6 +7,7 @@ use nix::errno::Errno;
 use super::Files;
 use super::health::Part;
 use super::node::Node;
+use crate::screen::text::printable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Access {
@@ -121,6 +122,8 @@ impl Files {
         );
         lines.push(format!("frames={}\nheals={}", health.frames, health.heals));
         lines.extend(setup.reads.then(|| format!("damaged_bytes={}", health.damaged_bytes)));
+        lines.push(format!("config_file={}", printable(&setup.config_file)));
+        lines.push(format!("config_digest={}", setup.config_digest));
         lines.push(format!("last_error={}", health.last_error));
         lines.join("\n")
     }

@@ -50,6 +50,9 @@ pub type Finger = Box<dyn Fn([f64; 2]) -> bool + Send>;
 #[derive(Default)]
 pub struct Setup {
     pub name: String,
+    /// With the digest, it lets `doctor` tell that the file has changed since the start.
+    pub config_file: String,
+    pub config_digest: String,
     pub legacy_encoding: Option<&'static Encoding>,
     pub alert_time: Duration,
     pub has_backlight: bool,

@@ -54,7 +54,7 @@ fn unescape(path: &[u8]) -> PathBuf {
 }
 
 /// As the mount table would spell it, even if it is a dead mount that cannot be looked at.
-fn resolved(path: &Path) -> PathBuf {
+pub fn resolved(path: &Path) -> PathBuf {
     let path = fs::read_link(path).map_or(path.into(), |target| path.with_file_name(target));
     let by_parent = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(by_parent).unwrap_or(path)

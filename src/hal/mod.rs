@@ -7,6 +7,7 @@ pub mod lines;
 pub mod pi;
 pub mod pwm;
 pub mod serial;
+pub mod system;
 
 use std::io;
 use std::path::Path;
@@ -18,6 +19,7 @@ use clock::{Clock, RealClock};
 /// after a failure, so that one that comes late is a passing fault.
 pub trait Board {
     fn clock(&self) -> Arc<dyn Clock>;
+    fn system(&self) -> system::System;
     fn gpio(&self) -> Arc<dyn gpio::Gpio>;
     fn spi(&self, device: &Path) -> Box<dyn serial::Spi>;
     fn i2c(&self, device: &Path, address: u8) -> Box<dyn serial::I2c>;
@@ -36,6 +38,10 @@ impl Default for Linux {
 impl Board for Linux {
     fn clock(&self) -> Arc<dyn Clock> {
         self.0.clone()
+    }
+
+    fn system(&self) -> system::System {
+        system::System { root: Some("/".into()) }
     }
 
     fn gpio(&self) -> Arc<dyn gpio::Gpio> {

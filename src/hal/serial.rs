@@ -106,8 +106,6 @@ fn kind_of(error: &I2CError) -> io::ErrorKind {
         Some(Errno::EREMOTEIO) => io::ErrorKind::NotConnected,
         // A CP2112 says the first, and the kernel the second for a driver that declares a limit.
         Some(Errno::EINVAL | Errno::EOPNOTSUPP | Errno::EMSGSIZE) => io::ErrorKind::InvalidInput,
-        // A driver in the kernel has the address.
-        Some(Errno::EBUSY) => io::ErrorKind::ResourceBusy,
         _ => io::ErrorKind::Other,
     }
 }

@@ -31,6 +31,7 @@ use crate::hal::gpio::Gpio;
 use crate::hal::lines::Line;
 use crate::hal::pwm::Pwm;
 use crate::hal::serial::{I2c, Spi};
+use crate::hal::system::System;
 use crate::model::Module;
 use crate::screen::frame::Frame;
 use crate::wiring::{BackpackBoard, I2cAddress, TouchSource, Wiring};
@@ -45,6 +46,8 @@ use touch::TouchPanel;
 pub struct Bench {
     pub time: Time,
     pub gpio: SimGpio,
+    /// A folder that stands for `/`, with what `dev` and `sys` would have.
+    pub root: Option<PathBuf>,
     backpacks: Mutex<Vec<(I2cAddress, SimBackpack)>>,
     panels: Mutex<Vec<(TouchSource, TouchPanel)>>,
     duties: Arc<Mutex<HashMap<(PathBuf, u32), f64>>>,
@@ -72,7 +75,7 @@ impl Bench {
     pub fn new(time: Time, calls: Calls) -> Self {
         let (backpacks, panels, duties) = Default::default();
         let gpio = SimGpio::new(vec![SimChip::pi_4()], time.clone(), calls);
-        Self { time, gpio, backpacks, panels, duties }
+        Self { time, gpio, root: None, backpacks, panels, duties }
     }
 
     pub fn attach(&self, module: Module, wiring: Wiring) -> Probe {
@@ -122,6 +125,10 @@ impl Bench {
 impl Board for Bench {
     fn clock(&self) -> Arc<dyn Clock> {
         self.time.clock()
+    }
+
+    fn system(&self) -> System {
+        System { root: self.root.clone() }
     }
 
     fn gpio(&self) -> Arc<dyn Gpio> {

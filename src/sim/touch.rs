@@ -143,6 +143,11 @@ impl PanelState {
         }
     }
 
+    fn acknowledge(&self) -> io::Result<()> {
+        let no_answer = || io::Error::new(io::ErrorKind::NotConnected, "no answer");
+        if self.converter_present { Ok(()) } else { Err(no_answer()) }
+    }
+
     fn position(&self) -> [f64; 2] {
         let Orientation { swapped, mirrored } = self.orientation;
         let along = |axis: usize| self.finger[axis ^ usize::from(swapped)];
@@ -206,9 +211,7 @@ impl Spi for TouchPanel {
 impl I2c for TouchPanel {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         let mut state = self.state.lock();
-        if !state.converter_present {
-            return Err(io::Error::new(io::ErrorKind::NotConnected, "no answer"));
-        }
+        state.acknowledge()?;
         // A command and its answer are five bytes, here at 100 kHz.
         self.time.clock().sleep_until(self.time.now() + Duration::from_micros(450));
         for command in bytes {
@@ -225,7 +228,9 @@ impl I2c for TouchPanel {
     }
 
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<()> {
-        let result = (self.state.lock().conversion << 4).to_be_bytes();
+        let state = self.state.lock();
+        state.acknowledge()?;
+        let result = (state.conversion << 4).to_be_bytes();
         bytes.iter_mut().zip(result).for_each(|(byte, part)| *byte = part);
         Ok(())
     }

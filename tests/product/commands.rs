@@ -30,13 +30,18 @@ fn every_model_is_listed_and_its_example_checks_and_runs() {
 }
 
 #[test]
-fn the_wiring_page_has_the_tables_that_check_prints() {
-    let page = include_str!("../../docs/wiring.md");
-    for model in ["wh2004l-ct", "wh0802a-ct", "wdg0151", "agm12864a", "wg16080a"] {
-        let (_, report) = outcome(&mut Home::new(model, "").lcdfs(&["check"]));
-        let table = report.split_once("\n\n").unwrap().1;
-        assert!(page.contains(table), "docs/wiring.md should have:\n{table}");
-    }
+fn check_run_and_doctor_give_the_same_warning_and_go_on() {
+    let home = Home::new("wh0802a-ct", "backlight = { chip = 'pinctrl-bcm2711', line = 32 }");
+    let warning = |log: &str| {
+        log.lines()
+            .find(|line| line.starts_with("warning:") && line.contains("pin32"))
+            .map(String::from)
+    };
+    let (status, checked) = outcome(&mut home.lcdfs(&["check"]));
+    assert!(status == Some(0) && warning(&checked).is_some(), "{checked}");
+    let (_daemon, log) = home.run();
+    assert_eq!(warning(&log), warning(&checked));
+    assert_eq!(warning(&outcome(&mut home.lcdfs(&["doctor"])).1), warning(&checked));
 }
 
 #[test]

@@ -104,6 +104,39 @@ fn it_names_a_held_line_a_missing_converter_and_a_stale_mount() {
 }
 
 #[test]
+fn it_lists_the_addresses_at_which_a_missing_backpack_may_be() {
+    let home = Home::new("hd44780", "");
+    let write = |board| {
+        let text = format!("[display.lcd]\nmodel = 'hd44780'\nmount = {:?}", home.mount());
+        std::fs::write(home.config(), format!("{text}\ni2c = {{ board = '{board}' }}")).unwrap();
+    };
+    let report = |address| examine(&bench(&home, &[("i2c = {", address)])).report;
+    write("pcf8574");
+    assert!(report("i2c = { address = 0x3a,").contains("a chip answers at 0x3a; try `address"));
+    assert!(!report("i2c = {").contains("answer"));
+    write("adafruit");
+    assert!(report("i2c = { address = 0x3a,").contains("nothing answers at any address"));
+}
+
+#[test]
+fn it_says_to_restart_when_the_file_has_changed_but_not_for_a_comment() {
+    let lcd = Lcd::new("wh0802a-ct", "");
+    let text = std::fs::read_to_string(lcd.config()).unwrap();
+    for (from, to) in [("e = 24", "e = 26"), ("/lcd\"", "/moved\""), ("# Winstar", "# Our")] {
+        std::fs::write(lcd.config(), text.replace(from, to)).unwrap();
+        let mut doctor = lcd.spawn("exec lcdfs doctor --config ../lcdfs.toml");
+        let says_so = loop {
+            match doctor.line() {
+                line if line.contains("PROBLEM") => break line.contains("restart it"),
+                line if line.contains("The glass should show") => break false,
+                _ => {}
+            }
+        };
+        assert_eq!(says_so, !from.starts_with('#'), "{to}");
+    }
+}
+
+#[test]
 fn on_a_running_display_it_uses_the_files_and_puts_the_screen_back() {
     let lcd = Lcd::new("wh0802a-ct", "");
     lcd.sh(r"printf 'a\tb\n' > line1; echo 30 > bar2; echo off > power");

@@ -1,9 +1,12 @@
 //! `lcdfs doctor`: checks what each display needs, then shows a test picture on it.
 
+mod access;
+mod backpack;
 mod memory;
 pub mod picture;
 
 use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -16,6 +19,7 @@ use super::signals::Signals;
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::daemon::hardware::{self, Located};
+use crate::daemon::inspection::Inspection;
 use crate::fuse::mountpoint::{self, Occupant};
 use crate::hal::{Board, Linux};
 use crate::input::Report;
@@ -23,6 +27,7 @@ use crate::screen::Screen;
 use crate::screen::frame::Brightness;
 use crate::screen::text::printable;
 use crate::wiring::Signal;
+use access::ServiceUser;
 
 /// How long the picture stays on a running display if nobody is there to press Enter.
 const UNATTENDED: Duration = Duration::from_secs(3);
@@ -63,9 +68,25 @@ pub struct Examination {
 
 impl Examination {
     pub fn of(&mut self, config: &Config, board: &dyn Board) {
-        self.say("ok", "the configuration is valid");
+        let findings = Inspection::new(board).findings(config).map_err(Into::into);
+        let Some(findings) = self.check("the configuration is valid", findings) else { return };
+        findings.log();
+        if let Some(refusal) = findings.refusal {
+            return self.problem(refusal.into());
+        }
+        if !findings.warnings.is_empty() {
+            self.say("note", "if the glass stays blank, start with the warnings above");
+        }
         self.check("FUSE can be used", mountpoint::open_device());
-        let mut any_is_idle = false;
+        if let Some(mount) = outdated_mount(config) {
+            return self.problem(anyhow!(
+                "the lcdfs that serves {} started with another configuration than this; \
+                 restart it (`sudo systemctl restart lcdfs`), and run doctor again",
+                mount.display()
+            ));
+        }
+        // Those that are not known to work.
+        let mut in_doubt = Vec::new();
         for display in &config.displays {
             let (name, mount) = (&display.name, display.mount.display());
             if let Err(fault) = display.gid() {
@@ -80,7 +101,9 @@ impl Examination {
                              the test goes through its files"
                         ),
                     );
+                    let problems = self.problems;
                     self.through_the_mount(display).unwrap_or_else(|error| self.problem(error));
+                    in_doubt.extend((self.problems > problems).then_some(name));
                     continue;
                 }
                 Occupant::Stale => self.problem(anyhow!(
@@ -92,17 +115,29 @@ impl Examination {
                     &format!("{name}: lcdfs is not running; `systemctl start lcdfs` starts it"),
                 ),
             }
-            any_is_idle = true;
+            in_doubt.push(name);
         }
-        if any_is_idle {
-            let displays = self
-                .check("the GPIO chip and its lines are found", hardware::locate(config, board))
-                .unwrap_or_default();
-            for bus in hardware::buses(&displays) {
-                self.directly(
-                    &bus.iter().map(|&index| &displays[index]).collect::<Vec<_>>(),
-                    board,
-                );
+        if in_doubt.is_empty() {
+            return;
+        }
+        let displays = hardware::locate(config, board);
+        let displays = self.check("the GPIO lines are found", displays).unwrap_or_default();
+        for display in displays.iter().filter(|display| in_doubt.contains(&&display.config.name)) {
+            self.try_devices(display, board);
+        }
+        for bus in hardware::buses(&displays) {
+            self.directly(&bus.iter().map(|&index| &displays[index]).collect::<Vec<_>>(), board);
+        }
+    }
+
+    fn try_devices(&mut self, display: &Located, board: &dyn Board) {
+        let DisplayConfig { name, connections, .. } = display.config;
+        for refusal in ServiceUser::find().iter().flat_map(|user| user.refusals(display)) {
+            self.problem(anyhow!("{name}: {refusal}"));
+        }
+        if let Some((at, backpack)) = &connections.backpack {
+            if let Some(found) = backpack::search(board, at, backpack) {
+                self.say("note", &format!("{name}: {found}"));
             }
         }
     }
@@ -228,6 +263,21 @@ impl Examination {
     fn say(&mut self, label: &str, text: &str) {
         self.report += &format!("{label:8} {}\n", printable(text));
     }
+}
+
+/// One that this file describes, or did when its daemon started, and whose daemon has read
+/// something else.
+fn outdated_mount(config: &Config) -> Option<PathBuf> {
+    let is_described = |path: &Path| {
+        config.displays.iter().any(|display| mountpoint::resolved(&display.mount) == path)
+    };
+    let is_outdated = |path: &PathBuf| {
+        let Ok(mounted) = Mounted::open(path) else { return false };
+        let is_ours =
+            is_described(path) || mounted.status("config_file") == Some(config.file.clone());
+        is_ours && mounted.status("config_digest").is_some_and(|read: String| read != config.digest)
+    };
+    mountpoint::mounts().into_iter().map(|(path, _)| path).find(is_outdated)
 }
 
 fn test_screen(display: &DisplayConfig) -> Screen {

@@ -120,9 +120,9 @@ fn a_fault_fails_fsync_but_not_writes_and_shows_in_status() {
         [waiting, desk.sync(desk.reader("text"))].map(|answer| answer.try_recv()),
         [const { Ok(Err(Errno::EIO)) }; 2]
     );
-    assert!(desk.cat("status").ends_with(
-        "state=fault\ndisplay=fault\nbuttons=ok\nframes=0\nheals=0\nlast_error=display: no\\nbus\n"
-    ));
+    let status = desk.cat("status");
+    assert!(status.contains("state=fault\ndisplay=fault\nbuttons=ok\nframes=0\nheals=0\n"));
+    assert!(status.ends_with("\nlast_error=display: no\\nbus\n"));
     desk.paint();
     assert!(desk.cat("status").contains("state=ok\n"));
 }
