@@ -21,7 +21,7 @@ pub use line::LineSpec;
 pub use wires::Connections;
 
 use crate::model::{MODELS, Model, Module, Rom};
-use crate::screen::font::{self, FONTS, Font};
+use crate::screen::fonts::{self, FONTS, Font};
 use crate::screen::rotation::Rotation;
 use entry::{Entry, Table};
 use source::Source;
@@ -140,7 +140,7 @@ impl DisplayConfig {
                 .optional("font", |entry| {
                     entry.keyword(FONTS.iter().map(|font| (font.name, font)))
                 })?
-                .unwrap_or(font::DEFAULT),
+                .unwrap_or(fonts::DEFAULT),
             rotation: table.optional("rotate", rotation)?.unwrap_or_default(),
             wait_scale: table
                 .optional("wait_scale", |entry| {

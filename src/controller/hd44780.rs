@@ -12,10 +12,10 @@ use super::slots::Slots;
 use super::{Controller, Occasion, read};
 use crate::bus::{Busy, Link, Register};
 use crate::model::Size;
-use crate::screen::charset::SLOTS;
+use crate::screen::fonts::charset::SLOTS;
+use crate::screen::fonts::glyph;
 use crate::screen::frame::{CursorShape, Frame};
-use crate::screen::glyph;
-use crate::screen::terminal::Position;
+use crate::screen::text::terminal::Position;
 
 const CLEAR: u8 = 0x01;
 const HOME: u8 = 0x02;

@@ -1,8 +1,8 @@
 //! Which of the eight CGRAM slots holds which glyph.
 
-use crate::screen::charset::SLOTS;
+use crate::screen::fonts::charset::SLOTS;
+use crate::screen::fonts::glyph::Glyph;
 use crate::screen::frame::Cell;
-use crate::screen::glyph::Glyph;
 
 #[derive(Default)]
 pub struct Slots {

@@ -6,7 +6,7 @@ use std::net::IpAddr;
 use nix::ifaddrs::{InterfaceAddress, getifaddrs};
 use nix::net::if_::InterfaceFlags;
 
-use crate::screen::line::clean;
+use crate::screen::text::line::clean;
 
 pub fn can_change(template: &str) -> bool {
     template.contains("{hostname}") || template.contains("{ip}")

@@ -162,10 +162,11 @@ fn replace(path: &Path, text: &str, durability: Durability) -> io::Result<()> {
 mod tests {
     use super::*;
     use crate::model::Model;
-    use crate::screen::{font, rotation::Rotation};
+    use crate::screen::fonts;
+    use crate::screen::rotation::Rotation;
 
     fn blank() -> Screen {
-        Screen::new(Model::find("agm12864a").unwrap().into(), Rotation::None, font::DEFAULT)
+        Screen::new(Model::find("agm12864a").unwrap().into(), Rotation::None, fonts::DEFAULT)
     }
 
     /// Released: every later version must read this.

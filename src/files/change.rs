@@ -4,13 +4,13 @@ use std::time::Instant;
 
 use super::{Files, Handle};
 use crate::input::calibration::Calibration;
-use crate::screen::bar::Bar;
 use crate::screen::bitmap::Bitmap;
-use crate::screen::escape::Action;
-use crate::screen::font::Font;
+use crate::screen::fonts::Font;
+use crate::screen::fonts::glyph::Glyph;
 use crate::screen::frame::{Brightness, CursorShape};
-use crate::screen::glyph::Glyph;
-use crate::screen::terminal::Terminal;
+use crate::screen::text::escape::Action;
+use crate::screen::text::terminal::Terminal;
+use crate::screen::widgets::bar::Bar;
 
 #[derive(Clone, Debug)]
 pub enum Change {

@@ -11,8 +11,8 @@ use super::node::Node;
 use super::refusal::Refusal;
 use super::{Files, Handle};
 use crate::screen::bitmap::Bitmap;
-use crate::screen::fit::{Target, fit};
-use crate::screen::picture;
+use crate::screen::pictures;
+use crate::screen::pictures::fit::{Target, fit};
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -53,7 +53,7 @@ impl Files {
             // A slow upload is tried at each pause, and may have gone on since this one.
             let is_outdated = files.lock().picture_is(handle, &bytes) == Some(false);
             let outcome = (!is_outdated).then(|| {
-                let (picture, orientation) = picture::decode(&bytes.bytes)?;
+                let (picture, orientation) = pictures::decode(&bytes.bytes)?;
                 Ok(fit(&picture, orientation, target))
             });
             files.lock().picture_decoded(handle, &bytes, outcome);

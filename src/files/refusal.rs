@@ -2,7 +2,7 @@
 
 use nix::errno::Errno;
 
-use crate::screen::picture::PictureError;
+use crate::screen::pictures::PictureError;
 
 /// The errno goes to the writer; the reason to the log and to `last_error`.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,10 +3,11 @@
 use super::change::{Change, Edit};
 use super::node::Node;
 use crate::input::calibration::Calibration;
-use crate::screen::font::{FONTS, Font};
+use crate::screen::Screen;
+use crate::screen::fonts::glyph::ParseError;
+use crate::screen::fonts::{FONTS, Font};
 use crate::screen::frame::{Brightness, CursorShape};
-use crate::screen::glyph::ParseError;
-use crate::screen::{Screen, big};
+use crate::screen::widgets::big;
 
 pub struct Invalid {
     pub reason: String,

@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use super::bar::Bar;
-use super::big;
 use super::bitmap::Bitmap;
-use super::escape::Action;
-use super::font::Font;
-use super::line::{self, Marquee};
-use super::terminal::Terminal;
+use super::fonts::Font;
+use super::text::escape::Action;
+use super::text::line::{self, Marquee};
+use super::text::terminal::Terminal;
+use super::widgets::bar::Bar;
+use super::widgets::big;
 
 /// The room there is, on the axes that the files use.
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,9 @@
 //! A finished screen: all that a controller needs to know.
 
 use super::bitmap::Bitmap;
-use super::glyph::{self, Glyph};
-use super::rom;
-use super::terminal::Position;
+use super::fonts::glyph::{self, Glyph};
+use super::fonts::rom;
+use super::text::terminal::Position;
 use crate::model::Rom;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

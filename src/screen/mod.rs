@@ -1,32 +1,23 @@
 //! What a display should show, from the text and pictures written to it. No I/O happens here.
 
-pub mod bar;
-pub mod big;
 pub mod bitmap;
-pub mod charset;
 pub mod content;
-pub mod decode;
-pub mod escape;
-pub mod fit;
-pub mod font;
+pub mod fonts;
 pub mod frame;
-pub mod glyph;
-pub mod line;
-pub mod picture;
-pub mod rom;
+pub mod pictures;
 pub mod rotation;
 pub mod saved;
 pub mod snapshot;
-pub mod terminal;
 pub mod text;
+pub mod widgets;
 
 use std::borrow::Cow;
 use std::time::Instant;
 
 use crate::model::Module;
-use charset::UserGlyphs;
 use content::{Content, Geometry};
-use font::Font;
+use fonts::Font;
+use fonts::charset::{self, UserGlyphs};
 use frame::{Brightness, CursorShape, Frame};
 use rotation::Rotation;
 

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Screen;
 use super::content::Source;
-use super::font::Font;
+use super::fonts::Font;
 use super::frame::{Brightness, CursorShape};
-use super::terminal::Position;
 use super::text::takes_a_cell;
+use super::text::terminal::Position;
 
 const VERSION: u32 = 1;
 
@@ -184,12 +184,12 @@ fn plain(text: &str) -> Result<&str, RestoreError> {
 mod tests {
     use super::*;
     use crate::model::Model;
-    use crate::screen::font;
-    use crate::screen::glyph::Glyph;
+    use crate::screen::fonts;
+    use crate::screen::fonts::glyph::Glyph;
     use crate::screen::rotation::Rotation;
 
     fn blank(model: &str) -> Screen {
-        Screen::new(Model::find(model).unwrap().into(), Rotation::None, font::DEFAULT)
+        Screen::new(Model::find(model).unwrap().into(), Rotation::None, fonts::DEFAULT)
     }
 
     /// Released: every later version must read this.

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::ic::{Core, Counts, Rule, Timing};
 use crate::model::Size;
+use crate::screen::fonts::glyph::Glyph;
 use crate::screen::frame::{Cell, CursorShape, Frame};
-use crate::screen::glyph::Glyph;
-use crate::screen::terminal::Position;
+use crate::screen::text::terminal::Position;
 
 /// The worst of either chip at either voltage.
 const TIMING: Timing = Timing {

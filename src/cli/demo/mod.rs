@@ -19,8 +19,8 @@ use crate::display::{Outcome, Source, Version};
 use crate::files::SharedFiles;
 use crate::model::Model;
 use crate::screen::frame::Frame;
-use crate::screen::terminal::Terminal;
 use crate::screen::text::printable;
+use crate::screen::text::terminal::Terminal;
 use crate::sim::Probe;
 
 /// In the background, a job that takes over the terminal is stopped, and its mount would hang.

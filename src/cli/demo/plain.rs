@@ -8,8 +8,8 @@ use super::Shown;
 use crate::cli::mosaic::Mosaic;
 use crate::daemon::End;
 use crate::model::{Module, Rom};
+use crate::screen::fonts::rom;
 use crate::screen::frame::Cell;
-use crate::screen::rom;
 
 /// Prints on a thread of its own, and ends the demo if the output is closed.
 pub fn start(

@@ -4,8 +4,10 @@ use std::time::Instant;
 
 use crate::cli::mosaic::Mosaic;
 use crate::model::{Family, Rom};
+use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
-use crate::screen::{Screen, big, rom};
+use crate::screen::fonts::rom;
+use crate::screen::widgets::big;
 
 /// A character that each ROM has at a code where the others differ.
 fn signature(rom: Rom) -> char {

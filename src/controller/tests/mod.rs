@@ -21,11 +21,11 @@ use crate::hal::lines::ChipId;
 use crate::model::{Family, MODELS, Model, Module};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
-use crate::screen::escape::Action;
-use crate::screen::font;
+use crate::screen::fonts;
 use crate::screen::frame::{CursorShape, Frame};
 use crate::screen::rotation::Rotation;
-use crate::screen::terminal::Position;
+use crate::screen::text::escape::Action;
+use crate::screen::text::terminal::Position;
 use crate::sim::gpio::{Calls, SimChip};
 use crate::sim::ic::Counts;
 use crate::sim::time::Time;
@@ -184,7 +184,7 @@ pub struct Rig {
 
 impl Rig {
     pub fn text(&self, text: &str) -> Frame {
-        let mut screen = Screen::new(self.module, Rotation::None, font::DEFAULT);
+        let mut screen = Screen::new(self.module, Rotation::None, fonts::DEFAULT);
         text.lines()
             .enumerate()
             .for_each(|(row, line)| screen.content.set_line(row, line, Instant::now()));
@@ -228,7 +228,7 @@ pub struct Frames(Screen);
 
 impl Frames {
     pub fn new(module: Module) -> Self {
-        Self(Screen::new(module, Rotation::None, font::DEFAULT))
+        Self(Screen::new(module, Rotation::None, fonts::DEFAULT))
     }
 
     pub fn after(&mut self, seed: u64) -> Frame {

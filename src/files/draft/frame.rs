@@ -6,8 +6,9 @@ use std::mem;
 use super::Draft;
 use crate::files::change::{Change, Edit};
 use crate::files::refusal::Refusal;
+use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
-use crate::screen::{Screen, picture};
+use crate::screen::pictures;
 
 /// After a truncate: whole frames, one after another.
 #[derive(Default)]
@@ -21,8 +22,13 @@ impl Draft for Stream {
     fn write(&mut self, _offset: u64, bytes: &[u8], screen: &Screen) -> Result<(), Refusal> {
         if !self.has_had_a_frame {
             // The start is kept even if it is refused, so that the rest of the file is too.
-            let start: Vec<u8> =
-                self.partial.iter().chain(bytes).take(picture::SIGNATURE_LENGTH).copied().collect();
+            let start: Vec<u8> = self
+                .partial
+                .iter()
+                .chain(bytes)
+                .take(pictures::SIGNATURE_LENGTH)
+                .copied()
+                .collect();
             refuse_pictures(&start).inspect_err(|_| self.partial = start.clone())?;
         }
         let mut frame = screen.content.dots().clone();
@@ -84,7 +90,7 @@ impl Draft for Patch {
 }
 
 fn refuse_pictures(start: &[u8]) -> Result<(), Refusal> {
-    match picture::format(start) {
+    match pictures::format(start) {
         Some(_) => {
             Err(Refusal::invalid("this is a picture file, not a raw frame; write it to `image`"))
         }

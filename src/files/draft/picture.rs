@@ -7,7 +7,7 @@ use super::Draft;
 use crate::files::change::Change;
 use crate::files::refusal::Refusal;
 use crate::screen::Screen;
-use crate::screen::picture;
+use crate::screen::pictures;
 
 const MIB: usize = 1 << 20;
 
@@ -105,7 +105,7 @@ impl PictureDraft {
     fn extend(&mut self, bytes: &[u8]) -> Result<(), Refusal> {
         let file = Arc::make_mut(&mut self.file);
         file.extend(bytes)?;
-        Ok(picture::check_start(&file.bytes)?)
+        Ok(pictures::check_start(&file.bytes)?)
     }
 }
 
@@ -114,7 +114,7 @@ impl Draft for PictureDraft {
         match &self.state {
             // One writer may send picture after picture.
             State::Shown | State::Decoding | State::Refused(_)
-                if picture::format(bytes).is_some() =>
+                if pictures::format(bytes).is_some() =>
             {
                 self.discard()
             }

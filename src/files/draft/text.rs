@@ -8,8 +8,8 @@ use super::Draft;
 use crate::files::change::{Change, Edit};
 use crate::files::refusal::Refusal;
 use crate::screen::Screen;
-use crate::screen::escape::{Action, Parser};
-use crate::screen::terminal::Terminal;
+use crate::screen::text::escape::{Action, Parser};
+use crate::screen::text::terminal::Terminal;
 
 /// An append this long has scrolled away whatever it follows, so it can go on in a copy.
 const MAX_ACTIONS: usize = 4096;

@@ -8,8 +8,8 @@ use crate::files::node::Node;
 use crate::files::refusal::Refusal;
 use crate::files::value::{self, Invalid};
 use crate::screen::Screen;
-use crate::screen::escape::{Action, Parser};
-use crate::screen::line::LastLine;
+use crate::screen::text::escape::{Action, Parser};
+use crate::screen::text::line::LastLine;
 
 const MAX_BYTES: usize = 4096;
 

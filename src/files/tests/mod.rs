@@ -13,7 +13,7 @@ use nix::errno::Errno;
 use super::node::Node;
 use super::*;
 use crate::model::Model;
-use crate::screen::font;
+use crate::screen::fonts;
 use crate::screen::rotation::Rotation;
 
 struct Desk {
@@ -34,7 +34,7 @@ impl Desk {
     }
 
     fn with(model: &str, rotation: Rotation, setup: Setup) -> Self {
-        let screen = Screen::new(Model::find(model).unwrap().into(), rotation, font::DEFAULT);
+        let screen = Screen::new(Model::find(model).unwrap().into(), rotation, fonts::DEFAULT);
         let setup = Setup {
             alert_time: Duration::from_secs(5),
             has_backlight: true,

@@ -2,8 +2,8 @@
 
 use std::mem;
 
+use super::accented;
 use super::escape::{Action, Extent};
-use super::text::accented;
 
 const TAB_STOP: usize = 4;
 
@@ -173,7 +173,7 @@ impl Terminal {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::screen::escape::Parser;
+    use crate::screen::text::escape::Parser;
 
     /// An 8x2 after this input, its rows joined by `|`.
     fn after(input: &str) -> String {

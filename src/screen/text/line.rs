@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use super::accented;
 use super::escape::{Action, Parser};
-use super::text::accented;
 
 /// The last line written. Text after a CR or a newline starts it anew.
 #[derive(Clone, Debug, Default)]

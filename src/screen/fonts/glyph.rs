@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::font::{self, Font};
+use crate::screen::fonts::{self, Font};
 
 pub const WIDTH: usize = 5;
 pub const HEIGHT: usize = 8;
@@ -26,11 +26,11 @@ impl Glyph {
                 Some(Self([31 & !(31 >> ((eighths * WIDTH + 3) / 8)); HEIGHT]))
             }
             // Lines and blocks must reach the edges of the cell to meet their neighbours.
-            '─'..='▟' => Self::cropped(font::FIVE_BY_EIGHT, character, 0),
+            '─'..='▟' => Self::cropped(fonts::FIVE_BY_EIGHT, character, 0),
             // 6x10 has the ROM's own 5x7 capitals; the others are smaller but fit more often.
-            _ => Self::cropped(font::DEFAULT, character, 1)
-                .or_else(|| Self::cropped(font::SIX_BY_NINE, character, 0))
-                .or_else(|| Self::cropped(font::FIVE_BY_EIGHT, character, 0)),
+            _ => Self::cropped(fonts::DEFAULT, character, 1)
+                .or_else(|| Self::cropped(fonts::SIX_BY_NINE, character, 0))
+                .or_else(|| Self::cropped(fonts::FIVE_BY_EIGHT, character, 0)),
         }
     }
 

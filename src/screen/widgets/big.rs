@@ -1,7 +1,7 @@
 //! Digits as large as the screen allows, built from seven segments.
 
-use super::bitmap::Bitmap;
-use super::glyph::TWO_BARS;
+use crate::screen::bitmap::Bitmap;
+use crate::screen::fonts::glyph::TWO_BARS;
 
 pub fn can_show(character: char) -> bool {
     character.is_ascii_digit() || ":.- ".contains(character)

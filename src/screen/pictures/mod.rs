@@ -1,5 +1,7 @@
 //! Picture files: recognising them, and reading them within the limits.
 
+pub mod fit;
+
 use std::io::Cursor;
 
 use image::metadata::Orientation;

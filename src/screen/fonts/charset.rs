@@ -4,11 +4,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::frame::Cell;
 use super::glyph::{Glyph, TWO_BARS};
 use super::rom;
-use super::text::transliterate;
 use crate::model::Rom;
+use crate::screen::frame::Cell;
+use crate::screen::text::transliterate;
 
 /// How many glyphs CGRAM holds.
 pub const SLOTS: usize = 8;

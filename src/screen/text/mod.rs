@@ -1,5 +1,10 @@
 //! What a character means for a grid in which each has exactly one cell.
 
+pub mod decode;
+pub mod escape;
+pub mod line;
+pub mod terminal;
+
 use unicode_normalization::char::compose;
 use unicode_width::UnicodeWidthChar;
 

@@ -9,15 +9,17 @@ use lcdfs::files::node::Node;
 use lcdfs::files::{Files, Part, Setup, Start};
 use lcdfs::input::{Phase, Raw, Report};
 use lcdfs::model::Model;
-use lcdfs::screen::fit::{Target, fit};
+use lcdfs::screen::pictures::fit::{Target, fit};
 use lcdfs::screen::rotation::Rotation;
-use lcdfs::screen::{Screen, font, picture};
+use lcdfs::screen::fonts;
+use lcdfs::screen::pictures;
+use lcdfs::screen::{Screen};
 
 static PARSER: LazyLock<String> =
     LazyLock::new(|| std::env::var("PARSER").expect("PARSER is not set"));
 
 fn blank(model: &str) -> Screen {
-    Screen::new(Model::find(model).unwrap().into(), Rotation::None, font::DEFAULT)
+    Screen::new(Model::find(model).unwrap().into(), Rotation::None, fonts::DEFAULT)
 }
 
 /// Writes to one of these files. The first byte chooses which, how, and in what pieces.
@@ -80,7 +82,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         ),
         "picture" => {
             // Fitting a large one takes time, and shows nothing that a small one does not.
-            if let Some((picture, orientation)) = picture::decode(input)
+            if let Some((picture, orientation)) = pictures::decode(input)
                 .ok()
                 .filter(|(picture, _)| picture.as_bytes().len() < 1 << 16)
             {

@@ -1,10 +1,14 @@
-//! The misc-fixed fonts. See `fonts/README.md`.
+//! The misc-fixed fonts. See `README.md` here.
+
+pub mod charset;
+pub mod glyph;
+pub mod rom;
 
 use std::cmp::Ordering;
 use std::fmt;
 
-use super::bitmap::Bitmap;
-use super::text::transliterate;
+use crate::screen::bitmap::Bitmap;
+use crate::screen::text::transliterate;
 
 pub struct Font {
     pub name: &'static str,
@@ -19,7 +23,7 @@ macro_rules! font {
             name: concat!($width, "x", $height),
             width: $width,
             height: $height,
-            table: include_str!(concat!("fonts/", $width, "x", $height, ".hex")),
+            table: include_str!(concat!($width, "x", $height, ".hex")),
         }
     };
 }

@@ -3,9 +3,9 @@
 use std::iter;
 use std::str::FromStr;
 
-use super::bitmap::Bitmap;
-use super::font::Font;
-use super::glyph;
+use crate::screen::bitmap::Bitmap;
+use crate::screen::fonts::Font;
+use crate::screen::fonts::glyph;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bar {
@@ -94,7 +94,7 @@ mod tests {
     #[test]
     fn a_graphic_bar_is_exact_to_the_dot() {
         let mut canvas = Bitmap::new(200, 10);
-        "42.5".parse::<Bar>().unwrap().draw(crate::screen::font::DEFAULT, 0, &mut canvas);
+        "42.5".parse::<Bar>().unwrap().draw(crate::screen::fonts::DEFAULT, 0, &mut canvas);
         assert_eq!((0..200).filter(|&x| canvas.get(x, 5)).count(), 85);
     }
 }

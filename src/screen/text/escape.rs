@@ -3,7 +3,7 @@
 use encoding_rs::Encoding;
 
 use super::decode::Decoder;
-use super::text::takes_a_cell;
+use super::takes_a_cell;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {

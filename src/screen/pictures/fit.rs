@@ -4,7 +4,7 @@ use image::imageops::{self, BiLevel};
 use image::metadata::Orientation;
 use image::{DynamicImage, GenericImageView, GrayImage, Luma, Pixel, Rgba};
 
-use super::bitmap::Bitmap;
+use crate::screen::bitmap::Bitmap;
 
 /// The glass that a picture is for, on the axes that the files use.
 #[derive(Clone, Copy, Debug)]
