@@ -9,6 +9,7 @@ use anyhow::{Context, Result, ensure};
 use super::mounted::Mounted;
 use super::print;
 use super::signals::Signals;
+use crate::fuse::mountpoint;
 use crate::input::Raw;
 use crate::input::calibration::Calibration;
 use crate::screen::bitmap::Bitmap;
@@ -17,6 +18,7 @@ use crate::screen::rotation::Rotation;
 const ARM: usize = 4;
 
 pub fn run(path: &Path) -> Result<()> {
+    mountpoint::require_an_answer(path)?;
     let signals = Signals::block()?;
     let display = Mounted::open(path)?;
     ensure!(
@@ -31,6 +33,7 @@ pub fn run(path: &Path) -> Result<()> {
         display.status::<String>("last_error").unwrap_or_default()
     );
 
+    display.end_if_it_freezes()?;
     let keepsake = display.borrow_screen()?;
     let on_signal = keepsake.clone();
     signals.then(move || {
@@ -42,7 +45,10 @@ pub fn run(path: &Path) -> Result<()> {
     keepsake.put_back()?;
 
     let calibration = outcome.context("the calibration is unchanged")?;
-    display.write("calibration", format!("{calibration}\n").as_bytes())?;
+    if let Err(error) = display.write("calibration", format!("{calibration}\n").as_bytes()) {
+        let reason: Option<String> = Mounted::open(path)?.status("last_error");
+        return Err(error.context(reason.unwrap_or_default()));
+    }
     print(&format!("Calibrated: {calibration}\n"))
 }
 

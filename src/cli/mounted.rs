@@ -2,11 +2,16 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::time::Duration;
+use std::{process, thread};
 
 use anyhow::{Context, Result};
+
+use crate::fuse::mountpoint;
+use crate::screen::text::printable;
 
 #[derive(Clone)]
 pub struct Mounted {
@@ -37,6 +42,19 @@ impl Mounted {
             .filter_map(|line| line.split_once('='))
             .map(|(key, value)| (key.into(), value.into()));
         Ok(Self { path: path.into(), status: status.collect() })
+    }
+
+    /// Ends this program if the daemon stops answering, since no call to it would return.
+    pub fn end_if_it_freezes(&self) -> io::Result<()> {
+        let path = self.path.clone();
+        let watch = move || loop {
+            thread::sleep(Duration::from_millis(500));
+            if let Err(error) = mountpoint::require_an_answer(&path) {
+                super::logging::fatal(&printable(&error.to_string()));
+                process::exit(1);
+            }
+        };
+        thread::Builder::new().name("watch".into()).spawn(watch).map(drop)
     }
 
     /// As it was when the display was opened.

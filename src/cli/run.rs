@@ -10,10 +10,10 @@ use crate::config::Config;
 use crate::daemon::simulation::Simulation;
 use crate::daemon::store::Store;
 use crate::daemon::{Daemon, End, Options, memory, systemd};
+use crate::fuse::mountpoint;
 
 pub fn run(file: &Path, simulate: bool) -> Result<()> {
     let premounted = systemd::take_mounts()?;
-    let signals = Signals::block()?;
     memory::be_frugal();
     let config = Config::load(file)?;
     match config.require_a_display() {
@@ -26,6 +26,13 @@ pub fn run(file: &Path, simulate: bool) -> Result<()> {
         outcome => outcome?,
     }
 
+    // Before the signals are held back, so that Ctrl-C ends the wait.
+    for display in config.displays.iter().filter(|display| !premounted.contains_key(&display.name))
+    {
+        mountpoint::require_an_answer(&display.mount)?;
+    }
+
+    let signals = Signals::block()?;
     let simulation = simulate.then(|| Simulation::in_real_time(&config)).transpose()?;
     let options = Options {
         simulation: simulation.as_ref(),

@@ -136,11 +136,7 @@ impl DisplayConfig {
             group: text("group")?,
             connections: Connections::read(&table, &module)?,
             module,
-            font: table
-                .optional("font", |entry| {
-                    entry.keyword(FONTS.iter().map(|font| (font.name, font)))
-                })?
-                .unwrap_or(fonts::DEFAULT),
+            font: table.optional("font", font)?.unwrap_or(fonts::DEFAULT),
             rotation: table.optional("rotate", rotation)?.unwrap_or_default(),
             wait_scale: table
                 .optional("wait_scale", |entry| {
@@ -224,6 +220,11 @@ fn mount(entry: &Entry) -> Result<PathBuf, Fault> {
     } else {
         Err(entry.expected("a folder of its own, without `..`, as in \"/mnt/lcd\""))
     }
+}
+
+fn font(entry: &Entry) -> Result<&'static Font, Fault> {
+    let font = entry.keyword(FONTS.iter().map(|font| (font.name, font)))?;
+    font.load().map(|()| font).map_err(|error| entry.place.fault(error))
 }
 
 fn rotation(entry: &Entry) -> Result<Rotation, Fault> {

@@ -26,7 +26,7 @@ pub struct Store {
     runtime: Option<PathBuf>,
     /// Keeps a simulation from overwriting what belongs to the real display.
     infix: &'static str,
-    /// Files whose last write failed, so that a full disk is logged once.
+    /// Screens whose last write failed, so that a full disk is logged once.
     failing: HashSet<PathBuf>,
 }
 
@@ -89,12 +89,11 @@ impl Store {
         })
     }
 
-    /// Returns a warning if this fails and the last attempt did not.
-    pub fn save_calibration(&mut self, name: &str, calibration: Calibration) -> Option<String> {
-        let path = self.calibration_path(name)?;
-        let outcome =
-            replace(&path, &format!("{CALIBRATION_HEADER}{calibration}\n"), Durability::PowerCut);
-        self.note(path, outcome)
+    /// The error is a warning for the log.
+    pub fn save_calibration(&self, name: &str, calibration: Calibration) -> Result<(), String> {
+        let Some(path) = self.calibration_path(name) else { return Ok(()) };
+        replace(&path, &format!("{CALIBRATION_HEADER}{calibration}\n"), Durability::PowerCut)
+            .map_err(|error| cannot_save(&path, &error))
     }
 
     /// Returns a warning if this fails and the last attempt did not.
@@ -104,18 +103,17 @@ impl Store {
             .save()
             .map_err(io::Error::other)
             .and_then(|text| replace(&path, &text, Durability::Crash));
-        self.note(path, outcome)
-    }
-
-    fn note(&mut self, path: PathBuf, outcome: io::Result<()>) -> Option<String> {
         let Err(error) = outcome else {
             self.failing.remove(&path);
             return None;
         };
-        let warning =
-            format!("cannot save {}: {error}; it will be lost at the next restart", path.display());
+        let warning = cannot_save(&path, &error);
         self.failing.insert(path).then_some(warning)
     }
+}
+
+fn cannot_save(path: &Path, error: &io::Error) -> String {
+    format!("cannot save {}: {error}; it will be lost at the next restart", path.display())
 }
 
 /// A file that cannot be used is left where it is.
@@ -175,7 +173,7 @@ mod tests {
     #[test]
     fn calibration_format_1_is_read_and_written_and_no_part_of_it_passes_for_the_whole() {
         let home = tempfile::tempdir().unwrap();
-        let (mut store, path) = (
+        let (store, path) = (
             Store::new(Some(home.path().into()), None, false),
             home.path().join("lcd.calibration"),
         );
@@ -184,7 +182,7 @@ mod tests {
             assert_eq!(store.load_calibration("lcd", &blank()).is_some(), end == FORMAT_1.len());
         }
         let calibration = store.load_calibration("lcd", &blank()).unwrap();
-        assert_eq!(store.save_calibration("other", calibration), None);
+        assert_eq!(store.save_calibration("other", calibration), Ok(()));
         assert_eq!(fs::read_to_string(home.path().join("other.calibration")).unwrap(), FORMAT_1);
         assert_eq!(fs::read_dir(home.path()).unwrap().count(), 2);
     }

@@ -69,12 +69,12 @@ impl Timekeeper {
         let watchdog = self.watchdog.as_mut().map(|watchdog| watchdog.feed(now));
         let tick = |Kept { name, files, .. }: &Kept| {
             let (screen, calibration) = files.lock().take_unsaved(now);
-            let warnings = [
-                screen.and_then(|screen| self.store.save_screen(name, &screen)),
-                calibration.and_then(|calibration| self.store.save_calibration(name, calibration)),
-            ];
+            let warning = screen.and_then(|screen| self.store.save_screen(name, &screen));
+            let saved =
+                calibration.map(|calibration| self.store.save_calibration(name, calibration));
             let mut files = files.lock();
-            warnings.iter().flatten().for_each(|warning| files.complain(warning));
+            warning.iter().for_each(|warning| files.complain(warning));
+            saved.into_iter().for_each(|outcome| files.calibration_saved(outcome));
             files.tick(now)
         };
         self.displays.iter().map(tick).chain([greeting, watchdog]).flatten().min()
@@ -90,7 +90,7 @@ impl Timekeeper {
             for Kept { files, hello, .. } in &mut self.displays {
                 hello.take_if(|hello| {
                     let text = greeting::fill_in(hello);
-                    !(files.lock().greet(&text) && greeting::can_change(hello))
+                    !(files.lock().greet(&text, now) && greeting::can_change(hello))
                 });
             }
             self.next_greeting = now + GREETING_PERIOD;

@@ -11,20 +11,20 @@ use crate::screen::text::printable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Access {
-    pub read: bool,
     pub write: bool,
 }
 
 impl Files {
     /// None if this display has no such file.
     pub fn access(&self, node: Node) -> Option<Access> {
-        let is_graphic = self.screen.font().is_some();
+        let screen = self.screen();
+        let is_graphic = screen.font().is_some();
         let exists = match node {
-            Node::Line(row) | Node::Bar(row) => row < self.screen.content.terminal().rows(),
+            Node::Line(row) | Node::Bar(row) => row < screen.content.rows(),
             Node::Fb | Node::Image | Node::Font => is_graphic,
             Node::Glyphs | Node::Cursor => !is_graphic,
             Node::Glyph(character) => {
-                self.screen.glyphs.contains_key(&character)
+                screen.glyphs().contains_key(&character)
                     || self.open.values().any(|file| file.node == node && file.writer.is_some())
             }
             Node::Backlight => self.setup.has_backlight,
@@ -37,14 +37,33 @@ impl Files {
             Node::Touch => self.setup.finger.is_some(),
             _ => true,
         };
-        exists.then_some(Access { read: node != Node::Image, write })
+        exists.then_some(Access { write })
+    }
+
+    /// For a file that this display lacks.
+    pub(super) fn why_missing(&self, node: Node) -> String {
+        let rows = self.screen().content.rows();
+        match node {
+            Node::Line(_) | Node::Bar(_) if self.screen().font().is_some() => {
+                format!("this display has only {rows} rows in its font; choose a smaller `font`")
+            }
+            Node::Line(_) | Node::Bar(_) => format!("this display has only {rows} row(s)"),
+            Node::Fb | Node::Image | Node::Font => "only a graphic display has this file".into(),
+            Node::Backlight | Node::Buttons => {
+                format!("this display's configuration has no `{}`", node.name())
+            }
+            Node::Touch | Node::TouchRaw | Node::Calibration => {
+                "this display's configuration has no `touch`".into()
+            }
+            _ => "only a character display has this file".into(),
+        }
     }
 
     pub fn list(&self, folder: Node) -> Vec<Node> {
         if folder == Node::Glyphs {
-            return self.screen.glyphs.keys().copied().map(Node::Glyph).collect();
+            return self.screen().glyphs().keys().copied().map(Node::Glyph).collect();
         }
-        let rows = 0..self.screen.content.terminal().rows();
+        let rows = 0..self.screen().content.rows();
         let single = Node::SINGLE
             .into_iter()
             .map(|(node, _)| node)
@@ -54,14 +73,14 @@ impl Files {
 
     /// Empty for a folder, for `image`, and for a file of events.
     pub fn contents(&self, node: Node, now: Instant) -> Result<Vec<u8>, Errno> {
-        let (screen, content) = (&self.screen, &self.screen.content);
+        let (screen, content) = (self.screen(), &self.screen().content);
         let line = match node {
-            Node::Fb => return Ok(content.dots().bytes().into()),
+            Node::Fb => return Ok(content.frame_at(now).bytes().into()),
             Node::Png => return screen.png(now).map_err(|_| Errno::EIO),
-            Node::Text => return Ok(content.terminal().text().into()),
+            Node::Text => return Ok(content.text().into()),
             Node::Glyph(character) => {
                 return Ok(screen
-                    .glyphs
+                    .glyphs()
                     .get(&character)
                     .map(ToString::to_string)
                     .unwrap_or_default()
@@ -70,12 +89,12 @@ impl Files {
             Node::Line(row) => Some(content.line(row)),
             Node::Bar(row) => content.bar(row).map(|bar| bar.written.clone()),
             Node::Big => content.big().map(String::from),
-            Node::Alert => screen.cover.as_ref().map(|text| text.trim_end_matches('\n').into()),
+            Node::Alert => screen.alert_text(now).map(|text| text.trim_end_matches('\n').into()),
             Node::Backlight => Some(screen.backlight.percent().to_string()),
             Node::Power => Some(if screen.power { "on" } else { "off" }.into()),
             Node::Cursor => Some(screen.cursor.name().into()),
             Node::Font => screen.font().map(|font| font.name.into()),
-            Node::Calibration => Some(self.calibration.to_string()),
+            Node::Calibration => Some(self.journal.state().calibration.to_string()),
             Node::Status => Some(self.status()),
             _ => None,
         };
@@ -83,7 +102,7 @@ impl Files {
     }
 
     fn status(&self) -> String {
-        let (screen, health, setup) = (&self.screen, &self.health, &self.setup);
+        let (screen, health, setup) = (self.screen(), &self.health, &self.setup);
         let (columns, rows) = screen.content.geometry().grid();
         let state = |is_faulty| if is_faulty { "fault" } else { "ok" };
         let yes = |is_so| if is_so { "yes" } else { "no" };

@@ -1,6 +1,7 @@
 //! What has gone wrong, for `status` and the log.
 
 use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
 use std::{fmt, io};
 
 use crate::screen::text::printable;
@@ -27,6 +28,7 @@ pub struct Health {
     /// The display's, for the log.
     name: String,
     faults: BTreeSet<Part>,
+    allowance: Allowance,
     pub last_error: String,
     pub frames: u64,
     pub heals: u64,
@@ -60,12 +62,57 @@ impl Health {
         }
     }
 
-    /// A script that repeats its mistake in a loop is logged once.
+    /// A script that repeats its mistake in a loop is logged once, and several that take turns
+    /// only now and then.
     pub fn complain(&mut self, message: &str) {
         let message = printable(message);
-        if message != self.last_error {
-            log::warn!("{}: {message}", self.name);
-            self.last_error = message;
+        if message == self.last_error {
+            return;
         }
+        match self.allowance.take(Instant::now()) {
+            Some(0) => log::warn!("{}: {message}", self.name),
+            Some(left_out) => {
+                log::warn!("{}: {message} ({left_out} before it not logged)", self.name)
+            }
+            None => {}
+        }
+        self.last_error = message;
+    }
+}
+
+/// Ten lines of the log at once, and then one a minute.
+#[derive(Default)]
+struct Allowance {
+    /// When the lines so far will have been paid for.
+    paid: Option<Instant>,
+    left_out: u64,
+}
+
+impl Allowance {
+    const COST: Duration = Duration::from_secs(60);
+    const CREDIT: Duration = Duration::from_secs(600);
+
+    /// If a line may be logged, how many were left out before it.
+    fn take(&mut self, now: Instant) -> Option<u64> {
+        let paid = self.paid.unwrap_or(now).max(now) + Self::COST;
+        if paid > now + Self::CREDIT {
+            self.left_out += 1;
+            return None;
+        }
+        self.paid = Some(paid);
+        Some(std::mem::take(&mut self.left_out))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flood_of_complaints_gets_ten_lines_and_then_one_a_minute() {
+        let (start, mut allowance) = (Instant::now(), Allowance::default());
+        let each_second = (0..=120).map(|second| start + Duration::from_secs(second));
+        let lines: Vec<u64> = each_second.filter_map(|now| allowance.take(now)).collect();
+        assert_eq!(lines, [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 50, 59]);
     }
 }

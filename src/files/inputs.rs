@@ -1,12 +1,10 @@
 //! Touches and buttons on their way to the readers, and simulated taps on their way in.
 
-use std::time::Instant;
-
 use super::Files;
 use super::health::Part;
 use super::node::Node;
 use super::refusal::Refusal;
-use crate::input::calibration::{Calibration, Glass};
+use crate::input::calibration::Glass;
 use crate::input::{Phase, Report};
 
 impl Files {
@@ -16,8 +14,11 @@ impl Files {
             Report::Button(name, phase) => self.broadcast(Node::Buttons, &name, phase),
             Report::Touch(raw, phase) => {
                 let glass = self.glass();
-                let dot =
-                    self.screen.rotation.inverse().dot(self.calibration.dot(raw, glass), glass);
+                let dot = self
+                    .screen()
+                    .rotation
+                    .inverse()
+                    .dot(self.journal.state().calibration.dot(raw, glass), glass);
                 if std::mem::replace(&mut self.touched, dot) != dot || phase != Phase::Move {
                     self.broadcast(Node::Touch, &format!("{} {}", dot.0, dot.1), phase);
                     self.broadcast(Node::TouchRaw, &format!("{} {}", raw.x, raw.y), phase);
@@ -36,13 +37,9 @@ impl Files {
         readers.for_each(|events| events.push(subject, phase));
     }
 
-    pub(super) fn calibrate(&mut self, calibration: Calibration, now: Instant) {
-        (self.calibration, self.unsaved.calibration) = (calibration, Some(now));
-    }
-
     /// Puts the simulated finger on the middle of each dot, whatever the calibration.
     pub(super) fn tap(&mut self, dots: &[(usize, usize)]) {
-        let (glass, rotation) = (self.glass(), self.screen.rotation);
+        let (glass, rotation) = (self.glass(), self.screen().rotation);
         let tap = |&dot| {
             let (x, y) = rotation.dot(dot, rotation.size(glass));
             let at = [(x as f64 + 0.5) / glass.0 as f64, (y as f64 + 0.5) / glass.1 as f64];
@@ -59,6 +56,6 @@ impl Files {
     }
 
     fn glass(&self) -> Glass {
-        (self.screen.module.size.width, self.screen.module.size.height)
+        (self.screen().module.size.width, self.screen().module.size.height)
     }
 }

@@ -8,15 +8,18 @@ mod draft;
 mod events;
 mod health;
 mod inputs;
+mod journal;
 pub mod node;
 mod open;
 mod pictures;
+mod reading;
 mod refusal;
 #[cfg(test)]
 mod tests;
 mod timers;
 mod value;
 mod waiting;
+mod writer;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Weak};
@@ -35,9 +38,11 @@ use crate::display::signals::Doorbell;
 use crate::display::{Outcome, Source, Version};
 use crate::input::calibration::Calibration;
 use crate::screen::Screen;
-use crate::screen::content::Content;
 use crate::screen::frame::Frame;
+use change::{Change, State};
 use health::Health;
+use journal::Journal;
+use node::Node;
 use open::OpenFile;
 use timers::Unsaved;
 use waiting::Waiter;
@@ -76,19 +81,17 @@ pub struct Files {
     setup: Setup,
     /// For the picture decoder to come back to.
     this: Weak<Mutex<Self>>,
-    screen: Screen,
+    journal: Journal,
     version: Version,
     shown: Option<Version>,
-    /// The last writer to replace the text.
-    text_owner: Option<Handle>,
-    alert_ends: Option<Instant>,
-    calibration: Calibration,
+    /// What the kernel has of `fb` for `mmap`.
+    mapped_frame: Vec<u8>,
     /// The dot last reported in `touch`.
     touched: (usize, usize),
     open: BTreeMap<Handle, OpenFile>,
-    last_handle: Handle,
+    /// Of handles and drafts.
+    last_number: u64,
     waiters: Vec<Waiter>,
-    pictures_decoding: usize,
     unsaved: Unsaved,
     next_tick: Option<Instant>,
     health: Health,
@@ -98,21 +101,20 @@ pub struct Files {
 impl Files {
     pub fn new(setup: Setup, screen: Screen, calibration: Option<Calibration>) -> SharedFiles {
         let glass = (screen.module.size.width, screen.module.size.height);
+        let calibration = calibration.unwrap_or(Calibration::spanning(glass));
+        let state = State { screen, calibration, alert_time: setup.alert_time };
         Arc::new_cyclic(|this| {
             Mutex::new(Self {
                 this: this.clone(),
-                screen,
+                journal: Journal::new(state),
                 version: Version::default(),
                 shown: None,
-                text_owner: None,
-                alert_ends: None,
-                calibration: calibration.unwrap_or(Calibration::spanning(glass)),
+                mapped_frame: Vec::new(),
                 touched: (0, 0),
                 open: BTreeMap::new(),
-                last_handle: Handle(0),
+                last_number: 0,
                 waiters: Vec::new(),
-                pictures_decoding: 0,
-                unsaved: Unsaved::default(),
+                unsaved: Unsaved::NOTHING,
                 next_tick: None,
                 health: Health::new(&setup.name),
                 has_stopped: false,
@@ -122,12 +124,12 @@ impl Files {
     }
 
     pub fn screen(&self) -> &Screen {
-        &self.screen
+        &self.journal.state().screen
     }
 
     /// See [`Source::frame`].
     pub fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
-        let (frame, changes) = self.screen.frame(now);
+        let (frame, changes) = self.screen().frame(now);
         (frame, self.version, changes)
     }
 
@@ -141,15 +143,13 @@ impl Files {
     }
 
     /// Shows this text if nothing has been written yet. Returns whether that is still so.
-    pub fn greet(&mut self, text: &str) -> bool {
-        let greeting = Content::wrapped(self.screen.content.geometry(), text);
-        if self.screen.is_unwritten
-            && greeting.terminal().text() != self.screen.content.terminal().text()
-        {
-            self.screen.content = greeting;
+    pub fn greet(&mut self, text: &str, now: Instant) -> bool {
+        let screen = self.screen();
+        if screen.is_unwritten && screen.notice(text).text() != screen.content.text() {
+            self.journal.apply(Change::Greeting(text.into()), now);
             self.repaint();
         }
-        self.screen.is_unwritten
+        self.screen().is_unwritten
     }
 
     /// Publishes every draft, ends every wait and takes no more writes.
@@ -157,13 +157,29 @@ impl Files {
         for handle in self.open.keys().copied().collect::<Vec<_>>() {
             self.publish(handle, now);
         }
-        (self.screen.cover, self.alert_ends, self.has_stopped) = (goodbye, None, true);
+        self.journal.apply(Change::Goodbye(goodbye), now);
+        self.has_stopped = true;
         self.repaint();
         self.settle();
         self.open
             .values()
             .filter_map(|file| file.events.as_ref()?.waker.as_ref())
             .for_each(|wake| wake());
+    }
+
+    fn next_number(&mut self) -> u64 {
+        self.last_number += 1;
+        self.last_number
+    }
+
+    /// What this file holds has changed.
+    fn changed(&mut self, node: Node, now: Instant) {
+        if node == Node::Calibration {
+            self.unsaved.calibration_changed(now);
+        } else {
+            self.unsaved.screen_changed(now);
+            self.repaint();
+        }
     }
 
     fn repaint(&mut self) {

@@ -4,6 +4,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::screen::text::takes_a_cell;
 
+const PICTURE_EXTENSIONS: [&str; 11] =
+    ["png", "jpg", "jpeg", "gif", "bmp", "pbm", "pgm", "ppm", "pnm", "webp", "xbm"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {
     Root,
@@ -72,6 +75,12 @@ impl Node {
         if self == Self::Glyphs {
             return glyph_named(name).map(Self::Glyph);
         }
+        // Some programs choose the format by the extension.
+        if let Some(extension) = name.strip_prefix("image.") {
+            let is_a_picture =
+                PICTURE_EXTENSIONS.iter().any(|known| known.eq_ignore_ascii_case(extension));
+            return is_a_picture.then_some(Self::Image);
+        }
         let row = |prefix| name.strip_prefix(prefix)?.parse::<usize>().ok()?.checked_sub(1);
         let single = Self::SINGLE.iter().find(|(_, known)| *known == name).map(|&(node, _)| node);
         single
@@ -93,7 +102,11 @@ impl Node {
 fn glyph_named(name: &str) -> Option<char> {
     let character = match name.strip_prefix("U+").or(name.strip_prefix("u+")) {
         Some(digits) => char::from_u32(u32::from_str_radix(digits, 16).ok()?)?,
-        None => name.parse().or_else(|_| name.nfc().collect::<String>().parse()).ok()?,
+        // As text loses it, a name loses the selector that makes an emoji of ❤.
+        None => {
+            let composed = || name.nfc().filter(|&c| takes_a_cell(c)).collect::<String>().parse();
+            name.parse().or_else(|_| composed()).ok()?
+        }
     };
     takes_a_cell(character).then_some(character)
 }

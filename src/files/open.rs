@@ -1,15 +1,15 @@
-//! An open file's life: open, write, publish, release.
+//! Opening, making, closing and removing files.
 
 use std::time::Instant;
 
 use nix::errno::Errno;
 
-use super::change::{Change, Edit};
-use super::draft::{self, Draft, Start};
+use super::change::Change;
+use super::draft::Start;
 use super::events::Events;
 use super::node::Node;
 use super::refusal::Refusal;
-use super::timers::Timer;
+use super::writer::Writer;
 use super::{Files, Handle};
 
 const MAX_OPEN: usize = 1024;
@@ -21,30 +21,28 @@ pub struct OpenFile {
     pub events: Option<Events>,
     /// What the read at offset 0 found, so that the reads after it see one whole value.
     pub snapshot: Option<Vec<u8>>,
-}
-
-pub struct Writer {
-    pub draft: Box<dyn Draft>,
-    pub timer: Timer,
-    start: Start,
-    /// Since the draft was begun, whether or not the write was taken.
-    has_written: bool,
+    /// It is kept only until its picture has been decoded.
+    is_closed: bool,
 }
 
 impl Files {
     /// `start` is none for a file that is only read.
     pub fn open(&mut self, node: Node, reads: bool, start: Option<Start>) -> Result<Handle, Errno> {
         let access = self.access(node).ok_or(Errno::ENOENT)?;
-        if (reads && !access.read && start.is_none()) || (start.is_some() && !access.write) {
+        if start.is_some() && !access.write {
             return Err(Errno::EACCES);
         }
         self.add_handle(node, reads, start)
     }
 
-    /// Only glyphs can be made. One exists once its eight rows have been written.
+    /// Only glyphs can be made. One exists once its rows have been written.
     pub fn create(&mut self, folder: Node, name: &str) -> Result<(Node, Handle), Errno> {
         if folder != Node::Glyphs {
-            return Err(Errno::EACCES);
+            // Editors try other names all the time, and know what to do when that fails.
+            return Err(folder.child(name).map_or(Errno::EACCES, |node| {
+                let reason = self.why_missing(node);
+                self.refuse(node, Refusal { errno: Errno::EACCES, reason })
+            }));
         }
         let Some(node) = folder.child(name) else {
             return Err(self.refuse(
@@ -54,12 +52,12 @@ impl Files {
                 )),
             ));
         };
+        let glyphs = self.screen().glyphs();
         let is_unfinished = |file: &&OpenFile| match file.node {
-            Node::Glyph(character) => !self.screen.glyphs.contains_key(&character),
+            Node::Glyph(character) => !glyphs.contains_key(&character),
             _ => false,
         };
-        if self.screen.glyphs.len() + self.open.values().filter(is_unfinished).count() >= MAX_GLYPHS
-        {
+        if glyphs.len() + self.open.values().filter(is_unfinished).count() >= MAX_GLYPHS {
             let reason = format!("there are {MAX_GLYPHS} already; remove one first");
             return Err(self.refuse(folder, Refusal { errno: Errno::ENOSPC, reason }));
         }
@@ -68,7 +66,8 @@ impl Files {
 
     pub fn remove(&mut self, node: Node, now: Instant) -> Result<(), Errno> {
         let Node::Glyph(character) = node else { return Err(Errno::EPERM) };
-        self.apply(Change::Glyph(character, None), None, now);
+        self.journal.apply(Change::Glyph(character, None), now);
+        self.changed(node, now);
         self.reschedule();
         Ok(())
     }
@@ -86,121 +85,32 @@ impl Files {
             ));
             return Err(Errno::ENFILE);
         }
-        let timer = Timer::new(node == Node::Text && start != Some(Start::Appending));
-        let writer = start.map(|start| Writer {
-            draft: self.new_draft(node, start),
-            timer,
-            start,
-            has_written: false,
-        });
+        let handle = Handle(self.next_number());
+        let writer = start.map(|start| self.new_writer(handle, node, start));
         let events = (reads && node.has_events()).then(Events::default);
-        self.last_handle.0 += 1;
-        self.open.insert(self.last_handle, OpenFile { node, writer, events, snapshot: None });
-        Ok(self.last_handle)
-    }
-
-    fn new_draft(&self, node: Node, start: Start) -> Box<dyn Draft> {
-        draft::new(
-            node,
-            start,
-            &self.screen,
-            self.setup.legacy_encoding,
-            &self.setup.decoder.budget,
-        )
-    }
-
-    pub(super) fn writer(&mut self, handle: Handle) -> Option<&mut Writer> {
-        self.open.get_mut(&handle)?.writer.as_mut()
-    }
-
-    /// Empties a draft, which shows nothing until the file is closed.
-    pub fn truncate(&mut self, handle: Handle) -> Result<(), Errno> {
-        let node = self.open.get(&handle).ok_or(Errno::EBADF)?.node;
-        let draft = self.new_draft(node, Start::Truncating);
-        let writer = self.writer(handle).ok_or(Errno::EBADF)?;
-        (writer.draft, writer.start, writer.has_written) = (draft, Start::Truncating, false);
-        Ok(())
-    }
-
-    pub fn write(
-        &mut self,
-        handle: Handle,
-        offset: u64,
-        bytes: &[u8],
-        now: Instant,
-    ) -> Result<(), Errno> {
-        if self.has_stopped {
-            return Err(Errno::EIO);
-        }
-        let OpenFile { node, writer, .. } = self.open.get(&handle).ok_or(Errno::EBADF)?;
-        let (node, writer) = (*node, writer.as_ref().ok_or(Errno::EBADF)?);
-        // A program that keeps the file open and seeks back to the start means a new value.
-        if offset == 0 && writer.has_written && writer.start != Start::Appending && node != Node::Fb
-        {
-            self.truncate(handle)?;
-        }
-        let writer =
-            self.open.get_mut(&handle).and_then(|file| file.writer.as_mut()).ok_or(Errno::EBADF)?;
-        writer.has_written = true;
-        let outcome = writer.draft.write(offset, bytes, &self.screen);
-        if outcome.is_ok() {
-            writer.timer.wrote(now);
-        }
-        if writer.draft.is_prompt() {
-            self.publish(handle, now);
-        }
-        self.reschedule();
-        outcome.map_err(|refusal| self.refuse(node, refusal))
-    }
-
-    /// Shows what has been written to a file, if anything has since the last time.
-    pub(super) fn publish(&mut self, handle: Handle, now: Instant) {
-        let Some(writer) = self.writer(handle) else { return };
-        if writer.timer.take() && writer.has_written {
-            self.show_draft(handle, now);
-        }
-    }
-
-    fn show_draft(&mut self, handle: Handle, now: Instant) {
-        let Some(Writer { draft, .. }) = self.writer(handle) else { return };
-        let (change, lost_text) = (draft.take(), draft.take_unreadable());
-        if lost_text {
-            self.health.complain(
-                "text that is not UTF-8 shows as `?`; name its encoding with \
-                 `legacy_encoding` in the configuration",
-            );
-        }
-        change.into_iter().for_each(|change| self.apply(change, Some(handle), now));
-        self.decode_picture(handle);
+        self.open
+            .insert(handle, OpenFile { node, writer, events, snapshot: None, is_closed: false });
+        Ok(handle)
     }
 
     pub fn release(&mut self, handle: Handle, now: Instant) {
-        if let Some(OpenFile { node, writer: Some(writer), .. }) =
-            self.open.get_mut(&handle).filter(|_| !self.has_stopped)
-        {
-            let node = *node;
-            if writer.has_written {
-                let closed = writer.draft.close(&self.screen);
-                self.show_draft(handle, now);
-                closed.unwrap_or_else(|refusal| _ = self.refuse(node, refusal));
-            } else if writer.start == Start::Truncating {
-                self.empty(node, now);
-            }
+        if !self.has_stopped {
+            self.close_draft(handle, now);
         }
-        self.open.remove(&handle);
+        self.open.entry(handle).and_modify(|file| file.is_closed = true);
+        self.forget_if_closed(handle);
         self.reschedule();
         self.settle();
     }
 
-    /// What `: > FILE` does.
-    fn empty(&mut self, node: Node, now: Instant) {
-        let change = match node {
-            Node::Text | Node::Fb | Node::Image => Ok(Change::Content(Edit::Clear)),
-            _ => super::value::parse(node, "", &self.screen),
-        };
-        match change {
-            Ok(change) => self.apply(change, None, now),
-            Err(invalid) => _ = self.refuse(node, Refusal::invalid(invalid.reason)),
+    pub(super) fn forget_if_closed(&mut self, handle: Handle) {
+        let verdict = self.picture_draft(handle).map_or(Some(Ok(())), |draft| draft.verdict());
+        if let (Some(verdict), Some(OpenFile { is_closed: true, .. })) =
+            (verdict, self.open.get(&handle))
+        {
+            verdict.unwrap_or_else(|refusal| _ = self.refuse(Node::Image, refusal));
+            self.journal.retract(handle);
+            self.open.remove(&handle);
         }
     }
 

@@ -6,17 +6,16 @@ use std::thread;
 use std::time::Instant;
 
 use super::change::{Change, Edit};
-use super::draft::picture::{Budget, Bytes};
+use super::draft::picture::{Budget, Bytes, PictureDraft};
 use super::node::Node;
+use super::reading::{self as pictures, Reading, Target};
 use super::refusal::Refusal;
 use super::{Files, Handle};
-use crate::screen::bitmap::Bitmap;
-use crate::screen::pictures;
-use crate::screen::pictures::fit::{Target, fit};
 
 type Job = Box<dyn FnOnce() + Send>;
 
-/// One thread for all displays, since a picture can take 200 MB while it is decoded.
+/// One thread for all displays, so that only one picture at a time takes its memory. A writer has
+/// one job at most, so none waits long for its turn.
 #[derive(Clone, Default)]
 pub struct Decoder {
     pub(super) budget: Budget,
@@ -38,59 +37,59 @@ impl Decoder {
 }
 
 impl Files {
+    pub(super) fn picture_draft(&mut self, handle: Handle) -> Option<&mut PictureDraft> {
+        self.writer(handle)?.draft.as_picture()
+    }
+
     /// Starts on what has been written to this file, if it is a picture and is new.
     pub(super) fn decode_picture(&mut self, handle: Handle) {
-        let Some(file) =
-            self.writer(handle).and_then(|writer| writer.draft.as_picture()?.start_decoding())
-        else {
+        let Some(mut bytes) = self.picture_draft(handle).and_then(PictureDraft::start_job) else {
             return;
         };
-        let (dots, negative) = (self.screen.content.dots(), self.screen.module.negative);
+        self.journal.finish(handle);
+        let (dots, negative) = (self.screen().content.dots(), self.screen().module.negative);
         let target = Target { width: dots.width(), height: dots.height(), negative };
-        let (this, bytes) = (self.this.clone(), file.clone());
+        let this = self.this.clone();
         let job = move || {
-            let Some(files) = this.upgrade() else { return };
-            // A slow upload is tried at each pause, and may have gone on since this one.
-            let is_outdated = files.lock().picture_is(handle, &bytes) == Some(false);
-            let outcome = (!is_outdated).then(|| {
-                let (picture, orientation) = pictures::decode(&bytes.bytes)?;
-                Ok(fit(&picture, orientation, target))
-            });
-            files.lock().picture_decoded(handle, &bytes, outcome);
+            let reading = pictures::read(&bytes.bytes, target);
+            bytes.drop_first(reading.used);
+            if let Some(files) = this.upgrade() {
+                files.lock().picture_decoded(handle, reading, bytes);
+            }
         };
-        self.pictures_decoding += 1;
         if !self.setup.decoder.run(Box::new(job)) {
-            self.picture_decoded(
-                handle,
-                &file,
-                Some(Err(Refusal::invalid("no thread could be started to decode it"))),
-            );
-        }
-    }
-
-    /// None once the file is closed.
-    fn picture_is(&mut self, handle: Handle, bytes: &Arc<Bytes>) -> Option<bool> {
-        Some(self.writer(handle)?.draft.as_picture()?.is(bytes))
-    }
-
-    fn picture_decoded(
-        &mut self,
-        handle: Handle,
-        bytes: &Arc<Bytes>,
-        outcome: Option<Result<Bitmap, Refusal>>,
-    ) {
-        self.pictures_decoding -= 1;
-        if let Some(outcome) = outcome {
-            let verdict = outcome.map(|dots| {
-                self.apply(Change::Content(Edit::Dots(dots)), Some(handle), Instant::now())
-            });
-            match self.writer(handle).and_then(|writer| writer.draft.as_picture()) {
-                Some(draft) if draft.is(bytes) => draft.decoded(verdict),
-                // It has grown. Whoever waits for it is served by the next attempt.
-                Some(_) => {}
-                None => verdict.unwrap_or_else(|refusal| _ = self.refuse(Node::Image, refusal)),
+            self.journal.fill(handle, None);
+            let refusal = Refusal::invalid("no thread could be started to decode it");
+            if let Some(draft) = self.picture_draft(handle) {
+                draft.give_up(refusal);
             }
         }
+    }
+
+    fn picture_decoded(&mut self, handle: Handle, reading: Reading, rest: Bytes) {
+        let (Reading { picture, error, .. }, now) = (reading, Instant::now());
+        if let Some(remark) = picture.as_ref().and_then(|picture| picture.remark.as_ref()) {
+            self.complain(&format!("image: {remark}"));
+        }
+        let change = picture.map(|picture| Change::Content(Edit::Picture(picture.frames.into())));
+        self.journal.fill(handle, change);
+        if self.journal.show(handle, now) {
+            self.changed(Node::Image, now);
+        }
+        let failure = error.map(Refusal::from);
+        // A picture that is cut short may only be slow. Its writer hears of it at the close.
+        if let Some(failure) = failure.clone().filter(|_| rest.bytes.is_empty()) {
+            self.refuse(Node::Image, failure);
+        }
+        if let Some(draft) = self.picture_draft(handle) {
+            draft.end_job(rest, failure);
+        }
+
+        // What came meanwhile is next, unless its timer is still to bring it.
+        if self.writer(handle).is_some_and(|writer| writer.timer.unpublished_since().is_none()) {
+            self.decode_picture(handle);
+        }
+        self.forget_if_closed(handle);
         self.reschedule();
         self.settle();
     }

@@ -1,9 +1,10 @@
-//! What happens by the clock: a pause in a writer's output, the end of an alert, a save.
+//! What happens by the clock: a pause in a writer's output, and a save.
 
 use std::time::{Duration, Instant};
 
 use super::Files;
-use super::change::Change;
+use super::draft::Start;
+use super::node::Node;
 use crate::input::calibration::Calibration;
 use crate::screen::Screen;
 
@@ -12,23 +13,36 @@ const PAUSE: Duration = Duration::from_millis(50);
 /// One that is never quiet is shown this often.
 const LONGEST_WAIT: Duration = Duration::from_millis(250);
 /// `{ hostname; uptime; } > text` starts a process for each line, which is slow on a Pi Zero.
-const FIRST_SCREEN: Duration = Duration::from_secs(1);
+const FIRST_MESSAGE: Duration = Duration::from_secs(1);
 const SAVE_DELAY: Duration = Duration::from_millis(500);
 
 /// When a file that stays open is published.
 pub struct Timer {
     /// The first and the last write that have not been published.
     writes: Option<(Instant, Instant)>,
-    awaits_first_screen: bool,
+    /// What has longer than usual to be finished.
+    awaited: Option<First>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum First {
+    Screen,
+    Line,
 }
 
 impl Timer {
-    pub fn new(replaces_text: bool) -> Self {
-        Self { writes: None, awaits_first_screen: replaces_text }
+    pub fn new(node: Node, start: Start) -> Self {
+        let awaited = match node {
+            Node::Fb | Node::Image => None,
+            Node::Text if start != Start::Appending => Some(First::Screen),
+            _ => Some(First::Line),
+        };
+        Self { writes: None, awaited }
     }
 
-    pub fn wrote(&mut self, now: Instant) {
+    pub fn wrote(&mut self, now: Instant, ends_a_line: bool) {
         self.writes = Some((self.unpublished_since().unwrap_or(now), now));
+        self.awaited.take_if(|&mut awaited| ends_a_line && awaited == First::Line);
     }
 
     pub fn unpublished_since(&self) -> Option<Instant> {
@@ -37,30 +51,37 @@ impl Timer {
 
     fn due(&self) -> Option<Instant> {
         let (first, last) = self.writes?;
-        Some(if self.awaits_first_screen {
-            first + FIRST_SCREEN
-        } else {
-            (last + PAUSE).min(first + LONGEST_WAIT)
+        Some(match self.awaited {
+            Some(_) => first + FIRST_MESSAGE,
+            None => (last + PAUSE).min(first + LONGEST_WAIT),
         })
     }
 
-    /// Stops the timer, and returns whether it was running.
-    pub fn take(&mut self) -> bool {
-        self.awaits_first_screen &= self.writes.is_none();
-        self.writes.take().is_some()
+    pub fn stop(&mut self) {
+        if self.writes.take().is_some() {
+            self.awaited = None;
+        }
     }
 }
 
 /// When each thing that has changed is to be stored.
-#[derive(Default)]
 pub struct Unsaved {
     screen: Option<Instant>,
-    pub calibration: Option<Instant>,
+    calibration: Option<Instant>,
+    /// Whether the newest calibration could be stored; none until that is known.
+    pub is_calibration_stored: Option<bool>,
 }
 
 impl Unsaved {
+    pub const NOTHING: Self =
+        Self { screen: None, calibration: None, is_calibration_stored: Some(true) };
+
     pub fn screen_changed(&mut self, now: Instant) {
         self.screen.get_or_insert(now + SAVE_DELAY);
+    }
+
+    pub fn calibration_changed(&mut self, now: Instant) {
+        (self.calibration, self.is_calibration_stored) = (Some(now), None);
     }
 }
 
@@ -75,9 +96,6 @@ impl Files {
         for handle in due.map(|(&handle, _)| handle).collect::<Vec<_>>() {
             self.publish(handle, now);
         }
-        if self.alert_ends.is_some_and(|end| end <= now) {
-            self.apply(Change::Alert(String::new()), None, now);
-        }
         self.settle();
         self.next_tick = self.next_due();
         self.next_tick
@@ -86,8 +104,17 @@ impl Files {
     /// What is due to be stored. After [`Self::stop`], everything that has changed is.
     pub fn take_unsaved(&mut self, now: Instant) -> (Option<Screen>, Option<Calibration>) {
         let is_due = |due: &mut Instant| *due <= now || self.has_stopped;
-        let screen = self.unsaved.screen.take_if(is_due).map(|_| self.screen.clone());
-        (screen, self.unsaved.calibration.take_if(is_due).map(|_| self.calibration))
+        let state = self.journal.state();
+        let screen = self.unsaved.screen.take_if(is_due).map(|_| state.screen.clone());
+        (screen, self.unsaved.calibration.take_if(is_due).map(|_| state.calibration))
+    }
+
+    /// Says how storing the calibration that was last taken has gone.
+    pub fn calibration_saved(&mut self, outcome: Result<(), String>) {
+        if self.unsaved.calibration.is_none() {
+            self.unsaved.is_calibration_stored = Some(outcome.is_ok());
+        }
+        outcome.unwrap_or_else(|warning| self.complain(&warning));
     }
 
     /// Wakes the timekeeper only if it would oversleep, so that a flood of writes does not.
@@ -102,9 +129,6 @@ impl Files {
 
     fn next_due(&self) -> Option<Instant> {
         let drafts = self.open.values().map(|file| file.writer.as_ref()?.timer.due());
-        drafts
-            .chain([self.alert_ends, self.unsaved.screen, self.unsaved.calibration])
-            .flatten()
-            .min()
+        drafts.chain([self.unsaved.screen, self.unsaved.calibration]).flatten().min()
     }
 }

@@ -4,10 +4,15 @@ use super::change::{Change, Edit};
 use super::node::Node;
 use crate::input::calibration::Calibration;
 use crate::screen::Screen;
-use crate::screen::fonts::glyph::ParseError;
+use crate::screen::fonts::notation::ParseError;
 use crate::screen::fonts::{FONTS, Font};
 use crate::screen::frame::{Brightness, CursorShape};
-use crate::screen::widgets::big;
+
+pub enum Meaning {
+    Change(Change),
+    /// On this dot of a simulated panel.
+    Tap((usize, usize)),
+}
 
 pub struct Invalid {
     pub reason: String,
@@ -22,7 +27,18 @@ impl Node {
     }
 }
 
-pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Change, Invalid> {
+const SWITCHES: [(&str, bool); 8] = [
+    ("on", true),
+    ("off", false),
+    ("true", true),
+    ("false", false),
+    ("yes", true),
+    ("no", false),
+    ("1", true),
+    ("0", false),
+];
+
+pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Meaning, Invalid> {
     let word = text.trim();
     let invalid = |expected: &dyn ToString, is_unfinished| {
         let shown: String = word.chars().take(40).collect();
@@ -32,11 +48,10 @@ pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Change, Invalid>
         let start = text.trim_start().to_ascii_lowercase();
         invalid(&expected, words.iter().any(|word| word.starts_with(&start)))
     };
-    let switch = ["off", "on"]
-        .iter()
-        .position(|name| name.eq_ignore_ascii_case(word))
-        .map(|index| index == 1);
-    match node {
+    let switch =
+        SWITCHES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, on)| on);
+    let switches = SWITCHES.map(|(name, _)| name);
+    let change = match node {
         Node::Line(row) => Ok(Change::Content(Edit::Line(row, text.into()))),
         Node::Bar(row) if word.is_empty() => Ok(Change::Content(Edit::Bar(row, None))),
         Node::Bar(row) => match text.parse() {
@@ -44,8 +59,7 @@ pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Change, Invalid>
             // Any words could turn out to be the label.
             Err(error) => Err(invalid(&error, true)),
         },
-        Node::Big if word.chars().all(big::can_show) => Ok(Change::Content(Edit::Big(text.into()))),
-        Node::Big => Err(invalid(&"it shows only digits, spaces and `:.-`", false)),
+        Node::Big => Ok(Change::Content(Edit::Big(text.into()))),
         Node::Alert => Ok(Change::Alert(text.into())),
         Node::Glyph(character) => match text.parse() {
             Ok(glyph) => Ok(Change::Glyph(character, Some(glyph))),
@@ -55,27 +69,22 @@ pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Change, Invalid>
             }),
         },
         Node::Backlight => {
-            let percent = switch.map(|on| 100 * u8::from(on)).or(word
-                .strip_suffix('%')
-                .unwrap_or(word)
-                .parse()
-                .ok());
-            percent
-                .and_then(Brightness::new)
-                .map(Change::Backlight)
-                .ok_or_else(|| one_of(&["on", "off"], "it takes 0 to 100, `on` or `off`"))
+            let switched = switch.map(|on| if on { Brightness::FULL } else { Brightness::OFF });
+            let starts = [&switches[..], &["."]].concat();
+            let brightness = percentage(word).or(switched).map(Change::Backlight);
+            brightness.ok_or_else(|| one_of(&starts, "it takes 0 to 100, `on` or `off`"))
         }
-        Node::Power => switch
-            .map(Change::Power)
-            .ok_or_else(|| one_of(&["on", "off"], "it takes `on` or `off`")),
+        Node::Power => {
+            switch.map(Change::Power).ok_or_else(|| one_of(&switches, "it takes `on` or `off`"))
+        }
         Node::Cursor => CursorShape::find(word).map(Change::Cursor).ok_or_else(|| {
             one_of(&CursorShape::ALL.map(CursorShape::name), "it takes `off`, `line` or `block`")
         }),
         Node::Font => {
             let names = FONTS.each_ref().map(|font| font.name);
-            Font::find(word)
-                .map(Change::Font)
-                .ok_or_else(|| one_of(&names, &format!("the fonts are {}", names.join(", "))))
+            let font = Font::find(word)
+                .ok_or_else(|| one_of(&names, &format!("the fonts are {}", names.join(", "))))?;
+            font.load().map(|()| Change::Font(font)).map_err(|error| invalid(&error, false))
         }
         Node::Calibration => {
             let size = screen.module.size;
@@ -88,7 +97,7 @@ pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Change, Invalid>
             let (width, height) = (screen.content.dots().width(), screen.content.dots().height());
             let numbers: Result<Vec<usize>, _> = word.split_whitespace().map(str::parse).collect();
             match numbers.as_deref() {
-                Ok(&[x, y]) if x < width && y < height => Ok(Change::Taps(vec![(x, y)])),
+                Ok(&[x, y]) if x < width && y < height => return Ok(Meaning::Tap((x, y))),
                 numbers => {
                     let expected =
                         format!("a tap is `X Y`, from 0 0 to {} {}", width - 1, height - 1);
@@ -102,5 +111,15 @@ pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Change, Invalid>
             }
         }
         _ => Err(invalid(&"this file takes no value", false)),
+    };
+    change.map(Meaning::Change)
+}
+
+/// A decimal is rounded, but not down to nothing.
+fn percentage(word: &str) -> Option<Brightness> {
+    let number = word.strip_suffix('%').unwrap_or(word).trim_end().replace(',', ".");
+    match number.parse::<f64>().ok().filter(|percent| (0.0..=100.0).contains(percent))? {
+        percent @ ..1.0 => Brightness::new(percent.ceil() as u8),
+        percent => Brightness::new(percent.round() as u8),
     }
 }

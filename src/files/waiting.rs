@@ -58,6 +58,16 @@ impl Files {
         Ok(bytes)
     }
 
+    /// The part of `fb` that the kernel reads in for `mmap`.
+    pub fn read_mapped(&mut self, offset: u64, size: usize) -> Vec<u8> {
+        let frame = self.journal.state().screen.content.dots().bytes();
+        let start = frame.len().min(offset as usize);
+        let part = start..frame.len().min(start + size);
+        self.mapped_frame.resize(frame.len(), 0);
+        self.mapped_frame[part.clone()].copy_from_slice(&frame[part.clone()]);
+        frame[part].into()
+    }
+
     /// For after [`Self::read`] has said EAGAIN.
     pub fn await_event(&mut self, handle: Handle, size: usize, request: RequestId, reply: Reply) {
         self.waiters.push(Waiter {
@@ -78,7 +88,10 @@ impl Files {
     }
 
     /// One of a file's descriptors is being closed. That shows nothing, but for a picture.
-    pub fn flush(&mut self, handle: Handle, request: RequestId, reply: Reply) {
+    pub fn flush(&mut self, handle: Handle, request: RequestId, reply: Reply, now: Instant) {
+        if self.picture_draft(handle).is_some() {
+            self.publish(handle, now);
+        }
         self.waiters.push(Waiter { request, handle: Some(handle), wish: Wish::Verdict, reply });
         self.settle();
     }
@@ -124,12 +137,17 @@ impl Files {
             _ if self.has_stopped || self.health.is_faulty(Part::Display) => Err(Errno::EIO),
             // Another writer's draft is waited for, not forced: it may be half a message.
             Wish::Drafts(asked) => {
-                let mut unpublished = self
-                    .open
-                    .values()
-                    .filter_map(|file| file.writer.as_ref()?.timer.unpublished_since());
-                if unpublished.any(|since| since <= asked) || self.pictures_decoding > 0 {
+                let mut writers = self.open.values_mut().filter_map(|file| file.writer.as_mut());
+                if writers.any(|writer| writer.unshown_since().is_some_and(|since| since <= asked))
+                {
                     return None;
+                }
+                if handle
+                    .and_then(|handle| self.open.get(&handle))
+                    .is_some_and(|file| file.node == Node::Calibration)
+                    && !self.unsaved.is_calibration_stored?
+                {
+                    return Some(Err(Errno::EIO));
                 }
                 if let Some(Err(errno)) = self.verdict(handle) {
                     return Some(Err(errno));
@@ -144,9 +162,7 @@ impl Files {
 
     /// Whether the picture written to a file is good; none while that is not known.
     fn verdict(&mut self, handle: Option<Handle>) -> Option<Result<(), Errno>> {
-        handle.into_iter().for_each(|handle| self.decode_picture(handle));
-        let Some(picture) = handle.and_then(|handle| self.writer(handle)?.draft.as_picture())
-        else {
+        let Some(picture) = handle.and_then(|handle| self.picture_draft(handle)) else {
             return Some(Ok(()));
         };
         Some(picture.verdict()?.map_err(|refusal| self.refuse(Node::Image, refusal)))

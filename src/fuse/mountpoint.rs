@@ -7,6 +7,9 @@ use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use nix::errno::Errno;
@@ -26,7 +29,12 @@ pub enum Occupant {
     /// A mount whose daemon has died.
     Stale,
     Live,
+    /// One whose daemon is there, but does not answer.
+    Frozen,
 }
+
+/// A daemon answers in microseconds, even while its bus is stuck.
+const PATIENCE: Duration = Duration::from_secs(3);
 
 /// Every lcdfs mount, with its source.
 pub fn mounts() -> Vec<(PathBuf, String)> {
@@ -61,6 +69,29 @@ pub fn resolved(path: &Path) -> PathBuf {
 }
 
 pub fn occupant(path: &Path) -> Occupant {
+    // A call to a frozen daemon never returns, so a thread makes it, and is left behind if need be.
+    let (sender, answer) = mpsc::channel();
+    let place = path.to_owned();
+    match thread::Builder::new().spawn(move || sender.send(ask(&place))) {
+        Ok(_) => answer.recv_timeout(PATIENCE).unwrap_or(Occupant::Frozen),
+        Err(_) => ask(path),
+    }
+}
+
+pub fn require_an_answer(path: &Path) -> Result<()> {
+    ensure!(occupant(path) != Occupant::Frozen, no_answer(path));
+    Ok(())
+}
+
+fn no_answer(path: &Path) -> String {
+    format!(
+        "the lcdfs that serves {} does not answer; restart it (`sudo systemctl restart lcdfs`), \
+         or end it with `kill -9`",
+        path.display()
+    )
+}
+
+fn ask(path: &Path) -> Occupant {
     let path = resolved(path);
     if mounts().iter().all(|(mounted, _)| *mounted != path) {
         return Occupant::None;
@@ -78,6 +109,7 @@ pub fn vacate(path: &Path) -> Result<()> {
         match occupant(path) {
             Occupant::None => return Ok(()),
             Occupant::Stale => unmount(path)?,
+            Occupant::Frozen => bail!(no_answer(path)),
             Occupant::Live => bail!(
                 "{} is being served by another lcdfs; stop that one first, or mount elsewhere",
                 path.display()

@@ -43,9 +43,10 @@ impl Adapter {
             Ok::<_, Errno>((files.access(node).ok_or(Errno::ENOENT)?, files.contents(node, now)?))
         })?;
         let perm = match node {
-            Node::Root => 0o555,
+            // The kernel would refuse to make a file without asking, and no reason could be given.
+            Node::Root => 0o775,
             Node::Glyphs => 0o770,
-            _ => u16::from(access.read) * 0o440 + u16::from(access.write) * 0o220,
+            _ => 0o440 + u16::from(access.write) * 0o220,
         };
         Ok(FileAttr {
             ino: inode::number(node),
@@ -93,11 +94,11 @@ fn later(reply: ReplyEmpty) -> Reply {
 
 /// Direct, so that every read and write arrives as it was made. Only a picture cares about FLUSH.
 fn open_flags(node: Node) -> FopenFlags {
-    if node == Node::Image {
-        FopenFlags::FOPEN_DIRECT_IO
-    } else {
-        FopenFlags::FOPEN_DIRECT_IO | FopenFlags::FOPEN_NOFLUSH
-    }
+    let mut flags = FopenFlags::FOPEN_DIRECT_IO;
+    flags.set(FopenFlags::FOPEN_NOFLUSH, node != Node::Image);
+    // With a position, a second reader of one descriptor would wait for its lock, deaf to signals.
+    flags.set(FopenFlags::FOPEN_STREAM, node.has_events());
+    flags
 }
 
 impl Filesystem for Adapter {
@@ -115,8 +116,17 @@ impl Filesystem for Adapter {
 
     fn lookup(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEntry) {
         let node = child(parent, name);
-        // A glyph has several names, and may have been removed under another.
-        let name_lasts = if matches!(node, Some(Node::Glyph(_))) { UNCACHED } else { CACHED };
+        let name_lasts = match node {
+            // It has several names, and may have been removed under another.
+            Some(Node::Glyph(_)) => UNCACHED,
+            // A larger font takes it away. Every font leaves a graphic display three rows.
+            Some(Node::Line(3..) | Node::Bar(3..))
+                if self.with(|files, _| files.screen().font().is_some()) =>
+            {
+                UNCACHED
+            }
+            _ => CACHED,
+        };
         match self.attributes(node) {
             Ok(attributes) => {
                 reply.entry_with_ttls(&UNCACHED, &name_lasts, &attributes, Generation(0))
@@ -257,15 +267,19 @@ impl Filesystem for Adapter {
     fn read(
         &self,
         request: &Request,
-        _: INodeNo,
+        ino: INodeNo,
         handle: FileHandle,
         offset: u64,
         size: u32,
         flags: OpenFlags,
-        _: Option<LockOwner>,
+        reader: Option<LockOwner>,
         reply: ReplyData,
     ) {
         let (handle, size) = (Handle(handle.0), size as usize);
+        // Only the page cache reads on nobody's behalf.
+        if reader.is_none() && inode::node(ino) == Some(Node::Fb) {
+            return reply.data(&self.with(|files, _| files.read_mapped(offset, size)));
+        }
         let reply: Reply = Box::new(|outcome| match outcome {
             Ok(bytes) => reply.data(bytes),
             Err(errno) => reply.error(code(errno)),
@@ -304,17 +318,20 @@ impl Filesystem for Adapter {
     fn write(
         &self,
         _: &Request,
-        _: INodeNo,
+        ino: INodeNo,
         handle: FileHandle,
         offset: u64,
         bytes: &[u8],
-        _: WriteFlags,
+        flags: WriteFlags,
         _: OpenFlags,
         _: Option<LockOwner>,
         reply: ReplyWrite,
     ) {
-        match self.with(|files, now| files.write(Handle(handle.0), offset, bytes, now)) {
-            Ok(()) => reply.written(bytes.len() as u32),
+        let is_mapped =
+            flags.contains(WriteFlags::FUSE_WRITE_CACHE) && inode::node(ino) == Some(Node::Fb);
+        let write = if is_mapped { Files::write_mapped } else { Files::write };
+        match self.with(|files, now| write(files, Handle(handle.0), offset, bytes, now)) {
+            Ok(count) => reply.written(count as u32),
             Err(errno) => reply.error(code(errno)),
         }
     }
@@ -327,7 +344,7 @@ impl Filesystem for Adapter {
         _: LockOwner,
         reply: ReplyEmpty,
     ) {
-        self.with(|files, _| files.flush(Handle(handle.0), id(request), later(reply)));
+        self.with(|files, now| files.flush(Handle(handle.0), id(request), later(reply), now));
     }
 
     fn fsync(

@@ -1,119 +1,118 @@
 //! What has been written to a display: its rows of text and, if graphic, its dots.
 
+use std::borrow::Cow;
 use std::time::Instant;
 
+use super::animation::Animation;
 use super::bitmap::Bitmap;
-use super::fonts::Font;
+use super::geometry::Geometry;
 use super::text::escape::Action;
 use super::text::line::{self, Marquee};
-use super::text::terminal::Terminal;
+use super::text::pen::{Manner, Pen};
+use super::text::terminal::{Position, Terminal};
+use super::text::{bidi, text_of};
 use super::widgets::bar::Bar;
 use super::widgets::big;
 
-/// The room there is, on the axes that the files use.
-#[derive(Clone, Copy, Debug)]
-pub enum Geometry {
-    Characters { columns: usize, rows: usize },
-    Dots { width: usize, height: usize, font: &'static Font },
+/// One `>` or `>>` to `text`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Author {
+    pub number: u64,
+    pub appends: bool,
 }
 
-impl Geometry {
-    /// Columns and rows of text.
-    pub fn grid(self) -> (usize, usize) {
-        match self {
-            Self::Characters { columns, rows } => (columns, rows),
-            Self::Dots { width, height, font } => (width / font.width, height / font.height),
-        }
-    }
-}
-
-/// Which file put a row there.
+/// What `lineN` or `barN` has put over a row of the terminal.
 #[derive(Clone, Debug)]
-pub(super) enum Source {
-    Text,
+pub(super) enum Overlay {
     Line { written: String, cells: Vec<char>, since: Instant },
     Bar(Bar),
 }
 
 #[derive(Clone, Debug)]
 pub struct Content {
-    pub(super) geometry: Geometry,
-    /// What `text` reads: a long line stands here unscrolled.
+    geometry: Geometry,
     pub(super) terminal: Terminal,
-    pub(super) sources: Vec<Source>,
+    pub(super) overlays: Vec<Option<Overlay>>,
+    /// The last to write to the terminal, and the last to replace all that it had.
+    last_author: Option<Author>,
+    owner: Option<Author>,
     /// What was written to `big`, until something is written over it.
     pub(super) big: Option<String>,
     /// Empty on a character display. Text is drawn into it as it is written.
     pub(super) dots: Bitmap,
+    /// While it plays, `dots` is its first frame.
+    animation: Option<Animation>,
 }
 
 impl Content {
     pub fn new(geometry: Geometry) -> Self {
         let (columns, rows) = geometry.grid();
-        let dots = match geometry {
-            Geometry::Characters { .. } => Bitmap::default(),
-            Geometry::Dots { width, height, .. } => Bitmap::new(width, height),
-        };
-        let (terminal, sources) = (Terminal::new(columns, rows), vec![Source::Text; rows]);
-        Self { geometry, terminal, sources, big: None, dots }
+        Self {
+            terminal: Terminal::new(columns, rows),
+            overlays: vec![None; rows],
+            last_author: None,
+            owner: None,
+            big: None,
+            dots: match geometry {
+                Geometry::Characters { .. } => Bitmap::default(),
+                Geometry::Dots { width, height, .. } => Bitmap::new(width, height),
+            },
+            animation: None,
+            geometry,
+        }
     }
 
-    /// Text wrapped from the top left, as an alert shows it. What does not fit is left out.
-    pub fn wrapped(geometry: Geometry, text: &str) -> Self {
+    /// Rows of cells from the top. What does not fit is left out.
+    pub fn of_rows(geometry: Geometry, rows: &[Vec<char>]) -> Self {
         let mut content = Self::new(geometry);
-        content.set_rows(line::wrap(text, geometry.grid().0));
+        content.set_rows(rows);
         content
     }
 
-    pub fn geometry(&self) -> Geometry {
-        self.geometry
+    pub fn geometry(&self) -> &Geometry {
+        &self.geometry
     }
 
-    pub fn terminal(&self) -> &Terminal {
-        &self.terminal
+    pub fn columns(&self) -> usize {
+        self.geometry.grid().0
+    }
+
+    pub fn rows(&self) -> usize {
+        self.overlays.len()
     }
 
     pub fn dots(&self) -> &Bitmap {
         &self.dots
     }
 
-    pub fn clear(&mut self) {
-        *self = Self::new(self.geometry);
+    /// The same, unless an animation plays.
+    pub fn frame_at(&self, now: Instant) -> &Bitmap {
+        self.animation.as_ref().map_or(&self.dots, |animation| animation.at(now).0)
+    }
+
+    /// The cell that the next character of `text` would take.
+    pub fn next_cell(&self) -> Position {
+        self.terminal.next_cell()
+    }
+
+    /// Every row, trailing spaces dropped, a newline each. A long line stands here unscrolled.
+    pub fn text(&self) -> String {
+        (0..self.rows()).map(|row| text_of(&self.cells(row)) + "\n").collect()
     }
 
     /// A row's text, unclipped. Empty if there is no such row.
     pub fn line(&self, row: usize) -> String {
-        match self.sources.get(row) {
-            Some(Source::Line { written, .. }) => written.clone(),
-            Some(_) => {
-                self.terminal.row(row).iter().collect::<String>().trim_end_matches(' ').into()
-            }
+        match self.overlays.get(row) {
+            Some(Some(Overlay::Line { written, .. })) => written.clone(),
+            Some(_) => text_of(&self.cells(row)),
             None => String::new(),
         }
     }
 
-    pub fn set_line(&mut self, row: usize, text: &str, now: Instant) {
-        let since = match self.sources.get(row) {
-            Some(Source::Line { written, since, .. }) if written == text => *since,
-            _ => now,
-        };
-        let cells = line::lay_out(text, self.terminal.columns());
-        self.set_row(row, &cells.clone(), Source::Line { written: text.into(), cells, since });
-    }
-
     pub fn bar(&self, row: usize) -> Option<&Bar> {
-        match self.sources.get(row) {
-            Some(Source::Bar(bar)) => Some(bar),
+        match self.overlays.get(row) {
+            Some(Some(Overlay::Bar(bar))) => Some(bar),
             _ => None,
-        }
-    }
-
-    /// None takes a bar away, and leaves any other row alone.
-    pub fn set_bar(&mut self, row: usize, bar: Option<Bar>) {
-        match bar {
-            Some(bar) => self.set_row(row, &bar.cells(self.terminal.columns()), Source::Bar(bar)),
-            None if self.bar(row).is_some() => self.set_row(row, &[], Source::Text),
-            None => {}
         }
     }
 
@@ -121,51 +120,93 @@ impl Content {
         self.big.as_deref()
     }
 
+    /// A row from left to right, in characters that the display has.
+    pub fn shown(&self, row: usize) -> Vec<char> {
+        let mut cells = self.geometry.spelt(&self.cells(row));
+        let text = self.bar(row).map_or(cells.len(), |bar| bar.label(&self.geometry).len());
+        bidi::reorder(&mut cells[..text]);
+        cells
+    }
+
+    fn cells(&self, row: usize) -> Vec<char> {
+        let mut cells = match &self.overlays[row] {
+            None => self.terminal.row(row).to_vec(),
+            Some(Overlay::Line { cells, .. }) => {
+                cells.iter().copied().take(self.columns()).collect()
+            }
+            Some(Overlay::Bar(bar)) => bar.cells(&self.geometry),
+        };
+        cells.resize(self.columns(), ' ');
+        cells
+    }
+
+    /// A writer that is still there goes on from the top, on the cleared screen.
+    pub fn clear(&mut self) {
+        *self = Self { owner: self.owner, ..Self::new(self.geometry.clone()) };
+    }
+
+    pub fn set_line(&mut self, row: usize, text: &str, now: Instant) {
+        let since = match self.overlays.get(row) {
+            Some(Some(Overlay::Line { written, since, .. })) if written == text => *since,
+            _ => now,
+        };
+        if text.is_empty() {
+            return self.set_row(row, &[]);
+        }
+        let cells = line::lay_out(&self.geometry.cells(text), self.columns());
+        self.set_overlay(row, Some(Overlay::Line { written: text.into(), cells, since }));
+    }
+
+    /// None takes a bar away, and leaves any other row alone.
+    pub fn set_bar(&mut self, row: usize, bar: Option<Bar>) {
+        match bar {
+            Some(bar) => self.set_overlay(row, Some(Overlay::Bar(bar))),
+            None if self.bar(row).is_some() => self.set_row(row, &[]),
+            None => {}
+        }
+    }
+
     /// Blank text takes big digits away, and leaves anything else alone.
     pub fn set_big(&mut self, written: &str) {
-        let text = written.trim();
-        if !text.is_empty() || self.big.is_some() {
+        if !written.trim().is_empty() || self.big.is_some() {
             self.clear();
         }
-        if text.is_empty() {
-            return;
+        if !written.trim().is_empty() {
+            match big::lay_out(written.trim(), &self.geometry) {
+                big::Layout::Rows(rows) => self.set_rows(&rows),
+                big::Layout::Dots(dots) => self.dots = dots,
+            }
+            self.big = Some(written.into());
         }
-        let drawn = match self.geometry {
-            Geometry::Characters { columns, rows } => {
-                big::cells(text, columns, rows).map(|rows| self.set_rows(rows))
+    }
+
+    /// An author that does not append starts on a blank screen, and again after another has.
+    pub fn write_text(&mut self, author: Author, actions: &[Action]) {
+        if !author.appends && self.owner.replace(author) != Some(author) {
+            self.clear();
+        }
+        if self.last_author.replace(author) != Some(author) {
+            self.terminal.hand_over();
+        }
+        if author.appends && self.overlays.iter().all(Option::is_some) {
+            // With no row left to it, the text goes on below them all, and they scroll away.
+            (0..self.rows()).for_each(|row| self.set_row(row, &self.cells(row)));
+            self.terminal.set_cursor(Position { row: self.rows(), column: 0 });
+        }
+        let manner = match author.appends {
+            true => {
+                Manner::Appending { pinned: self.overlays.iter().map(Option::is_some).collect() }
             }
-            Geometry::Dots { width, height, .. } => {
-                big::dots(text, width, height).map(|dots| self.dots = dots)
-            }
+            false => Manner::Replacing,
         };
-        if drawn.is_none() {
-            self.set_rows(line::wrap(&format!("\t{text}\t"), self.terminal.columns()));
-        }
-        self.big = Some(written.into());
-    }
-
-    /// Continues the text from where it ended.
-    pub fn append(&mut self, actions: impl IntoIterator<Item = Action>) {
-        let mut terminal = self.terminal.clone();
-        actions.into_iter().for_each(|action| terminal.apply(action));
-        self.merge(&mut terminal);
-    }
-
-    /// Takes the rows that a writer has touched in its own terminal, and its cursor.
-    pub fn merge(&mut self, terminal: &mut Terminal) {
-        for row in 0..terminal.rows() {
-            if terminal.take_touched(row) {
-                self.set_row(row, terminal.row(row), Source::Text);
+        let width_of = |character| self.geometry.width_of(character);
+        let mut pen = Pen::new(&mut self.terminal, manner, &width_of);
+        actions.iter().for_each(|&action| pen.apply(action));
+        for (row, is_touched) in pen.touched.into_iter().enumerate() {
+            if is_touched {
+                self.set_overlay(row, None);
             }
         }
-        self.terminal.copy_cursors(terminal);
-    }
-
-    /// Shows all of a writer's own terminal, and nothing else.
-    pub fn replace(&mut self, terminal: &mut Terminal) {
-        self.clear();
-        self.merge(terminal);
-        self.set_rows((0..terminal.rows()).map(|row| terminal.row(row).to_vec()).collect());
     }
 
     /// A whole frame takes the place of the text too.
@@ -174,73 +215,102 @@ impl Content {
         self.dots = dots;
     }
 
+    pub fn play(&mut self, animation: Animation) {
+        self.set_dots(animation.first_frame().clone());
+        self.animation = Some(animation).filter(Animation::moves);
+    }
+
+    /// Leaves the frame that it has reached.
+    pub fn stop_playing(&mut self, now: Instant) {
+        if let Some(animation) = self.animation.take() {
+            self.dots = animation.at(now).0.clone();
+        }
+    }
+
     /// Changes bytes of the frame, each given with its offset.
     pub fn patch(&mut self, bytes: impl IntoIterator<Item = (usize, u8)>) {
         self.big = None;
         bytes.into_iter().for_each(|(offset, byte)| self.dots.bytes_mut()[offset] = byte);
     }
 
-    /// Redraws the text in another font. A picture stays, but for the bands that hold text.
-    pub fn set_font(&mut self, font: &'static Font, now: Instant) {
-        let Geometry::Dots { width, height, font: old_font } = self.geometry else { return };
-        if font == old_font {
+    /// Lays the text out again, for another font or other glyphs of the user's. A picture stays,
+    /// but for the bands that hold text.
+    pub fn set_geometry(&mut self, geometry: Geometry, now: Instant) {
+        if geometry == self.geometry {
             return;
         }
-        let old = std::mem::replace(self, Self::new(Geometry::Dots { width, height, font }));
-        let written = (0..old.sources.len())
-            .filter(|&row| old.bar(row).is_some() || !old.line(row).is_empty());
-        self.dots = old.dots.clone();
-        for row in written.clone() {
-            self.dots.clear_rows(row * old_font.height..(row + 1) * old_font.height);
+        let old = std::mem::replace(self, Self::new(geometry));
+        (self.owner, self.dots) = (old.owner, old.dots.clone());
+        if let Some(big) = &old.big {
+            return self.set_big(big);
+        }
+        let written =
+            (0..old.rows()).filter(|&row| old.bar(row).is_some() || !old.line(row).is_empty());
+        if let Geometry::Dots { font, .. } = old.geometry {
+            for row in written.clone() {
+                self.dots.clear_rows(row * font.height..(row + 1) * font.height);
+            }
         }
         for row in written {
-            match &old.sources[row] {
-                Source::Text => self.set_row(row, old.terminal.row(row), Source::Text),
-                Source::Line { written, .. } => self.set_line(row, written, now),
-                Source::Bar(bar) => self.set_bar(row, Some(bar.clone())),
+            match &old.overlays[row] {
+                None => self.set_text_row(row, &old.line(row)),
+                Some(Overlay::Line { written, .. }) => self.set_line(row, written, now),
+                Some(Overlay::Bar(bar)) => self.set_bar(row, Some(bar.clone())),
             }
         }
-        self.terminal.copy_cursors(&old.terminal);
-        self.big = old.big;
+        self.terminal.set_cursor(old.terminal.cursor());
     }
 
-    /// This with its long lines scrolled to where they are now, and when one next moves.
-    pub fn scrolled(&self, now: Instant) -> Option<(Self, Instant)> {
-        let mut scrolled = None;
-        for (row, source) in self.sources.iter().enumerate() {
-            let Source::Line { cells, since, .. } = source else { continue };
-            if cells.len() > self.terminal.columns() {
-                let marquee = Marquee(cells);
-                let (shown, left) = marquee.at(now.saturating_duration_since(*since));
-                let (content, next) = scrolled.get_or_insert_with(|| (self.clone(), now + left));
-                content.set_row(row, &shown.take(cells.len()).collect::<Vec<_>>(), Source::Text);
-                *next = (now + left).min(*next);
+    /// This as it has scrolled or played by now, and when it next moves.
+    pub fn at(&self, now: Instant) -> (Cow<'_, Self>, Option<Instant>) {
+        let (mut content, mut next) = (Cow::Borrowed(self), None::<Instant>);
+        if let Some(animation) = &self.animation {
+            let (frame, until) = animation.at(now);
+            (content.to_mut().dots, next) = (frame.clone(), Some(until));
+        }
+        for (row, overlay) in self.overlays.iter().enumerate() {
+            let Some(Overlay::Line { cells, since, .. }) = overlay else { continue };
+            if cells.len() > self.columns() {
+                let spelt = self.geometry.spelt(cells);
+                let (shown, left) = Marquee(&spelt).at(now.saturating_duration_since(*since));
+                content.to_mut().set_row(row, &shown.take(self.columns()).collect::<Vec<_>>());
+                next = next.into_iter().chain([now + left]).min();
             }
         }
-        scrolled
+        (content, next)
     }
 
-    fn set_rows(&mut self, rows: Vec<Vec<char>>) {
-        for (row, cells) in rows.iter().enumerate() {
-            self.set_row(row, cells, Source::Text);
+    /// A row that was laid out for another geometry. Rather than lose its end, each character
+    /// makes do with one cell.
+    pub(super) fn set_text_row(&mut self, row: usize, text: &str) {
+        let (cells, squeezed) = (self.geometry.cells(text), Vec::from_iter(text.chars()));
+        let must_squeeze = cells.len() > self.columns() && squeezed.len() <= self.columns();
+        self.set_row(row, if must_squeeze { &squeezed } else { &cells });
+    }
+
+    fn set_rows(&mut self, rows: &[Vec<char>]) {
+        rows.iter().enumerate().for_each(|(row, cells)| self.set_row(row, cells));
+    }
+
+    fn set_row(&mut self, row: usize, cells: &[char]) {
+        if row < self.rows() {
+            self.terminal.set_row(row, cells);
+            self.set_overlay(row, None);
         }
     }
 
-    /// A row past the last is dropped: a file can outlive its row when the font changes.
-    fn set_row(&mut self, row: usize, cells: &[char], source: Source) {
-        if row >= self.sources.len() {
-            return;
-        }
-        self.terminal.set_row(row, cells.iter().copied());
+    /// A row past the last is dropped: a write can outlive its row when the font changes.
+    fn set_overlay(&mut self, row: usize, overlay: Option<Overlay>) {
+        let Some(place) = self.overlays.get_mut(row) else { return };
+        (*place, self.big) = (overlay, None);
         if let Geometry::Dots { font, .. } = self.geometry {
-            let top = row * font.height;
+            let (top, mut cells) = (row * font.height, self.shown(row));
             self.dots.clear_rows(top..top + font.height);
-            match &source {
-                Source::Bar(bar) => bar.draw(font, top, &mut self.dots),
-                _ => font.draw(self.terminal.row(row), top, &mut self.dots),
+            if let Some(Overlay::Bar(bar)) = &self.overlays[row] {
+                cells.truncate(bar.label(&self.geometry).len());
+                bar.draw(cells.len() * font.width, top + 1..top + font.height - 1, &mut self.dots);
             }
+            font.draw(&cells, (0, top), &mut self.dots);
         }
-        self.sources[row] = source;
-        self.big = None;
     }
 }

@@ -19,7 +19,7 @@ impl Cell {
         const NO_LIKENESS: Glyph = Glyph([31, 17, 17, 17, 17, 17, 31, 0]);
         match self {
             Self::Drawn(glyph) => glyph,
-            Self::Rom(code) => rom::decode(rom, code).and_then(Glyph::of).unwrap_or(NO_LIKENESS),
+            Self::Rom(code) => rom::likeness(rom, code).unwrap_or(NO_LIKENESS),
         }
     }
 }

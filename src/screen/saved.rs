@@ -6,7 +6,7 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use super::Screen;
-use super::content::Source;
+use super::content::Overlay;
 use super::fonts::Font;
 use super::frame::{Brightness, CursorShape};
 use super::text::takes_a_cell;
@@ -75,10 +75,10 @@ impl Screen {
 
     pub fn save(&self) -> Result<String, toml::ser::Error> {
         let content = &self.content;
-        let row = |(row, source): (usize, &Source)| match source {
-            Source::Text => Row::Text(content.line(row)),
-            Source::Line { written, .. } => Row::Line(written.clone()),
-            Source::Bar(bar) => Row::Bar(bar.written.clone()),
+        let row = |(row, overlay): (usize, &Option<Overlay>)| match overlay {
+            None => Row::Text(content.line(row)),
+            Some(Overlay::Line { written, .. }) => Row::Line(written.clone()),
+            Some(Overlay::Bar(bar)) => Row::Bar(bar.written.clone()),
         };
         let Position { row: cursor_row, column: cursor_column } = content.terminal.cursor();
         toml::to_string(&Saved {
@@ -95,7 +95,7 @@ impl Screen {
                 .map(|font| font.name.into()),
             drawn_in: self.font().map(|font| font.name.into()),
             big: content.big.clone(),
-            rows: content.sources.iter().enumerate().map(row).collect(),
+            rows: content.overlays.iter().enumerate().map(row).collect(),
             dots: content
                 .dots
                 .bytes()
@@ -137,19 +137,20 @@ impl Screen {
         screen.backlight = Brightness::new(saved.backlight).ok_or_else(|| damaged("backlight"))?;
         screen.cursor = CursorShape::find(&saved.cursor).ok_or_else(|| damaged("cursor"))?;
         for (character, glyph) in saved.glyphs {
-            screen.glyphs.insert(character, glyph.parse().map_err(damaged)?);
+            screen.set_glyph(character, Some(glyph.parse().map_err(damaged)?), now);
         }
 
+        // A font's file may have gone since. The text is then drawn again, in the configured one.
+        let drawn_in = font(&saved.drawn_in)?;
+        let chosen = Some(font(&saved.font)?).filter(|font| font.load().is_ok());
+        screen.set_font(drawn_in, now);
         let content = &mut screen.content;
-        content.set_font(font(&saved.drawn_in)?, now);
-        if saved.rows.len() != content.sources.len() {
+        if saved.rows.len() != content.rows() {
             return Err(damaged("the number of rows"));
         }
         for (index, row) in saved.rows.iter().enumerate() {
             match row {
-                Row::Text(text) => {
-                    content.terminal.set_row(index, plain(text)?.replace('\t', " ").chars())
-                }
+                Row::Text(text) => content.set_text_row(index, &plain(text)?.replace('\t', " ")),
                 Row::Line(text) => content.set_line(index, plain(text)?, now),
                 Row::Bar(text) => {
                     content.set_bar(index, Some(plain(text)?.parse().map_err(damaged)?))
@@ -165,9 +166,9 @@ impl Screen {
             let digits = saved.dots.get(2 * index..2 * index + 2).unwrap_or_default();
             *byte = u8::from_str_radix(digits, 16).map_err(damaged)?;
         }
-        content.set_font(font(&saved.font)?, now);
+        screen.set_font(chosen.unwrap_or(self.configured_font), now);
         if saved.unwritten {
-            content.clear();
+            screen.content.clear();
         }
         screen.is_unwritten = saved.unwritten;
         Ok(screen)
@@ -210,10 +211,7 @@ mod tests {
     #[test]
     fn format_1_opens_whole() {
         let screen = blank("wh2004l-ct").restored(FORMAT_1, Instant::now()).unwrap();
-        assert_eq!(
-            screen.content.terminal().text(),
-            "Привет\na                  b\nCPU ████████\n\n"
-        );
+        assert_eq!(screen.content.text(), "Привет\na                  b\nCPU ████████\n\n");
         assert_eq!(
             (screen.content.line(1), &*screen.content.bar(2).unwrap().written),
             ("a\tb".into(), "CPU 50%")
@@ -222,15 +220,23 @@ mod tests {
             (screen.power, screen.backlight.percent(), screen.cursor),
             (false, 40, CursorShape::Line)
         );
-        assert_eq!(screen.content.terminal().cursor(), Position { row: 0, column: 6 });
+        assert_eq!(screen.content.terminal.cursor(), Position { row: 0, column: 6 });
         assert_eq!(screen.glyphs[&'/'], Glyph([31, 0, 0, 0, 0, 0, 0, 1]));
+    }
+
+    #[test]
+    fn a_row_that_was_saved_at_one_cell_a_character_loses_none() {
+        let full = "東京".repeat(10);
+        let screen =
+            blank("wh2004l-ct").restored(&FORMAT_1.replace("Привет", &full), Instant::now());
+        assert_eq!(screen.unwrap().content.line(0), full);
     }
 
     #[test]
     fn a_picture_with_text_and_its_font_comes_back() {
         let (now, mut screen) =
             (Instant::now(), Screen { is_unwritten: false, ..blank("wg16080a") });
-        screen.content.set_font(Font::find("9x15").unwrap(), now);
+        screen.set_font(Font::find("9x15").unwrap(), now);
         screen.content.set_line(1, "over \"a\" picture", now);
         screen.content.patch((0..1600).step_by(7).map(|offset| (offset, offset as u8)));
         let restored = blank("wg16080a").restored(&screen.save().unwrap(), now).unwrap();

@@ -47,7 +47,7 @@ fn write(model: &str, nodes: &[Node], input: &[u8]) {
 
     assert!(!files.last_error().contains(char::is_control));
     let restored = blank(model).restored(&files.screen().save().unwrap(), now).unwrap();
-    assert_eq!(restored.content.terminal().text(), files.screen().content.terminal().text());
+    assert_eq!(restored.content.text(), files.screen().content.terminal().text());
     files.frame(now);
 }
 

@@ -98,6 +98,34 @@ fn a_second_daemon_leaves_the_first_alone() {
 }
 
 #[test]
+fn a_frozen_daemon_is_reported_and_not_waited_for() {
+    let home = Home::new("agm12864a", "");
+    let (daemon, _) = home.run();
+    daemon.signal(Signal::SIGSTOP);
+    let scripts =
+        ["doctor --config lcdfs.toml", "run --simulate --config lcdfs.toml", "calibrate lcd"];
+    let start = |script| {
+        Process::new(home.command(&format!("exec lcdfs {script} 2>&1")).env("LCD", home.path()))
+    };
+    for mut command in scripts.map(start) {
+        assert!(command.line().contains("does not answer"));
+        assert_eq!(command.end(None), Some(1));
+    }
+}
+
+#[test]
+fn fsync_fails_if_the_calibration_cannot_be_stored() {
+    let home = Home::new("agm12864a", "");
+    fs::write(home.path().join("state"), "not a folder").unwrap();
+    let _daemon = home.run();
+    let script = "echo 0 1 0 1 0 0 > calibration; sync calibration";
+    assert!(!home.attempt(script).status.success());
+    fs::remove_file(home.path().join("state")).unwrap();
+    home.sh(script);
+    assert!(home.path().join("state/lcd.simulated.calibration").exists());
+}
+
+#[test]
 fn losing_its_mount_ends_the_daemon() {
     let home = Home::new("wh0802a-ct", "");
     let (mut daemon, _) = home.run();

@@ -125,11 +125,13 @@ impl Process {
         line.trim_end().into()
     }
 
+    pub fn signal(&self, signal: Signal) {
+        kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
+    }
+
     /// Its exit status; none if a signal ended it.
     pub fn end(&mut self, signal: Option<Signal>) -> Option<i32> {
-        if signal.is_some() {
-            kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
-        }
+        signal.into_iter().for_each(|signal| self.signal(signal));
         until("it ends", || self.child.try_wait().unwrap()).code()
     }
 }

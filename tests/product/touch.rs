@@ -27,7 +27,7 @@ fn every_kind_of_reader_gets_the_tap() {
     let lcd = Lcd::new("agm12864a", "");
     let commands = [
         "exec cat",
-        "head -n1",
+        "head -n1 2> /dev/null",
         "while read -r event; do echo $event; done",
         "exec sh -c 'read event; echo $event'",
     ];
@@ -52,6 +52,21 @@ fn a_signal_ends_a_waiting_reader() {
         home.sh("echo not stalled > line1");
         assert_eq!(cat.end(Some(signal)), None);
     }
+}
+
+#[test]
+fn the_second_reader_of_one_descriptor_can_be_killed() {
+    let home = Home::new("agm12864a", "");
+    let _daemon = home.run();
+    let waits = |cat: &Process| {
+        let stat = format!("/proc/{}/stat", cat.child.id());
+        until("it waits", || fs::read_to_string(&stat).unwrap().contains("(cat) S").then_some(()));
+    };
+    let touch = fs::File::open(home.mount().join("touch")).unwrap();
+    let cat = || Process::new(std::process::Command::new("cat").stdin(touch.try_clone().unwrap()));
+    let (first, mut second) = (cat(), cat());
+    [&first, &second].into_iter().for_each(waits);
+    assert_eq!(second.end(Some(Signal::SIGKILL)), None);
 }
 
 #[test]

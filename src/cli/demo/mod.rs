@@ -18,9 +18,9 @@ use crate::daemon::{Daemon, End, Options};
 use crate::display::{Outcome, Source, Version};
 use crate::files::SharedFiles;
 use crate::model::Model;
+use crate::screen::content::Content;
 use crate::screen::frame::Frame;
 use crate::screen::text::printable;
-use crate::screen::text::terminal::Terminal;
 use crate::sim::Probe;
 
 /// In the background, a job that takes over the terminal is stopped, and its mount would hang.
@@ -85,13 +85,13 @@ fn hints(display: &config::DisplayConfig) -> Vec<String> {
 /// The simulator's glass just after a frame, with the text that the frame was made from.
 struct Shown {
     glass: Frame,
-    text: Option<Terminal>,
+    text: Option<Content>,
 }
 
 struct Observer {
     files: SharedFiles,
     probe: Probe,
-    text: Mutex<Option<Terminal>>,
+    text: Mutex<Option<Content>>,
     sender: SyncSender<Shown>,
 }
 
@@ -102,7 +102,7 @@ impl Source for Observer {
 
     fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
         let files = self.files.lock();
-        *self.text.lock() = Some(files.screen().visible(now).0.terminal().clone());
+        *self.text.lock() = Some(files.screen().visible(now).0.into_owned());
         files.frame(now)
     }
 

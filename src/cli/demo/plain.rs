@@ -39,7 +39,7 @@ fn rows(Shown { glass, text }: &Shown, rom: Rom) -> Vec<String> {
         return Mosaic::HalfBlocks.rows(&glass.look(rom));
     }
     let name = |row: usize, column: usize, cell| {
-        let meant = text.as_ref().map_or('?', |text| text.row(row)[column]);
+        let meant = text.as_ref().map_or('?', |text| text.shown(row)[column]);
         match cell {
             _ if !glass.power => ' ',
             // The glass cannot say whether its P is Latin or Cyrillic, or what a glyph stands for.

@@ -33,6 +33,8 @@ use access::ServiceUser;
 const UNATTENDED: Duration = Duration::from_secs(3);
 
 pub fn run(config: &Config) -> Result<()> {
+    // Before the signals are held back, so that Ctrl-C ends the wait.
+    config.displays.iter().try_for_each(|display| mountpoint::require_an_answer(&display.mount))?;
     let signals = Signals::block()?;
     let mut examination = Examination::default();
     examination.of(config, &Linux::default());
@@ -106,6 +108,9 @@ impl Examination {
                     in_doubt.extend((self.problems > problems).then_some(name));
                     continue;
                 }
+                Occupant::Frozen => {
+                    return self.problem(anyhow!("{name}: lcdfs has stopped answering"));
+                }
                 Occupant::Stale => self.problem(anyhow!(
                     "{name}: {mount} is a stale mount; starting lcdfs \
                      clears it, as does `umount -l`"
@@ -166,10 +171,11 @@ impl Examination {
         }
         if status("display") == "ok" {
             let screen = test_screen(display);
+            mounted.end_if_it_freezes()?;
             self.keepsakes.push(mounted.borrow_screen()?);
             match screen.font() {
                 Some(_) => mounted.write("fb", screen.content.dots().bytes())?,
-                None => mounted.write("text", screen.content.terminal().text().as_bytes())?,
+                None => mounted.write("text", screen.content.text().as_bytes())?,
             }
             self.describe(name, &screen);
         }
@@ -277,7 +283,8 @@ fn outdated_mount(config: &Config) -> Option<PathBuf> {
             is_described(path) || mounted.status("config_file") == Some(config.file.clone());
         is_ours && mounted.status("config_digest").is_some_and(|read: String| read != config.digest)
     };
-    mountpoint::mounts().into_iter().map(|(path, _)| path).find(is_outdated)
+    let mounts = mountpoint::mounts().into_iter().map(|(path, _)| path);
+    mounts.filter(|path| mountpoint::occupant(path) == Occupant::Live).find(is_outdated)
 }
 
 fn test_screen(display: &DisplayConfig) -> Screen {

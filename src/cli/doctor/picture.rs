@@ -7,7 +7,9 @@ use crate::model::{Family, Rom};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::rom;
-use crate::screen::widgets::big;
+use crate::screen::widgets::segments::Digit;
+
+const NUMBER: Digit = Digit { width: 12, height: 24, stroke: 2, punctuation_gap: 0 };
 
 /// A character that each ROM has at a code where the others differ.
 fn signature(rom: Rom) -> char {
@@ -38,7 +40,11 @@ pub fn draw(screen: &mut Screen) {
 fn dots(screen: &Screen) -> Bitmap {
     let (width, height) = (screen.module.size.width, screen.module.size.height);
     let numbers: Vec<Bitmap> = (1..=width.div_ceil(64))
-        .filter_map(|number| big::dots(&number.to_string(), 16, 24))
+        .map(|number| {
+            let mut canvas = Bitmap::new(16, 24);
+            NUMBER.draw(&number.to_string(), (2, 0), &mut canvas);
+            canvas
+        })
         .collect();
     let glass = Bitmap::from_fn(width, height, |x, y| {
         let is_border = x == 0 || y == 0 || x == width - 1 || y == height - 1;
@@ -54,7 +60,7 @@ pub fn describe(screen: &Screen) -> String {
     let module = screen.module;
     let rows = match screen.font() {
         Some(_) => Mosaic::Braille.rows(&dots_on_the_glass(screen)),
-        None => screen.content.terminal().text().lines().map(String::from).collect(),
+        None => screen.content.text().lines().map(String::from).collect(),
     };
     let mut symptoms = vec![
         (

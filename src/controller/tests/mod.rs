@@ -21,6 +21,7 @@ use crate::hal::lines::ChipId;
 use crate::model::{Family, MODELS, Model, Module};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
+use crate::screen::content::Author;
 use crate::screen::fonts;
 use crate::screen::frame::{CursorShape, Frame};
 use crate::screen::rotation::Rotation;
@@ -245,7 +246,10 @@ impl Frames {
             3 | 4 if width > 0 => screen
                 .content
                 .patch((0..40).map(|_| (random.usize(..width * height / 8), random.u8(..)))),
-            5 => screen.content.append([Action::ToRow(random.u16(..4)), Action::Print('x')]),
+            5 => screen.content.write_text(
+                Author { number: 0, appends: true },
+                &[Action::ToRow(random.u16(..4)), Action::Print('x')],
+            ),
             _ => {
                 let alphabet: Vec<char> = "aaaab    Жщ\\{|}~°ЇєāăąćčĐ▁▂▃←".chars().collect();
                 let line: String = (0..random.usize(..=columns))

@@ -1,25 +1,26 @@
 //! A writer to `fb`.
 
-use std::collections::BTreeMap;
-use std::mem;
-
-use super::Draft;
+use super::{Draft, Written};
 use crate::files::change::{Change, Edit};
+use crate::files::reading as pictures;
 use crate::files::refusal::Refusal;
 use crate::screen::Screen;
-use crate::screen::bitmap::Bitmap;
-use crate::screen::pictures;
 
 /// After a truncate: whole frames, one after another.
 #[derive(Default)]
 pub struct Stream {
     partial: Vec<u8>,
-    newest: Option<Bitmap>,
     has_had_a_frame: bool,
 }
 
 impl Draft for Stream {
-    fn write(&mut self, _offset: u64, bytes: &[u8], screen: &Screen) -> Result<(), Refusal> {
+    fn write(
+        &mut self,
+        _offset: u64,
+        bytes: &[u8],
+        screen: &Screen,
+        written: &mut Written,
+    ) -> Result<(), Refusal> {
         if !self.has_had_a_frame {
             // The start is kept even if it is refused, so that the rest of the file is too.
             let start: Vec<u8> = self
@@ -37,13 +38,13 @@ impl Draft for Stream {
         let whole = self.partial.len() / size * size;
         if whole > 0 {
             frame.bytes_mut().copy_from_slice(&self.partial[whole - size..whole]);
-            (self.newest, self.partial, self.has_had_a_frame) =
-                (Some(frame), self.partial[whole..].into(), true);
+            (self.partial, self.has_had_a_frame) = (self.partial[whole..].into(), true);
+            written.finished = Some(Change::Content(Edit::Dots(frame)));
         }
         Ok(())
     }
 
-    fn close(&mut self, screen: &Screen) -> Result<(), Refusal> {
+    fn close(&mut self, screen: &Screen, _written: &mut Written) -> Result<(), Refusal> {
         if !self.has_had_a_frame {
             refuse_pictures(&self.partial)?;
         }
@@ -55,21 +56,22 @@ impl Draft for Stream {
         }
     }
 
-    fn take(&mut self) -> Option<Change> {
-        self.newest.take().map(|dots| Change::Content(Edit::Dots(dots)))
-    }
-
     fn is_prompt(&self) -> bool {
         true
     }
 }
 
 /// Without one: bytes at their offsets.
-#[derive(Default)]
-pub struct Patch(BTreeMap<usize, u8>);
+pub struct Patch;
 
 impl Draft for Patch {
-    fn write(&mut self, offset: u64, bytes: &[u8], screen: &Screen) -> Result<(), Refusal> {
+    fn write(
+        &mut self,
+        offset: u64,
+        bytes: &[u8],
+        screen: &Screen,
+        written: &mut Written,
+    ) -> Result<(), Refusal> {
         if offset == 0 {
             refuse_pictures(bytes)?;
         }
@@ -79,21 +81,17 @@ impl Draft for Patch {
                 "a frame is {size} bytes; to send several, truncate the file first, as `>` does"
             )));
         }
-        self.0.extend((offset as usize..).zip(bytes.iter().copied()));
+        let bytes = (offset as usize..).zip(bytes.iter().copied()).collect();
+        written.finished = Some(Change::Content(Edit::Patch(bytes)));
         Ok(())
-    }
-
-    fn take(&mut self) -> Option<Change> {
-        let bytes: Vec<_> = mem::take(&mut self.0).into_iter().collect();
-        (!bytes.is_empty()).then_some(Change::Content(Edit::Patch(bytes)))
     }
 }
 
 fn refuse_pictures(start: &[u8]) -> Result<(), Refusal> {
-    match pictures::format(start) {
-        Some(_) => {
-            Err(Refusal::invalid("this is a picture file, not a raw frame; write it to `image`"))
-        }
-        None => Ok(()),
+    if pictures::is_a_start(start) {
+        return Err(Refusal::invalid(
+            "this is a picture file, not a raw frame; write it to `image`",
+        ));
     }
+    Ok(())
 }

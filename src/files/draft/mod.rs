@@ -1,4 +1,4 @@
-//! What one writer has written and nobody else has seen yet.
+//! Makes changes of one writer's bytes, however they are split.
 
 mod frame;
 pub mod picture;
@@ -11,33 +11,48 @@ use super::change::Change;
 use super::node::Node;
 use super::refusal::Refusal;
 use crate::screen::Screen;
+use crate::screen::content::Author;
 use picture::{Budget, PictureDraft};
 
 pub trait Draft: Send {
     /// Takes all of the bytes or, if it fails, none.
-    fn write(&mut self, offset: u64, bytes: &[u8], screen: &Screen) -> Result<(), Refusal>;
+    fn write(
+        &mut self,
+        offset: u64,
+        bytes: &[u8],
+        screen: &Screen,
+        written: &mut Written,
+    ) -> Result<(), Refusal>;
 
     /// Nothing more will be written. Fails if that leaves a value unfinished.
-    fn close(&mut self, _screen: &Screen) -> Result<(), Refusal> {
+    fn close(&mut self, _screen: &Screen, _written: &mut Written) -> Result<(), Refusal> {
         Ok(())
     }
 
-    /// What is ready to be shown and has not been taken yet.
-    fn take(&mut self) -> Option<Change>;
+    /// All that it has given is now shown, and so a new message begins.
+    fn shown(&mut self) {}
 
-    /// Whether what is ready is whole, and need not wait for the writer to pause.
+    /// Whether what it gives need not wait for the writer to pause.
     fn is_prompt(&self) -> bool {
-        false
-    }
-
-    /// Whether text has been lost for want of `legacy_encoding` since the last call.
-    fn take_unreadable(&mut self) -> bool {
         false
     }
 
     fn as_picture(&mut self) -> Option<&mut PictureDraft> {
         None
     }
+}
+
+/// What one write has come to.
+#[derive(Default)]
+pub struct Written {
+    pub finished: Option<Change>,
+    /// It stands if the writer stops here. The next write finds it here again, unless it is shown.
+    pub unfinished: Option<Change>,
+    pub ends_a_line: bool,
+    /// Dots of a simulated touch panel.
+    pub taps: Vec<(usize, usize)>,
+    /// Text has been lost for want of `legacy_encoding`.
+    pub has_lost_text: bool,
 }
 
 /// How a writer starts.
@@ -48,19 +63,22 @@ pub enum Start {
     Plain,
 }
 
+/// `number` is one that no other draft has.
 pub fn new(
     node: Node,
     start: Start,
-    screen: &Screen,
+    number: u64,
     legacy: Option<&'static Encoding>,
     budget: &Budget,
 ) -> Box<dyn Draft> {
     match (node, start) {
-        (Node::Text, Start::Appending) => Box::new(text::TextDraft::appending(legacy)),
         // scp replaces a file without truncating it first.
-        (Node::Text, _) => Box::new(text::TextDraft::replacing(screen, legacy)),
+        (Node::Text, _) => Box::new(text::TextDraft::new(
+            Author { number, appends: start == Start::Appending },
+            legacy,
+        )),
         (Node::Fb, Start::Truncating) => Box::new(frame::Stream::default()),
-        (Node::Fb, _) => Box::new(frame::Patch::default()),
+        (Node::Fb, _) => Box::new(frame::Patch),
         (Node::Image, _) => Box::new(PictureDraft::new(budget.clone())),
         _ => Box::new(value::ValueDraft::new(node, legacy)),
     }

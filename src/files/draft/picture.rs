@@ -1,21 +1,23 @@
 //! A writer to `image`. It only gathers the bytes: they are decoded on another thread.
 
+use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
-use super::Draft;
-use crate::files::change::Change;
+use super::{Draft, Written};
+use crate::files::reading as pictures;
 use crate::files::refusal::Refusal;
 use crate::screen::Screen;
-use crate::screen::pictures;
 
 const MIB: usize = 1 << 20;
+const MAX_IN_ALL: usize = 64 * MIB;
 
 /// How many bytes of unfinished pictures there are, on all displays.
 #[derive(Clone, Default)]
 pub struct Budget(Arc<AtomicUsize>);
 
-/// A file's bytes, which count against the budget until the last hold on them goes.
+/// Bytes that count against the budget for as long as they are held.
 pub struct Bytes {
     pub bytes: Vec<u8>,
     budget: Budget,
@@ -23,24 +25,27 @@ pub struct Bytes {
 
 impl Bytes {
     fn extend(&mut self, more: &[u8]) -> Result<(), Refusal> {
-        if self.bytes.len() + more.len() > 16 * MIB {
-            return Err(Refusal::too_large("the picture is larger than 16 MiB"));
-        }
-        let take = |used| Some(used + more.len()).filter(|&used| used <= 64 * MIB);
+        let take = |used| Some(used + more.len()).filter(|&used| used <= MAX_IN_ALL);
         if self.budget.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take).is_err() {
-            return Err(Refusal::too_large(
-                "64 MiB of other pictures are unfinished; try again when they are done",
-            ));
+            return Err(Refusal::too_large(format!(
+                "{} MiB of pictures are unfinished; try again when they are done",
+                MAX_IN_ALL / MIB
+            )));
         }
         self.bytes.extend(more);
         Ok(())
     }
-}
 
-impl Clone for Bytes {
-    fn clone(&self) -> Self {
-        self.budget.0.fetch_add(self.bytes.len(), Ordering::Relaxed);
-        Self { bytes: self.bytes.clone(), budget: self.budget.clone() }
+    /// Leaves none.
+    fn take(&mut self) -> Self {
+        Self { bytes: mem::take(&mut self.bytes), budget: self.budget.clone() }
+    }
+
+    pub fn drop_first(&mut self, count: usize) {
+        if count > 0 {
+            self.bytes = self.bytes.split_off(count);
+            self.budget.0.fetch_sub(count, Ordering::Relaxed);
+        }
     }
 }
 
@@ -50,86 +55,133 @@ impl Drop for Bytes {
     }
 }
 
+/// The bytes move to the decoder and what it leaves moves back, so none is ever held twice.
 pub struct PictureDraft {
-    file: Arc<Bytes>,
-    state: State,
+    gathered: Bytes,
+    /// Since when some of them have not been tried.
+    untried_since: Option<Instant>,
+    job: Option<Job>,
+    /// Why the end of what has been tried does not show.
+    failure: Option<Refusal>,
+    /// The picture that is being written has been refused, and so is the rest of it.
+    refusal: Option<Refusal>,
+    /// Until then, `gathered` starts with the first byte that was written.
+    has_been_tried: bool,
 }
 
-enum State {
-    Empty,
-    /// There are bytes that have not been tried.
-    Growing,
-    Decoding,
-    Shown,
-    /// More bytes may mend it.
-    Undecodable(Refusal),
-    Refused(Refusal),
+struct Job {
+    /// When the first of its new bytes was written.
+    since: Instant,
+    /// Whether what is gathered follows what it leaves.
+    is_continued: bool,
 }
 
 impl PictureDraft {
     pub fn new(budget: Budget) -> Self {
-        Self { file: Arc::new(Bytes { bytes: Vec::new(), budget }), state: State::Empty }
-    }
-
-    /// The bytes to decode, if there are new ones.
-    pub fn start_decoding(&mut self) -> Option<Arc<Bytes>> {
-        matches!(self.state, State::Growing).then(|| {
-            self.state = State::Decoding;
-            self.file.clone()
-        })
-    }
-
-    /// Whether these are still all the bytes there are.
-    pub fn is(&self, file: &Arc<Bytes>) -> bool {
-        Arc::ptr_eq(&self.file, file)
-    }
-
-    pub fn decoded(&mut self, outcome: Result<(), Refusal>) {
-        self.state = outcome.map_or_else(State::Undecodable, |()| State::Shown);
-    }
-
-    /// None until the bytes so far have been decoded.
-    pub fn verdict(&self) -> Option<Result<(), Refusal>> {
-        match &self.state {
-            State::Growing | State::Decoding => None,
-            State::Undecodable(refusal) => Some(Err(refusal.clone())),
-            // A refusal has been given to the write.
-            State::Empty | State::Shown | State::Refused(_) => Some(Ok(())),
+        let gathered = Bytes { bytes: Vec::new(), budget };
+        Self {
+            gathered,
+            untried_since: None,
+            job: None,
+            failure: None,
+            refusal: None,
+            has_been_tried: false,
         }
     }
 
-    fn discard(&mut self) {
-        self.file = Self::new(self.file.budget.clone()).file;
+    /// Forgets all that is not with the decoder already.
+    pub fn restart(&mut self) {
+        let job = self.job.take().map(|job| Job { is_continued: false, ..job });
+        *self = Self { job, ..Self::new(self.gathered.budget.clone()) };
     }
 
-    fn extend(&mut self, bytes: &[u8]) -> Result<(), Refusal> {
-        let file = Arc::make_mut(&mut self.file);
-        file.extend(bytes)?;
-        Ok(pictures::check_start(&file.bytes)?)
+    pub fn wrote(&mut self, now: Instant) {
+        self.untried_since.get_or_insert(now);
+    }
+
+    /// When the oldest write was made that has not been decoded.
+    pub fn undecoded_since(&self) -> Option<Instant> {
+        self.job.as_ref().map(|job| job.since).or(self.untried_since)
+    }
+
+    /// Whether there is enough to be worth decoding without a pause, as in an endless stream.
+    pub fn is_full(&self) -> bool {
+        self.gathered.bytes.len() > pictures::MAX_BYTES
+    }
+
+    /// The bytes to decode, if there are new ones and no others are being decoded.
+    pub fn start_job(&mut self) -> Option<Bytes> {
+        if self.job.is_some() {
+            return None;
+        }
+        self.job = Some(Job { since: self.untried_since.take()?, is_continued: true });
+        self.has_been_tried = true;
+        Some(self.gathered.take())
+    }
+
+    /// `rest` is the start of a picture that more bytes may finish.
+    pub fn end_job(&mut self, mut rest: Bytes, failure: Option<Refusal>) {
+        if !self.job.take().is_some_and(|job| job.is_continued) {
+            return;
+        }
+        self.failure = failure;
+        if rest.bytes.len() > pictures::MAX_BYTES {
+            self.give_up(too_long());
+        } else if !rest.bytes.is_empty() {
+            // The budget counts both already.
+            rest.bytes.extend(mem::take(&mut self.gathered.bytes));
+            self.gathered = rest;
+        }
+    }
+
+    /// Fails the writes to come and the close alike.
+    pub fn give_up(&mut self, refusal: Refusal) {
+        self.job = None;
+        self.failure = Some(self.refuse(refusal));
+    }
+
+    /// None until the bytes so far have been decoded. A refusal has been given to its write.
+    pub fn verdict(&self) -> Option<Result<(), Refusal>> {
+        self.undecoded_since().is_none().then(|| self.failure.clone().map_or(Ok(()), Err))
+    }
+
+    fn refuse(&mut self, refusal: Refusal) -> Refusal {
+        self.restart();
+        self.refusal.insert(refusal).clone()
+    }
+
+    fn gather(&mut self, bytes: &[u8]) -> Result<(), Refusal> {
+        self.gathered.extend(bytes)?;
+        // Of a later picture, only the decoder knows where it starts.
+        if !self.has_been_tried {
+            pictures::check_start(&self.gathered.bytes)?;
+        }
+        Ok(())
     }
 }
 
-impl Draft for PictureDraft {
-    fn write(&mut self, _offset: u64, bytes: &[u8], _screen: &Screen) -> Result<(), Refusal> {
-        match &self.state {
-            // One writer may send picture after picture.
-            State::Shown | State::Decoding | State::Refused(_)
-                if pictures::format(bytes).is_some() =>
-            {
-                self.discard()
-            }
-            State::Refused(refusal) => return Err(refusal.clone()),
-            _ => {}
-        }
-        self.state = State::Growing;
-        self.extend(bytes).inspect_err(|refusal| {
-            self.discard();
-            self.state = State::Refused(refusal.clone());
-        })
-    }
+fn too_long() -> Refusal {
+    Refusal::too_large(format!(
+        "the file is larger than {} MiB; scale it down first",
+        pictures::MAX_BYTES / MIB
+    ))
+}
 
-    fn take(&mut self) -> Option<Change> {
-        None
+impl Draft for PictureDraft {
+    fn write(
+        &mut self,
+        _offset: u64,
+        bytes: &[u8],
+        _screen: &Screen,
+        _written: &mut Written,
+    ) -> Result<(), Refusal> {
+        if pictures::is_a_start(bytes) && self.refusal.is_some() {
+            self.restart();
+        }
+        if let Some(refusal) = &self.refusal {
+            return Err(refusal.clone());
+        }
+        self.gather(bytes).map_err(|refusal| self.refuse(refusal))
     }
 
     fn as_picture(&mut self) -> Option<&mut PictureDraft> {

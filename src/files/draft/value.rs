@@ -2,11 +2,10 @@
 
 use encoding_rs::Encoding;
 
-use super::Draft;
-use crate::files::change::Change;
+use super::{Draft, Written};
 use crate::files::node::Node;
 use crate::files::refusal::Refusal;
-use crate::files::value::{self, Invalid};
+use crate::files::value::{self, Invalid, Meaning};
 use crate::screen::Screen;
 use crate::screen::text::escape::{Action, Parser};
 use crate::screen::text::line::LastLine;
@@ -26,11 +25,8 @@ struct Value {
     /// Why it has been refused. Where the last line counts, the next one starts afresh.
     spoilt: Option<Refusal>,
     has_been_valid: bool,
-    /// Nothing has been added since it was last taken, so closing must not show it again.
-    is_taken: bool,
-    /// From the last line that was complete, and from the one being written.
-    complete: Option<Change>,
-    partial: Option<Change>,
+    /// Since the last time that the writer was shown.
+    has_had_text: bool,
 }
 
 impl ValueDraft {
@@ -41,63 +37,71 @@ impl ValueDraft {
             line: LastLine::default(),
             spoilt: None,
             has_been_valid: false,
-            is_taken: false,
-            complete: None,
-            partial: None,
+            has_had_text: false,
         };
         Self { parser: Parser::new(legacy), value }
     }
 }
 
 impl Value {
-    fn parse(&self, screen: &Screen) -> Result<Change, Invalid> {
-        value::parse(self.node, &[&self.earlier, self.line.text()].concat(), screen)
+    fn is_blank(&self) -> bool {
+        self.line.text().trim().is_empty() && self.earlier.is_empty()
+    }
+
+    /// None for a blank line that only trails what came before it, as editors leave one.
+    fn parse(&self, screen: &Screen) -> Result<Option<Meaning>, Invalid> {
+        match value::parse(self.node, &[&self.earlier, self.line.text()].concat(), screen) {
+            Ok(_) if self.is_blank() && self.has_had_text => Ok(None),
+            Err(_) if self.is_blank() && self.has_been_valid => Ok(None),
+            outcome => outcome.map(Some),
+        }
     }
 
     fn spoil(&mut self, refusal: Refusal) -> Refusal {
         self.spoilt.insert(refusal).clone()
     }
 
-    fn apply(&mut self, action: Action, screen: &Screen) -> Result<(), Refusal> {
+    fn apply(
+        &mut self,
+        action: Action,
+        screen: &Screen,
+        written: &mut Written,
+    ) -> Result<(), Refusal> {
         if self.spoilt.is_some() {
             if action == Action::Newline && !self.node.takes_many_lines() {
-                (self.line, self.spoilt, self.is_taken) = (LastLine::default(), None, true);
+                (self.line, self.spoilt, self.has_been_valid) = (LastLine::default(), None, true);
             }
             return Ok(());
         }
         self.line.apply(action);
-        self.is_taken = false;
         if self.earlier.len() + self.line.text().len() > MAX_BYTES {
             return Err(self.spoil(Refusal::too_large("the value is longer than 4 KiB")));
         }
-        match action {
-            Action::Newline if self.node.takes_many_lines() => {
-                self.earlier += std::mem::take(&mut self.line).text();
-                self.earlier.push('\n');
-                Ok(())
-            }
-            Action::Newline => self.complete(screen),
-            _ => Ok(()),
+        if action != Action::Newline {
+            return Ok(());
         }
+        written.ends_a_line = true;
+        if !self.node.takes_many_lines() {
+            return self.finish(screen, written);
+        }
+        self.earlier += std::mem::take(&mut self.line).text();
+        self.earlier.push('\n');
+        Ok(())
     }
 
-    fn complete(&mut self, screen: &Screen) -> Result<(), Refusal> {
-        self.partial = None;
-        let is_blank = self.line.text().trim().is_empty() && self.earlier.is_empty();
-        match (self.parse(screen), &mut self.complete) {
-            (Ok(Change::Taps(more)), Some(Change::Taps(taps))) => taps.extend(more),
-            (Ok(change), _) => self.complete = Some(change),
-            // An editor leaves a blank line after a setting.
-            (Err(_), _) if self.has_been_valid && is_blank => {}
-            (Err(invalid), _) => return Err(Refusal::invalid(invalid.reason)),
+    fn finish(&mut self, screen: &Screen, written: &mut Written) -> Result<(), Refusal> {
+        match self.parse(screen).map_err(|invalid| Refusal::invalid(invalid.reason))? {
+            Some(Meaning::Change(change)) => written.finished = Some(change),
+            Some(Meaning::Tap(dot)) => written.taps.push(dot),
+            None => {}
         }
         self.has_been_valid = true;
+        self.has_had_text |= !self.is_blank();
         Ok(())
     }
 
     /// Looks at a value that may yet go on.
-    fn pause(&mut self, screen: &Screen) -> Result<(), Refusal> {
-        self.partial = None;
+    fn pause(&mut self, screen: &Screen, written: &mut Written) -> Result<(), Refusal> {
         if let Some(refusal) = &self.spoilt {
             return Err(refusal.clone());
         }
@@ -105,9 +109,9 @@ impl Value {
             return Ok(());
         }
         match self.parse(screen) {
+            Ok(Some(Meaning::Change(change))) => written.unfinished = Some(change),
             // Unlike the others, a tap cannot be put right by the rest of its line.
-            Ok(Change::Taps(_)) | Err(Invalid { is_unfinished: true, .. }) => {}
-            Ok(change) => self.partial = Some(change),
+            Ok(Some(Meaning::Tap(_)) | None) | Err(Invalid { is_unfinished: true, .. }) => {}
             Err(invalid) => return Err(self.spoil(Refusal::invalid(invalid.reason))),
         }
         Ok(())
@@ -115,18 +119,26 @@ impl Value {
 }
 
 impl Draft for ValueDraft {
-    fn write(&mut self, _offset: u64, bytes: &[u8], screen: &Screen) -> Result<(), Refusal> {
-        let value = &mut self.value;
-        let (before, mut outcome) = (value.complete.clone(), Ok(()));
+    fn write(
+        &mut self,
+        _offset: u64,
+        bytes: &[u8],
+        screen: &Screen,
+        written: &mut Written,
+    ) -> Result<(), Refusal> {
+        let (value, mut outcome) = (&mut self.value, Ok(()));
+        let had_text = value.has_had_text;
+        written.unfinished = None;
         self.parser.parse(bytes, |action| {
-            let applied = value.apply(action, screen);
+            let applied = value.apply(action, screen, written);
             if outcome.is_ok() {
                 outcome = applied;
             }
         });
-        let outcome = outcome.and(value.pause(screen));
+        written.has_lost_text = self.parser.take_unreadable();
+        let outcome = outcome.and(value.pause(screen, written));
         if let Err(refusal) = &outcome {
-            (value.complete, value.partial) = (before, None);
+            value.has_had_text = had_text;
             // A line that began in a failed write must not show either.
             if !value.line.is_complete() && !value.line.text().is_empty() {
                 value.spoil(refusal.clone());
@@ -135,22 +147,25 @@ impl Draft for ValueDraft {
         outcome
     }
 
-    fn close(&mut self, screen: &Screen) -> Result<(), Refusal> {
+    fn close(&mut self, screen: &Screen, written: &mut Written) -> Result<(), Refusal> {
         let value = &mut self.value;
-        self.parser.finish(|action| drop(value.apply(action, screen)));
-        if value.spoilt.is_some() || value.line.is_complete() || value.is_taken {
+        // The last write has given this already, and so it has its place among the others.
+        let mut so_far = Written::default();
+        let _ = value.pause(screen, &mut so_far);
+        let mut has_news = false;
+        self.parser.finish(|action| {
+            has_news = true;
+            let _ = value.apply(action, screen, written);
+        });
+        written.has_lost_text = self.parser.take_unreadable();
+        let is_given = so_far.unfinished.is_some() || (value.is_blank() && value.has_been_valid);
+        if value.spoilt.is_some() || value.line.is_complete() || (is_given && !has_news) {
             return Ok(());
         }
-        value.complete(screen)
+        value.finish(screen, written)
     }
 
-    fn take(&mut self) -> Option<Change> {
-        let complete = self.value.complete.take();
-        self.value.is_taken |= self.value.partial.is_some();
-        self.value.partial.take().or(complete)
-    }
-
-    fn take_unreadable(&mut self) -> bool {
-        self.parser.take_unreadable()
+    fn shown(&mut self) {
+        self.value.has_had_text = false;
     }
 }

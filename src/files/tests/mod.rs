@@ -1,6 +1,7 @@
 //! The files' rules, with no mount and with the time given.
 
 mod events;
+mod order;
 mod pictures;
 mod showing;
 mod values;
@@ -67,12 +68,12 @@ impl Desk {
 
     /// At an offset that means nothing in particular.
     fn write(&self, handle: Handle, bytes: impl AsRef<[u8]>) -> Result<(), Errno> {
-        self.files.lock().write(handle, 1, bytes.as_ref(), self.now)
+        self.files.lock().write(handle, 1, bytes.as_ref(), self.now).map(drop)
     }
 
     fn close(&self, handle: Handle) -> Result<(), Errno> {
         let (reply, answer) = reply();
-        self.files.lock().flush(handle, RequestId(0), reply);
+        self.files.lock().flush(handle, RequestId(0), reply, self.now);
         let outcome = answer.recv().unwrap();
         self.files.lock().release(handle, self.now);
         outcome.map(drop)
@@ -101,16 +102,7 @@ impl Desk {
 
     /// The rows that the glass should show, joined by `|`.
     fn glass(&self) -> String {
-        self.files
-            .lock()
-            .screen
-            .visible(self.now)
-            .0
-            .terminal()
-            .text()
-            .lines()
-            .collect::<Vec<_>>()
-            .join("|")
+        self.files.lock().screen().visible(self.now).0.text().lines().collect::<Vec<_>>().join("|")
     }
 
     fn error(&self) -> String {

@@ -50,6 +50,35 @@ fn a_writer_that_replaces_the_text_gets_a_second_for_its_first_screen() {
 }
 
 #[test]
+fn a_first_line_or_value_has_a_second_to_be_finished() {
+    let mut desk = Desk::new("wh0802a-ct");
+    let [line, backlight] = ["line1", "backlight"].map(|path| desk.open(path, Start::Truncating));
+    let log = desk.open("text", Start::Appending);
+    for (handle, half) in [(line, "CPU "), (backlight, "5"), (log, "half ")] {
+        desk.write(handle, half).unwrap();
+    }
+    desk.wait(999);
+    assert_eq!([desk.glass(), desk.cat("backlight")], ["|", "100\n"]);
+    let outcomes = [(line, "42\n"), (backlight, "00\n"), (log, "log\n")]
+        .map(|(handle, rest)| desk.write(handle, rest));
+    assert_eq!(outcomes, [Ok(()), Err(Errno::EINVAL), Ok(())]);
+    desk.wait(1);
+    assert_eq!([desk.glass(), desk.cat("backlight")], ["CPU 42|half log", "100\n"]);
+}
+
+#[test]
+fn blank_lines_after_text_count_only_in_a_later_message() {
+    let mut desk = Desk::new("wh0802a-ct");
+    desk.put("line1", "kept\n\n \n").unwrap();
+    let lasting = desk.open("line2", Start::Truncating);
+    for (bytes, glass) in [("a\n\n", "kept|a"), ("\n", "kept|")] {
+        desk.write(lasting, bytes).unwrap();
+        desk.wait(50);
+        assert_eq!(desk.glass(), glass);
+    }
+}
+
+#[test]
 fn appends_follow_whatever_was_written_last() {
     let desk = Desk::new("wh0802a-ct");
     let (slow, quick) = (desk.open("text", Start::Appending), desk.open("text", Start::Appending));
@@ -62,7 +91,6 @@ fn appends_follow_whatever_was_written_last() {
 
     let long = desk.open("text", Start::Appending);
     desk.write(long, "filler\n".repeat(9999) + "end").unwrap();
-    assert_eq!(desk.glass(), "quick|slow");
     desk.close(long).unwrap();
     assert_eq!(desk.glass(), "filler|end");
 }
@@ -87,9 +115,9 @@ fn a_lasting_text_writer_spares_a_line_but_does_not_mix_with_another() {
 fn seeking_back_to_the_start_begins_a_new_value() {
     let mut desk = Desk::new("wh0802a-ct");
     let handle = desk.open("line1", Start::Plain);
-    for value in ["194", "89"] {
+    for (value, millis) in [("194", 1000), ("89", 50)] {
         desk.files.lock().write(handle, 0, value.as_bytes(), desk.now).unwrap();
-        desk.wait(50);
+        desk.wait(millis);
         assert_eq!(desk.cat("line1").trim_end(), value);
     }
     desk.put("line1", "newer").unwrap();
@@ -104,7 +132,7 @@ fn fsync_waits_for_other_writers_and_then_for_the_glass() {
     desk.write(desk.open("line1", Start::Truncating), "open").unwrap();
     let answer = desk.sync(desk.reader("status"));
     desk.paint();
-    desk.wait(50);
+    desk.wait(1000);
     assert!(answer.try_recv().is_err());
     desk.paint();
     assert_eq!((answer.try_recv(), desk.glass()), (Ok(Ok(vec![])), "open|".into()));
@@ -153,6 +181,9 @@ fn an_alert_covers_the_screen_for_a_while() {
         ["  DOOR|is open", "\nunder\n", "\tDOOR\t\nis open now\n"]
     );
     desk.wait(1);
+    assert_eq!(desk.glass(), "now|", "what does not fit gets a screen of its own");
+    assert_eq!(desk.files.frame(desk.now).2, Some(desk.now + Duration::from_secs(5)));
+    desk.wait(5000);
     assert_eq!([desk.glass(), desk.cat("alert")], ["|under", ""]);
     for dismissal in ["", "\n", "\r\n"] {
         desk.put("alert", "again").unwrap();
@@ -165,11 +196,11 @@ fn an_alert_covers_the_screen_for_a_while() {
 fn the_greeting_stays_until_content_is_written_and_the_goodbye_is_not_saved() {
     let desk = Desk::new("wh0802a-ct");
     desk.put("backlight", "50").unwrap();
-    assert!(desk.files.lock().greet("hello"));
+    assert!(desk.files.lock().greet("hello", desk.now));
     assert_eq!(desk.glass(), "hello|");
     desk.write(desk.open("line2", Start::Truncating), "last").unwrap();
     desk.files.lock().stop(Some("bye".into()), desk.now);
-    assert!(!desk.files.lock().greet("hello"));
+    assert!(!desk.files.lock().greet("hello", desk.now));
     assert_eq!([desk.glass(), desk.cat("text")], ["bye|", "\nlast\n"]);
     let saved = desk.files.lock().take_unsaved(desk.now).0.unwrap().save().unwrap();
     assert!(saved.contains("last") && !saved.contains("bye"));

@@ -35,6 +35,15 @@ fn settings_are_read_as_they_are_written() {
         ("backlight", "OFF\n", "0"),
         ("backlight", " 42%\r\n\n", "42"),
         ("power", "\u{feff}off", "off"),
+        ("power", "1\n", "on"),
+        ("power", "False\n", "off"),
+        ("power", "yes", "on"),
+        ("power", "0\n", "off"),
+        ("backlight", "true\n", "100"),
+        ("backlight", "no\n", "0"),
+        ("backlight", "1\n", "1"),
+        ("backlight", "49,5 %\n", "50"),
+        ("backlight", ".2\n", "1"),
         ("cursor", "line\nblock\n", "block"),
     ];
     for (path, written, read) in cases {
@@ -51,8 +60,7 @@ fn a_value_fails_in_the_write_after_which_it_cannot_become_valid() {
         ("power", "o", "x"),
         ("power", "o", "x\noff"),
         ("cursor", "lin", "\n"),
-        ("big", "12", "h"),
-        ("bar1", "5 lots", "\n"),
+        ("bar1", "lots", "\n"),
         ("glyphs/A", "###", "###"),
     ];
     for (path, good, bad) in cases {
@@ -66,6 +74,53 @@ fn a_value_fails_in_the_write_after_which_it_cannot_become_valid() {
         assert_eq!(desk.files.frame(desk.now).0, before);
         assert!(desk.error().starts_with(&format!("{path}: ")));
     }
+}
+
+#[test]
+fn a_writer_that_sends_refused_bytes_again_is_not_jammed() {
+    let mut desk = Desk::new("wh0802a-ct");
+    let handle = desk.open("bar1", Start::Truncating);
+    // As Python's buffered file does.
+    let (mut buffer, mut offset) = (Vec::new(), 0);
+    let outcomes = ["N/A\n", "none\n", "50\n", "?\n", "25\n"].map(|value| {
+        buffer.extend(value.bytes());
+        while !buffer.is_empty() {
+            let count = desk.files.lock().write(handle, offset, &buffer, desk.now)?;
+            offset += buffer.drain(..count).len() as u64;
+        }
+        desk.wait(50);
+        Ok(desk.glass())
+    });
+    let refused = || Err(Errno::EINVAL);
+    assert_eq!(outcomes, [refused(), refused(), Ok("████|".into()), refused(), Ok("██|".into())]);
+    assert_eq!(["bad\n"; 2].map(|value| desk.write(handle, value)), [Err(Errno::EINVAL); 2]);
+}
+
+#[test]
+fn a_file_that_the_display_lacks_is_explained() {
+    let desk = Desk::new("wh0802a-ct");
+    let cases = [
+        ("line5", "line5: this display has only 2 row(s)"),
+        ("image.png", "image: only a graphic display has this file"),
+        ("calibration", "calibration: this display's configuration has no `touch`"),
+    ];
+    for (name, reason) in cases {
+        assert_eq!(desk.files.lock().create(Node::Root, name), Err(Errno::EACCES));
+        assert_eq!(desk.error(), reason);
+    }
+}
+
+#[test]
+fn a_character_of_several_cells_reads_back_as_it_was_written() {
+    let desk = Desk::new("hd44780");
+    let shown = |row| String::from_iter(desk.files.lock().screen().content.shown(row));
+    desk.put("text", "バス 25℃ 한글 ok\n").unwrap();
+    assert_eq!([shown(0), shown(1)], ["ﾊﾞス 25°C hangeul", "ok              "]);
+    assert_eq!(desk.glass(), "バス 25℃ 한글|ok");
+    desk.put("line2", "東\t!").unwrap();
+    assert_eq!(shown(1), "Dong           !");
+    desk.put("glyphs/東", ARROW).unwrap();
+    assert_eq!(shown(1), "東              !");
 }
 
 #[test]
@@ -139,7 +194,7 @@ fn bars_big_digits_and_accents_share_the_slots() {
 #[test]
 fn a_glyph_has_a_name_that_can_be_listed_and_there_are_at_most_256() {
     let desk = Desk::new("wh0802a-ct");
-    for name in ["U+002F", "e\u{301}", "U+0041"] {
+    for name in ["U+002F", "e\u{301}", "A\u{fe0f}"] {
         desk.put(&format!("glyphs/{name}"), ARROW).unwrap();
     }
     let names: Vec<_> = desk.files.lock().list(Node::Glyphs).into_iter().map(Node::name).collect();
@@ -159,7 +214,7 @@ fn the_number_of_lines_follows_the_font_and_the_text_is_kept() {
     desk.put("text", "one\ntwo\n").unwrap();
     let sixth = desk.open("line6", Start::Truncating);
     desk.put("font", "10X20\n").unwrap();
-    desk.write(sixth, "gone").unwrap();
+    assert_eq!(desk.write(sixth, "gone"), Err(Errno::ENOENT));
     desk.close(sixth).unwrap();
     assert_eq!([desk.cat("font"), desk.glass()], ["10x20\n", "one|two|"]);
     assert_eq!(desk.files.lock().access(Node::Line(3)), None);

@@ -1,5 +1,5 @@
 //! How each character reaches a character display: from the first of the user's glyphs, the ROM,
-//! a bitmap in CGRAM, a transliteration and `?` that can serve.
+//! a bitmap in CGRAM, a one-letter stand-in and `?` that can serve.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -39,7 +39,7 @@ pub fn encode(text: &[char], rom: Rom, user: &UserGlyphs) -> Vec<Cell> {
         } else if let Some(&glyph) = user.get(&character) {
             needs.push((character, glyph, Loss::UsersGlyph, 1));
         } else if rom::encode(rom, character).is_none() {
-            let glyph = Glyph::of(character).filter(|&glyph| glyph != Glyph::default());
+            let glyph = Glyph::of(character);
             needs.extend(glyph.map(|glyph| (character, glyph, loss(character, rom), 1)));
         }
     }
@@ -73,7 +73,7 @@ fn stand_in(character: char, rom: Rom) -> Option<u8> {
 
 fn loss(character: char, rom: Rom) -> Loss {
     match character {
-        '▉'..='▏' => Loss::Precision,
+        '▉'..='▏' if character != '▌' => Loss::Precision,
         '▀'..='▟' | TWO_BARS => Loss::Meaning,
         _ if rom::encode(rom, unaccented(character)).is_some() => Loss::Accent,
         _ if stand_in(character, rom).is_some() => Loss::Shape,

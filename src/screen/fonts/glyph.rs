@@ -1,9 +1,6 @@
 //! The 5x8 bitmaps of a character display: the user's own, and those made from the fonts.
 
-use std::fmt;
-use std::str::FromStr;
-
-use crate::screen::fonts::{self, Font};
+use crate::screen::fonts::{self, Font, symbols};
 
 pub const WIDTH: usize = 5;
 pub const HEIGHT: usize = 8;
@@ -16,8 +13,9 @@ pub struct Glyph(pub [u8; HEIGHT]);
 pub const TWO_BARS: char = '〓';
 
 impl Glyph {
+    /// None for one that cannot be drawn, or has no dots.
     pub fn of(character: char) -> Option<Self> {
-        match character {
+        let glyph = match character {
             TWO_BARS => Some(Self([31, 31, 0, 0, 0, 0, 31, 31])),
             '▔' => Some(Self([31, 31, 0, 0, 0, 0, 0, 0])),
             // The left eighths, to the nearest of five columns.
@@ -25,13 +23,39 @@ impl Glyph {
                 let eighths = '▏' as usize - character as usize + 1;
                 Some(Self([31 & !(31 >> ((eighths * WIDTH + 3) / 8)); HEIGHT]))
             }
+            // Big digits are made of these, and their strokes must be as wide as that of ▌.
+            '▖' => Some(Self([0, 0, 0, 0, 28, 28, 28, 28])),
+            '▘' => Some(Self([28, 28, 28, 28, 0, 0, 0, 0])),
+            '▙' => Some(Self([28, 28, 28, 28, 31, 31, 31, 31])),
+            '▛' => Some(Self([31, 31, 31, 31, 28, 28, 28, 28])),
             // Lines and blocks must reach the edges of the cell to meet their neighbours.
             '─'..='▟' => Self::cropped(fonts::FIVE_BY_EIGHT, character, 0),
             // 6x10 has the ROM's own 5x7 capitals; the others are smaller but fit more often.
-            _ => Self::cropped(fonts::DEFAULT, character, 1)
-                .or_else(|| Self::cropped(fonts::SIX_BY_NINE, character, 0))
+            _ => symbols::shape(character)
+                .or_else(|| Self::cropped(fonts::DEFAULT, character, 1))
+                .or_else(|| Self::cropped(&fonts::SIX_BY_NINE, character, 0))
                 .or_else(|| Self::cropped(fonts::FIVE_BY_EIGHT, character, 0)),
+        };
+        glyph.filter(|&glyph| glyph != Self::default())
+    }
+
+    /// A larger font's glyph, less the rows and columns that matter least. It is good enough to
+    /// stand for a ROM's character in a picture, but not to be sent to the glass.
+    pub fn squeezed(character: char) -> Option<Self> {
+        let mut rows: Vec<u16> = fonts::SIX_BY_THIRTEEN.rows(character)?.collect();
+        let top = rows.iter().take(3).take_while(|&&row| row == 0).count();
+        rows.drain(..top);
+        while rows.len() > HEIGHT - 1 {
+            let difference = |&y: &usize| (rows[y] ^ rows[y - 1]).count_ones();
+            let is_padding = rows.last() == Some(&0);
+            let y =
+                if is_padding { rows.len() - 1 } else { (1..rows.len()).min_by_key(difference)? };
+            rows[y - 1] |= rows[y];
+            rows.remove(y);
         }
+        rows.resize(HEIGHT, 0);
+        // The sixth column joins the fifth.
+        Some(Self(std::array::from_fn(|y| (rows[y] >> 11 | rows[y] >> 10 & 1) as u8)))
     }
 
     /// The font's glyph, if it fits with at most one row's shift from starting at row `top`.
@@ -59,49 +83,6 @@ impl Glyph {
     }
 }
 
-/// Eight lines of five `#` or `.`.
-impl fmt::Display for Glyph {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        (0..HEIGHT).try_for_each(|y| {
-            let row = (0..WIDTH).map(|x| if self.dot(x, y) { '#' } else { '.' });
-            writeln!(f, "{}", row.collect::<String>())
-        })
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum ParseError {
-    #[error("a glyph is eight rows of five `#` or `.`, and row {0} is not")]
-    BadRow(usize),
-    #[error("a glyph is eight rows of five `#` or `.`, and this has more")]
-    TooLong,
-    /// More text could still make it a glyph.
-    #[error("a glyph is eight rows of five `#` or `.`, and this has fewer")]
-    Unfinished,
-}
-
-impl FromStr for Glyph {
-    type Err = ParseError;
-
-    /// Any white space parts the rows.
-    fn from_str(text: &str) -> Result<Self, ParseError> {
-        let mut glyph = Self::default();
-        let mut rows = text.split_whitespace().peekable();
-        for (y, bits) in glyph.0.iter_mut().enumerate() {
-            let row = rows.next().ok_or(ParseError::Unfinished)?;
-            let may_grow = rows.peek().is_none() && text.ends_with(row);
-            match (row.chars().all(|dot| "#.".contains(dot)), row.len()) {
-                (true, WIDTH) => {
-                    *bits = row.chars().fold(0, |bits, dot| bits << 1 | u8::from(dot == '#'))
-                }
-                (true, ..WIDTH) if may_grow => return Err(ParseError::Unfinished),
-                _ => return Err(ParseError::BadRow(y + 1)),
-            }
-        }
-        rows.next().map_or(Ok(glyph), |_| Err(ParseError::TooLong))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -111,11 +92,9 @@ mod tests {
         let latin = ('!'..='~').chain('¡'..='ſ');
         let others =
             ('Α'..='Ρ').chain('Σ'..='ώ').chain('Ё'..='Ќ').chain('Ў'..='я').chain("ёєіїўҐґ".chars());
-        for character in latin.chain(others).chain('←'..='↕').chain('─'..='▓') {
-            assert!(
-                Glyph::of(character).is_some_and(|glyph| glyph != Glyph::default()),
-                "{character}"
-            );
+        for character in latin.chain(others).chain('א'..='ת').chain('←'..='↕').chain('─'..='▓')
+        {
+            assert!(Glyph::of(character).is_some(), "{character}");
         }
     }
 
@@ -136,18 +115,5 @@ mod tests {
             [5, 10, 15, 20, 25, 30, 35, 40]
         );
         assert_eq!("▏▍▋▊".chars().map(dots).collect::<Vec<_>>(), [8, 16, 24, 32]);
-    }
-
-    #[test]
-    fn what_is_printed_parses_and_a_prefix_is_unfinished() {
-        let glyph = Glyph([16, 8, 4, 2, 1, 0, 0, 31]);
-        let text = glyph.to_string();
-        assert_eq!(text.parse(), Ok(glyph));
-        for end in 0..text.len() - 1 {
-            assert_eq!(text[..end].parse::<Glyph>(), Err(ParseError::Unfinished));
-        }
-        assert_eq!("#####\n####\n".parse::<Glyph>(), Err(ParseError::BadRow(2)));
-        assert_eq!("##x".parse::<Glyph>(), Err(ParseError::BadRow(1)));
-        assert_eq!((text + "#").parse::<Glyph>(), Err(ParseError::TooLong));
     }
 }

@@ -1,20 +1,35 @@
-//! The misc-fixed fonts. See `README.md` here.
+//! The fonts of graphic displays, and the shapes of character ones. See `README.md` here.
 
 pub mod charset;
 pub mod glyph;
+pub mod notation;
 pub mod rom;
+mod symbols;
 
 use std::cmp::Ordering;
-use std::fmt;
+use std::sync::OnceLock;
+use std::{fmt, fs, io};
 
 use crate::screen::bitmap::Bitmap;
-use crate::screen::text::transliterate;
+use crate::screen::text::REST;
 
 pub struct Font {
     pub name: &'static str,
+    /// Of a cell.
     pub width: usize,
     pub height: usize,
-    table: &'static str,
+    table: Table,
+}
+
+/// Sorted lines, each a code point, a colon and the glyph's rows from the top, all in hex.
+enum Table {
+    BuiltIn(&'static [u8]),
+    /// It is megabytes long, so it is read only once it is chosen.
+    File {
+        path: &'static str,
+        package: &'static str,
+        read: OnceLock<Vec<u8>>,
+    },
 }
 
 macro_rules! font {
@@ -23,65 +38,128 @@ macro_rules! font {
             name: concat!($width, "x", $height),
             width: $width,
             height: $height,
-            table: include_str!(concat!($width, "x", $height, ".hex")),
+            table: Table::BuiltIn(include_bytes!(concat!($width, "x", $height, ".hex"))),
         }
     };
 }
 
 /// Those that a graphic display offers.
-pub static FONTS: [Font; 6] =
-    [font!(4, 6), font!(5, 8), font!(6, 10), font!(6, 13), font!(9, 15), font!(10, 20)];
+pub static FONTS: [Font; 7] = [
+    font!(4, 6),
+    font!(5, 8),
+    font!(6, 10),
+    font!(6, 13),
+    font!(9, 15),
+    font!(10, 20),
+    Font::in_file("unifont", "/usr/share/unifont/unifont.hex", "unifont"),
+];
 pub static DEFAULT: &Font = &FONTS[2];
-pub(super) static FIVE_BY_EIGHT: &Font = &FONTS[1];
-pub(super) static SIX_BY_NINE: &Font = &font!(6, 9);
-
-/// The length of `0041:`.
-const KEY: usize = 5;
+static FIVE_BY_EIGHT: &Font = &FONTS[1];
+static SIX_BY_THIRTEEN: &Font = &FONTS[3];
+static SIX_BY_NINE: Font = font!(6, 9);
 
 impl Font {
+    /// In the format of GNU Unifont.
+    pub const fn in_file(name: &'static str, path: &'static str, package: &'static str) -> Self {
+        Self {
+            name,
+            width: 8,
+            height: 16,
+            table: Table::File { path, package, read: OnceLock::new() },
+        }
+    }
+
     pub fn find(name: &str) -> Option<&'static Self> {
         FONTS.iter().find(|font| font.name.eq_ignore_ascii_case(name))
     }
 
-    /// The character's rows from the top, each with its leftmost dot in the high bit.
-    pub fn rows(&self, character: char) -> Option<impl Iterator<Item = u16>> {
-        let digits = 2 * self.width.div_ceil(8);
-        let line = self.line(character, KEY + digits * self.height + 1)?;
-        let row = move |y| hex(&line[KEY + y * digits..][..digits]) << (16 - 4 * digits);
-        Some((0..self.height).map(row))
-    }
-
-    fn line(&self, character: char, length: usize) -> Option<&'static str> {
-        let wanted = u16::try_from(character).ok()?;
-        let (mut low, mut high) = (0, self.table.len() / length);
-        while low < high {
-            let middle = low.midpoint(high);
-            let line = &self.table[middle * length..][..length];
-            match hex(&line[..KEY - 1]).cmp(&wanted) {
-                Ordering::Less => low = middle + 1,
-                Ordering::Greater => high = middle,
-                Ordering::Equal => return Some(line),
-            }
+    /// Until this has worked, a font that is not built in has no characters.
+    pub fn load(&self) -> io::Result<()> {
+        let Table::File { path, package, read } = &self.table else { return Ok(()) };
+        if read.get().is_none() {
+            let unusable = |why: String| {
+                io::Error::other(format!(
+                    "cannot read {path}: {why}; install the package {package}"
+                ))
+            };
+            let table = fs::read(path).map_err(|error| unusable(error.to_string()))?;
+            digits_of(&table, 'A').ok_or_else(|| unusable("it is not a font".into()))?;
+            read.get_or_init(|| table);
         }
-        None
+        Ok(())
     }
 
-    /// Draws a row of text with its top left corner at `(0, top)`.
-    pub fn draw(&self, text: &[char], top: usize, canvas: &mut Bitmap) {
-        for (column, &character) in text.iter().enumerate().filter(|&(_, &c)| c != ' ') {
-            let candidates = [Some(character), transliterate(character), Some('?')];
-            let rows = candidates.into_iter().flatten().find_map(|c| self.rows(c));
+    pub fn has(&self, character: char) -> bool {
+        self.digits(character).is_some() || self.symbol(character).is_some()
+    }
+
+    /// Whether it takes two cells.
+    pub fn is_wide(&self, character: char) -> bool {
+        self.width <= 8
+            && self.digits(character).is_some_and(|digits| digits.len() == 4 * self.height)
+    }
+
+    /// Draws a row of cells with its top left corner there.
+    pub fn draw(&self, cells: &[char], (left, top): (usize, usize), canvas: &mut Bitmap) {
+        for (column, &cell) in cells.iter().enumerate().filter(|&(_, &c)| c != ' ' && c != REST) {
+            let rows = self.rows(cell).map(Vec::from_iter).or_else(|| self.symbol(cell));
             for (y, row) in rows.into_iter().flatten().enumerate() {
-                for x in (0..self.width).filter(|x| row & (0x8000 >> x) != 0) {
-                    canvas.set(column * self.width + x, top + y, true);
+                for x in (0..16).filter(|x| row & (0x8000 >> x) != 0) {
+                    canvas.set(left + column * self.width + x, top + y, true);
                 }
             }
         }
     }
+
+    /// The character's rows from the top, each with its leftmost dot in the high bit.
+    fn rows(&self, character: char) -> Option<impl Iterator<Item = u16>> {
+        let digits = self.digits(character)?;
+        let rows = digits.chunks(digits.len() / self.height);
+        Some(rows.map(|row| (hex(row) << (16 - 4 * row.len())) as u16))
+    }
+
+    fn digits(&self, character: char) -> Option<&[u8]> {
+        let table = match &self.table {
+            Table::BuiltIn(table) => table,
+            Table::File { read, .. } => &read.get()?[..],
+        };
+        let is_whole = |digits: &&[u8]| [2 * self.height, 4 * self.height].contains(&digits.len());
+        digits_of(table, character).filter(is_whole)
+    }
+
+    /// The rows of one of our own shapes, as large as the cell allows.
+    fn symbol(&self, character: char) -> Option<Vec<u16>> {
+        let scale = (self.width / glyph::WIDTH).min(self.height / glyph::HEIGHT);
+        let shape = symbols::shape(character).filter(|_| scale > 0)?;
+        let left = (self.width - scale * glyph::WIDTH) / 2;
+        let row = |y: usize| {
+            let dots = (0..scale * glyph::WIDTH).filter(|x| shape.dot(x / scale, y / scale));
+            dots.fold(0, |row, x| row | 0x8000 >> (left + x))
+        };
+        let above = vec![0; (self.height - scale * glyph::HEIGHT).div_ceil(2)];
+        Some(above.into_iter().chain((0..scale * glyph::HEIGHT).map(row)).collect())
+    }
 }
 
-fn hex(digits: &str) -> u16 {
-    u16::from_str_radix(digits, 16).unwrap_or_default()
+/// A binary search, which needs no parsing beforehand and so no memory.
+fn digits_of(mut table: &[u8], character: char) -> Option<&[u8]> {
+    let is_newline = |byte: &u8| *byte == b'\n';
+    while !table.is_empty() {
+        let start = table[..table.len() / 2].iter().rposition(is_newline).map_or(0, |end| end + 1);
+        let line = table[start..].split(is_newline).next()?;
+        let (key, digits) = line.split_at(line.iter().position(|&byte| byte == b':')?);
+        table = match hex(key).cmp(&character.into()) {
+            Ordering::Less => table.get(start + line.len() + 1..)?,
+            Ordering::Greater => &table[..start],
+            Ordering::Equal => return Some(&digits[1..]),
+        };
+    }
+    None
+}
+
+fn hex(digits: &[u8]) -> u32 {
+    let value = |&digit: &u8| char::from(digit).to_digit(16).unwrap_or_default();
+    digits.iter().map(value).fold(0, |number, digit| number << 4 | digit)
 }
 
 impl PartialEq for Font {
@@ -103,7 +181,7 @@ mod tests {
     fn drawn(font: &Font, text: &str) -> String {
         let text: Vec<char> = text.chars().collect();
         let mut canvas = Bitmap::new(font.width * text.len(), font.height);
-        font.draw(&text, 0, &mut canvas);
+        font.draw(&text, (0, 0), &mut canvas);
         canvas.to_string()
     }
 
@@ -127,15 +205,33 @@ mod tests {
     fn every_font_covers_the_promised_scripts() {
         let scripts = ('!'..='~').chain('¡'..='ſ').chain('Α'..='Ρ').chain('α'..='ω');
         let scripts = scripts.chain('А'..='я').chain("ЁёЄєІіЇїҐґЎў←↑→↓".chars());
-        for character in scripts.chain('─'..='▓') {
-            for font in &FONTS {
+        for character in scripts.chain('א'..='ת').chain('─'..='▓') {
+            for font in FONTS.iter().filter(|font| matches!(font.table, Table::BuiltIn(_))) {
                 assert!(font.rows(character).is_some(), "{font:?} lacks {character}");
             }
         }
     }
 
     #[test]
-    fn a_missing_character_is_transliterated_or_a_question_mark() {
-        assert_eq!(drawn(DEFAULT, "Ａ😀"), drawn(DEFAULT, "A?"));
+    fn a_symbol_that_the_font_lacks_is_drawn_to_its_size() {
+        let dots = |name| drawn(Font::find(name).unwrap(), "🔋").matches('#').count();
+        assert_eq!(["4x6", "6x10", "10x20"].map(dots), [0, 33, 4 * 33]);
+    }
+
+    #[test]
+    fn a_font_in_a_file_is_read_when_chosen_and_may_have_wide_characters() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("font.hex").display().to_string().leak();
+        let font = Font::in_file("test", path, "its-package");
+        assert!(font.load().unwrap_err().to_string().ends_with("install the package its-package"));
+        fs::write(&*path, "\u{ff}:\n\n").unwrap();
+        assert!(font.load().unwrap_err().to_string().contains("it is not a font"));
+
+        let (narrow, wide) = ("81".repeat(16), "8001".repeat(16));
+        fs::write(&*path, format!("0041:{narrow}\n0042:00\n6771:{wide}\n")).unwrap();
+        assert!(!font.has('A') && font.load().is_ok());
+        assert_eq!(['A', 'B', '東'].map(|c| font.has(c)), [true, false, true]);
+        assert_eq!(['A', '東'].map(|c| font.is_wide(c)), [false, true]);
+        assert!(drawn(&font, "A東\0").starts_with("#......##..............#\n"));
     }
 }

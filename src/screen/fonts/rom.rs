@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
+use super::glyph::Glyph;
 use crate::model::Rom;
 
 struct Table {
     codes: HashMap<char, u8>,
-    characters: [Option<char>; 256],
+    /// For each code, its character and then those that look the same.
+    characters: Vec<String>,
 }
 
 impl Table {
@@ -36,10 +38,7 @@ impl Table {
         }
         let codes =
             (0..=u8::MAX).zip(&shapes).flat_map(|(code, all)| all.chars().map(move |c| (c, code)));
-        Self {
-            codes: codes.chain([('\u{a0}', b' ')]).collect(),
-            characters: std::array::from_fn(|code| shapes[code].chars().next()),
-        }
+        Self { codes: codes.chain([('\u{a0}', b' ')]).collect(), characters: shapes }
     }
 }
 
@@ -50,7 +49,16 @@ pub fn encode(rom: Rom, character: char) -> Option<u8> {
 
 /// The character that a code shows; none if it is blank or has no name in Unicode.
 pub fn decode(rom: Rom, code: u8) -> Option<char> {
-    Table::of(rom).characters[usize::from(code)]
+    Table::of(rom).characters[usize::from(code)].chars().next()
+}
+
+/// What a code looks like, in a font much like the ROM's. None if no character is known for it.
+pub fn likeness(rom: Rom, code: u8) -> Option<Glyph> {
+    let characters = || Table::of(rom).characters[usize::from(code)].chars();
+    match code {
+        b' ' => Some(Glyph::default()),
+        _ => characters().find_map(Glyph::of).or_else(|| characters().find_map(Glyph::squeezed)),
+    }
 }
 
 #[cfg(test)]
@@ -78,6 +86,16 @@ mod tests {
             Rom::ALL.map(|rom| encode(rom, '°')),
             [None, Some(0xdf), Some(0xb0), Some(0xb2)]
         );
+    }
+
+    #[test]
+    fn every_code_that_can_be_sent_has_a_likeness() {
+        let lacking = Rom::ALL.map(|rom| {
+            let codes = (0..=u8::MAX).filter(|&code| likeness(rom, code).is_none());
+            codes.filter_map(|code| decode(rom, code)).collect::<String>()
+        });
+        assert_eq!(lacking, ["", "", "", ""]);
+        assert_eq!(likeness(Rom::Japanese, 0xdf), Glyph::of('°'));
     }
 
     #[test]

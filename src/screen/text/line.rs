@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::accented;
 use super::escape::{Action, Parser};
+use super::{REST, accented};
 
 /// The last line written. Text after a CR or a newline starts it anew.
 #[derive(Clone, Debug, Default)]
@@ -25,7 +25,8 @@ impl LastLine {
     pub fn apply(&mut self, action: Action) {
         match action {
             Action::Print(character) => self.push(character),
-            Action::Tab => self.push('\t'),
+            Action::Repeat(character, times) => (0..times).for_each(|_| self.push(character)),
+            Action::Tabs(1..) => self.push('\t'),
             Action::Return | Action::Newline => {
                 if self.is_complete() {
                     self.text.clear();
@@ -62,20 +63,22 @@ pub fn clean(text: &str) -> String {
 }
 
 /// A line's cells, with tabs sharing out the free space. It may be longer than the row.
-pub fn lay_out(text: &str, columns: usize) -> Vec<char> {
-    let tabs = text.matches('\t').count();
-    let free = columns.saturating_sub(text.chars().count() - tabs);
+pub fn lay_out(line: &[char], columns: usize) -> Vec<char> {
+    let parts: Vec<&[char]> = line.split(|&cell| cell == '\t').collect();
+    let tabs = parts.len() - 1;
+    let free = columns.saturating_sub(line.len() - tabs);
     let mut cells = Vec::new();
     if free < tabs {
         // With nothing to share, a tab still parts two words.
-        cells.extend(text.trim_matches('\t').replace('\t', " ").chars());
+        let text = line.iter().skip_while(|&&cell| cell == '\t');
+        cells.extend(text.map(|&cell| if cell == '\t' { ' ' } else { cell }));
     } else {
-        for (index, part) in text.split('\t').enumerate() {
+        for (index, part) in parts.into_iter().enumerate() {
             if index > 0 {
                 let gap = free * index / tabs - free * (index - 1) / tabs;
                 cells.resize(cells.len() + gap, ' ');
             }
-            cells.extend(part.chars());
+            cells.extend(part);
         }
     }
     // Trailing spaces are no reason to scroll.
@@ -83,29 +86,52 @@ pub fn lay_out(text: &str, columns: usize) -> Vec<char> {
     cells
 }
 
-/// Lines laid out and broken at the edge, as rows.
-pub fn wrap(text: &str, columns: usize) -> Vec<Vec<char>> {
-    let rows_of = |line| match lay_out(line, columns) {
-        cells if cells.is_empty() => vec![cells],
-        cells => cells.chunks(columns).map(<[char]>::to_vec).collect(),
-    };
-    text.lines().flat_map(rows_of).collect()
+/// A line laid out and broken at the edge, as one row or more.
+pub fn wrap(line: &[char], columns: usize) -> Vec<Vec<char>> {
+    break_up(&lay_out(line, columns), columns, |_| None)
+}
+
+/// The same, but a word is broken only if it is longer than a row.
+pub fn wrap_at_spaces(line: &[char], columns: usize) -> Vec<Vec<char>> {
+    break_up(&lay_out(line, columns), columns, |cells| {
+        let indent = cells.iter().take_while(|&&cell| cell == ' ').count();
+        let end = cells.iter().take(columns + 1).rposition(|&cell| cell == ' ');
+        let end = end.filter(|&end| end > indent)?;
+        Some((end, end + cells[end..].iter().take_while(|&&cell| cell == ' ').count()))
+    })
+}
+
+/// `good_break` gives where the first row of some cells should end, and where the next starts.
+fn break_up(
+    mut cells: &[char],
+    columns: usize,
+    good_break: impl Fn(&[char]) -> Option<(usize, usize)>,
+) -> Vec<Vec<char>> {
+    let mut rows = Vec::new();
+    while cells.len() > columns {
+        let edge = (1..=columns).rfind(|&edge| cells[edge] != REST).unwrap_or(columns);
+        let (end, next) = good_break(cells).unwrap_or((edge, edge));
+        rows.push(cells[..end].to_vec());
+        cells = &cells[next..];
+    }
+    rows.push(cells.to_vec());
+    rows
 }
 
 /// The motion of a line that is longer than its row.
 pub struct Marquee<'a>(pub &'a [char]);
 
-impl Marquee<'_> {
-    const REST: Duration = Duration::from_millis(1500);
+impl<'a> Marquee<'a> {
+    const PAUSE: Duration = Duration::from_millis(1500);
     const STEP: Duration = Duration::from_millis(300);
     /// Between the end of the text and its start coming round again.
     const GAP: [char; 3] = [' '; 3];
 
     /// What shows from the left edge at this age, and for how much longer.
-    pub fn at(&self, age: Duration) -> (impl Iterator<Item = char>, Duration) {
+    pub fn at(self, age: Duration) -> (impl Iterator<Item = char> + 'a, Duration) {
         let lap = self.0.iter().chain(&Self::GAP).copied();
         let steps = (self.0.len() + Self::GAP.len() - 1) as u128;
-        let (rest, step) = (Self::REST.as_nanos(), Self::STEP.as_nanos());
+        let (rest, step) = (Self::PAUSE.as_nanos(), Self::STEP.as_nanos());
         let phase = age.as_nanos() % (rest + steps * step);
         let offset = phase.checked_sub(rest).map_or(0, |moving| 1 + moving / step);
         let left = Duration::from_nanos((rest + offset * step - phase) as u64);
@@ -124,7 +150,7 @@ mod tests {
     }
 
     fn laid(text: &str) -> String {
-        lay_out(text, 10).into_iter().collect()
+        lay_out(&Vec::from_iter(text.chars()), 10).into_iter().collect()
     }
 
     #[test]
@@ -146,6 +172,18 @@ mod tests {
         assert_eq!(laid("a\tb\tc"), "a   b    c");
         assert_eq!(laid("\t0123456789\t"), "0123456789");
         assert_eq!(laid("too long\tto fit"), "too long to fit");
+    }
+
+    #[test]
+    fn words_are_kept_whole_where_they_can_be() {
+        let rows = |text: &str| {
+            let rows = wrap_at_spaces(&Vec::from_iter(text.chars()), 8);
+            rows.iter().map(String::from_iter).collect::<Vec<_>>().join("|")
+        };
+        assert_eq!(rows("no space   left on it"), "no space|left on|it");
+        assert_eq!(rows("a /dev/mmcblk0p1 b"), "a|/dev/mmc|blk0p1 b");
+        assert_eq!(rows("  indented\tword"), "  indent|ed word");
+        assert_eq!(rows("1234567東\0"), "1234567|東\0");
     }
 
     #[test]

@@ -1,12 +1,24 @@
-//! What a character means for a grid in which each has exactly one cell.
+//! From a writer's bytes to rows of cells.
 
+pub mod bidi;
 pub mod decode;
 pub mod escape;
 pub mod line;
+pub mod pen;
+pub mod spelling;
 pub mod terminal;
 
 use unicode_normalization::char::compose;
 use unicode_width::UnicodeWidthChar;
+
+/// Stands in each further cell of a character that takes several.
+pub const REST: char = '\0';
+
+/// The text in a row of cells, without its trailing spaces.
+pub fn text_of(cells: &[char]) -> String {
+    let text: String = cells.iter().filter(|&&cell| cell != REST).collect();
+    text.trim_end_matches(' ').into()
+}
 
 /// Whether a character has a cell of its own. Accents, joiners and controls have none.
 pub fn takes_a_cell(character: char) -> bool {
@@ -24,7 +36,7 @@ pub fn accented(base: char, mark: char) -> char {
     compose(base, mark).unwrap_or(base)
 }
 
-/// The ASCII character that stands in best, if any does.
+/// The one ASCII character that stands in best, if any does.
 pub fn transliterate(character: char) -> Option<char> {
     let mut spelling = deunicode::deunicode_char(character)?.chars();
     let first = spelling.next().filter(|first| *first == ' ' || first.is_ascii_graphic())?;

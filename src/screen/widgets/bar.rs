@@ -1,11 +1,12 @@
 //! A labelled percentage, drawn as a bar.
 
 use std::iter;
+use std::ops::Range;
 use std::str::FromStr;
 
 use crate::screen::bitmap::Bitmap;
-use crate::screen::fonts::Font;
 use crate::screen::fonts::glyph;
+use crate::screen::geometry::Geometry;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bar {
@@ -16,50 +17,86 @@ pub struct Bar {
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the last word must be a percentage from 0 to 100, as in `42` or `CPU 42%`")]
-pub struct NotAPercentage;
+#[error("it has no number; give a percentage, as in `42` or `CPU 42%`")]
+pub struct NoNumber;
 
 impl FromStr for Bar {
-    type Err = NotAPercentage;
+    type Err = NoNumber;
 
-    fn from_str(written: &str) -> Result<Self, NotAPercentage> {
-        let text = written.trim().strip_suffix('%').unwrap_or(written).trim();
-        let (label, number) = text.rsplit_once(char::is_whitespace).unwrap_or(("", text));
-        // Tools that follow the locale write 42,5. Nothing up to 100 has a thousands separator.
-        match number.replace(',', ".").parse::<f64>() {
-            Ok(percent @ 0.0..=100.0) => {
-                let label = label.trim_end().replace('\t', " ");
-                Ok(Self { written: written.into(), label, share: percent / 100.0 })
-            }
-            _ => Err(NotAPercentage),
-        }
+    fn from_str(written: &str) -> Result<Self, NoNumber> {
+        let (label, percent) =
+            last_word(written).or_else(|| among_words(written)).ok_or(NoNumber)?;
+        let label = label.trim().replace('\t', " ");
+        Ok(Self { written: written.into(), label, share: percent.clamp(0.0, 100.0) / 100.0 })
     }
 }
 
+/// Tools that follow the locale write 42,5. Nothing up to 100 has a thousands separator.
+fn number(text: &str) -> Option<f64> {
+    text.replace(',', ".").replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// The label and the value, if the text ends in a plain number.
+fn last_word(text: &str) -> Option<(&str, f64)> {
+    let text = text.trim().strip_suffix('%').unwrap_or(text).trim();
+    let (label, word) = text.rsplit_once(char::is_whitespace).unwrap_or(("", text));
+    Some((label, number(word)?))
+}
+
+/// The same for the last number with a `%`, else the last of all. The 1 of `sda1` is not one.
+fn among_words(text: &str) -> Option<(&str, f64)> {
+    let (mut last, mut last_percentage, mut end) = (None, None, 0);
+    for (start, _) in text.char_indices() {
+        let (before, rest) = text.split_at(start);
+        if start < end || before.ends_with(char::is_alphanumeric) {
+            continue;
+        }
+        let Some((length, value)) = number_at_the_start(rest) else { continue };
+        end = start + length;
+        // Punctuation that touches the number, as in `[42%]`, is not part of the label.
+        let label = before.trim_end_matches(|c: char| c.is_ascii_punctuation());
+        last = Some((label, value));
+        if text[end..].trim_start().starts_with('%') {
+            last_percentage = last;
+        }
+    }
+    last_percentage.or(last)
+}
+
+/// Its length and its value.
+fn number_at_the_start(text: &str) -> Option<(usize, f64)> {
+    fn after_digits(text: &str) -> &str {
+        text.trim_start_matches(|c: char| c.is_ascii_digit())
+    }
+    let after_whole = after_digits(text.strip_prefix(['+', '-', '−']).unwrap_or(text));
+    let has_whole = text[..text.len() - after_whole.len()].ends_with(|c: char| c.is_ascii_digit());
+    let point: &[char] = if has_whole { &['.', ','] } else { &['.'] };
+    let rest = after_whole.strip_prefix(point).map_or(after_whole, after_digits);
+    let length = text.len() - rest.len();
+    Some((length, number(&text[..length])?))
+}
+
 impl Bar {
-    /// The label and a space, clipped to leave the bar a quarter of the row.
-    pub fn label(&self, columns: usize) -> Vec<char> {
-        let room = (columns - columns.div_ceil(4)).saturating_sub(1);
-        let mut cells: Vec<char> = self.label.chars().take(room).collect();
+    /// The label's cells and a space, clipped to leave the bar a quarter of the row.
+    pub fn label(&self, geometry: &Geometry) -> Vec<char> {
+        let (columns, mut cells) = (geometry.grid().0, geometry.cells(&self.label));
+        cells.truncate((columns - columns.div_ceil(4)).saturating_sub(1));
         cells.extend((!cells.is_empty()).then_some(' '));
         cells
     }
 
     /// The row as characters, exact to the dot column of a character display.
-    pub fn cells(&self, columns: usize) -> Vec<char> {
-        let mut cells = self.label(columns);
-        let dots = self.of((columns - cells.len()) * glyph::WIDTH);
+    pub fn cells(&self, geometry: &Geometry) -> Vec<char> {
+        let mut cells = self.label(geometry);
+        let dots = self.of((geometry.grid().0 - cells.len()) * glyph::WIDTH);
         cells.extend(iter::repeat_n('█', dots / glyph::WIDTH));
         cells.extend([None, Some('▏'), Some('▍'), Some('▋'), Some('▊')][dots % glyph::WIDTH]);
         cells
     }
 
-    /// Draws the row on a graphic display, in the band that starts at `top`.
-    pub fn draw(&self, font: &Font, top: usize, canvas: &mut Bitmap) {
-        let label = self.label(canvas.width() / font.width);
-        font.draw(&label, top, canvas);
-        let left = label.len() * font.width;
-        canvas.fill(left..left + self.of(canvas.width() - left), top + 1..top + font.height - 1);
+    /// Draws the bar alone on a graphic display, with room from `left` to the edge.
+    pub fn draw(&self, left: usize, ys: Range<usize>, canvas: &mut Bitmap) {
+        canvas.fill(left..left + self.of(canvas.width() - left), ys);
     }
 
     fn of(&self, dots: usize) -> usize {
@@ -70,31 +107,53 @@ impl Bar {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::Rom;
 
-    fn row(written: &str) -> Result<String, NotAPercentage> {
-        Ok(written.parse::<Bar>()?.cells(8).into_iter().collect())
+    #[test]
+    fn the_label_is_clipped_and_the_bar_exact_to_the_dot_column() {
+        let geometry =
+            Geometry::Characters { columns: 8, rows: 1, rom: Rom::Japanese, own_glyphs: [].into() };
+        let row =
+            |written: &str| String::from_iter(written.parse::<Bar>().unwrap().cells(&geometry));
+        let rows = ["42", "CPU 55%", "a b 12,5 %", "a long label 100", "0"].map(row);
+        assert_eq!(rows, ["███▍", "CPU ██▏", "a b ▋", "a lon ██", ""]);
     }
 
     #[test]
-    fn the_last_word_is_the_value_and_the_rest_the_label() {
-        assert_eq!(row("42").unwrap(), "███▍");
-        assert_eq!(row("CPU 55%").unwrap(), "CPU ██▏");
-        assert_eq!(row("a b 12,5 %").unwrap(), "a b ▋");
-        assert_eq!(row("a long label 100").unwrap(), "a lon ██");
-        assert_eq!(row("0").unwrap(), "");
+    fn a_value_is_found_in_what_programs_print() {
+        let cases = [
+            ("104%", "", 100.0),
+            ("-3", "", 0.0),
+            ("52°C", "", 52.0),
+            ("volume:100%", "volume", 100.0),
+            ("CPU: 4e1", "CPU:", 40.0),
+            ("temp=48.3'C", "temp", 48.3),
+            ("42 CPU", "", 42.0),
+            ("sda1 73,5 % of 29G", "sda1", 73.5),
+            ("Mono: Playback 50 [78%] [-12.00dB] [on]", "Mono: Playback 50", 78.0),
+            ("Battery 0: Full, 99%, 01:20 left", "Battery 0: Full,", 99.0),
+            ("load (.5) on eth0", "load", 0.5),
+            ("outside −7°C", "outside", 0.0),
+            ("core-2 hot", "core", 2.0),
+            ("5% and then 80", "5% and then", 80.0),
+        ];
+        for (written, label, percent) in cases {
+            let bar: Bar = written.parse().unwrap();
+            assert_eq!((&*bar.label, bar.share), (label, percent / 100.0), "{written}");
+        }
     }
 
     #[test]
-    fn anything_else_is_refused() {
-        for written in ["lots", "42 CPU", "101", "-1", "NaN", "%"] {
-            assert_eq!(row(written), Err(NotAPercentage), "{written}");
+    fn text_without_a_number_is_refused() {
+        for written in ["lots", "NaN", "inf", "%", "-.", "eth0 down"] {
+            assert_eq!(written.parse::<Bar>(), Err(NoNumber), "{written}");
         }
     }
 
     #[test]
     fn a_graphic_bar_is_exact_to_the_dot() {
         let mut canvas = Bitmap::new(200, 10);
-        "42.5".parse::<Bar>().unwrap().draw(crate::screen::fonts::DEFAULT, 0, &mut canvas);
+        "42.5".parse::<Bar>().unwrap().draw(0, 1..9, &mut canvas);
         assert_eq!((0..200).filter(|&x| canvas.get(x, 5)).count(), 85);
     }
 }

@@ -1,162 +1,267 @@
-//! Digits as large as the screen allows, built from seven segments.
+//! A reading as large as the screen allows, with its label and its unit small beside it.
 
+use super::segments::{Digit, can_show};
 use crate::screen::bitmap::Bitmap;
+use crate::screen::fonts::Font;
 use crate::screen::fonts::glyph::TWO_BARS;
+use crate::screen::geometry::Geometry;
+use crate::screen::text::{bidi, line};
 
-pub fn can_show(character: char) -> bool {
-    character.is_ascii_digit() || ":.- ".contains(character)
+pub enum Layout {
+    Rows(Vec<Vec<char>>),
+    Dots(Bitmap),
 }
 
-/// Bit 0 is the top segment; then clockwise, and the middle last.
-fn segments(character: char) -> u8 {
-    const DIGITS: [u8; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
-    match character.to_digit(10) {
-        Some(digit) => DIGITS[digit as usize],
-        None if character == '-' => 0x40,
-        None => 0,
-    }
-}
-
-/// The measures of a digit, in dots or in whatever stands for them.
-#[derive(Clone, Copy)]
-struct Digit {
-    width: usize,
-    height: usize,
-    stroke: usize,
-    /// On either side of `:` and `.`. Digits are always a stroke apart.
-    punctuation_gap: usize,
-}
-
-impl Digit {
-    /// Each character with its left edge, and the width of them all.
-    fn place(self, text: &str) -> (Vec<(char, usize)>, usize) {
-        let is_narrow = |character| ":.".contains(character);
-        let (mut places, mut right) = (Vec::<(char, usize)>::new(), 0);
-        for character in text.chars() {
-            right += match places.last() {
-                None => 0,
-                Some(&(before, _)) if is_narrow(before) || is_narrow(character) => {
-                    self.punctuation_gap
-                }
-                Some(_) => self.stroke,
-            };
-            places.push((character, right));
-            right += if is_narrow(character) { self.stroke } else { self.width };
+/// If that does not fit, it is plain text.
+pub fn lay_out(text: &str, geometry: &Geometry) -> Layout {
+    let large = Reading::of(text, geometry).and_then(|reading| match *geometry {
+        Geometry::Characters { columns, rows, .. } => {
+            reading.cells(columns, rows).map(Layout::Rows)
         }
-        (places, right)
-    }
-
-    /// The text in the middle of a bitmap, if it fits.
-    fn draw(self, text: &str, width: usize, height: usize) -> Option<Bitmap> {
-        let (places, used) = self.place(text);
-        let (margin, top) = (width.checked_sub(used)? / 2, (height - self.height) / 2);
-        let Self { width: w, height: h, stroke: s, .. } = self;
-        let middle = (h - s) / 2;
-        let (across, left, right) = ((0, w), (0, s), (w - s, w));
-        let (upper, lower) = ((0, middle + s), (middle, h));
-        let bars = [
-            (across, (0, s)),
-            (right, upper),
-            (right, lower),
-            (across, (h - s, h)),
-            (left, lower),
-            (left, upper),
-            (across, (middle, middle + s)),
-        ];
-        let mut canvas = Bitmap::new(width, height);
-        for (character, x) in places {
-            let dot = |y| (left, (y, y + s));
-            let shapes = match character {
-                '.' => vec![dot(h - s)],
-                ':' => vec![dot(middle.div_ceil(2)), dot(h - s - middle.div_ceil(2))],
-                _ => (0..7)
-                    .filter(|bit| segments(character) >> bit & 1 == 1)
-                    .map(|bit| bars[bit])
-                    .collect(),
-            };
-            for (xs, ys) in shapes {
-                canvas.fill(margin + x + xs.0..margin + x + xs.1, top + ys.0..top + ys.1);
-            }
+        Geometry::Dots { width, height, font } => {
+            reading.dots(width, height, font, geometry).map(Layout::Dots)
         }
-        Some(canvas)
-    }
-}
-
-/// For a graphic display. None if even the smallest digits do not fit.
-pub fn dots(text: &str, width: usize, height: usize) -> Option<Bitmap> {
-    (5..=height).rev().find_map(|tall| {
-        let stroke = (tall / 9).max(1);
-        let digit =
-            Digit { width: (tall / 2).max(3), height: tall, stroke, punctuation_gap: stroke };
-        digit.draw(text, width, height)
+    });
+    large.unwrap_or_else(|| {
+        Layout::Rows(line::wrap_at_spaces(
+            &geometry.cells(&format!("\t{text}\t")),
+            geometry.grid().0,
+        ))
     })
 }
 
-/// For a character display, in at most five glyphs. None if that is too small.
-pub fn cells(text: &str, columns: usize, rows: usize) -> Option<Vec<Vec<char>>> {
+struct Reading<'a> {
+    /// The cells of these two have a space on the digits' side, unless they are empty.
+    label: Vec<char>,
+    digits: &'a str,
+    unit: Vec<char>,
+}
+
+impl<'a> Reading<'a> {
+    fn of(text: &'a str, geometry: &Geometry) -> Option<Self> {
+        let (start, end) =
+            if text.chars().all(can_show) { (0, text.len()) } else { number_in(text)? };
+        let small = |text: &str| geometry.cells(&text.trim().replace('\t', " "));
+        let (mut label, mut unit) = (small(&text[..start]), small(&text[end..]));
+        if !label.is_empty() {
+            label.push(' ');
+        }
+        if !unit.is_empty() {
+            unit.insert(0, ' ');
+        }
+        Some(Self { label, digits: &text[start..end], unit })
+    }
+
+    /// A degree stands at the digits' top, and other units at their foot.
+    fn has_high_unit(&self) -> bool {
+        matches!(self.unit.get(1), Some('°' | '℃' | '℉'))
+    }
+
+    fn dots(
+        &self,
+        width: usize,
+        height: usize,
+        font: &Font,
+        geometry: &Geometry,
+    ) -> Option<Bitmap> {
+        // Against the bezel, a stroke looks thinner than it is.
+        const MARGIN: usize = 2;
+        let small = (self.label.len() + self.unit.len()) * font.width;
+        let room = width.checked_sub(small + 2 * MARGIN)?;
+        let least = if small > 0 { font.height } else { 5 };
+        let digit = |tall: usize| {
+            let stroke = (tall / 9).max(1);
+            Digit { width: (tall / 2).max(3), height: tall, stroke, punctuation_gap: stroke }
+        };
+        let tail = |digit: &Digit| if self.digits.contains(',') { digit.stroke } else { 0 };
+        let digit = (least..height).rev().map(digit).find(|digit| {
+            digit.width_of(self.digits) <= room && digit.height + tail(digit) + 2 * MARGIN <= height
+        })?;
+
+        let used = digit.width_of(self.digits);
+        let (left, top) = ((width - small - used) / 2, (height - digit.height - tail(&digit)) / 2);
+        let (middle, foot) =
+            (left + self.label.len() * font.width, top + digit.height - font.height);
+        let mut canvas = Bitmap::new(width, height);
+        digit.draw(self.digits, (middle, top), &mut canvas);
+        let unit_at = (middle + used, if self.has_high_unit() { top } else { foot });
+        for (cells, at) in [(&self.label, (left, foot)), (&self.unit, unit_at)] {
+            let mut cells = geometry.spelt(cells);
+            bidi::reorder(&mut cells);
+            font.draw(&cells, at, &mut canvas);
+        }
+        Some(canvas)
+    }
+
+    /// The widest digits that fit. Failing those, the small text gives up its spaces.
+    fn cells(&self, columns: usize, rows: usize) -> Option<Vec<Vec<char>>> {
+        let spaced = (&self.label[..], &self.unit[..]);
+        let tight = (
+            self.label.strip_suffix(&[' ']).unwrap_or_default(),
+            self.unit.strip_prefix(&[' ']).unwrap_or_default(),
+        );
+        let (digits, (label, unit)) = [spaced, tight].into_iter().find_map(|(label, unit)| {
+            let room = columns.checked_sub(label.len() + unit.len())?;
+            Some((digit_cells(self.digits, room, rows)?, (label, unit)))
+        })?;
+        let left = (columns - label.len() - digits[0].len() - unit.len()) / 2;
+        let unit_row = if self.has_high_unit() { 0 } else { rows - 1 };
+        let row = |(row, digits): (usize, Vec<char>)| {
+            let label = if row == rows - 1 { label.to_vec() } else { vec![' '; label.len()] };
+            let unit = if row == unit_row { unit } else { &[] };
+            [&vec![' '; left], &label, &digits, unit].concat()
+        };
+        Some(digits.into_iter().enumerate().map(row).collect())
+    }
+}
+
+/// Where the first number starts and ends, with its sign. The 2 of `CO2` is not one.
+fn number_in(text: &str) -> Option<(usize, usize)> {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let starts_a_number = |&start: &usize| {
+        let unsigned = text[start..].strip_prefix(['+', '-']).unwrap_or(&text[start..]);
+        !text[..start].ends_with(char::is_alphanumeric)
+            && unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(is_digit)
+    };
+    let start = text.char_indices().map(|(start, _)| start).find(starts_a_number)?;
+    let run = text[start..].split(|c| !can_show(c)).next()?;
+    Some((start, start + run.rfind(is_digit)? + 1))
+}
+
+/// Rows just as wide as the digits, in at most eight glyphs. None if that is over `room`.
+fn digit_cells(text: &str, room: usize, rows: usize) -> Option<Vec<Vec<char>>> {
     // A cell holds two dots of a digit, one above the other. On two rows the upper holds three.
-    let (tall, height) = match rows {
+    let height = match rows {
         ..2 => return None,
-        2 => (5, 5),
-        _ => (2 * rows - 1, 2 * rows),
+        2 => 5,
+        _ => 2 * rows - 1,
     };
-    let fit = |punctuation_gap| {
-        Digit { width: 3, height: tall, stroke: 1, punctuation_gap }.draw(text, columns, height)
+    // The digits' width, their gap, and how many dots a cell holds across.
+    let styles: &[_] = if rows == 2 {
+        &[(3, 1, 1), (3, 0, 1)]
+    } else {
+        &[(3, 1, 1), (3, 0, 1), (5, 1, 2), (3, 1, 2)]
     };
-    let canvas = fit(1).or_else(|| fit(0))?;
-    let cell = |row: usize, x: usize| {
-        let dot = |y| canvas.get(x, y);
+    let (digit, across) = styles
+        .iter()
+        .map(|&(width, punctuation_gap, across)| {
+            (Digit { width, height, stroke: 1, punctuation_gap }, across)
+        })
+        .find(|(digit, across)| digit.width_of(text) <= room * across)?;
+    let columns = digit.width_of(text).div_ceil(across);
+    let mut canvas = Bitmap::new(columns * across, height + 1);
+    digit.draw(text, (0, 0), &mut canvas);
+
+    let cell = |row: usize, column: usize| {
+        let dot = |y| canvas.get(column, y);
         match (rows, row) {
-            // Only a colon has dots there without the middle one between them.
+            // Only a colon and a plus have a dot there but not at the top.
             (2, _) if dot(1) && !dot(2) => '·',
+            (2, 0) if dot(1) && !dot(0) && dot(3) && !dot(4) => '▄',
             (2, 0) if dot(1) => '█',
             (2, 0) => [[' ', '▂'], ['▔', TWO_BARS]][usize::from(dot(0))][usize::from(dot(2))],
+            (2, _) if dot(3) && !dot(4) => '▔',
             (2, _) if dot(3) => '█',
+            (2, _) if dot(5) => ',',
             (2, _) => [' ', '▂'][usize::from(dot(4))],
-            _ => [[' ', '▄'], ['▀', '█']][usize::from(dot(2 * row))][usize::from(dot(2 * row + 1))],
+            _ => quadrants(|x, y| canvas.get(column * across + x.min(across - 1), 2 * row + y)),
         }
     };
-    Some((0..rows).map(|row| (0..columns).map(|x| cell(row, x)).collect()).collect())
+    Some((0..rows).map(|row| (0..columns).map(|column| cell(row, column)).collect()).collect())
+}
+
+fn quadrants(dot: impl Fn(usize, usize) -> bool) -> char {
+    const BLOCKS: [char; 16] =
+        [' ', '▘', '▝', '▀', '▖', '▌', '▞', '▛', '▗', '▚', '▐', '▜', '▄', '▙', '▟', '█'];
+    let places = [(0, 0), (1, 0), (0, 1), (1, 1)];
+    BLOCKS[places.iter().rfold(0, |bits, &(x, y)| bits << 1 | usize::from(dot(x, y)))]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::Rom;
+    use crate::screen::fonts;
 
-    fn rows(text: &str, columns: usize, rows: usize) -> Option<Vec<String>> {
-        Some(cells(text, columns, rows)?.iter().map(|row| row.iter().collect()).collect())
+    fn rows(text: &str, columns: usize, rows: usize) -> Vec<String> {
+        let geometry =
+            Geometry::Characters { columns, rows, rom: Rom::Japanese, own_glyphs: [].into() };
+        let Layout::Rows(rows) = lay_out(text, &geometry) else { panic!() };
+        rows.iter().map(|row| String::from_iter(row).trim_end().into()).collect()
+    }
+
+    fn graphic(text: &str) -> Option<Bitmap> {
+        match lay_out(text, &Geometry::Dots { width: 128, height: 64, font: fonts::DEFAULT }) {
+            Layout::Dots(dots) => Some(dots),
+            Layout::Rows(_) => None,
+        }
     }
 
     #[test]
-    fn four_rows_make_digits_of_half_blocks() {
-        #[rustfmt::skip]
-        let picture = [
-            "   █ ▀▀█   ▀▀█ █ █  ",
-            "   █ ▄▄█ ▀ ▄▄█ █▄█  ",
-            "   █ █   ▀   █   █  ",
-            "   ▀ ▀▀▀   ▀▀▀   ▀  ",
-        ];
-        assert_eq!(rows("12:34", 20, 4).unwrap(), picture);
+    #[rustfmt::skip]
+    fn four_rows_make_digits_of_blocks_and_narrower_ones_for_seconds() {
+        assert_eq!(rows("12:34", 20, 4), [
+            "   █ ▀▀█   ▀▀█ █ █",
+            "   █ ▄▄█ ▀ ▄▄█ █▄█",
+            "   █ █   ▀   █   █",
+            "   ▀ ▀▀▀   ▀▀▀   ▀",
+        ]);
+        assert_eq!(rows("20:48:56", 20, 4), [
+            "▀▀▌▛▀▌ ▌ ▌▛▀▌ ▛▀▘▛▀▘",
+            "▄▄▌▌ ▌▘▙▄▌▙▄▌▘▙▄▖▙▄▖",
+            "▌  ▌ ▌▘  ▌▌ ▌▘  ▌▌ ▌",
+            "▀▀▘▀▀▘   ▘▀▀▘ ▀▀▘▀▀▘",
+        ]);
+    }
+
+    #[test]
+    #[rustfmt::skip]
+    fn a_label_and_a_unit_stand_small_beside_the_digits() {
+        assert_eq!(rows("+1,5°C", 20, 4), [
+            "        █   █▀▀ °C",
+            "  ▄█▄   █   █▄▄",
+            "   ▀    █     █",
+            "        ▀ █ ▀▀▀",
+        ]);
+        assert_eq!(rows("CO2 42%", 16, 2), ["     █▂█ 〓〓█", " CO2   █ █▂▂ %"]);
+        assert_eq!(rows("+1,5", 16, 2), [" ▂▄▂   █   █〓〓", "  ▔    █ , ▂▂█"]);
     }
 
     #[test]
     fn two_rows_make_digits_of_thin_bars() {
-        assert_eq!(rows("07:56", 16, 2).unwrap(), ["█▔█ ▔▔█·█〓〓 █〓〓 ", "█▂█   █·▂▂█ █▂█ "]);
+        assert_eq!(rows("07:56", 16, 2), ["█▔█ ▔▔█·█〓〓 █〓〓", "█▂█   █·▂▂█ █▂█"]);
     }
 
     #[test]
-    fn what_does_not_fit_is_not_drawn() {
-        assert_eq!((rows("12:34", 8, 2), rows("1", 16, 1)), (None, None));
-        assert_eq!(dots(&"8".repeat(40), 128, 64), None);
+    fn a_blinking_colon_moves_no_digit() {
+        for (columns, height) in [(16, 2), (20, 2), (16, 4), (20, 4), (40, 4)] {
+            let without_colons = rows("10:08", columns, height).concat().replace('·', " ");
+            let differences = rows("10 08", columns, height)
+                .concat()
+                .chars()
+                .zip(without_colons.chars())
+                .filter(|(a, b)| a != b)
+                .count();
+            assert_eq!(differences, if height == 2 { 0 } else { 2 });
+        }
     }
 
     #[test]
-    fn graphic_digits_fill_the_height_or_the_width() {
-        assert_eq!(
-            dots("-2.", 9, 5).unwrap().to_string(),
-            "....###..\n......#..\n###.###..\n....#....\n....###.#\n"
-        );
-        let one_digit = dots("8", 128, 64).unwrap();
-        assert!(one_digit.get(64, 0) && one_digit.get(64, 63));
+    fn what_does_not_fit_or_has_no_number_is_plain_text() {
+        assert_eq!(rows("12:34", 8, 2), [" 12:34"]);
+        assert_eq!(rows("N/A", 16, 2), ["      N/A"]);
+        assert_eq!(rows("21.5 degrees outside", 16, 2), ["21.5 degrees", "outside"]);
+        assert_eq!(graphic(&"8".repeat(40)), None);
+    }
+
+    #[test]
+    fn graphic_digits_are_large_but_keep_off_the_edge() {
+        for text in ["8", "88:88", "88:88:88", "8,8", "-8.8°C", "T 88%"] {
+            let dots = graphic(text).unwrap();
+            let lit =
+                || (0..128 * 64).map(|dot| (dot % 128, dot / 128)).filter(|&(x, y)| dots.get(x, y));
+            assert!(lit().all(|(x, y)| (2..126).contains(&x) && (2..62).contains(&y)), "{text}");
+            assert!(lit().any(|(x, y)| x < 8 || y < 4), "{text}{dots:?}");
+        }
     }
 }

@@ -1,0 +1,248 @@
+//! A writer's life: its writes go through its draft into the journal, and are shown in their time.
+
+use std::time::Instant;
+
+use nix::errno::Errno;
+
+use super::change::{Change, Edit};
+use super::draft::{self, Draft, Start, Written};
+use super::journal::Stage;
+use super::node::Node;
+use super::refusal::Refusal;
+use super::timers::Timer;
+use super::value::{self, Meaning};
+use super::{Files, Handle};
+
+/// More than the buffer of any library that writes it again.
+const LONGEST_RETRY: usize = 16 << 10;
+
+pub struct Writer {
+    pub draft: Box<dyn Draft>,
+    pub timer: Timer,
+    start: Start,
+    /// Since the draft was begun, whether or not the write was taken.
+    has_written: bool,
+    /// The bytes of the last write, if that was refused.
+    refused: Vec<u8>,
+}
+
+impl Writer {
+    /// When the oldest write was made that is not shown yet.
+    pub fn unshown_since(&mut self) -> Option<Instant> {
+        let picture = self.draft.as_picture().and_then(|picture| picture.undecoded_since());
+        picture.or(self.timer.unpublished_since())
+    }
+
+    /// Python keeps refused bytes in its buffer and sends them again before all that follows, so
+    /// one bad value would fail every later one. Returns how many bytes are such a repeat.
+    fn skip_repeat(&mut self, bytes: &[u8]) -> Option<usize> {
+        let refused = std::mem::take(&mut self.refused);
+        // The same whole line again is the same mistake again.
+        let is_new = bytes == refused && bytes.ends_with(b"\n");
+        (!refused.is_empty() && bytes.starts_with(&refused) && !is_new).then_some(refused.len())
+    }
+}
+
+impl Files {
+    pub(super) fn new_writer(&mut self, handle: Handle, node: Node, start: Start) -> Writer {
+        if start == Start::Truncating {
+            self.begin_empty(handle, node);
+        }
+        let (draft, timer) = (self.new_draft(node, start), Timer::new(node, start));
+        Writer { draft, timer, start, has_written: false, refused: Vec::new() }
+    }
+
+    fn new_draft(&mut self, node: Node, start: Start) -> Box<dyn Draft> {
+        let number = self.next_number();
+        draft::new(node, start, number, self.setup.legacy_encoding, &self.setup.decoder.budget)
+    }
+
+    pub(super) fn writer(&mut self, handle: Handle) -> Option<&mut Writer> {
+        self.open.get_mut(&handle)?.writer.as_mut()
+    }
+
+    /// What `: > FILE` does.
+    fn emptying(&self, node: Node) -> Result<Option<Change>, Refusal> {
+        if matches!(node, Node::Text | Node::Fb | Node::Image) {
+            return Ok(Some(Change::Content(Edit::Clear)));
+        }
+        match value::parse(node, "", self.screen()) {
+            Ok(Meaning::Change(change)) => Ok(Some(change)),
+            Ok(Meaning::Tap(_)) => Ok(None),
+            Err(invalid) => Err(Refusal::invalid(invalid.reason)),
+        }
+    }
+
+    /// The first write takes its place. Without one, it is shown at the close.
+    fn begin_empty(&mut self, handle: Handle, node: Node) {
+        if let Ok(Some(change)) = self.emptying(node) {
+            self.journal.push(handle, Some(change), Stage::Unfinished);
+        }
+    }
+
+    /// Begins a new value.
+    pub fn truncate(&mut self, handle: Handle) -> Result<(), Errno> {
+        let node = self.open.get(&handle).ok_or(Errno::EBADF)?.node;
+        let draft = self.new_draft(node, Start::Truncating);
+        let writer = self.writer(handle).ok_or(Errno::EBADF)?;
+        let had_a_value = writer.has_written && node != Node::Image;
+        (writer.start, writer.has_written) = (Start::Truncating, false);
+        match writer.draft.as_picture() {
+            Some(picture) => picture.restart(),
+            None => writer.draft = draft,
+        }
+        if had_a_value {
+            self.journal.finish(handle);
+        }
+        self.journal.retract(handle);
+        self.begin_empty(handle, node);
+        Ok(())
+    }
+
+    /// Returns how many of the bytes are done with.
+    pub fn write(
+        &mut self,
+        handle: Handle,
+        offset: u64,
+        bytes: &[u8],
+        now: Instant,
+    ) -> Result<usize, Errno> {
+        if self.has_stopped {
+            return Err(Errno::EIO);
+        }
+        let node = self.open.get(&handle).ok_or(Errno::EBADF)?.node;
+        let writer = self.writer(handle).ok_or(Errno::EBADF)?;
+        if let Some(skipped) = writer.skip_repeat(bytes) {
+            return Ok(skipped);
+        }
+        // A program that keeps the file open and seeks back to the start means a new value.
+        if offset == 0 && writer.has_written && writer.start != Start::Appending && node != Node::Fb
+        {
+            self.truncate(handle)?;
+        }
+        if self.access(node).is_none() {
+            let reason = self.why_missing(node);
+            return Err(self.refuse(node, Refusal { errno: Errno::ENOENT, reason }));
+        }
+
+        let mut written =
+            Written { unfinished: self.journal.retract(handle), ..Written::default() };
+        let screen = &self.journal.state().screen;
+        let writer = self.open.get_mut(&handle).and_then(|file| file.writer.as_mut());
+        let writer = writer.ok_or(Errno::EBADF)?;
+        if !std::mem::replace(&mut writer.has_written, true) {
+            written.unfinished = None;
+        }
+        if let Err(refusal) = writer.draft.write(offset, bytes, screen, &mut written) {
+            if !matches!(node, Node::Fb | Node::Image) && bytes.len() <= LONGEST_RETRY {
+                writer.refused = bytes.into();
+            }
+            return Err(self.refuse(node, refusal));
+        }
+        writer.timer.wrote(now, written.ends_a_line);
+        let mut is_prompt = writer.draft.is_prompt();
+        if let Some(picture) = writer.draft.as_picture() {
+            picture.wrote(now);
+            is_prompt = picture.is_full();
+            self.journal.push(handle, None, Stage::Unfinished);
+        }
+        self.record(handle, written);
+        if is_prompt {
+            self.publish(handle, now);
+        }
+        self.keep_the_journal_short(now);
+        self.reschedule();
+        Ok(bytes.len())
+    }
+
+    /// A page of `fb` that a program has changed through `mmap`.
+    ///
+    /// The kernel sends all of it, as it was when it was read in. Only what differs from that is
+    /// the program's doing; the rest may since have been written by others.
+    pub fn write_mapped(
+        &mut self,
+        handle: Handle,
+        offset: u64,
+        bytes: &[u8],
+        now: Instant,
+    ) -> Result<usize, Errno> {
+        if self.has_stopped {
+            return Err(Errno::EIO);
+        }
+        let mut changed = Vec::new();
+        let known = self.mapped_frame.iter_mut().enumerate().skip(offset as usize);
+        for ((offset, known), &byte) in known.zip(bytes) {
+            if std::mem::replace(known, byte) != byte {
+                changed.push((offset, byte));
+            }
+        }
+        let writer = self.writer(handle).ok_or(Errno::EBADF)?;
+        writer.has_written = true;
+        writer.timer.wrote(now, true);
+        self.journal.retract(handle);
+        self.journal.push(handle, Some(Change::Content(Edit::Patch(changed))), Stage::Finished);
+        self.keep_the_journal_short(now);
+        self.reschedule();
+        Ok(bytes.len())
+    }
+
+    fn record(&mut self, handle: Handle, written: Written) {
+        for (change, stage) in
+            [(written.finished, Stage::Finished), (written.unfinished, Stage::Unfinished)]
+        {
+            if change.is_some() {
+                self.journal.push(handle, change, stage);
+            }
+        }
+        self.tap(&written.taps);
+        if written.has_lost_text {
+            self.health.complain(
+                "text that is not UTF-8 shows as `?`; name its encoding with \
+                 `legacy_encoding` in the configuration",
+            );
+        }
+    }
+
+    fn keep_the_journal_short(&mut self, now: Instant) {
+        while let Some(handle) = self.journal.overdue() {
+            self.journal.finish(handle);
+            self.show(handle, now);
+        }
+    }
+
+    /// Shows what has been written to a file. A truncate alone waits for the close.
+    pub(super) fn publish(&mut self, handle: Handle, now: Instant) {
+        let Some(writer) = self.writer(handle) else { return };
+        writer.timer.stop();
+        if writer.has_written && writer.draft.as_picture().is_none() {
+            self.journal.finish(handle);
+        }
+        self.show(handle, now);
+        self.decode_picture(handle);
+    }
+
+    fn show(&mut self, handle: Handle, now: Instant) {
+        let has_changed = self.journal.show(handle, now);
+        let Some(file) = self.open.get_mut(&handle).filter(|_| has_changed) else { return };
+        file.writer.iter_mut().for_each(|writer| writer.draft.shown());
+        let node = file.node;
+        self.changed(node, now);
+    }
+
+    pub(super) fn close_draft(&mut self, handle: Handle, now: Instant) {
+        let Some(file) = self.open.get_mut(&handle) else { return };
+        let (node, Some(writer)) = (file.node, &mut file.writer) else { return };
+        let mut written = Written::default();
+        let outcome = match (writer.has_written, writer.start) {
+            (true, _) => writer.draft.close(&self.journal.state().screen, &mut written),
+            (false, Start::Truncating) => {
+                self.journal.finish(handle);
+                self.emptying(node).map(drop)
+            }
+            (false, _) => Ok(()),
+        };
+        self.record(handle, written);
+        self.publish(handle, now);
+        outcome.unwrap_or_else(|refusal| _ = self.refuse(node, refusal));
+    }
+}

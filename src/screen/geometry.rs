@@ -1,0 +1,68 @@
+//! The room that a display has for text, and how many cells each character takes in it.
+
+use std::iter;
+use std::sync::Arc;
+
+use super::fonts::glyph::Glyph;
+use super::fonts::{Font, rom};
+use super::text::{REST, spelling};
+use crate::model::Rom;
+
+/// On the axes that the files use.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Geometry {
+    Characters { columns: usize, rows: usize, rom: Rom, own_glyphs: Arc<[char]> },
+    Dots { width: usize, height: usize, font: &'static Font },
+}
+
+impl Geometry {
+    /// Columns and rows of text.
+    pub fn grid(&self) -> (usize, usize) {
+        match *self {
+            Self::Characters { columns, rows, .. } => (columns, rows),
+            Self::Dots { width, height, font } => (width / font.width, height / font.height),
+        }
+    }
+
+    pub fn width_of(&self, character: char) -> usize {
+        if character.is_ascii() { 1 } else { self.spell(character).len() }
+    }
+
+    /// Each character, followed by a [`REST`] for every further cell that it takes.
+    pub fn cells(&self, text: &str) -> Vec<char> {
+        let cells = |character| {
+            iter::once(character).chain(iter::repeat_n(REST, self.width_of(character) - 1))
+        };
+        text.chars().flat_map(cells).collect()
+    }
+
+    /// As many cells, each with a character that the display has. Only a font's wide character is
+    /// still followed by a [`REST`].
+    pub fn spelt(&self, cells: &[char]) -> Vec<char> {
+        let mut spelt = Vec::with_capacity(cells.len());
+        for cells in cells.chunk_by(|_, &next| next == REST) {
+            let spelling = if cells[0] == REST { Vec::new() } else { self.spell(cells[0]) };
+            spelt.extend(spelling.into_iter().chain(iter::repeat(' ')).take(cells.len()));
+        }
+        spelt
+    }
+
+    fn spell(&self, character: char) -> Vec<char> {
+        match self {
+            _ if character.is_ascii() => vec![character],
+            Self::Characters { own_glyphs, .. } if own_glyphs.contains(&character) => {
+                vec![character]
+            }
+            Self::Characters { rom, .. } => spelling::spell(character, |character| {
+                rom::encode(*rom, character).is_some() || Glyph::of(character).is_some()
+            }),
+            Self::Dots { font, .. } => {
+                let spelling = spelling::spell(character, |character| font.has(character));
+                let cells = |&character| {
+                    iter::once(character).chain(font.is_wide(character).then_some(REST))
+                };
+                spelling.iter().flat_map(cells).collect()
+            }
+        }
+    }
+}
