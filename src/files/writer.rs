@@ -195,12 +195,7 @@ impl Files {
             }
         }
         self.tap(&written.taps);
-        if written.has_lost_text {
-            self.health.complain(
-                "text that is not UTF-8 shows as `?`; name its encoding with \
-                 `legacy_encoding` in the configuration",
-            );
-        }
+        written.remark.into_iter().for_each(|remark| self.health.complain(remark));
     }
 
     fn keep_the_journal_short(&mut self, now: Instant) {

@@ -12,6 +12,7 @@ use super::node::Node;
 use super::refusal::Refusal;
 use crate::screen::Screen;
 use crate::screen::content::Author;
+use crate::screen::text::escape::Parser;
 use picture::{Budget, PictureDraft};
 
 pub trait Draft: Send {
@@ -51,8 +52,19 @@ pub struct Written {
     pub ends_a_line: bool,
     /// Dots of a simulated touch panel.
     pub taps: Vec<(usize, usize)>,
-    /// Text has been lost for want of `legacy_encoding`.
-    pub has_lost_text: bool,
+    /// Why it may not show as it was meant, although it is taken.
+    pub remark: Option<&'static str>,
+}
+
+impl Written {
+    fn note_what_is_unreadable(&mut self, parser: &mut Parser) {
+        if parser.take_unreadable() {
+            self.remark = Some(
+                "text that is not UTF-8 shows as `?`; name its encoding with `legacy_encoding` in \
+                 the configuration",
+            );
+        }
+    }
 }
 
 /// How a writer starts.

@@ -24,6 +24,15 @@ impl TextDraft {
     }
 }
 
+/// As old Macs saved text. A progress meter writes its lines one at a time.
+fn has_lines_that_end_in_cr(actions: &[Action]) -> bool {
+    let is_plain =
+        |action: &Action| matches!(action, Action::Print(_) | Action::Accent(_) | Action::Tabs(_));
+    let lines =
+        || actions.split(|&action| action == Action::Return).filter(|line| !line.is_empty());
+    lines().flatten().all(is_plain) && lines().count() > 1
+}
+
 impl Draft for TextDraft {
     /// Half a line waits for its rest, so that no other writer's text comes in between.
     fn write(
@@ -37,14 +46,19 @@ impl Draft for TextDraft {
             Some(Change::Content(Edit::Text(_, half_a_line))) => half_a_line,
             _ => Vec::new(),
         };
-        let mut end_of_lines = 0;
+        let (start, mut end_of_lines) = (actions.len(), 0);
         self.parser.parse(bytes, |action| {
             actions.push(action);
             if action == Action::Newline {
                 end_of_lines = actions.len();
             }
         });
-        written.has_lost_text = self.parser.take_unreadable();
+        written.note_what_is_unreadable(&mut self.parser);
+        if has_lines_that_end_in_cr(&actions[start..]) {
+            written.remark = Some(
+                r"text: its lines end in CR alone, so each overwrites the last; use `tr '\r' '\n'`",
+            );
+        }
         written.ends_a_line = end_of_lines > 0;
         if written.ends_a_line {
             let rest = actions.split_off(end_of_lines);
@@ -61,7 +75,7 @@ impl Draft for TextDraft {
     fn close(&mut self, _screen: &Screen, written: &mut Written) -> Result<(), Refusal> {
         let mut actions = Vec::new();
         self.parser.finish(|action| actions.push(action));
-        written.has_lost_text = self.parser.take_unreadable();
+        written.note_what_is_unreadable(&mut self.parser);
         if !actions.is_empty() {
             written.finished = self.change(actions);
         }

@@ -135,7 +135,7 @@ impl Draft for ValueDraft {
                 outcome = applied;
             }
         });
-        written.has_lost_text = self.parser.take_unreadable();
+        written.note_what_is_unreadable(&mut self.parser);
         let outcome = outcome.and(value.pause(screen, written));
         if let Err(refusal) = &outcome {
             value.has_had_text = had_text;
@@ -157,7 +157,7 @@ impl Draft for ValueDraft {
             has_news = true;
             let _ = value.apply(action, screen, written);
         });
-        written.has_lost_text = self.parser.take_unreadable();
+        written.note_what_is_unreadable(&mut self.parser);
         let is_given = so_far.unfinished.is_some() || (value.is_blank() && value.has_been_valid);
         if value.spoilt.is_some() || value.line.is_complete() || (is_given && !has_news) {
             return Ok(());

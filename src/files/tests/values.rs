@@ -160,6 +160,16 @@ fn text_that_is_not_utf_8_names_the_key_that_would_read_it() {
 }
 
 #[test]
+fn a_file_whose_lines_end_in_cr_is_remarked_on_but_a_progress_meter_is_not() {
+    let desk = Desk::new("wh0802a-ct");
+    let meter = desk.open("text", Start::Truncating);
+    ["10%\r", "\r99%", "a\r\nb\r\n"].into_iter().for_each(|line| desk.write(meter, line).unwrap());
+    assert_eq!(desk.error(), "");
+    desk.put("text", "one\rtwo\r").unwrap();
+    assert!(desk.glass() == "two|" && desk.error().contains("CR alone"));
+}
+
+#[test]
 fn bars_and_big_digits_read_back_only_while_they_show() {
     let desk = Desk::new("hd44780");
     desk.put("bar1", "CPU 50%\n").unwrap();
