@@ -18,7 +18,7 @@ pub mod fuse;
 pub mod files;
 
 #[doc(hidden)]
-pub mod display;
+pub mod painter;
 
 #[doc(hidden)]
 pub mod input;

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::mounted::Mounted;
 use super::print;
-use super::signals::Signals;
+use super::stop::StopRequests;
 use crate::fuse::mountpoint;
 use crate::input::Raw;
 use crate::input::calibration::Calibration;
@@ -19,7 +19,7 @@ const ARM: usize = 4;
 
 pub fn run(path: &Path) -> Result<()> {
     mountpoint::require_an_answer(path)?;
-    let signals = Signals::block()?;
+    let stop_requests = StopRequests::block()?;
     let display = Mounted::open(path)?;
     ensure!(
         display.file("touch_raw").exists(),
@@ -36,7 +36,7 @@ pub fn run(path: &Path) -> Result<()> {
     display.end_if_it_freezes()?;
     let keepsake = display.borrow_screen()?;
     let on_signal = keepsake.clone();
-    signals.then(move || {
+    stop_requests.then(move || {
         let _ = on_signal.put_back();
         super::logging::fatal("stopped; the calibration is unchanged");
         std::process::exit(1);

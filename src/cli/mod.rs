@@ -9,7 +9,7 @@ mod models;
 mod mosaic;
 mod mounted;
 mod run;
-mod signals;
+mod stop;
 
 use std::io::{self, Write};
 use std::panic;

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use sd_notify::NotifyState;
 
-use super::signals::Signals;
+use super::stop::StopRequests;
 use crate::config::Config;
 use crate::daemon::simulation::Simulation;
 use crate::daemon::store::Store;
@@ -32,7 +32,7 @@ pub fn run(file: &Path, simulate: bool) -> Result<()> {
         mountpoint::require_an_answer(&display.mount)?;
     }
 
-    let signals = Signals::block()?;
+    let stop_requests = StopRequests::block()?;
     let simulation = simulate.then(|| Simulation::in_real_time(&config)).transpose()?;
     let options = Options {
         simulation: simulation.as_ref(),
@@ -42,7 +42,7 @@ pub fn run(file: &Path, simulate: bool) -> Result<()> {
     };
     let daemon = Daemon::start(&config, options)?;
     let ender = daemon.ender.clone();
-    signals.then(move || drop(ender.send(End::Asked)))?;
+    stop_requests.then(move || drop(ender.send(End::Asked)))?;
     for display in &config.displays {
         let simulated = if simulate { "simulated " } else { "" };
         log::info!(

@@ -23,12 +23,12 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 
 use crate::config::{Config, DisplayConfig};
-use crate::display::signals::{Activity, Doorbell};
-use crate::display::{Display, Painter, Source};
 use crate::files::{Decoder, Files, Part, Setup, SharedFiles};
 use crate::fuse::{Mount, mountpoint};
 use crate::hal::{Board, Linux};
 use crate::input::Sensor;
+use crate::painter::{Activity, Doorbell};
+use crate::painter::{Easel, Painter, Source};
 use crate::screen::Screen;
 use hardware::Located;
 use inspection::Inspection;
@@ -216,7 +216,7 @@ fn painter<'a>(
                 Some(observe) => observe(files.clone()),
                 None => Box::new(files.clone()),
             };
-            Display::new(panel, source, display.config.heal_every)
+            Easel::new(panel, source, display.config.heal_every)
         });
     Ok(Painter::new(displays.collect(), board.clock()))
 }

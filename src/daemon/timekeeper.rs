@@ -8,8 +8,8 @@ use sd_notify::NotifyState;
 use super::store::Store;
 use super::{greeting, systemd};
 use crate::config::DisplayConfig;
-use crate::display::signals::Activity;
 use crate::files::SharedFiles;
+use crate::painter::Activity;
 
 /// How often the greeting looks for a new address.
 const GREETING_PERIOD: Duration = Duration::from_secs(1);

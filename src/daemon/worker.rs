@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
-use crate::display::signals::Doorbell;
+use crate::painter::Doorbell;
 
 /// Dropping it waits for the thread to finish.
 pub struct Worker {

@@ -34,9 +34,9 @@ pub use health::Part;
 pub use pictures::Decoder;
 pub use waiting::{Reply, RequestId};
 
-use crate::display::signals::Doorbell;
-use crate::display::{Outcome, Source, Version};
 use crate::input::calibration::Calibration;
+use crate::painter::Doorbell;
+use crate::painter::{Outcome, Source, Version};
 use crate::screen::Screen;
 use crate::screen::frame::Frame;
 use change::{Change, State};

@@ -10,7 +10,7 @@ use nix::errno::Errno;
 use super::health::Part;
 use super::node::Node;
 use super::{Files, Handle};
-use crate::display::Version;
+use crate::painter::Version;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RequestId(pub u64);

@@ -14,8 +14,8 @@ use anyhow::{Context, Result};
 use fuser::{MountOption, Session, SessionACL};
 use nix::unistd::{Gid, Uid};
 
-use crate::display::signals::Activity;
 use crate::files::SharedFiles;
+use crate::painter::Activity;
 use requests::Adapter;
 
 /// Unmounts when dropped, unless someone else has mounted it for us.

@@ -15,9 +15,9 @@ use nix::fcntl::OFlag;
 use nix::unistd::{Gid, Uid};
 
 use super::{inode, interrupt};
-use crate::display::signals::Activity;
 use crate::files::node::Node;
 use crate::files::{Files, Handle, Reply, RequestId, SharedFiles, Start};
+use crate::painter::Activity;
 
 pub struct Adapter {
     pub files: SharedFiles,

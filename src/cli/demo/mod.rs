@@ -11,13 +11,13 @@ use std::time::Instant;
 use anyhow::Result;
 use parking_lot::Mutex;
 
-use super::signals::Signals;
+use super::stop::StopRequests;
 use crate::config::{self, Config};
 use crate::daemon::simulation::Simulation;
 use crate::daemon::{Daemon, End, Options};
-use crate::display::{Outcome, Source, Version};
 use crate::files::SharedFiles;
 use crate::model::Model;
+use crate::painter::{Outcome, Source, Version};
 use crate::screen::content::Content;
 use crate::screen::frame::Frame;
 use crate::screen::text::printable;
@@ -32,7 +32,7 @@ pub fn draws_live() -> bool {
 }
 
 pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
-    let signals = Signals::block()?;
+    let stop_requests = StopRequests::block()?;
     let mut config =
         Config::parse("demo", format!("{}backlight = 18\n", config::example(model)).as_bytes())?;
     let display = &mut config.displays[0];
@@ -59,7 +59,7 @@ pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
         Options { simulation: Some(&simulation), observer, ..Options::default() },
     )?;
     let ender = daemon.ender.clone();
-    signals.then(move || drop(ender.send(End::Asked)))?;
+    stop_requests.then(move || drop(ender.send(End::Asked)))?;
 
     let hints = hints(&config.displays[0]);
     if observer.is_none() {

@@ -15,7 +15,7 @@ use anyhow::{Result, anyhow, ensure};
 
 use super::mounted::{Keepsake, Mounted};
 use super::print;
-use super::signals::Signals;
+use super::stop::StopRequests;
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::daemon::hardware::{self, Located};
@@ -35,7 +35,7 @@ const UNATTENDED: Duration = Duration::from_secs(3);
 pub fn run(config: &Config) -> Result<()> {
     // Before the signals are held back, so that Ctrl-C ends the wait.
     config.displays.iter().try_for_each(|display| mountpoint::require_an_answer(&display.mount))?;
-    let signals = Signals::block()?;
+    let stop_requests = StopRequests::block()?;
     let mut examination = Examination::default();
     examination.of(config, &Linux::default());
     let printed = print(&examination.report);
@@ -43,7 +43,7 @@ pub fn run(config: &Config) -> Result<()> {
     if !examination.keepsakes.is_empty() {
         let (done, wait) = mpsc::channel();
         let on_signal = done.clone();
-        signals.then(move || _ = on_signal.send(()))?;
+        stop_requests.then(move || _ = on_signal.send(()))?;
         if io::stdin().is_terminal() {
             print("\nPress Enter to put the screen back.\n")?;
             thread::spawn(move || {

@@ -89,7 +89,7 @@ impl Rig {
             ))));
             writer.write();
             let panel = Panel::new("lcd", module, Box::new(port));
-            painted.push(Display::new(
+            painted.push(Easel::new(
                 panel,
                 Box::new(writer.clone()),
                 heal_every.map(Duration::from_secs),

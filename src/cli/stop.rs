@@ -4,9 +4,9 @@ use std::{io, thread};
 
 use nix::sys::signal::{SigSet, Signal};
 
-pub struct Signals(SigSet);
+pub struct StopRequests(SigSet);
 
-impl Signals {
+impl StopRequests {
     /// Holds them back, here and in every thread that is started from now on.
     pub fn block() -> io::Result<Self> {
         let set = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP]);
@@ -20,6 +20,6 @@ impl Signals {
             let _ = self.0.wait();
             stop();
         };
-        thread::Builder::new().name("signals".into()).spawn(wait).map(drop)
+        thread::Builder::new().name("stop".into()).spawn(wait).map(drop)
     }
 }

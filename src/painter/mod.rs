@@ -1,12 +1,16 @@
 //! The painter of one bus: it shows each display's newest frame, repairs the glass, and reports.
 
-pub mod signals;
+mod activity;
+mod doorbell;
 #[cfg(test)]
 mod tests;
 
 use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+pub use activity::Activity;
+pub use doorbell::Doorbell;
 
 use crate::controller::panel::{Panel, Progress};
 use crate::hal::clock::Clock;
@@ -35,7 +39,8 @@ pub enum Outcome {
 
 const RETRY: Duration = Duration::from_secs(1);
 
-pub struct Display {
+/// A panel with the source of its frames.
+pub struct Easel {
     panel: Panel,
     source: Box<dyn Source>,
     heal_every: Option<Duration>,
@@ -55,7 +60,7 @@ enum State {
     },
 }
 
-impl Display {
+impl Easel {
     pub fn new(panel: Panel, source: Box<dyn Source>, heal_every: Option<Duration>) -> Self {
         Self { panel, source, heal_every, state: State::Down { retry: None } }
     }
@@ -121,14 +126,14 @@ impl Display {
 
 pub struct Painter {
     /// Whoever was served last is at the back.
-    displays: Vec<Display>,
+    displays: Vec<Easel>,
     clock: Arc<dyn Clock>,
     /// Painting spins, so under a flood it rests as long as it has worked.
     rests_until: Instant,
 }
 
 impl Painter {
-    pub fn new(displays: Vec<Display>, clock: Arc<dyn Clock>) -> Self {
+    pub fn new(displays: Vec<Easel>, clock: Arc<dyn Clock>) -> Self {
         Self { displays, rests_until: clock.now(), clock }
     }
 
@@ -161,7 +166,7 @@ impl Painter {
         } else {
             return paints
                 .into_iter()
-                .chain(self.displays.iter().map(Display::repair_due))
+                .chain(self.displays.iter().map(Easel::repair_due))
                 .flatten()
                 .min();
         }
