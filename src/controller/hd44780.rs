@@ -14,7 +14,7 @@ use crate::bus::{Busy, Link, Register};
 use crate::model::Size;
 use crate::screen::fonts::charset::SLOTS;
 use crate::screen::fonts::glyph;
-use crate::screen::frame::{CursorShape, Frame};
+use crate::screen::frame::{Cursor, CursorShape, Face, Frame};
 use crate::screen::text::terminal::Position;
 
 const CLEAR: u8 = 0x01;
@@ -222,14 +222,15 @@ impl Controller for Hd44780 {
     }
 
     fn want(&mut self, frame: &Frame) {
-        self.slots.assign(&frame.cells);
-        for (row, cells) in frame.cells.iter().enumerate() {
+        let Face::Cells(rows, Cursor { shape, at }) = &frame.face else { return };
+        self.slots.assign(rows);
+        for (row, cells) in rows.iter().enumerate() {
             for (column, &cell) in cells.iter().enumerate() {
                 let place = self.place(Position { row, column });
                 self.mirror.wanted[place] = Some(self.slots.code(cell));
             }
         }
-        let cursor = self.place(frame.cursor_at);
+        let cursor = self.place(*at);
         for (index, (chip, ram)) in
             self.chips.iter_mut().zip(self.mirror.wanted.chunks_mut(PER_CHIP)).enumerate()
         {
@@ -241,7 +242,7 @@ impl Controller for Hd44780 {
                         .map_or([None; glyph::HEIGHT], |glyph| glyph.0.map(Some)),
                 );
             }
-            let shape = if cursor / PER_CHIP == index { frame.cursor } else { CursorShape::Off };
+            let shape = if cursor / PER_CHIP == index { *shape } else { CursorShape::Off };
             chip.wanted_cursor = (shape != CursorShape::Off).then_some(cursor);
             chip.wanted_control = match shape {
                 _ if !frame.power => DISPLAY_OFF,

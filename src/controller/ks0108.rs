@@ -98,10 +98,11 @@ impl Controller for Ks0108 {
     }
 
     fn want(&mut self, frame: &Frame) {
+        let Some(dots) = frame.dots() else { return };
         self.power.wanted = frame.power;
         let stride = self.width / 8;
         for (page, rows) in
-            self.mirror.wanted.chunks_mut(self.width).zip(frame.dots.bytes().chunks(8 * stride))
+            self.mirror.wanted.chunks_mut(self.width).zip(dots.bytes().chunks(8 * stride))
         {
             for (x, byte) in page.iter_mut().enumerate() {
                 // Bit 0 is the top row.

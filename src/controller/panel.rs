@@ -14,6 +14,7 @@ const POWER_ON: Duration = Duration::from_millis(100);
 
 pub struct Panel {
     name: String,
+    module: Module,
     controller: Box<dyn Controller>,
     link: Box<dyn Link>,
     /// False until it is set up, and again after a failure.
@@ -42,6 +43,7 @@ impl Panel {
         let controller = controller_for(module);
         Self {
             name: name.into(),
+            module: *module,
             controller,
             link,
             is_up: false,
@@ -149,7 +151,7 @@ impl Panel {
         if self.link.reader().is_none() {
             return Ok(None);
         }
-        self.controller.want(&Frame { power: false, ..Frame::default() });
+        self.controller.want(&Frame { power: false, ..Frame::blank(&self.module) });
         let wanted = &mut self.controller.mirror().wanted;
         wanted.fill(None);
         wanted.iter_mut().zip(bytes).for_each(|(wanted, &byte)| *wanted = Some(byte));

@@ -6,6 +6,7 @@ use crate::bus::port::{Options, Port};
 use crate::controller::tests::{Frames, Setup};
 use crate::hal::Board;
 use crate::hal::gpio::Finder;
+use crate::screen::frame::{Cursor, Face};
 use crate::sim::{Bench, Probe};
 use crate::wiring::{Signal, Wiring};
 
@@ -18,13 +19,11 @@ impl Writer {
     fn write(&self) -> Frame {
         let (frames, frame, version, _) = &mut *self.0.lock();
         version.0 += 1;
-        *frame = Frame {
-            power: true,
-            cursor: Default::default(),
-            cursor_at: Default::default(),
-            ..frames.after(version.0)
-        };
-        frame.dots.bytes_mut().fill(version.0 as u8);
+        *frame = Frame { power: true, ..frames.after(version.0) };
+        match &mut frame.face {
+            Face::Cells(_, cursor) => *cursor = Cursor::default(),
+            Face::Dots(dots) => dots.bytes_mut().fill(version.0 as u8),
+        }
         frame.clone()
     }
 
@@ -83,7 +82,7 @@ impl Rig {
             let port = Port::new(bus.clone(), bench.clock(), module, wiring, options);
             let writer = Writer(Arc::new(Mutex::new((
                 Frames::new(*module),
-                Frame::default(),
+                Frame::blank(module),
                 Version(0),
                 Vec::new(),
             ))));

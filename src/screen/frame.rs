@@ -4,7 +4,7 @@ use super::bitmap::Bitmap;
 use super::fonts::glyph::{self, Glyph};
 use super::fonts::rom;
 use super::text::terminal::Position;
-use crate::model::Rom;
+use crate::model::{Module, Rom, Size};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cell {
@@ -67,35 +67,60 @@ impl Brightness {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
-    /// A character display's rows, with no more different glyphs than CGRAM holds.
-    pub cells: Vec<Vec<Cell>>,
-    /// A graphic display's dots, on the axes of the glass.
-    pub dots: Bitmap,
-    pub cursor: CursorShape,
-    pub cursor_at: Position,
+    pub face: Face,
     pub power: bool,
     pub backlight: Brightness,
 }
 
-impl Default for Frame {
-    fn default() -> Self {
-        Self {
-            cells: Vec::new(),
-            dots: Bitmap::default(),
-            cursor: CursorShape::Off,
-            cursor_at: Position::default(),
-            power: true,
-            backlight: Brightness::FULL,
-        }
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Face {
+    /// Rows, with no more different glyphs than CGRAM holds.
+    Cells(Vec<Vec<Cell>>, Cursor),
+    /// On the axes of the glass.
+    Dots(Bitmap),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Cursor {
+    pub shape: CursorShape,
+    pub at: Position,
+}
+
+impl From<Face> for Frame {
+    fn from(face: Face) -> Self {
+        Self { face, power: true, backlight: Brightness::FULL }
     }
 }
 
 impl Frame {
-    /// The dots that the glass drives, with one undriven between and around character cells.
+    pub fn blank(module: &Module) -> Self {
+        let Size { width, height, .. } = module.size;
+        Self::from(if module.model.family.is_graphic() {
+            Face::Dots(Bitmap::new(width, height))
+        } else {
+            Face::Cells(vec![vec![Cell::Rom(b' '); width]; height], Cursor::default())
+        })
+    }
+
+    pub fn cells(&self) -> Option<&[Vec<Cell>]> {
+        match &self.face {
+            Face::Cells(rows, _) => Some(rows),
+            Face::Dots(_) => None,
+        }
+    }
+
+    pub fn dots(&self) -> Option<&Bitmap> {
+        match &self.face {
+            Face::Cells(..) => None,
+            Face::Dots(dots) => Some(dots),
+        }
+    }
+
+    /// The dots that are on, with a gap of one between and around character cells.
     pub fn look(&self, rom: Rom) -> Bitmap {
-        let mut dots = match self.cells.first() {
-            Some(row) => self.look_of_cells(row.len(), rom),
-            None => self.dots.clone(),
+        let mut dots = match &self.face {
+            Face::Cells(rows, cursor) => Self::look_of_cells(rows, *cursor, rom),
+            Face::Dots(dots) => dots.clone(),
         };
         if !self.power {
             dots.bytes_mut().fill(0);
@@ -103,14 +128,15 @@ impl Frame {
         dots
     }
 
-    fn look_of_cells(&self, columns: usize, rom: Rom) -> Bitmap {
+    fn look_of_cells(rows: &[Vec<Cell>], cursor: Cursor, rom: Rom) -> Bitmap {
         let (across, down) = (glyph::WIDTH + 1, glyph::HEIGHT + 1);
-        let mut dots = Bitmap::new(1 + columns * across, 1 + self.cells.len() * down);
-        for (row, cells) in self.cells.iter().enumerate() {
+        let columns = rows.first().map_or(0, Vec::len);
+        let mut dots = Bitmap::new(1 + columns * across, 1 + rows.len() * down);
+        for (row, cells) in rows.iter().enumerate() {
             for (column, cell) in cells.iter().enumerate() {
                 let mut look = cell.look(rom);
-                match self.cursor {
-                    _ if self.cursor_at != (Position { row, column }) => {}
+                match cursor.shape {
+                    _ if cursor.at != (Position { row, column }) => {}
                     CursorShape::Off => {}
                     CursorShape::Line => look.0[glyph::HEIGHT - 1] = 31,
                     CursorShape::Block => look.0.fill(31),

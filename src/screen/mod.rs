@@ -21,7 +21,7 @@ use content::Content;
 use fonts::Font;
 use fonts::charset::{self, UserGlyphs};
 use fonts::glyph::Glyph;
-use frame::{Brightness, CursorShape, Frame};
+use frame::{Brightness, Cursor, CursorShape, Face, Frame};
 use geometry::Geometry;
 use rotation::Rotation;
 use text::line;
@@ -137,19 +137,20 @@ impl Screen {
     /// What the glass should show now, and when that will next change by itself.
     pub fn frame(&self, now: Instant) -> (Frame, Option<Instant>) {
         let (content, next) = self.visible(now);
-        let mut frame = Frame { power: self.power, backlight: self.backlight, ..Frame::default() };
-        match *content.geometry() {
-            Geometry::Dots { .. } => frame.dots = self.rotation.bitmap(content.dots()),
+        let face = match *content.geometry() {
+            Geometry::Dots { .. } => Face::Dots(self.rotation.bitmap(content.dots())),
             Geometry::Characters { columns, rows, rom, .. } => {
                 let text: Vec<char> = (0..rows).flat_map(|row| content.shown(row)).collect();
                 let cells = charset::encode(&text, rom, &self.glyphs);
-                frame.cells = cells.chunks(columns).map(<[_]>::to_vec).collect();
-                if self.cursor != CursorShape::Off && self.cover(now).is_none() {
-                    (frame.cursor, frame.cursor_at) = (self.cursor, content.next_cell());
-                }
+                let cursor = match self.cursor {
+                    _ if self.cover(now).is_some() => Cursor::default(),
+                    CursorShape::Off => Cursor::default(),
+                    shape => Cursor { shape, at: content.next_cell() },
+                };
+                Face::Cells(cells.chunks(columns).map(<[_]>::to_vec).collect(), cursor)
             }
-        }
-        (frame, next.filter(|_| self.power))
+        };
+        (Frame { face, power: self.power, backlight: self.backlight }, next.filter(|_| self.power))
     }
 
     /// A picture of the glass, the way up that the files see it.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::ic::{Core, Counts, Rule, Timing};
 use crate::model::Size;
 use crate::screen::fonts::glyph::Glyph;
-use crate::screen::frame::{Cell, CursorShape, Frame};
+use crate::screen::frame::{Cell, CursorShape, Face, Frame};
 use crate::screen::text::terminal::Position;
 
 /// The worst of either chip at either voltage.
@@ -194,6 +194,7 @@ impl Core for Hd44780 {
     fn show(&self, glass: &mut Frame) {
         let state = &self.state;
         glass.power &= state.on;
+        let Face::Cells(rows, cursor) = &mut glass.face else { return };
         for row in 0..self.glass.height {
             let cell = |column| {
                 let address = self.address_of(Position { row, column });
@@ -201,8 +202,8 @@ impl Core for Hd44780 {
                     && !state.in_cgram
                     && (state.underline || state.blink)
                 {
-                    glass.cursor = if state.blink { CursorShape::Block } else { CursorShape::Line };
-                    glass.cursor_at = Position { row: glass.cells.len(), column };
+                    cursor.shape = if state.blink { CursorShape::Block } else { CursorShape::Line };
+                    cursor.at = Position { row: rows.len(), column };
                 }
                 match address.map_or(b' ', |address| self.ram[address]) {
                     code @ ..16 => {
@@ -213,7 +214,7 @@ impl Core for Hd44780 {
                 }
             };
             let cells = (0..self.glass.width).map(cell).collect();
-            glass.cells.push(cells);
+            rows.push(cells);
         }
     }
 }

@@ -8,8 +8,7 @@ use super::ks0108::Ks0108;
 use super::lc7981::Lc7981;
 use crate::hal::lines::{Level, Line};
 use crate::model::{Family, Module, Size};
-use crate::screen::bitmap::Bitmap;
-use crate::screen::frame::Frame;
+use crate::screen::frame::{Face, Frame};
 use crate::wiring::{Signal, Wiring};
 
 /// A fault in the data wires, each known by the number of its DB pin.
@@ -142,9 +141,10 @@ impl Lcd {
 
     /// What the glass shows. With `power` false it is blank, and the rest is what RAM holds.
     pub fn glass(&self) -> Frame {
-        let mut glass = Frame { power: !self.blanked, ..Frame::default() };
-        if self.module.model.family.is_graphic() {
-            glass.dots = Bitmap::new(self.module.size.width, self.module.size.height);
+        let mut glass = Frame { power: !self.blanked, ..Frame::blank(&self.module) };
+        if let Face::Cells(rows, _) = &mut glass.face {
+            // Each controller adds its own.
+            rows.clear();
         }
         self.ics.iter().for_each(|ic| ic.core.show(&mut glass));
         glass

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lcdfs::hal::lines::{Level, Line};
-use lcdfs::screen::frame::CursorShape;
+use lcdfs::screen::frame::{CursorShape, Face};
 
 use crate::support::{Lcd, until};
 
@@ -25,11 +25,8 @@ fn a_wh0802a_wraps_and_scrolls() {
     let lcd = Lcd::new("wh0802a-ct", "");
     lcd.sh("echo 0123456789 > text; printf more >> text; echo block > cursor");
     assert_eq!(lcd.rows(0), ["89      ", "more    "]);
-    let glass = lcd.frame(0);
-    assert_eq!(
-        (glass.cursor, glass.cursor_at.row, glass.cursor_at.column),
-        (CursorShape::Block, 1, 4)
-    );
+    let Face::Cells(_, cursor) = lcd.frame(0).face else { panic!() };
+    assert_eq!((cursor.shape, cursor.at.row, cursor.at.column), (CursorShape::Block, 1, 4));
     lcd.sh("echo off > power");
     assert!(!lcd.frame(0).power);
 }
@@ -55,7 +52,10 @@ fn the_graphic_modules_show_text_over_a_frame() {
             "............",
             "####....####",
         ]);
-        assert_eq!(lcd.frame(0).dots.bytes(), std::fs::read(lcd.path().join("frame")).unwrap());
+        assert_eq!(
+            lcd.frame(0).dots().unwrap().bytes(),
+            std::fs::read(lcd.path().join("frame")).unwrap()
+        );
     }
 }
 
@@ -148,13 +148,13 @@ fn a_fault_is_reported_and_outlived_and_a_power_cut_is_healed() {
     assert!(lcd.attempt("grep -x state=fault status").status.success());
     probe.circuit.lock().fails_after = None;
     until("it recovers", || lcd.attempt("grep -x state=ok status").status.success().then_some(()));
-    let wanted = lcd.frame(0).cells[0].clone();
+    let wanted = lcd.frame(0).cells().unwrap()[0].clone();
     assert_eq!(lcd.rows(0)[0], "during  ");
 
     probe.circuit.lock().lenient = true;
     probe.lcd().power_cycle(lcd.simulation.bench.time.now());
     until("it is healed", || {
-        Some(probe.glass()).filter(|glass| glass.power && glass.cells[0] == wanted)
+        Some(probe.glass()).filter(|glass| glass.power && glass.cells().unwrap()[0] == wanted)
     });
 }
 

@@ -200,11 +200,23 @@ impl Lcd {
             Cell::Rom(code) => rom::decode(rom, code).unwrap(),
             Cell::Drawn(_) => '@',
         };
-        self.frame(display).cells.iter().map(|row| row.iter().map(look).collect()).collect()
+        self.frame(display)
+            .cells()
+            .unwrap()
+            .iter()
+            .map(|row| row.iter().map(look).collect())
+            .collect()
     }
 
     /// The top left corner of a graphic display.
     pub fn corner(&self, width: usize, height: usize) -> Vec<String> {
-        self.frame(0).dots.to_string().lines().take(height).map(|row| row[..width].into()).collect()
+        self.frame(0)
+            .dots()
+            .unwrap()
+            .to_string()
+            .lines()
+            .take(height)
+            .map(|row| row[..width].into())
+            .collect()
     }
 }

@@ -55,8 +55,12 @@ fn captures(folder: &Path) -> Result<()> {
             model.into(),
         )?;
         let code = |cell: &Cell| if let Cell::Rom(code) = cell { *code } else { 0 };
-        let rows: Vec<Vec<u8>> =
-            glass.cells.iter().map(|row| row.iter().map(code).collect()).collect();
+        let rows: Vec<Vec<u8>> = glass
+            .cells()
+            .unwrap_or_default()
+            .iter()
+            .map(|row| row.iter().map(code).collect())
+            .collect();
         ensure!(
             glass.power == is_on
                 && rows.iter().map(|row| row.trim_ascii_end()).eq(wanted.iter().copied()),

@@ -35,9 +35,7 @@ pub fn start(
 }
 
 fn rows(Shown { glass, text }: &Shown, rom: Rom) -> Vec<String> {
-    if glass.cells.is_empty() {
-        return Mosaic::HalfBlocks.rows(&glass.look(rom));
-    }
+    let Some(rows) = glass.cells() else { return Mosaic::HalfBlocks.rows(&glass.look(rom)) };
     let name = |row: usize, column: usize, cell| {
         let meant = text.as_ref().map_or('?', |text| text.shown(row)[column]);
         match cell {
@@ -52,7 +50,7 @@ fn rows(Shown { glass, text }: &Shown, rom: Rom) -> Vec<String> {
     let row = |(row, cells): (usize, &Vec<Cell>)| {
         cells.iter().enumerate().map(|(column, &cell)| name(row, column, cell)).collect()
     };
-    glass.cells.iter().enumerate().map(row).collect()
+    rows.iter().enumerate().map(row).collect()
 }
 
 fn boxed(rows: &[String]) -> String {

@@ -30,8 +30,10 @@ fn only_what_changed_is_sent_and_nothing_is_cleared() {
         rig.show(&frame);
         assert_eq!(rig.show(&frame).0, Counts::default());
 
-        frame.dots.set(70, 30, true);
-        frame.cells.iter_mut().take(1).for_each(|row| row[7] = Cell::Rom(b'1'));
+        match &mut frame.face {
+            Face::Cells(rows, _) => rows[0][7] = Cell::Rom(b'1'),
+            Face::Dots(dots) => dots.set(70, 30, true),
+        }
         assert_eq!(
             rig.show(&frame).0,
             Counts { bytes, ram_changes: 1, ..Counts::default() },
@@ -54,8 +56,7 @@ fn a_full_20x4_is_one_run_at_two_calls_a_pulse() {
 fn the_chips_of_a_ks0108_work_side_by_side() {
     let mut rig = Setup { call_ns: 0, ..Setup::of("wdg0151") }.rig();
     rig.show(&rig.text(""));
-    let (counts, time) =
-        rig.show(&Frame { dots: Bitmap::from_fn(128, 64, |_, _| true), ..Frame::default() });
+    let (counts, time) = rig.show(&Face::Dots(Bitmap::from_fn(128, 64, |_, _| true)).into());
     assert_eq!(counts.bytes, 2 * 528);
     assert!(time < 528 * Duration::from_micros(21), "{time:?}");
 }
@@ -63,11 +64,9 @@ fn the_chips_of_a_ks0108_work_side_by_side() {
 #[test]
 fn two_encoded_selects_reach_the_thirds_of_a_192x64() {
     let mut rig = Setup { encoded_selects: true, ..Setup::sized("ks0108", "192x64") }.rig();
-    let mut frame = rig.text("");
-    rig.show(&frame);
-    for (x, levels) in [(10, [Low, Low]), (70, [High, Low]), (130, [Low, High])] {
-        frame.dots.set(x, 0, true);
-        rig.show(&frame);
+    rig.show(&rig.text(""));
+    for (x, levels) in [(63, [Low, Low]), (127, [High, Low]), (191, [Low, High])] {
+        rig.show(&Face::Dots(Bitmap::from_fn(192, 64, |left, _| left <= x)).into());
         let circuit = rig.probe.circuit.lock();
         assert_eq!([26, 4].map(|line| circuit.level(Line::from(line)).unwrap()), levels);
     }
@@ -85,13 +84,15 @@ fn watch_every_call(seeds: &[u64]) {
     let seen = Arc::new(Mutex::new(Vec::new()));
     let watcher = seen.clone();
     rig.probe.circuit.lock().on_call =
-        Some(Box::new(move |lcd| watcher.lock().push(lcd.glass().cells.concat())));
+        Some(Box::new(move |lcd| watcher.lock().push(lcd.glass().cells().unwrap().concat())));
     for &seed in seeds {
         let new = frames.after(seed);
         rig.show(&new);
         for cells in seen.lock().drain(..) {
-            for ((cell, old), new) in
-                cells.into_iter().zip(old.cells.concat()).zip(new.cells.concat())
+            for ((cell, old), new) in cells
+                .into_iter()
+                .zip(old.cells().unwrap().concat())
+                .zip(new.cells().unwrap().concat())
             {
                 assert!(cell == old || cell == new || (old != new && cell == Cell::Rom(b' ')));
             }

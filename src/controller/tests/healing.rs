@@ -110,11 +110,8 @@ fn the_repair_of_a_healthy_display_is_invisible_and_comes_in_short_steps() {
         while progress == Progress::Continues {
             let start = rig.bench.time.now();
             progress = rig.panel.repair().unwrap();
-            let limit = if frame.cells.len() * frame.cells.first().map_or(0, Vec::len) > 80 {
-                20
-            } else {
-                10
-            };
+            let limit =
+                if frame.cells().is_some_and(|rows| rows.concat().len() > 80) { 20 } else { 10 };
             assert!(rig.bench.time.now() - start < Duration::from_millis(limit), "{setup:?}");
             rig.assert_shows(&frame);
         }

@@ -23,10 +23,9 @@ use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::content::Author;
 use crate::screen::fonts;
-use crate::screen::frame::{CursorShape, Frame};
+use crate::screen::frame::{Cursor, CursorShape, Face, Frame};
 use crate::screen::rotation::Rotation;
 use crate::screen::text::escape::Action;
-use crate::screen::text::terminal::Position;
 use crate::sim::gpio::{Calls, SimChip};
 use crate::sim::ic::Counts;
 use crate::sim::time::Time;
@@ -204,12 +203,11 @@ impl Rig {
 
     #[track_caller]
     pub fn assert_shows(&self, frame: &Frame) {
-        let hides_cursor = |frame: &Frame| !frame.power || frame.cursor == CursorShape::Off;
-        let seen = |frame: &Frame| match hides_cursor(frame) {
-            true => {
-                Frame { cursor: CursorShape::Off, cursor_at: Position::default(), ..frame.clone() }
+        let seen = |frame: &Frame| match &frame.face {
+            Face::Cells(rows, _) if !frame.power => {
+                Frame { face: Face::Cells(rows.clone(), Cursor::default()), ..*frame }
             }
-            false => frame.clone(),
+            _ => frame.clone(),
         };
         assert_eq!(seen(&Frame { backlight: frame.backlight, ..self.probe.glass() }), seen(frame));
     }

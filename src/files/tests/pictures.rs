@@ -162,7 +162,7 @@ fn all_files_use_the_rotated_axes() {
     let corners = Rotation::ALL.map(|rotation| {
         let desk = Desk::with("agm12864a", rotation, Setup::default());
         desk.put("fb", [&[0x80][..], &[0; 1023]].concat()).unwrap();
-        let dots = desk.files.frame(desk.now).0.dots;
+        let dots = desk.files.frame(desk.now).0.dots().unwrap().clone();
         (
             desk.cat("status").contains("width=64\nheight=128"),
             [(0, 0), (127, 0), (127, 63), (0, 63)].iter().position(|&(x, y)| dots.get(x, y)),

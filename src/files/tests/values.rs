@@ -196,7 +196,7 @@ fn bars_big_digits_and_accents_share_the_slots() {
     };
     // Two slots for the digits, and six for the text. The bar rounds to a whole cell.
     assert_eq!(
-        desk.files.frame(desk.now).0.cells.iter().map(drawn).collect::<Vec<_>>(),
+        desk.files.frame(desk.now).0.cells().unwrap().iter().map(drawn).collect::<Vec<_>>(),
         [4, 6, 0, 6]
     );
 }
