@@ -57,7 +57,7 @@ fn frames(job: Job, mut screen: Screen) -> [Frame; 2] {
                 content.set_line(0, "The quick brown fox jumps over the lazy dog", start)
             }
         }
-        screen.frame(start + Duration::from_millis(1500) * step as u32).0
+        screen.frame(start + Duration::from_millis(1500) * step as u32)
     })
 }
 

@@ -18,6 +18,9 @@ pub mod fuse;
 pub mod files;
 
 #[doc(hidden)]
+pub mod display;
+
+#[doc(hidden)]
 pub mod painter;
 
 #[doc(hidden)]

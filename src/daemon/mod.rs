@@ -23,6 +23,8 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 
 use crate::config::{Config, DisplayConfig};
+use crate::display::Display;
+use crate::display::state::State;
 use crate::files::{Decoder, Files, Part, Setup, SharedFiles};
 use crate::fuse::{Mount, mountpoint};
 use crate::hal::{Board, Linux};
@@ -181,7 +183,6 @@ fn open_files(
             config_file: config.file.display().to_string(),
             config_digest: config.digest.clone(),
             legacy_encoding: display.legacy_encoding,
-            alert_time: display.alert_time,
             has_backlight: connections.has_backlight(),
             has_touch: connections.touch.is_some(),
             has_buttons: !connections.buttons.is_empty(),
@@ -193,9 +194,13 @@ fn open_files(
             decoder: decoder.clone(),
         };
         let blank = Screen::new(display.module, display.rotation, display.font);
-        let calibration =
-            setup.has_touch.then(|| options.store.load_calibration(name, &blank)).flatten();
-        Files::new(setup, options.store.load_screen(name, &blank).unwrap_or(blank), calibration)
+        let fresh = State::new(blank, display.alert_time);
+        let mut state = options.store.load_screen(name, &fresh).unwrap_or(fresh);
+        if setup.has_touch {
+            let stored = options.store.load_calibration(name, display.module.size);
+            state.calibration = stored.unwrap_or(state.calibration);
+        }
+        Files::new(setup, Display::new(state))
     };
     config.displays.iter().enumerate().map(open).collect()
 }
@@ -208,7 +213,7 @@ fn painter<'a>(
 ) -> Result<Painter> {
     let lit: Vec<_> = members
         .clone()
-        .map(|(display, files)| (display, files.lock().screen().backlight))
+        .map(|(display, files)| (display, files.lock().display().state().backlight))
         .collect();
     let displays =
         hardware::panels(&lit, board)?.into_iter().zip(members).map(|(panel, (display, files))| {

@@ -10,8 +10,9 @@ use std::time::Instant;
 
 use nix::unistd::Uid;
 
+use crate::display::state::State;
 use crate::input::calibration::Calibration;
-use crate::screen::Screen;
+use crate::model::Size;
 use crate::screen::text::printable;
 
 const CALIBRATION_HEADER: &str = "lcdfs calibration 1\n";
@@ -71,8 +72,7 @@ impl Store {
         Some(self.runtime.as_ref()?.join(format!("{name}{}.screen", self.infix)))
     }
 
-    pub fn load_calibration(&self, name: &str, blank: &Screen) -> Option<Calibration> {
-        let size = blank.module.size;
+    pub fn load_calibration(&self, name: &str, size: Size) -> Option<Calibration> {
         load(&self.calibration_path(name)?, "using the default calibration", |text| {
             // The newline shows that the last number is whole.
             let numbers =
@@ -83,9 +83,9 @@ impl Store {
         })
     }
 
-    pub fn load_screen(&self, name: &str, blank: &Screen) -> Option<Screen> {
+    pub fn load_screen(&self, name: &str, fresh: &State) -> Option<State> {
         load(&self.screen_path(name)?, "starting with a blank screen", |text| {
-            blank.restored(text, Instant::now()).map_err(|error| error.to_string())
+            fresh.restored(text, Instant::now()).map_err(|error| error.to_string())
         })
     }
 
@@ -97,9 +97,9 @@ impl Store {
     }
 
     /// Returns a warning if this fails and the last attempt did not.
-    pub fn save_screen(&mut self, name: &str, screen: &Screen) -> Option<String> {
+    pub fn save_screen(&mut self, name: &str, state: &State) -> Option<String> {
         let path = self.screen_path(name)?;
-        let outcome = screen
+        let outcome = state
             .save()
             .map_err(io::Error::other)
             .and_then(|text| replace(&path, &text, Durability::Crash));
@@ -160,11 +160,16 @@ fn replace(path: &Path, text: &str, durability: Durability) -> io::Result<()> {
 mod tests {
     use super::*;
     use crate::model::Model;
+    use crate::screen::Screen;
     use crate::screen::fonts;
     use crate::screen::rotation::Rotation;
 
-    fn blank() -> Screen {
-        Screen::new(Model::find("agm12864a").unwrap().into(), Rotation::None, fonts::DEFAULT)
+    const SIZE: Size = Size { width: 128, height: 64, split: false };
+
+    fn blank() -> State {
+        let screen =
+            Screen::new(Model::find("agm12864a").unwrap().into(), Rotation::None, fonts::DEFAULT);
+        State::new(screen, Default::default())
     }
 
     /// Released: every later version must read this.
@@ -179,9 +184,9 @@ mod tests {
         );
         for end in 0..=FORMAT_1.len() {
             fs::write(&path, &FORMAT_1[..end]).unwrap();
-            assert_eq!(store.load_calibration("lcd", &blank()).is_some(), end == FORMAT_1.len());
+            assert_eq!(store.load_calibration("lcd", SIZE).is_some(), end == FORMAT_1.len());
         }
-        let calibration = store.load_calibration("lcd", &blank()).unwrap();
+        let calibration = store.load_calibration("lcd", SIZE).unwrap();
         assert_eq!(store.save_calibration("other", calibration), Ok(()));
         assert_eq!(fs::read_to_string(home.path().join("other.calibration")).unwrap(), FORMAT_1);
         assert_eq!(fs::read_dir(home.path()).unwrap().count(), 2);

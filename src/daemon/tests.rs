@@ -108,8 +108,7 @@ fn an_adapter_is_found_by_its_label_when_it_comes_back_under_another_number() {
     let probe = bench.attach(display.module, wiring.clone());
     let mut panel =
         hardware::panels(&[(&displays[0], Brightness::FULL)], &bench).unwrap().remove(0);
-    let frame =
-        Screen::new(display.module, display.rotation, display.font).frame(bench.time.now()).0;
+    let frame = Screen::new(display.module, display.rotation, display.font).frame(bench.time.now());
     panel.show(&frame).unwrap();
 
     bench.gpio.unplug(ChipId(1));

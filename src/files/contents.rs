@@ -1,4 +1,4 @@
-//! Which files a display has, and what reading each gives.
+//! What reading each file gives.
 
 use std::time::Instant;
 
@@ -6,103 +6,41 @@ use nix::errno::Errno;
 
 use super::Files;
 use super::health::Part;
-use super::node::Node;
+use super::node::{Node, PageFile, TopFile};
+use crate::display::page::Page;
 use crate::screen::text::printable;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Access {
-    pub write: bool,
-}
-
 impl Files {
-    /// None if this display has no such file.
-    pub fn access(&self, node: Node) -> Option<Access> {
-        let screen = self.screen();
-        let is_graphic = screen.font().is_some();
-        let exists = match node {
-            Node::Line(row) | Node::Bar(row) => row < screen.content.rows(),
-            Node::Fb | Node::Image | Node::Font => is_graphic,
-            Node::Glyphs | Node::Cursor => !is_graphic,
-            Node::Glyph(character) => {
-                screen.glyphs().contains_key(&character)
-                    || self.open.values().any(|file| file.node == node && file.writer.is_some())
-            }
-            Node::Backlight => self.setup.has_backlight,
-            Node::Touch | Node::TouchRaw | Node::Calibration => self.setup.has_touch,
-            Node::Buttons => self.setup.has_buttons,
-            _ => true,
-        };
-        let write = match node {
-            Node::Root | Node::Png | Node::TouchRaw | Node::Buttons | Node::Status => false,
-            Node::Touch => self.setup.finger.is_some(),
-            _ => true,
-        };
-        exists.then_some(Access { write })
-    }
-
-    /// For a file that this display lacks.
-    pub(super) fn why_missing(&self, node: Node) -> String {
-        let rows = self.screen().content.rows();
-        match node {
-            Node::Line(_) | Node::Bar(_) if self.screen().font().is_some() => {
-                format!("this display has only {rows} rows in its font; choose a smaller `font`")
-            }
-            Node::Line(_) | Node::Bar(_) => format!("this display has only {rows} row(s)"),
-            Node::Fb | Node::Image | Node::Font => "only a graphic display has this file".into(),
-            Node::Backlight | Node::Buttons => {
-                format!("this display's configuration has no `{}`", node.name())
-            }
-            Node::Touch | Node::TouchRaw | Node::Calibration => {
-                "this display's configuration has no `touch`".into()
-            }
-            _ => "only a character display has this file".into(),
-        }
-    }
-
-    pub fn list(&self, folder: Node) -> Vec<Node> {
-        if folder == Node::Glyphs {
-            return self.screen().glyphs().keys().copied().map(Node::Glyph).collect();
-        }
-        let rows = 0..self.screen().content.rows();
-        let single = Node::SINGLE
-            .into_iter()
-            .map(|(node, _)| node)
-            .filter(|&node| node != Node::Root && self.access(node).is_some());
-        rows.clone().map(Node::Line).chain(rows.map(Node::Bar)).chain(single).collect()
-    }
-
     /// Empty for a folder, for `image`, and for a file of events.
     pub fn contents(&self, node: Node, now: Instant) -> Result<Vec<u8>, Errno> {
-        let (screen, content) = (self.screen(), &self.screen().content);
+        let state = self.state();
         let line = match node {
-            Node::Fb => return Ok(content.frame_at(now).bytes().into()),
-            Node::Png => return screen.png(now).map_err(|_| Errno::EIO),
-            Node::Text => return Ok(content.text().into()),
+            Node::Page(page, file) => {
+                return Ok(of_a_page(state.page(page).ok_or(Errno::ENOENT)?, file, now));
+            }
             Node::Glyph(character) => {
-                return Ok(screen
-                    .glyphs()
+                return Ok(state
+                    .glyphs
                     .get(&character)
                     .map(ToString::to_string)
                     .unwrap_or_default()
                     .into());
             }
-            Node::Line(row) => Some(content.line(row)),
-            Node::Bar(row) => content.bar(row).map(|bar| bar.written.clone()),
-            Node::Big => content.big().map(String::from),
-            Node::Alert => screen.alert_text(now).map(|text| text.trim_end_matches('\n').into()),
-            Node::Backlight => Some(screen.backlight.percent().to_string()),
-            Node::Power => Some(if screen.power { "on" } else { "off" }.into()),
-            Node::Cursor => Some(screen.cursor.name().into()),
-            Node::Font => screen.font().map(|font| font.name.into()),
-            Node::Calibration => Some(self.journal.state().calibration.to_string()),
-            Node::Status => Some(self.status()),
-            _ => None,
+            Node::Top(TopFile::Png) => return self.display.png(now).map_err(|_| Errno::EIO),
+            Node::Top(TopFile::Alert) => {
+                self.display.alert(now).map(|text| text.trim_end_matches('\n').into())
+            }
+            Node::Top(TopFile::Backlight) => Some(state.backlight.percent().to_string()),
+            Node::Top(TopFile::Power) => Some(if state.power { "on" } else { "off" }.into()),
+            Node::Top(TopFile::Calibration) => Some(state.calibration.to_string()),
+            Node::Top(TopFile::Status) => Some(self.status()),
+            Node::Top(TopFile::Events(_)) | Node::Folder(_) => None,
         };
-        Ok(line.map(|line| line + "\n").unwrap_or_default().into())
+        Ok(with_a_newline(line))
     }
 
     fn status(&self) -> String {
-        let (screen, health, setup) = (self.screen(), &self.health, &self.setup);
+        let (screen, health, setup) = (&self.state().main().screen, &self.health, &self.setup);
         let (columns, rows) = screen.content.geometry().grid();
         let state = |is_faulty| if is_faulty { "fault" } else { "ok" };
         let yes = |is_so| if is_so { "yes" } else { "no" };
@@ -146,4 +84,22 @@ impl Files {
         lines.push(format!("last_error={}", health.last_error));
         lines.join("\n")
     }
+}
+
+fn of_a_page(page: &Page, file: PageFile, now: Instant) -> Vec<u8> {
+    let (screen, content) = (&page.screen, &page.screen.content);
+    with_a_newline(match file {
+        PageFile::Fb => return content.frame_at(now).bytes().into(),
+        PageFile::Text => return content.text().into(),
+        PageFile::Line(row) => Some(content.line(row)),
+        PageFile::Bar(row) => content.bar(row).map(|bar| bar.written.clone()),
+        PageFile::Big => content.big().map(String::from),
+        PageFile::Cursor => Some(screen.cursor.name().into()),
+        PageFile::Font => screen.font().map(|font| font.name.into()),
+        PageFile::Image => None,
+    })
+}
+
+fn with_a_newline(line: Option<String>) -> Vec<u8> {
+    line.map(|line| line + "\n").unwrap_or_default().into()
 }

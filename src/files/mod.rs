@@ -2,13 +2,11 @@
 //!
 //! `docs/files.md` states the rules. All of it sits behind one lock, which nothing holds for long.
 
-mod change;
 mod contents;
 mod draft;
 mod events;
 mod health;
 mod inputs;
-mod journal;
 pub mod node;
 mod open;
 mod pictures;
@@ -17,32 +15,34 @@ mod refusal;
 #[cfg(test)]
 mod tests;
 mod timers;
+mod tree;
 mod value;
 mod waiting;
 mod writer;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use encoding_rs::Encoding;
 use parking_lot::Mutex;
 
-pub use contents::Access;
 pub use draft::Start;
 pub use health::Part;
 pub use pictures::Decoder;
 pub use waiting::{Reply, RequestId};
 
-use crate::input::calibration::Calibration;
+use crate::display::Display;
+use crate::display::change::{Change, PageChange};
+use crate::display::journal::WriterId;
+use crate::display::page::PageId;
+use crate::display::state::State;
 use crate::painter::Doorbell;
 use crate::painter::{Outcome, Source, Version};
 use crate::screen::Screen;
 use crate::screen::frame::Frame;
-use change::{Change, State};
 use health::Health;
-use journal::Journal;
-use node::Node;
+use node::{Node, TopFile};
 use open::OpenFile;
 use timers::Unsaved;
 use waiting::Waiter;
@@ -59,7 +59,6 @@ pub struct Setup {
     pub config_file: String,
     pub config_digest: String,
     pub legacy_encoding: Option<&'static Encoding>,
-    pub alert_time: Duration,
     pub has_backlight: bool,
     pub has_touch: bool,
     pub has_buttons: bool,
@@ -77,15 +76,21 @@ pub struct Setup {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Handle(pub u64);
 
+impl From<Handle> for WriterId {
+    fn from(handle: Handle) -> Self {
+        Self(handle.0)
+    }
+}
+
 pub struct Files {
     setup: Setup,
     /// For the picture decoder to come back to.
     this: Weak<Mutex<Self>>,
-    journal: Journal,
+    display: Display,
     version: Version,
     shown: Option<Version>,
-    /// What the kernel has of `fb` for `mmap`.
-    mapped_frame: Vec<u8>,
+    /// What the kernel has of each `fb` for `mmap`.
+    mapped_frames: BTreeMap<PageId, Vec<u8>>,
     /// The dot last reported in `touch`.
     touched: (usize, usize),
     open: BTreeMap<Handle, OpenFile>,
@@ -99,17 +104,14 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn new(setup: Setup, screen: Screen, calibration: Option<Calibration>) -> SharedFiles {
-        let glass = (screen.module.size.width, screen.module.size.height);
-        let calibration = calibration.unwrap_or(Calibration::spanning(glass));
-        let state = State { screen, calibration, alert_time: setup.alert_time };
+    pub fn new(setup: Setup, display: Display) -> SharedFiles {
         Arc::new_cyclic(|this| {
             Mutex::new(Self {
                 this: this.clone(),
-                journal: Journal::new(state),
+                display,
                 version: Version::default(),
                 shown: None,
-                mapped_frame: Vec::new(),
+                mapped_frames: BTreeMap::new(),
                 touched: (0, 0),
                 open: BTreeMap::new(),
                 last_number: 0,
@@ -123,13 +125,22 @@ impl Files {
         })
     }
 
-    pub fn screen(&self) -> &Screen {
-        &self.journal.state().screen
+    pub fn display(&self) -> &Display {
+        &self.display
+    }
+
+    fn state(&self) -> &State {
+        self.display.state()
+    }
+
+    /// Of a file's page; none if that has been removed.
+    fn screen(&self, node: Node) -> Option<&Screen> {
+        self.state().page(node.page()).map(|page| &page.screen)
     }
 
     /// See [`Source::frame`].
     pub fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
-        let (frame, changes) = self.screen().frame(now);
+        let (frame, changes) = self.display.frame(now);
         (frame, self.version, changes)
     }
 
@@ -144,12 +155,12 @@ impl Files {
 
     /// Shows this text if nothing has been written yet. Returns whether that is still so.
     pub fn greet(&mut self, text: &str, now: Instant) -> bool {
-        let screen = self.screen();
-        if screen.is_unwritten && screen.notice(text).text() != screen.content.text() {
-            self.journal.apply(Change::Greeting(text.into()), now);
+        let main = self.state().main();
+        if main.is_unwritten && main.screen.notice(text).text() != main.screen.content.text() {
+            self.display.apply(Change::Page(PageId::MAIN, PageChange::Greeting(text.into())), now);
             self.repaint();
         }
-        self.screen().is_unwritten
+        self.state().main().is_unwritten
     }
 
     /// Publishes every draft, ends every wait and takes no more writes.
@@ -157,7 +168,7 @@ impl Files {
         for handle in self.open.keys().copied().collect::<Vec<_>>() {
             self.publish(handle, now);
         }
-        self.journal.apply(Change::Goodbye(goodbye), now);
+        self.display.apply(Change::Goodbye(goodbye), now);
         self.has_stopped = true;
         self.repaint();
         self.settle();
@@ -174,7 +185,7 @@ impl Files {
 
     /// What this file holds has changed.
     fn changed(&mut self, node: Node, now: Instant) {
-        if node == Node::Calibration {
+        if node == Node::Top(TopFile::Calibration) {
             self.unsaved.calibration_changed(now);
         } else {
             self.unsaved.screen_changed(now);

@@ -2,100 +2,160 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::display::page::PageId;
 use crate::screen::text::takes_a_cell;
-
-const PICTURE_EXTENSIONS: [&str; 11] =
-    ["png", "jpg", "jpeg", "gif", "bmp", "pbm", "pgm", "ppm", "pnm", "webp", "xbm"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {
+    Folder(Folder),
+    /// One that belongs to the display as a whole.
+    Top(TopFile),
+    /// Those of `main` are at the top too.
+    Page(PageId, PageFile),
+    Glyph(char),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Folder {
     Root,
     Glyphs,
-    Glyph(char),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TopFile {
+    Png,
+    Alert,
+    Backlight,
+    Power,
+    Calibration,
+    Status,
+    Events(EventFile),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PageFile {
     /// Rows count from 0 here, and from 1 in names.
     Line(usize),
     Bar(usize),
     Text,
     Fb,
     Image,
-    Png,
     Big,
-    Alert,
-    Backlight,
-    Power,
     Cursor,
     Font,
-    Touch,
-    TouchRaw,
-    Calibration,
-    Buttons,
-    Status,
 }
 
-impl Node {
-    /// Those of which there is just one.
-    pub const SINGLE: [(Self, &str); 17] = [
-        (Self::Root, "."),
-        (Self::Text, "text"),
-        (Self::Fb, "fb"),
-        (Self::Image, "image"),
+/// Its reads wait.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EventFile {
+    Touch,
+    TouchRaw,
+    Buttons,
+}
+
+impl TopFile {
+    pub const ALL: [(Self, &str); 9] = [
         (Self::Png, "screen.png"),
-        (Self::Glyphs, "glyphs"),
-        (Self::Big, "big"),
         (Self::Alert, "alert"),
         (Self::Backlight, "backlight"),
         (Self::Power, "power"),
+        (Self::Calibration, "calibration"),
+        (Self::Status, "status"),
+        (Self::Events(EventFile::Touch), "touch"),
+        (Self::Events(EventFile::TouchRaw), "touch_raw"),
+        (Self::Events(EventFile::Buttons), "buttons"),
+    ];
+}
+
+impl PageFile {
+    /// All but those of which each row has one.
+    pub const SINGLE: [(Self, &str); 6] = [
+        (Self::Text, "text"),
+        (Self::Fb, "fb"),
+        (Self::Image, "image"),
+        (Self::Big, "big"),
         (Self::Cursor, "cursor"),
         (Self::Font, "font"),
-        (Self::Touch, "touch"),
-        (Self::TouchRaw, "touch_raw"),
-        (Self::Calibration, "calibration"),
-        (Self::Buttons, "buttons"),
-        (Self::Status, "status"),
     ];
+
+    /// Some programs choose the format by the name, so `image` answers to these too.
+    const EXTENSIONS: [&str; 11] =
+        ["png", "jpg", "jpeg", "gif", "bmp", "pbm", "pgm", "ppm", "pnm", "webp", "xbm"];
 
     pub fn name(self) -> String {
         match self {
             Self::Line(row) => format!("line{}", row + 1),
             Self::Bar(row) => format!("bar{}", row + 1),
+            single => name_in(&Self::SINGLE, single).into(),
+        }
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        if let Some(extension) = name.strip_prefix("image.") {
+            let is_known =
+                Self::EXTENSIONS.iter().any(|known| known.eq_ignore_ascii_case(extension));
+            return is_known.then_some(Self::Image);
+        }
+        let row = |prefix| name.strip_prefix(prefix)?.parse::<usize>().ok()?.checked_sub(1);
+        let of_a_row = row("line").map(Self::Line).or(row("bar").map(Self::Bar));
+        find_in(&Self::SINGLE, name).or(of_a_row.filter(|file| file.name() == name))
+    }
+}
+
+fn name_in<T: PartialEq>(table: &[(T, &'static str)], wanted: T) -> &'static str {
+    table.iter().find(|(file, _)| *file == wanted).map_or("", |(_, name)| name)
+}
+
+fn find_in<T: Copy>(table: &[(T, &str)], wanted: &str) -> Option<T> {
+    table.iter().find(|(_, name)| *name == wanted).map(|&(file, _)| file)
+}
+
+impl Folder {
+    /// What a name in it would mean, whether or not the display has that file.
+    pub fn child(self, name: &str) -> Option<Node> {
+        match self {
+            Self::Root if name == "glyphs" => Some(Node::Folder(Self::Glyphs)),
+            Self::Root => {
+                let of_main = || PageFile::named(name).map(|file| Node::Page(PageId::MAIN, file));
+                find_in(&TopFile::ALL, name).map(Node::Top).or_else(of_main)
+            }
+            Self::Glyphs => glyph_named(name).map(Node::Glyph),
+        }
+    }
+}
+
+impl Node {
+    pub fn name(self) -> String {
+        match self {
+            Self::Folder(Folder::Root) => ".".into(),
+            Self::Folder(Folder::Glyphs) => "glyphs".into(),
+            Self::Top(file) => name_in(&TopFile::ALL, file).into(),
+            Self::Page(_, file) => file.name(),
             Self::Glyph(character) if "/.".contains(character) || character.is_whitespace() => {
                 format!("U+{:04X}", u32::from(character))
             }
             Self::Glyph(character) => character.into(),
-            _ => Self::SINGLE
-                .iter()
-                .filter(|(node, _)| *node == self)
-                .map(|(_, name)| *name)
-                .collect(),
         }
     }
 
-    /// What a name in this folder would mean, whether or not the display has that file.
-    pub fn child(self, name: &str) -> Option<Self> {
-        if self == Self::Glyphs {
-            return glyph_named(name).map(Self::Glyph);
-        }
-        // Some programs choose the format by the extension.
-        if let Some(extension) = name.strip_prefix("image.") {
-            let is_a_picture =
-                PICTURE_EXTENSIONS.iter().any(|known| known.eq_ignore_ascii_case(extension));
-            return is_a_picture.then_some(Self::Image);
-        }
-        let row = |prefix| name.strip_prefix(prefix)?.parse::<usize>().ok()?.checked_sub(1);
-        let single = Self::SINGLE.iter().find(|(_, known)| *known == name).map(|&(node, _)| node);
-        single
-            .or(row("line").map(Self::Line))
-            .or(row("bar").map(Self::Bar))
-            .filter(|node| node.name() == name)
+    /// Whether it is this file of any page.
+    pub fn is(self, wanted: PageFile) -> bool {
+        matches!(self, Self::Page(_, file) if file == wanted)
     }
 
-    pub fn is_folder(self) -> bool {
-        matches!(self, Self::Root | Self::Glyphs)
+    pub fn events(self) -> Option<EventFile> {
+        match self {
+            Self::Top(TopFile::Events(events)) => Some(events),
+            Self::Folder(_) | Self::Top(_) | Self::Page(..) | Self::Glyph(_) => None,
+        }
     }
 
-    /// Whether reads wait for events.
-    pub fn has_events(self) -> bool {
-        matches!(self, Self::Touch | Self::TouchRaw | Self::Buttons)
+    /// The page that it is in. What belongs to the display goes by `main`.
+    pub fn page(self) -> PageId {
+        match self {
+            Self::Page(page, _) => page,
+            Self::Folder(_) | Self::Top(_) | Self::Glyph(_) => PageId::MAIN,
+        }
     }
 }
 

@@ -4,13 +4,13 @@ use std::time::Instant;
 
 use nix::errno::Errno;
 
-use super::change::Change;
 use super::draft::Start;
 use super::events::Events;
-use super::node::Node;
+use super::node::{Folder, Node};
 use super::refusal::Refusal;
 use super::writer::Writer;
 use super::{Files, Handle};
+use crate::display::change::Change;
 
 const MAX_OPEN: usize = 1024;
 const MAX_GLYPHS: usize = 256;
@@ -28,45 +28,47 @@ pub struct OpenFile {
 impl Files {
     /// `start` is none for a file that is only read.
     pub fn open(&mut self, node: Node, reads: bool, start: Option<Start>) -> Result<Handle, Errno> {
-        let access = self.access(node).ok_or(Errno::ENOENT)?;
-        if start.is_some() && !access.write {
+        if !self.exists(node) {
+            return Err(Errno::ENOENT);
+        }
+        if start.is_some() && !self.is_writable(node) {
             return Err(Errno::EACCES);
         }
         self.add_handle(node, reads, start)
     }
 
     /// Only glyphs can be made. One exists once its rows have been written.
-    pub fn create(&mut self, folder: Node, name: &str) -> Result<(Node, Handle), Errno> {
-        if folder != Node::Glyphs {
+    pub fn create(&mut self, folder: Folder, name: &str) -> Result<(Node, Handle), Errno> {
+        if folder != Folder::Glyphs {
             // Editors try other names all the time, and know what to do when that fails.
             return Err(folder.child(name).map_or(Errno::EACCES, |node| {
-                let reason = self.why_missing(node);
+                let reason = self.why_missing(node).unwrap_or_default();
                 self.refuse(node, Refusal { errno: Errno::EACCES, reason })
             }));
         }
         let Some(node) = folder.child(name) else {
             return Err(self.refuse(
-                folder,
+                Node::Folder(folder),
                 Refusal::invalid(format!(
                     "{name:?}: a glyph is named by its character, or as `U+002F`"
                 )),
             ));
         };
-        let glyphs = self.screen().glyphs();
+        let glyphs = &self.state().glyphs;
         let is_unfinished = |file: &&OpenFile| match file.node {
             Node::Glyph(character) => !glyphs.contains_key(&character),
             _ => false,
         };
         if glyphs.len() + self.open.values().filter(is_unfinished).count() >= MAX_GLYPHS {
             let reason = format!("there are {MAX_GLYPHS} already; remove one first");
-            return Err(self.refuse(folder, Refusal { errno: Errno::ENOSPC, reason }));
+            return Err(self.refuse(Node::Folder(folder), Refusal { errno: Errno::ENOSPC, reason }));
         }
         Ok((node, self.add_handle(node, true, Some(Start::Truncating))?))
     }
 
     pub fn remove(&mut self, node: Node, now: Instant) -> Result<(), Errno> {
         let Node::Glyph(character) = node else { return Err(Errno::EPERM) };
-        self.journal.apply(Change::Glyph(character, None), now);
+        self.display.apply(Change::Glyph(character, None), now);
         self.changed(node, now);
         self.reschedule();
         Ok(())
@@ -87,7 +89,7 @@ impl Files {
         }
         let handle = Handle(self.next_number());
         let writer = start.map(|start| self.new_writer(handle, node, start));
-        let events = (reads && node.has_events()).then(Events::default);
+        let events = (reads && node.events().is_some()).then(Events::default);
         self.open
             .insert(handle, OpenFile { node, writer, events, snapshot: None, is_closed: false });
         Ok(handle)
@@ -105,18 +107,17 @@ impl Files {
 
     pub(super) fn forget_if_closed(&mut self, handle: Handle) {
         let verdict = self.picture_draft(handle).map_or(Some(Ok(())), |draft| draft.verdict());
-        if let (Some(verdict), Some(OpenFile { is_closed: true, .. })) =
+        if let (Some(verdict), Some(&OpenFile { node, is_closed: true, .. })) =
             (verdict, self.open.get(&handle))
         {
-            verdict.unwrap_or_else(|refusal| _ = self.refuse(Node::Image, refusal));
-            self.journal.retract(handle);
+            verdict.unwrap_or_else(|refusal| _ = self.refuse(node, refusal));
+            self.display.journal.retract(handle.into());
             self.open.remove(&handle);
         }
     }
 
     pub(super) fn refuse(&mut self, node: Node, refusal: Refusal) -> Errno {
-        let folder = if matches!(node, Node::Glyph(_)) { "glyphs/" } else { "" };
-        self.health.complain(&format!("{folder}{}: {}", node.name(), refusal.reason));
+        self.health.complain(&format!("{}: {}", self.path(node), refusal.reason));
         refusal.errno
     }
 }

@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Instant;
 
-use super::change::{Change, Edit};
 use super::draft::picture::{Budget, Bytes, PictureDraft};
 use super::node::Node;
 use super::reading::{self as pictures, Reading, Target};
 use super::refusal::Refusal;
 use super::{Files, Handle};
+use crate::display::change::Edit;
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -46,19 +46,20 @@ impl Files {
         let Some(mut bytes) = self.picture_draft(handle).and_then(PictureDraft::start_job) else {
             return;
         };
-        self.journal.finish(handle);
-        let (dots, negative) = (self.screen().content.dots(), self.screen().module.negative);
+        self.display.journal.finish(handle.into());
+        let (node, screen) = (self.open[&handle].node, &self.state().main().screen);
+        let (dots, negative) = (screen.content.dots(), screen.module.negative);
         let target = Target { width: dots.width(), height: dots.height(), negative };
         let this = self.this.clone();
         let job = move || {
             let reading = pictures::read(&bytes.bytes, target);
             bytes.drop_first(reading.used);
             if let Some(files) = this.upgrade() {
-                files.lock().picture_decoded(handle, reading, bytes);
+                files.lock().picture_decoded(handle, node, reading, bytes);
             }
         };
         if !self.setup.decoder.run(Box::new(job)) {
-            self.journal.fill(handle, None);
+            self.display.journal.fill(handle.into(), None);
             let refusal = Refusal::invalid("no thread could be started to decode it");
             if let Some(draft) = self.picture_draft(handle) {
                 draft.give_up(refusal);
@@ -66,20 +67,20 @@ impl Files {
         }
     }
 
-    fn picture_decoded(&mut self, handle: Handle, reading: Reading, rest: Bytes) {
+    fn picture_decoded(&mut self, handle: Handle, node: Node, reading: Reading, rest: Bytes) {
         let (Reading { picture, error, .. }, now) = (reading, Instant::now());
         if let Some(remark) = picture.as_ref().and_then(|picture| picture.remark.as_ref()) {
-            self.complain(&format!("image: {remark}"));
+            self.complain(&format!("{}: {remark}", self.path(node)));
         }
-        let change = picture.map(|picture| Change::Content(Edit::Picture(picture.frames.into())));
-        self.journal.fill(handle, change);
-        if self.journal.show(handle, now) {
-            self.changed(Node::Image, now);
+        let change = picture.map(|picture| Edit::Picture(picture.frames.into()).of(node.page()));
+        self.display.journal.fill(handle.into(), change);
+        if self.display.show(handle.into(), now) {
+            self.changed(node, now);
         }
         let failure = error.map(Refusal::from);
         // A picture that is cut short may only be slow. Its writer hears of it at the close.
         if let Some(failure) = failure.clone().filter(|_| rest.bytes.is_empty()) {
-            self.refuse(Node::Image, failure);
+            self.refuse(node, failure);
         }
         if let Some(draft) = self.picture_draft(handle) {
             draft.end_job(rest, failure);

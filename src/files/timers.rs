@@ -4,9 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::Files;
 use super::draft::Start;
-use super::node::Node;
+use super::node::{Node, PageFile};
+use crate::display::state::State;
 use crate::input::calibration::Calibration;
-use crate::screen::Screen;
 
 /// A writer that is quiet for this long has finished its message.
 const PAUSE: Duration = Duration::from_millis(50);
@@ -33,8 +33,8 @@ enum First {
 impl Timer {
     pub fn new(node: Node, start: Start) -> Self {
         let awaited = match node {
-            Node::Fb | Node::Image => None,
-            Node::Text if start != Start::Appending => Some(First::Screen),
+            Node::Page(_, PageFile::Fb | PageFile::Image) => None,
+            Node::Page(_, PageFile::Text) if start != Start::Appending => Some(First::Screen),
             _ => Some(First::Line),
         };
         Self { writes: None, awaited }
@@ -102,10 +102,10 @@ impl Files {
     }
 
     /// What is due to be stored. After [`Self::stop`], everything that has changed is.
-    pub fn take_unsaved(&mut self, now: Instant) -> (Option<Screen>, Option<Calibration>) {
+    pub fn take_unsaved(&mut self, now: Instant) -> (Option<State>, Option<Calibration>) {
         let is_due = |due: &mut Instant| *due <= now || self.has_stopped;
-        let state = self.journal.state();
-        let screen = self.unsaved.screen.take_if(is_due).map(|_| state.screen.clone());
+        let state = self.display.state();
+        let screen = self.unsaved.screen.take_if(is_due).map(|_| state.clone());
         (screen, self.unsaved.calibration.take_if(is_due).map(|_| state.calibration))
     }
 

@@ -1,7 +1,7 @@
 //! What the text written to a file of values means.
 
-use super::change::{Change, Edit};
-use super::node::Node;
+use super::node::{EventFile, Node, PageFile, TopFile};
+use crate::display::change::{Change, Edit, PageChange};
 use crate::input::calibration::Calibration;
 use crate::screen::Screen;
 use crate::screen::fonts::notation::ParseError;
@@ -10,6 +10,11 @@ use crate::screen::frame::{Brightness, CursorShape};
 
 pub enum Meaning {
     Change(Change),
+    Act(Act),
+}
+
+/// Unlike a value, it is not replaced by the next, and cannot be put right by the rest of its line.
+pub enum Act {
     /// On this dot of a simulated panel.
     Tap((usize, usize)),
 }
@@ -23,7 +28,7 @@ pub struct Invalid {
 impl Node {
     /// Whether all the lines written make one value. Elsewhere the last line counts.
     pub(super) fn takes_many_lines(self) -> bool {
-        matches!(self, Self::Alert | Self::Glyph(_))
+        matches!(self, Self::Top(TopFile::Alert) | Self::Glyph(_))
     }
 }
 
@@ -38,88 +43,124 @@ const SWITCHES: [(&str, bool); 8] = [
     ("0", false),
 ];
 
+/// `screen` is that of the node's page.
 pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Meaning, Invalid> {
-    let word = text.trim();
-    let invalid = |expected: &dyn ToString, is_unfinished| {
-        let shown: String = word.chars().take(40).collect();
-        Invalid { reason: format!("{shown:?}: {}", expected.to_string()), is_unfinished }
-    };
-    let one_of = |words: &[&str], expected: &str| {
-        let start = text.trim_start().to_ascii_lowercase();
-        invalid(&expected, words.iter().any(|word| word.starts_with(&start)))
-    };
-    let switch =
-        SWITCHES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, on)| on);
-    let switches = SWITCHES.map(|(name, _)| name);
+    let value = Value { text, word: text.trim() };
     let change = match node {
-        Node::Line(row) => Ok(Change::Content(Edit::Line(row, text.into()))),
-        Node::Bar(row) if word.is_empty() => Ok(Change::Content(Edit::Bar(row, None))),
-        Node::Bar(row) => match text.parse() {
-            Ok(bar) => Ok(Change::Content(Edit::Bar(row, Some(bar)))),
-            // Any words could turn out to be the label.
-            Err(error) => Err(invalid(&error, true)),
-        },
-        Node::Big => Ok(Change::Content(Edit::Big(text.into()))),
-        Node::Alert => Ok(Change::Alert(text.into())),
+        Node::Page(page, file) => Change::Page(page, value.for_a_page(file)?),
         Node::Glyph(character) => match text.parse() {
-            Ok(glyph) => Ok(Change::Glyph(character, Some(glyph))),
-            Err(error) => Err(Invalid {
-                reason: format!("{error}"),
-                is_unfinished: error == ParseError::Unfinished,
-            }),
-        },
-        Node::Backlight => {
-            let switched = switch.map(|on| if on { Brightness::FULL } else { Brightness::OFF });
-            let starts = [&switches[..], &["."]].concat();
-            let brightness = percentage(word).or(switched).map(Change::Backlight);
-            brightness.ok_or_else(|| one_of(&starts, "it takes 0 to 100, `on` or `off`"))
-        }
-        Node::Power => {
-            switch.map(Change::Power).ok_or_else(|| one_of(&switches, "it takes `on` or `off`"))
-        }
-        Node::Cursor => CursorShape::find(word).map(Change::Cursor).ok_or_else(|| {
-            one_of(&CursorShape::ALL.map(CursorShape::name), "it takes `off`, `line` or `block`")
-        }),
-        Node::Font => {
-            let names = FONTS.each_ref().map(|font| font.name);
-            let font = Font::find(word)
-                .ok_or_else(|| one_of(&names, &format!("the fonts are {}", names.join(", "))))?;
-            font.load().map(|()| Change::Font(font)).map_err(|error| invalid(&error, false))
-        }
-        Node::Calibration => {
-            let size = screen.module.size;
-            let is_numeric = word.chars().all(|c| c.is_ascii_digit() || "+-.eE \t".contains(c));
-            Calibration::parse(text, (size.width, size.height))
-                .map(Change::Calibration)
-                .map_err(|error| invalid(&error, is_numeric))
-        }
-        Node::Touch => {
-            let (width, height) = (screen.content.dots().width(), screen.content.dots().height());
-            let numbers: Result<Vec<usize>, _> = word.split_whitespace().map(str::parse).collect();
-            match numbers.as_deref() {
-                Ok(&[x, y]) if x < width && y < height => return Ok(Meaning::Tap((x, y))),
-                numbers => {
-                    let expected =
-                        format!("a tap is `X Y`, from 0 0 to {} {}", width - 1, height - 1);
-                    Err(invalid(
-                        &expected,
-                        numbers.is_ok_and(|numbers| {
-                            numbers.len() < 2 && numbers.iter().all(|&x| x < width)
-                        }),
-                    ))
-                }
+            Ok(glyph) => Change::Glyph(character, Some(glyph)),
+            Err(error) => {
+                let is_unfinished = error == ParseError::Unfinished;
+                return Err(Invalid { reason: format!("{error}"), is_unfinished });
             }
+        },
+        Node::Top(TopFile::Alert) => Change::Alert(text.into()),
+        Node::Top(TopFile::Backlight) => Change::Backlight(value.brightness()?),
+        Node::Top(TopFile::Power) => Change::Power(value.switch("it takes `on` or `off`")?),
+        Node::Top(TopFile::Calibration) => Change::Calibration(value.calibration(screen)?),
+        Node::Top(TopFile::Events(EventFile::Touch)) => return value.tap(screen).map(Meaning::Act),
+        Node::Top(TopFile::Png | TopFile::Status | TopFile::Events(_)) | Node::Folder(_) => {
+            return Err(value.not_a_value());
         }
-        _ => Err(invalid(&"this file takes no value", false)),
     };
-    change.map(Meaning::Change)
+    Ok(Meaning::Change(change))
 }
 
-/// A decimal is rounded, but not down to nothing.
-fn percentage(word: &str) -> Option<Brightness> {
-    let number = word.strip_suffix('%').unwrap_or(word).trim_end().replace(',', ".");
-    match number.parse::<f64>().ok().filter(|percent| (0.0..=100.0).contains(percent))? {
-        percent @ ..1.0 => Brightness::new(percent.ceil() as u8),
-        percent => Brightness::new(percent.round() as u8),
+struct Value<'a> {
+    text: &'a str,
+    /// The same without blanks around it.
+    word: &'a str,
+}
+
+impl Value<'_> {
+    fn for_a_page(&self, file: PageFile) -> Result<PageChange, Invalid> {
+        Ok(match file {
+            PageFile::Line(row) => PageChange::Content(Edit::Line(row, self.text.into())),
+            PageFile::Bar(row) if self.word.is_empty() => PageChange::Content(Edit::Bar(row, None)),
+            PageFile::Bar(row) => {
+                // Any words could turn out to be the label.
+                let bar = self.text.parse().map_err(|error| self.invalid(error, true))?;
+                PageChange::Content(Edit::Bar(row, Some(bar)))
+            }
+            PageFile::Big => PageChange::Content(Edit::Big(self.text.into())),
+            PageFile::Cursor => {
+                PageChange::Cursor(CursorShape::find(self.word).ok_or_else(|| {
+                    self.not_among(
+                        CursorShape::ALL.map(CursorShape::name),
+                        "it takes `off`, `line` or `block`",
+                    )
+                })?)
+            }
+            PageFile::Font => PageChange::Font(self.font()?),
+            PageFile::Text | PageFile::Fb | PageFile::Image => return Err(self.not_a_value()),
+        })
     }
+
+    fn switch(&self, expected: &str) -> Result<bool, Invalid> {
+        let known = SWITCHES.iter().find(|(name, _)| name.eq_ignore_ascii_case(self.word));
+        known
+            .map(|&(_, on)| on)
+            .ok_or_else(|| self.not_among(SWITCHES.map(|(name, _)| name), expected))
+    }
+
+    /// A decimal is rounded, but not down to nothing.
+    fn brightness(&self) -> Result<Brightness, Invalid> {
+        let expected = "it takes 0 to 100, `on` or `off`";
+        let percent = match decimal(self.word.strip_suffix('%').unwrap_or(self.word)) {
+            Some(percent @ 0.0..1.0) => percent.ceil(),
+            Some(percent @ 1.0..=100.0) => percent.round(),
+            _ if self.word == "." => return Err(self.invalid(expected, true)),
+            _ => 100.0 * f64::from(u8::from(self.switch(expected)?)),
+        };
+        Brightness::new(percent as u8).ok_or_else(|| self.invalid(expected, false))
+    }
+
+    fn font(&self) -> Result<&'static Font, Invalid> {
+        let names = FONTS.each_ref().map(|font| font.name);
+        let font = Font::find(self.word)
+            .ok_or_else(|| self.not_among(names, &format!("the fonts are {}", names.join(", "))))?;
+        font.load().map(|()| font).map_err(|error| self.invalid(error, false))
+    }
+
+    fn calibration(&self, screen: &Screen) -> Result<Calibration, Invalid> {
+        let size = screen.module.size;
+        let is_numeric = self.word.chars().all(|c| c.is_ascii_digit() || "+-.eE \t".contains(c));
+        Calibration::parse(self.text, (size.width, size.height))
+            .map_err(|error| self.invalid(error, is_numeric))
+    }
+
+    fn tap(&self, screen: &Screen) -> Result<Act, Invalid> {
+        let (width, height) = (screen.content.dots().width(), screen.content.dots().height());
+        let expected = format!("a tap is `X Y`, from 0 0 to {} {}", width - 1, height - 1);
+        let numbers: Result<Vec<usize>, _> = self.word.split_whitespace().map(str::parse).collect();
+        match numbers.as_deref() {
+            Ok(&[x, y]) if x < width && y < height => Ok(Act::Tap((x, y))),
+            Ok(&[]) => Err(self.invalid(expected, true)),
+            Ok(&[x]) => Err(self.invalid(expected, x < width)),
+            _ => Err(self.invalid(expected, false)),
+        }
+    }
+
+    fn invalid(&self, expected: impl ToString, is_unfinished: bool) -> Invalid {
+        let shown: String = self.word.chars().take(40).collect();
+        Invalid { reason: format!("{shown:?}: {}", expected.to_string()), is_unfinished }
+    }
+
+    fn not_among<'a>(&self, words: impl IntoIterator<Item = &'a str>, expected: &str) -> Invalid {
+        let start = self.text.trim_start().to_lowercase();
+        self.invalid(
+            expected,
+            words.into_iter().any(|word| word.to_lowercase().starts_with(&start)),
+        )
+    }
+
+    fn not_a_value(&self) -> Invalid {
+        self.invalid("this file takes no value", false)
+    }
+}
+
+/// With a point or a comma.
+fn decimal(text: &str) -> Option<f64> {
+    text.trim_end().replace(',', ".").parse().ok()
 }

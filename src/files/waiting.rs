@@ -8,8 +8,9 @@ use std::time::Instant;
 use nix::errno::Errno;
 
 use super::health::Part;
-use super::node::Node;
+use super::node::{Node, TopFile};
 use super::{Files, Handle};
+use crate::display::page::PageId;
 use crate::painter::Version;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,13 +60,19 @@ impl Files {
     }
 
     /// The part of `fb` that the kernel reads in for `mmap`.
-    pub fn read_mapped(&mut self, offset: u64, size: usize) -> Vec<u8> {
-        let frame = self.journal.state().screen.content.dots().bytes();
+    pub fn read_mapped(
+        &mut self,
+        page: PageId,
+        offset: u64,
+        size: usize,
+    ) -> Result<Vec<u8>, Errno> {
+        let frame =
+            self.display.state().page(page).ok_or(Errno::ENOENT)?.screen.content.dots().bytes();
         let start = frame.len().min(offset as usize);
         let part = start..frame.len().min(start + size);
-        self.mapped_frame.resize(frame.len(), 0);
-        self.mapped_frame[part.clone()].copy_from_slice(&frame[part.clone()]);
-        frame[part].into()
+        let mapped = self.mapped_frames.entry(page).or_insert_with(|| frame.into());
+        mapped[part.clone()].copy_from_slice(&frame[part.clone()]);
+        Ok(frame[part].into())
     }
 
     /// For after [`Self::read`] has said EAGAIN.
@@ -144,7 +151,7 @@ impl Files {
                 }
                 if handle
                     .and_then(|handle| self.open.get(&handle))
-                    .is_some_and(|file| file.node == Node::Calibration)
+                    .is_some_and(|file| file.node == Node::Top(TopFile::Calibration))
                     && !self.unsaved.is_calibration_stored?
                 {
                     return Some(Err(Errno::EIO));
@@ -162,9 +169,8 @@ impl Files {
 
     /// Whether the picture written to a file is good; none while that is not known.
     fn verdict(&mut self, handle: Option<Handle>) -> Option<Result<(), Errno>> {
-        let Some(picture) = handle.and_then(|handle| self.picture_draft(handle)) else {
-            return Some(Ok(()));
-        };
-        Some(picture.verdict()?.map_err(|refusal| self.refuse(Node::Image, refusal)))
+        let Some(handle) = handle else { return Some(Ok(())) };
+        let Some(picture) = self.picture_draft(handle) else { return Some(Ok(())) };
+        Some(picture.verdict()?.map_err(|refusal| self.refuse(self.open[&handle].node, refusal)))
     }
 }

@@ -4,14 +4,14 @@ use std::time::Instant;
 
 use nix::errno::Errno;
 
-use super::change::{Change, Edit};
 use super::draft::{self, Draft, Start, Written};
-use super::journal::Stage;
-use super::node::Node;
+use super::node::{Node, PageFile};
 use super::refusal::Refusal;
 use super::timers::Timer;
 use super::value::{self, Meaning};
 use super::{Files, Handle};
+use crate::display::change::{Change, Edit};
+use crate::display::journal::Stage;
 
 /// More than the buffer of any library that writes it again.
 const LONGEST_RETRY: usize = 16 << 10;
@@ -63,12 +63,13 @@ impl Files {
 
     /// What `: > FILE` does.
     fn emptying(&self, node: Node) -> Result<Option<Change>, Refusal> {
-        if matches!(node, Node::Text | Node::Fb | Node::Image) {
-            return Ok(Some(Change::Content(Edit::Clear)));
+        if let Node::Page(page, PageFile::Text | PageFile::Fb | PageFile::Image) = node {
+            return Ok(Some(Edit::Clear.of(page)));
         }
-        match value::parse(node, "", self.screen()) {
+        let Some(screen) = self.screen(node) else { return Ok(None) };
+        match value::parse(node, "", screen) {
             Ok(Meaning::Change(change)) => Ok(Some(change)),
-            Ok(Meaning::Tap(_)) => Ok(None),
+            Ok(Meaning::Act(_)) => Ok(None),
             Err(invalid) => Err(Refusal::invalid(invalid.reason)),
         }
     }
@@ -76,7 +77,7 @@ impl Files {
     /// The first write takes its place. Without one, it is shown at the close.
     fn begin_empty(&mut self, handle: Handle, node: Node) {
         if let Ok(Some(change)) = self.emptying(node) {
-            self.journal.push(handle, Some(change), Stage::Unfinished);
+            self.display.journal.push(handle.into(), Some(change), Stage::Unfinished);
         }
     }
 
@@ -85,16 +86,16 @@ impl Files {
         let node = self.open.get(&handle).ok_or(Errno::EBADF)?.node;
         let draft = self.new_draft(node, Start::Truncating);
         let writer = self.writer(handle).ok_or(Errno::EBADF)?;
-        let had_a_value = writer.has_written && node != Node::Image;
+        let had_a_value = writer.has_written && !node.is(PageFile::Image);
         (writer.start, writer.has_written) = (Start::Truncating, false);
         match writer.draft.as_picture() {
             Some(picture) => picture.restart(),
             None => writer.draft = draft,
         }
         if had_a_value {
-            self.journal.finish(handle);
+            self.display.journal.finish(handle.into());
         }
-        self.journal.retract(handle);
+        self.display.journal.retract(handle.into());
         self.begin_empty(handle, node);
         Ok(())
     }
@@ -116,25 +117,31 @@ impl Files {
             return Ok(skipped);
         }
         // A program that keeps the file open and seeks back to the start means a new value.
-        if offset == 0 && writer.has_written && writer.start != Start::Appending && node != Node::Fb
+        if offset == 0
+            && writer.has_written
+            && writer.start != Start::Appending
+            && !node.is(PageFile::Fb)
         {
             self.truncate(handle)?;
         }
-        if self.access(node).is_none() {
-            let reason = self.why_missing(node);
+        if let Some(reason) = self.why_missing(node) {
             return Err(self.refuse(node, Refusal { errno: Errno::ENOENT, reason }));
         }
 
-        let mut written =
-            Written { unfinished: self.journal.retract(handle), ..Written::default() };
-        let screen = &self.journal.state().screen;
+        let mut written = Written {
+            unfinished: self.display.journal.retract(handle.into()),
+            ..Written::default()
+        };
+        let screen = &self.display.state().page(node.page()).ok_or(Errno::ENOENT)?.screen;
         let writer = self.open.get_mut(&handle).and_then(|file| file.writer.as_mut());
         let writer = writer.ok_or(Errno::EBADF)?;
         if !std::mem::replace(&mut writer.has_written, true) {
             written.unfinished = None;
         }
         if let Err(refusal) = writer.draft.write(offset, bytes, screen, &mut written) {
-            if !matches!(node, Node::Fb | Node::Image) && bytes.len() <= LONGEST_RETRY {
+            if !matches!(node, Node::Page(_, PageFile::Fb | PageFile::Image))
+                && bytes.len() <= LONGEST_RETRY
+            {
                 writer.refused = bytes.into();
             }
             return Err(self.refuse(node, refusal));
@@ -144,7 +151,7 @@ impl Files {
         if let Some(picture) = writer.draft.as_picture() {
             picture.wrote(now);
             is_prompt = picture.is_full();
-            self.journal.push(handle, None, Stage::Unfinished);
+            self.display.journal.push(handle.into(), None, Stage::Unfinished);
         }
         self.record(handle, written);
         if is_prompt {
@@ -169,8 +176,15 @@ impl Files {
         if self.has_stopped {
             return Err(Errno::EIO);
         }
+        let page = self.open.get(&handle).ok_or(Errno::EBADF)?.node.page();
         let mut changed = Vec::new();
-        let known = self.mapped_frame.iter_mut().enumerate().skip(offset as usize);
+        let known = self
+            .mapped_frames
+            .get_mut(&page)
+            .ok_or(Errno::ENOENT)?
+            .iter_mut()
+            .enumerate()
+            .skip(offset as usize);
         for ((offset, known), &byte) in known.zip(bytes) {
             if std::mem::replace(known, byte) != byte {
                 changed.push((offset, byte));
@@ -179,8 +193,12 @@ impl Files {
         let writer = self.writer(handle).ok_or(Errno::EBADF)?;
         writer.has_written = true;
         writer.timer.wrote(now, true);
-        self.journal.retract(handle);
-        self.journal.push(handle, Some(Change::Content(Edit::Patch(changed))), Stage::Finished);
+        self.display.journal.retract(handle.into());
+        self.display.journal.push(
+            handle.into(),
+            Some(Edit::Patch(changed).of(page)),
+            Stage::Finished,
+        );
         self.keep_the_journal_short(now);
         self.reschedule();
         Ok(bytes.len())
@@ -191,16 +209,16 @@ impl Files {
             [(written.finished, Stage::Finished), (written.unfinished, Stage::Unfinished)]
         {
             if change.is_some() {
-                self.journal.push(handle, change, stage);
+                self.display.journal.push(handle.into(), change, stage);
             }
         }
-        self.tap(&written.taps);
+        written.acts.into_iter().for_each(|act| self.act(act));
         written.remark.into_iter().for_each(|remark| self.health.complain(remark));
     }
 
     fn keep_the_journal_short(&mut self, now: Instant) {
-        while let Some(handle) = self.journal.overdue() {
-            self.journal.finish(handle);
+        while let Some(handle) = self.display.journal.overdue().map(|writer| Handle(writer.0)) {
+            self.display.journal.finish(handle.into());
             self.show(handle, now);
         }
     }
@@ -210,14 +228,14 @@ impl Files {
         let Some(writer) = self.writer(handle) else { return };
         writer.timer.stop();
         if writer.has_written && writer.draft.as_picture().is_none() {
-            self.journal.finish(handle);
+            self.display.journal.finish(handle.into());
         }
         self.show(handle, now);
         self.decode_picture(handle);
     }
 
     fn show(&mut self, handle: Handle, now: Instant) {
-        let has_changed = self.journal.show(handle, now);
+        let has_changed = self.display.show(handle.into(), now);
         let Some(file) = self.open.get_mut(&handle).filter(|_| has_changed) else { return };
         file.writer.iter_mut().for_each(|writer| writer.draft.shown());
         let node = file.node;
@@ -228,10 +246,11 @@ impl Files {
         let Some(file) = self.open.get_mut(&handle) else { return };
         let (node, Some(writer)) = (file.node, &mut file.writer) else { return };
         let mut written = Written::default();
+        let page = self.display.state().page(node.page());
         let outcome = match (writer.has_written, writer.start) {
-            (true, _) => writer.draft.close(&self.journal.state().screen, &mut written),
+            (true, _) => page.map_or(Ok(()), |page| writer.draft.close(&page.screen, &mut written)),
             (false, Start::Truncating) => {
-                self.journal.finish(handle);
+                self.display.journal.finish(handle.into());
                 self.emptying(node).map(drop)
             }
             (false, _) => Ok(()),

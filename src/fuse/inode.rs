@@ -2,27 +2,61 @@
 
 use fuser::INodeNo;
 
-use crate::files::node::Node;
+use crate::display::page::PageId;
+use crate::files::node::{Folder, Node, PageFile, TopFile};
 
-const LINES: u64 = 0x100;
-const BARS: u64 = 0x200;
-const GLYPHS: u64 = 0x1000;
+/// FUSE has the root at 1.
+const FOLDERS: [Folder; 2] = [Folder::Root, Folder::Glyphs];
+const TOP_FILES: u64 = 0x10;
+const GLYPHS: u64 = 0x100;
+const PAGES: u64 = 0x20_0000;
+
+// Within a page's numbers. No display has over 40 rows.
+const SINGLE: u64 = 0x01;
+const LINES: u64 = 0x40;
+const BARS: u64 = 0x80;
+const PER_PAGE: u64 = 0x100;
 
 pub fn number(node: Node) -> INodeNo {
+    fn place<T: PartialEq>(all: impl IntoIterator<Item = T>, wanted: T) -> u64 {
+        all.into_iter().take_while(|one| *one != wanted).count() as u64
+    }
+    let in_page = |file| match file {
+        PageFile::Line(row) => LINES + row as u64,
+        PageFile::Bar(row) => BARS + row as u64,
+        single => SINGLE + place(PageFile::SINGLE.map(|(file, _)| file), single),
+    };
     INodeNo(match node {
-        Node::Line(row) => LINES + row as u64,
-        Node::Bar(row) => BARS + row as u64,
+        Node::Folder(folder) => 1 + place(FOLDERS, folder),
+        Node::Top(file) => TOP_FILES + place(TopFile::ALL.map(|(file, _)| file), file),
         Node::Glyph(character) => GLYPHS + u64::from(character),
-        // The root comes first, and FUSE has it at 1.
-        _ => 1 + Node::SINGLE.iter().take_while(|(single, _)| *single != node).count() as u64,
+        Node::Page(PageId(page), file) => PAGES + page * PER_PAGE + in_page(file),
     })
 }
 
 pub fn node(INodeNo(number): INodeNo) -> Option<Node> {
     match number {
-        GLYPHS.. => char::from_u32((number - GLYPHS).try_into().ok()?).map(Node::Glyph),
-        BARS.. => Some(Node::Bar((number - BARS) as usize)),
-        LINES.. => Some(Node::Line((number - LINES) as usize)),
-        _ => Node::SINGLE.get((number as usize).checked_sub(1)?).map(|&(node, _)| node),
+        PAGES.. => in_page(PageId((number - PAGES) / PER_PAGE), number % PER_PAGE),
+        GLYPHS.. => char::from_u32((number - GLYPHS) as u32).map(Node::Glyph),
+        TOP_FILES.. => {
+            TopFile::ALL.get((number - TOP_FILES) as usize).map(|&(file, _)| Node::Top(file))
+        }
+        _ => FOLDERS.get((number as usize).checked_sub(1)?).copied().map(Node::Folder),
+    }
+}
+
+fn in_page(page: PageId, number: u64) -> Option<Node> {
+    let file = match number {
+        BARS.. => PageFile::Bar((number - BARS) as usize),
+        LINES.. => PageFile::Line((number - LINES) as usize),
+        _ => PageFile::SINGLE.get(number.checked_sub(SINGLE)? as usize)?.0,
+    };
+    Some(Node::Page(page, file))
+}
+
+pub fn folder(number: INodeNo) -> Option<Folder> {
+    match node(number)? {
+        Node::Folder(folder) => Some(folder),
+        _ => None,
     }
 }

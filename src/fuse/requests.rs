@@ -15,7 +15,7 @@ use nix::fcntl::OFlag;
 use nix::unistd::{Gid, Uid};
 
 use super::{inode, interrupt};
-use crate::files::node::Node;
+use crate::files::node::{Folder, Node, PageFile};
 use crate::files::{Files, Handle, Reply, RequestId, SharedFiles, Start};
 use crate::painter::Activity;
 
@@ -39,14 +39,16 @@ impl Adapter {
 
     fn attributes(&self, node: Option<Node>) -> Result<FileAttr, Errno> {
         let node = node.ok_or(Errno::ENOENT)?;
-        let (access, contents) = self.with(|files, now| {
-            Ok::<_, Errno>((files.access(node).ok_or(Errno::ENOENT)?, files.contents(node, now)?))
+        let (is_writable, contents) = self.with(|files, now| match files.exists(node) {
+            true => Ok((files.is_writable(node), files.contents(node, now)?)),
+            false => Err(Errno::ENOENT),
         })?;
         let perm = match node {
             // The kernel would refuse to make a file without asking, and no reason could be given.
-            Node::Root => 0o775,
-            Node::Glyphs => 0o770,
-            _ => 0o440 + u16::from(access.write) * 0o220,
+            Node::Folder(Folder::Root) => 0o775,
+            Node::Folder(_) => 0o770,
+            _ if is_writable => 0o660,
+            _ => 0o440,
         };
         Ok(FileAttr {
             ino: inode::number(node),
@@ -70,11 +72,11 @@ impl Adapter {
 }
 
 fn kind(node: Node) -> FileType {
-    if node.is_folder() { FileType::Directory } else { FileType::RegularFile }
+    if matches!(node, Node::Folder(_)) { FileType::Directory } else { FileType::RegularFile }
 }
 
 fn child(parent: INodeNo, name: &OsStr) -> Option<Node> {
-    inode::node(parent)?.child(name.to_str()?)
+    inode::folder(parent)?.child(name.to_str()?)
 }
 
 fn code(errno: Errno) -> fuser::Errno {
@@ -95,9 +97,9 @@ fn later(reply: ReplyEmpty) -> Reply {
 /// Direct, so that every read and write arrives as it was made. Only a picture cares about FLUSH.
 fn open_flags(node: Node) -> FopenFlags {
     let mut flags = FopenFlags::FOPEN_DIRECT_IO;
-    flags.set(FopenFlags::FOPEN_NOFLUSH, node != Node::Image);
+    flags.set(FopenFlags::FOPEN_NOFLUSH, !node.is(PageFile::Image));
     // With a position, a second reader of one descriptor would wait for its lock, deaf to signals.
-    flags.set(FopenFlags::FOPEN_STREAM, node.has_events());
+    flags.set(FopenFlags::FOPEN_STREAM, node.events().is_some());
     flags
 }
 
@@ -120,11 +122,7 @@ impl Filesystem for Adapter {
             // It has several names, and may have been removed under another.
             Some(Node::Glyph(_)) => UNCACHED,
             // A larger font takes it away. Every font leaves a graphic display three rows.
-            Some(Node::Line(3..) | Node::Bar(3..))
-                if self.with(|files, _| files.screen().font().is_some()) =>
-            {
-                UNCACHED
-            }
+            Some(Node::Page(_, PageFile::Line(3..) | PageFile::Bar(3..))) => UNCACHED,
             _ => CACHED,
         };
         match self.attributes(node) {
@@ -192,10 +190,13 @@ impl Filesystem for Adapter {
         offset: u64,
         mut reply: ReplyDirectory,
     ) {
-        let Some(folder) = inode::node(ino) else { return reply.error(code(Errno::ENOENT)) };
+        let Some(folder) = inode::folder(ino) else { return reply.error(code(Errno::ENOENT)) };
         let children =
             self.with(|files, _| files.list(folder)).into_iter().map(|node| (node, node.name()));
-        let entries = [(folder, ".".into()), (Node::Root, "..".into())].into_iter().chain(children);
+        let entries =
+            [(Node::Folder(folder), ".".into()), (Node::Folder(Folder::Root), "..".into())]
+                .into_iter()
+                .chain(children);
         for (next, (node, name)) in (1..).zip(entries).skip(offset as usize) {
             if reply.add(inode::number(node), next, kind(node), name) {
                 break;
@@ -242,7 +243,7 @@ impl Filesystem for Adapter {
     ) {
         let created = self.with(|files, _| {
             files.create(
-                inode::node(parent).ok_or(Errno::ENOENT)?,
+                inode::folder(parent).ok_or(Errno::ENOENT)?,
                 name.to_str().ok_or(Errno::EINVAL)?,
             )
         });
@@ -276,14 +277,15 @@ impl Filesystem for Adapter {
         reply: ReplyData,
     ) {
         let (handle, size) = (Handle(handle.0), size as usize);
-        // Only the page cache reads on nobody's behalf.
-        if reader.is_none() && inode::node(ino) == Some(Node::Fb) {
-            return reply.data(&self.with(|files, _| files.read_mapped(offset, size)));
-        }
         let reply: Reply = Box::new(|outcome| match outcome {
             Ok(bytes) => reply.data(bytes),
             Err(errno) => reply.error(code(errno)),
         });
+        // Only the kernel's cache reads on nobody's behalf.
+        if let (Some(Node::Page(page, PageFile::Fb)), None) = (inode::node(ino), reader) {
+            let outcome = self.with(|files, _| files.read_mapped(page, offset, size));
+            return reply(outcome.as_deref().map_err(|&errno| errno));
+        }
         let may_wait = !OFlag::from_bits_retain(flags.0).contains(OFlag::O_NONBLOCK);
         self.with(|files, now| match files.read(handle, offset, size, now) {
             Err(Errno::EAGAIN) if may_wait => files.await_event(handle, size, id(request), reply),
@@ -327,8 +329,8 @@ impl Filesystem for Adapter {
         _: Option<LockOwner>,
         reply: ReplyWrite,
     ) {
-        let is_mapped =
-            flags.contains(WriteFlags::FUSE_WRITE_CACHE) && inode::node(ino) == Some(Node::Fb);
+        let is_mapped = flags.contains(WriteFlags::FUSE_WRITE_CACHE)
+            && inode::node(ino).is_some_and(|node| node.is(PageFile::Fb));
         let write = if is_mapped { Files::write_mapped } else { Files::write };
         match self.with(|files, now| write(files, Handle(handle.0), offset, bytes, now)) {
             Ok(count) => reply.written(count as u32),

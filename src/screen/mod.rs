@@ -1,4 +1,4 @@
-//! What a display should show, from the text and pictures written to it.
+//! One page's content, from the text and pictures written to it.
 
 pub mod animation;
 pub mod bitmap;
@@ -13,19 +13,17 @@ pub mod snapshot;
 pub mod text;
 pub mod widgets;
 
-use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::model::Module;
 use content::Content;
 use fonts::Font;
 use fonts::charset::{self, UserGlyphs};
-use fonts::glyph::Glyph;
-use frame::{Brightness, Cursor, CursorShape, Face, Frame};
+use frame::{Cursor, CursorShape, Face, Frame};
 use geometry::Geometry;
 use rotation::Rotation;
 use text::line;
-use widgets::alert::Alert;
 
 #[derive(Clone, Debug)]
 pub struct Screen {
@@ -34,16 +32,7 @@ pub struct Screen {
     /// The configuration's, which the `font` file may have overridden.
     configured_font: &'static Font,
     pub content: Content,
-    /// No content has been written yet, so the greeting stands there.
-    pub is_unwritten: bool,
-    /// It may be over.
-    pub alert: Option<Alert>,
-    /// Hides everything else.
-    pub goodbye: Option<String>,
-    glyphs: UserGlyphs,
-    pub power: bool,
     pub cursor: CursorShape,
-    pub backlight: Brightness,
 }
 
 impl Screen {
@@ -59,19 +48,8 @@ impl Screen {
                 own_glyphs: [].into(),
             }
         };
-        Self {
-            module,
-            rotation,
-            configured_font: font,
-            content: Content::new(geometry),
-            is_unwritten: true,
-            alert: None,
-            goodbye: None,
-            glyphs: UserGlyphs::new(),
-            power: true,
-            cursor: CursorShape::Off,
-            backlight: Brightness::FULL,
-        }
+        let content = Content::new(geometry);
+        Self { module, rotation, configured_font: font, content, cursor: CursorShape::Off }
     }
 
     /// None on a character display.
@@ -88,18 +66,9 @@ impl Screen {
         }
     }
 
-    pub fn glyphs(&self) -> &UserGlyphs {
-        &self.glyphs
-    }
-
-    /// None removes it. A character that was spelt out takes one cell once it has a glyph.
-    pub fn set_glyph(&mut self, character: char, glyph: Option<Glyph>, now: Instant) {
-        match glyph {
-            Some(glyph) => self.glyphs.insert(character, glyph),
-            None => self.glyphs.remove(&character),
-        };
+    /// A character that was spelt out takes one cell once the user has drawn it.
+    pub fn set_own_glyphs(&mut self, own_glyphs: Arc<[char]>, now: Instant) {
         if let Geometry::Characters { columns, rows, rom, .. } = *self.content.geometry() {
-            let own_glyphs = self.glyphs.keys().copied().collect();
             self.content.set_geometry(Geometry::Characters { columns, rows, rom, own_glyphs }, now);
         }
     }
@@ -111,51 +80,24 @@ impl Screen {
         Content::of_rows(geometry.clone(), &rows.collect::<Vec<_>>())
     }
 
-    /// The text of the alert, while it shows.
-    pub fn alert_text(&self, now: Instant) -> Option<&str> {
-        let alert = self.alert.as_ref()?;
-        alert.at(self.content.geometry(), now).map(|_| alert.text.as_str())
-    }
-
-    /// What hides the content, and until when.
-    fn cover(&self, now: Instant) -> Option<(Content, Option<Instant>)> {
-        if let Some(goodbye) = &self.goodbye {
-            return Some((self.notice(goodbye), None));
-        }
-        let (content, until) = self.alert.as_ref()?.at(self.content.geometry(), now)?;
-        Some((content, Some(until)))
-    }
-
-    /// The cover, or the content as it has moved; and when that will next change by itself.
-    pub fn visible(&self, now: Instant) -> (Cow<'_, Content>, Option<Instant>) {
-        match self.cover(now) {
-            Some((cover, until)) => (Cow::Owned(cover), until),
-            None => self.content.at(now),
-        }
-    }
-
-    /// What the glass should show now, and when that will next change by itself.
-    pub fn frame(&self, now: Instant) -> (Frame, Option<Instant>) {
-        let (content, next) = self.visible(now);
-        let face = match *content.geometry() {
+    /// How any content looks on this screen's glass.
+    pub fn face(&self, content: &Content, cursor: CursorShape, glyphs: &UserGlyphs) -> Face {
+        match *content.geometry() {
             Geometry::Dots { .. } => Face::Dots(self.rotation.bitmap(content.dots())),
             Geometry::Characters { columns, rows, rom, .. } => {
                 let text: Vec<char> = (0..rows).flat_map(|row| content.shown(row)).collect();
-                let cells = charset::encode(&text, rom, &self.glyphs);
-                let cursor = match self.cursor {
-                    _ if self.cover(now).is_some() => Cursor::default(),
+                let cells = charset::encode(&text, rom, glyphs);
+                let cursor = match cursor {
                     CursorShape::Off => Cursor::default(),
                     shape => Cursor { shape, at: content.next_cell() },
                 };
                 Face::Cells(cells.chunks(columns).map(<[_]>::to_vec).collect(), cursor)
             }
-        };
-        (Frame { face, power: self.power, backlight: self.backlight }, next.filter(|_| self.power))
+        }
     }
 
-    /// A picture of the glass, the way up that the files see it.
-    pub fn png(&self, now: Instant) -> Result<Vec<u8>, png::EncodingError> {
-        let look = self.frame(now).0.look(self.module.rom);
-        snapshot::png(&self.rotation.inverse().bitmap(&look), self.module.colours())
+    /// This alone, with none of a display's settings.
+    pub fn frame(&self, now: Instant) -> Frame {
+        self.face(&self.content.at(now).0, self.cursor, &UserGlyphs::new()).into()
     }
 }

@@ -5,6 +5,7 @@ use std::{env, fs};
 use clap::CommandFactory;
 use clap_complete::{Generator, Shell};
 use lcdfs::cli::Cli;
+use lcdfs::files::node::{PageFile, TopFile};
 
 use crate::support::Lcd;
 
@@ -27,8 +28,11 @@ fn every_key_command_and_file_is_described() {
         .filter(|command| !command.is_hide_set())
         .map(|command| command.get_name().into())
         .collect();
-    let files =
-        lcdfs::files::node::Node::SINGLE[1..].iter().map(|(_, name)| name.to_string()).collect();
+    let files = TopFile::ALL
+        .map(|(_, name)| name)
+        .into_iter()
+        .chain(PageFile::SINGLE.map(|(_, name)| name));
+    let files = files.chain(["glyphs"]).map(String::from).collect();
     let topics = [
         (
             lcdfs::config::KEYS.map(String::from).to_vec(),

@@ -20,7 +20,7 @@ use crate::cli::mosaic::Mosaic;
 use crate::config::DisplayConfig;
 use crate::daemon::Daemon;
 use crate::daemon::simulation::Simulated;
-use crate::files::node::Node;
+use crate::files::node::{EventFile, Node, TopFile};
 use crate::hal::lines::Level;
 use crate::model::{Colours, Rgb};
 use crate::screen::bitmap::Bitmap;
@@ -48,7 +48,7 @@ pub fn show(
 ) -> Result<()> {
     // Not through the mount: a process that waits on its own mount cannot be killed.
     let files = &daemon.files[0];
-    let touches = files.lock().open(Node::Touch, true, None).ok();
+    let touches = files.lock().open(Node::Top(TopFile::Events(EventFile::Touch)), true, None).ok();
     let _terminal = TakenOver::new(touches.is_some())?;
     let model = display.module.model;
     let part =

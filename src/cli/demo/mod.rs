@@ -102,7 +102,7 @@ impl Source for Observer {
 
     fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
         let files = self.files.lock();
-        *self.text.lock() = Some(files.screen().visible(now).0.into_owned());
+        *self.text.lock() = Some(files.display().visible(now).0.into_owned());
         files.frame(now)
     }
 

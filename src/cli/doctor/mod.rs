@@ -238,7 +238,7 @@ impl Examination {
             None => self.cannot_read(name),
         }
         let screen = test_screen(display.config);
-        panel.show(&screen.frame(Instant::now()).0)?;
+        panel.show(&screen.frame(Instant::now()))?;
         self.describe(name, &screen);
         Ok(())
     }

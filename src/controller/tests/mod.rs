@@ -188,7 +188,7 @@ impl Rig {
         text.lines()
             .enumerate()
             .for_each(|(row, line)| screen.content.set_line(row, line, Instant::now()));
-        screen.frame(Instant::now()).0
+        screen.frame(Instant::now())
     }
 
     /// Shows a frame and checks the glass. Returns what the module saw, and how long it took.
@@ -223,20 +223,23 @@ impl Rig {
 }
 
 /// Makes each frame from the last by a random change, small or large.
-pub struct Frames(Screen);
+pub struct Frames {
+    screen: Screen,
+    power: bool,
+}
 
 impl Frames {
     pub fn new(module: Module) -> Self {
-        Self(Screen::new(module, Rotation::None, fonts::DEFAULT))
+        Self { screen: Screen::new(module, Rotation::None, fonts::DEFAULT), power: true }
     }
 
     pub fn after(&mut self, seed: u64) -> Frame {
         let (mut random, screen, now) =
-            (fastrand::Rng::with_seed(seed), &mut self.0, Instant::now());
+            (fastrand::Rng::with_seed(seed), &mut self.screen, Instant::now());
         let (columns, rows) = screen.content.geometry().grid();
         let (width, height) = (screen.content.dots().width(), screen.content.dots().height());
         match random.u8(..10) {
-            0 => screen.power = !screen.power,
+            0 => self.power = !self.power,
             1 => screen.cursor = random.choice(CursorShape::ALL).unwrap(),
             2 if width > 0 => {
                 screen.content.set_dots(Bitmap::from_fn(width, height, |_, _| random.bool()))
@@ -256,6 +259,6 @@ impl Frames {
                 screen.content.set_line(random.usize(..rows), &line, now);
             }
         }
-        screen.frame(now).0
+        Frame { power: self.power, ..screen.frame(now) }
     }
 }

@@ -1,16 +1,23 @@
 //! A writer to `fb`.
 
 use super::{Draft, Written};
-use crate::files::change::{Change, Edit};
+use crate::display::change::Edit;
+use crate::display::page::PageId;
 use crate::files::reading as pictures;
 use crate::files::refusal::Refusal;
 use crate::screen::Screen;
 
 /// After a truncate: whole frames, one after another.
-#[derive(Default)]
 pub struct Stream {
+    page: PageId,
     partial: Vec<u8>,
     has_had_a_frame: bool,
+}
+
+impl Stream {
+    pub fn new(page: PageId) -> Self {
+        Self { page, partial: Vec::new(), has_had_a_frame: false }
+    }
 }
 
 impl Draft for Stream {
@@ -39,7 +46,7 @@ impl Draft for Stream {
         if whole > 0 {
             frame.bytes_mut().copy_from_slice(&self.partial[whole - size..whole]);
             (self.partial, self.has_had_a_frame) = (self.partial[whole..].into(), true);
-            written.finished = Some(Change::Content(Edit::Dots(frame)));
+            written.finished = Some(Edit::Dots(frame).of(self.page));
         }
         Ok(())
     }
@@ -62,7 +69,7 @@ impl Draft for Stream {
 }
 
 /// Without one: bytes at their offsets.
-pub struct Patch;
+pub struct Patch(pub PageId);
 
 impl Draft for Patch {
     fn write(
@@ -82,7 +89,7 @@ impl Draft for Patch {
             )));
         }
         let bytes = (offset as usize..).zip(bytes.iter().copied()).collect();
-        written.finished = Some(Change::Content(Edit::Patch(bytes)));
+        written.finished = Some(Edit::Patch(bytes).of(self.0));
         Ok(())
     }
 }

@@ -7,9 +7,10 @@ mod value;
 
 use encoding_rs::Encoding;
 
-use super::change::Change;
-use super::node::Node;
+use super::node::{Node, PageFile};
 use super::refusal::Refusal;
+use super::value::Act;
+use crate::display::change::Change;
 use crate::screen::Screen;
 use crate::screen::content::Author;
 use crate::screen::text::escape::Parser;
@@ -50,8 +51,7 @@ pub struct Written {
     /// It stands if the writer stops here. The next write finds it here again, unless it is shown.
     pub unfinished: Option<Change>,
     pub ends_a_line: bool,
-    /// Dots of a simulated touch panel.
-    pub taps: Vec<(usize, usize)>,
+    pub acts: Vec<Act>,
     /// Why it may not show as it was meant, although it is taken.
     pub remark: Option<&'static str>,
 }
@@ -85,13 +85,13 @@ pub fn new(
 ) -> Box<dyn Draft> {
     match (node, start) {
         // scp replaces a file without truncating it first.
-        (Node::Text, _) => Box::new(text::TextDraft::new(
-            Author { number, appends: start == Start::Appending },
-            legacy,
-        )),
-        (Node::Fb, Start::Truncating) => Box::new(frame::Stream::default()),
-        (Node::Fb, _) => Box::new(frame::Patch),
-        (Node::Image, _) => Box::new(PictureDraft::new(budget.clone())),
+        (Node::Page(page, PageFile::Text), _) => {
+            let author = Author { number, appends: start == Start::Appending };
+            Box::new(text::TextDraft::new(page, author, legacy))
+        }
+        (Node::Page(page, PageFile::Fb), Start::Truncating) => Box::new(frame::Stream::new(page)),
+        (Node::Page(page, PageFile::Fb), _) => Box::new(frame::Patch(page)),
+        (Node::Page(_, PageFile::Image), _) => Box::new(PictureDraft::new(budget.clone())),
         _ => Box::new(value::ValueDraft::new(node, legacy)),
     }
 }

@@ -3,24 +3,26 @@
 use encoding_rs::Encoding;
 
 use super::{Draft, Written};
-use crate::files::change::{Change, Edit};
+use crate::display::change::{Change, Edit, PageChange};
+use crate::display::page::PageId;
 use crate::files::refusal::Refusal;
 use crate::screen::Screen;
 use crate::screen::content::Author;
 use crate::screen::text::escape::{Action, Parser};
 
 pub struct TextDraft {
+    page: PageId,
     author: Author,
     parser: Parser,
 }
 
 impl TextDraft {
-    pub fn new(author: Author, legacy: Option<&'static Encoding>) -> Self {
-        Self { author, parser: Parser::new(legacy) }
+    pub fn new(page: PageId, author: Author, legacy: Option<&'static Encoding>) -> Self {
+        Self { page, author, parser: Parser::new(legacy) }
     }
 
     fn change(&self, actions: Vec<Action>) -> Option<Change> {
-        Some(Change::Content(Edit::Text(self.author, actions)))
+        Some(Edit::Text(self.author, actions).of(self.page))
     }
 }
 
@@ -43,7 +45,7 @@ impl Draft for TextDraft {
         written: &mut Written,
     ) -> Result<(), Refusal> {
         let mut actions = match written.unfinished.take() {
-            Some(Change::Content(Edit::Text(_, half_a_line))) => half_a_line,
+            Some(Change::Page(_, PageChange::Content(Edit::Text(_, half_a_line)))) => half_a_line,
             _ => Vec::new(),
         };
         let (start, mut end_of_lines) = (actions.len(), 0);

@@ -92,7 +92,7 @@ impl Value {
     fn finish(&mut self, screen: &Screen, written: &mut Written) -> Result<(), Refusal> {
         match self.parse(screen).map_err(|invalid| Refusal::invalid(invalid.reason))? {
             Some(Meaning::Change(change)) => written.finished = Some(change),
-            Some(Meaning::Tap(dot)) => written.taps.push(dot),
+            Some(Meaning::Act(act)) => written.acts.push(act),
             None => {}
         }
         self.has_been_valid = true;
@@ -110,8 +110,7 @@ impl Value {
         }
         match self.parse(screen) {
             Ok(Some(Meaning::Change(change))) => written.unfinished = Some(change),
-            // Unlike the others, a tap cannot be put right by the rest of its line.
-            Ok(Some(Meaning::Tap(_)) | None) | Err(Invalid { is_unfinished: true, .. }) => {}
+            Ok(Some(Meaning::Act(_)) | None) | Err(Invalid { is_unfinished: true, .. }) => {}
             Err(invalid) => return Err(self.spoil(Refusal::invalid(invalid.reason))),
         }
         Ok(())

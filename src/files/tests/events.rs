@@ -86,5 +86,8 @@ fn a_failing_converter_shows_in_status_and_leaves_the_display_working() {
         (desk.sync(desk.reader("text")).try_recv(), desk.error()),
         (Ok(Ok(vec![])), "touch: no answer".into())
     );
-    assert_eq!(desk.files.lock().open(Node::Touch, false, Some(Start::Plain)), Err(Errno::EACCES));
+    assert_eq!(
+        desk.files.lock().open(Desk::node("touch"), false, Some(Start::Plain)),
+        Err(Errno::EACCES)
+    );
 }

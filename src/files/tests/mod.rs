@@ -8,10 +8,11 @@ mod values;
 
 use std::io;
 use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
 
 use nix::errno::Errno;
 
-use super::node::Node;
+use super::node::{Folder, Node};
 use super::*;
 use crate::model::Model;
 use crate::screen::fonts;
@@ -37,17 +38,22 @@ impl Desk {
     fn with(model: &str, rotation: Rotation, setup: Setup) -> Self {
         let screen = Screen::new(Model::find(model).unwrap().into(), rotation, fonts::DEFAULT);
         let setup = Setup {
-            alert_time: Duration::from_secs(5),
             has_backlight: true,
             has_touch: screen.font().is_some(),
             has_buttons: true,
             ..setup
         };
-        Self { files: Files::new(setup, screen, None), now: Instant::now() }
+        Self {
+            files: Files::new(setup, Display::new(State::new(screen, Duration::from_secs(5)))),
+            now: Instant::now(),
+        }
     }
 
     fn node(path: &str) -> Node {
-        path.split('/').fold(Node::Root, |folder, name| folder.child(name).unwrap())
+        path.split('/').fold(Node::Folder(Folder::Root), |node, name| match node {
+            Node::Folder(folder) => folder.child(name).unwrap(),
+            _ => panic!("{path}"),
+        })
     }
 
     fn open(&self, path: &str, start: Start) -> Handle {
@@ -56,7 +62,7 @@ impl Desk {
             .or_else(|_| {
                 self.files
                     .lock()
-                    .create(Node::Glyphs, &path["glyphs/".len()..])
+                    .create(Folder::Glyphs, &path["glyphs/".len()..])
                     .map(|(_, handle)| handle)
             })
             .unwrap()
@@ -102,7 +108,7 @@ impl Desk {
 
     /// The rows that the glass should show, joined by `|`.
     fn glass(&self) -> String {
-        self.files.lock().screen().visible(self.now).0.text().lines().collect::<Vec<_>>().join("|")
+        self.files.lock().display().visible(self.now).0.text().lines().collect::<Vec<_>>().join("|")
     }
 
     fn error(&self) -> String {

@@ -117,7 +117,7 @@ fn a_lasting_writer_goes_on_in_a_new_font() {
 fn a_change_through_mmap_touches_no_other_byte() {
     let desk = Desk::new("agm12864a");
     let mapping = desk.open("fb", Start::Plain);
-    let mut page = desk.files.lock().read_mapped(0, 4096);
+    let mut page = desk.files.lock().read_mapped(PageId::MAIN, 0, 4096).unwrap();
     desk.put("line1", "later").unwrap();
     let mut wanted = desk.bytes("fb");
     (page[1000], wanted[1000]) = (7, 7);

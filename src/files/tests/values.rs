@@ -10,7 +10,7 @@ fn a_display_has_only_the_files_that_it_can_serve() {
         Desk::new(model)
             .files
             .lock()
-            .list(Node::Root)
+            .list(Folder::Root)
             .into_iter()
             .map(Node::name)
             .collect::<Vec<_>>()
@@ -18,14 +18,13 @@ fn a_display_has_only_the_files_that_it_can_serve() {
     };
     assert_eq!(
         names("wh0802a-ct"),
-        "line1 line2 bar1 bar2 text screen.png glyphs big alert \
-         backlight power cursor buttons status"
+        "line1 line2 bar1 bar2 text big cursor screen.png alert backlight power status buttons glyphs"
     );
     assert!(names("agm12864a").ends_with(
-        "bar6 text fb image screen.png big alert backlight power font \
-         touch touch_raw calibration buttons status"
+        "bar6 text fb image big font screen.png alert backlight power calibration status touch \
+         touch_raw buttons"
     ));
-    assert_eq!(["line0", "line01", "line+1"].map(|name| Node::Root.child(name)), [None; 3]);
+    assert_eq!(["line0", "line01", "line+1"].map(|name| Folder::Root.child(name)), [None; 3]);
 }
 
 #[test]
@@ -105,7 +104,7 @@ fn a_file_that_the_display_lacks_is_explained() {
         ("calibration", "calibration: this display's configuration has no `touch`"),
     ];
     for (name, reason) in cases {
-        assert_eq!(desk.files.lock().create(Node::Root, name), Err(Errno::EACCES));
+        assert_eq!(desk.files.lock().create(Folder::Root, name), Err(Errno::EACCES));
         assert_eq!(desk.error(), reason);
     }
 }
@@ -113,7 +112,7 @@ fn a_file_that_the_display_lacks_is_explained() {
 #[test]
 fn a_character_of_several_cells_reads_back_as_it_was_written() {
     let desk = Desk::new("hd44780");
-    let shown = |row| String::from_iter(desk.files.lock().screen().content.shown(row));
+    let shown = |row| String::from_iter(desk.files.lock().display().visible(desk.now).0.shown(row));
     desk.put("text", "バス 25℃ 한글 ok\n").unwrap();
     assert_eq!([shown(0), shown(1)], ["ﾊﾞス 25°C hangeul", "ok              "]);
     assert_eq!(desk.glass(), "バス 25℃ 한글|ok");
@@ -131,8 +130,8 @@ fn an_unfinished_value_is_dropped_and_reported() {
         assert!(desk.error().starts_with(path), "{}", desk.error());
     }
     assert_eq!(
-        (desk.cat("power"), desk.files.lock().access(Node::Glyph('A'))),
-        ("on\n".into(), None)
+        (desk.cat("power"), desk.files.lock().exists(Node::Glyph('A'))),
+        ("on\n".into(), false)
     );
 }
 
@@ -207,15 +206,16 @@ fn a_glyph_has_a_name_that_can_be_listed_and_there_are_at_most_256() {
     for name in ["U+002F", "e\u{301}", "A\u{fe0f}"] {
         desk.put(&format!("glyphs/{name}"), ARROW).unwrap();
     }
-    let names: Vec<_> = desk.files.lock().list(Node::Glyphs).into_iter().map(Node::name).collect();
+    let names: Vec<_> =
+        desk.files.lock().list(Folder::Glyphs).into_iter().map(Node::name).collect();
     assert_eq!((names.join(" "), desk.cat("glyphs/A")), ("U+002F A é".into(), ARROW.into()));
     for name in ["AB", "U+000A", "U+D800"] {
-        assert_eq!(desk.files.lock().create(Node::Glyphs, name), Err(Errno::EINVAL));
+        assert_eq!(desk.files.lock().create(Folder::Glyphs, name), Err(Errno::EINVAL));
     }
     (0x4e00..0x4e00 + 253).for_each(|code| desk.put(&format!("glyphs/U+{code:X}"), ARROW).unwrap());
-    assert_eq!(desk.files.lock().create(Node::Glyphs, "B"), Err(Errno::ENOSPC));
+    assert_eq!(desk.files.lock().create(Folder::Glyphs, "B"), Err(Errno::ENOSPC));
     desk.files.lock().remove(Node::Glyph('A'), desk.now).unwrap();
-    assert!(desk.files.lock().create(Node::Glyphs, "B").is_ok());
+    assert!(desk.files.lock().create(Folder::Glyphs, "B").is_ok());
 }
 
 #[test]
@@ -227,14 +227,14 @@ fn the_number_of_lines_follows_the_font_and_the_text_is_kept() {
     assert_eq!(desk.write(sixth, "gone"), Err(Errno::ENOENT));
     desk.close(sixth).unwrap();
     assert_eq!([desk.cat("font"), desk.glass()], ["10x20\n", "one|two|"]);
-    assert_eq!(desk.files.lock().access(Node::Line(3)), None);
+    assert!(!desk.files.lock().exists(Desk::node("line4")));
 }
 
 #[test]
 fn the_open_file_limit_holds() {
     let desk = Desk::new("wh0802a-ct");
     let handles: Vec<_> = (0..1024).map(|_| desk.reader("text")).collect();
-    assert_eq!(desk.files.lock().open(Node::Text, true, None), Err(Errno::ENFILE));
+    assert_eq!(desk.files.lock().open(Desk::node("text"), true, None), Err(Errno::ENFILE));
     desk.close(handles[0]).unwrap();
     assert_eq!(desk.put("line1", "room"), Ok(()));
 }

@@ -6,12 +6,16 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use super::Handle;
-use super::change::{Change, State};
+use super::change::{Change, Edit};
+use super::page::PageId;
+use super::state::State;
 
 /// Past either limit, the oldest write can be hidden no longer.
 const MAX_ENTRIES: usize = 512;
 const MAX_WEIGHT: usize = 256 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WriterId(pub u64);
 
 pub struct Journal {
     /// With every write that is shown.
@@ -24,7 +28,7 @@ pub struct Journal {
 
 struct Entry {
     /// None for a change that is not a write to a file.
-    writer: Option<Handle>,
+    writer: Option<WriterId>,
     /// None keeps the place of a picture that has not been decoded yet.
     change: Option<Change>,
     stage: Stage,
@@ -43,7 +47,7 @@ impl Entry {
         matches!(self.stage, Stage::Shown(_))
     }
 
-    fn is_hidden_by(&self, writer: Handle) -> bool {
+    fn is_hidden_by(&self, writer: WriterId) -> bool {
         self.writer == Some(writer) && !self.is_shown()
     }
 
@@ -53,25 +57,29 @@ impl Entry {
         }
     }
 
-    fn replaces_the_text(&self) -> bool {
-        self.change.as_ref().and_then(Change::author).is_some_and(|author| !author.appends)
+    /// The page whose text it replaces, if any.
+    fn replaced_text(&self) -> Option<PageId> {
+        match self.change.as_ref()?.edit()? {
+            (page, Edit::Text(author, _)) if !author.appends => Some(page),
+            _ => None,
+        }
     }
 }
 
 impl Journal {
-    pub fn new(state: State) -> Self {
+    pub(super) fn new(state: State) -> Self {
         Self { state, entries: VecDeque::new(), base: None }
     }
 
-    pub fn state(&self) -> &State {
+    pub(super) fn state(&self) -> &State {
         &self.state
     }
 
     /// Adds a hidden write.
-    pub fn push(&mut self, writer: Handle, change: Option<Change>, stage: Stage) {
+    pub fn push(&mut self, writer: WriterId, change: Option<Change>, stage: Stage) {
         let mut entry = Entry { writer: Some(writer), change, stage };
-        if entry.replaces_the_text() {
-            self.keep_the_screen_whole(writer);
+        if let Some(page) = entry.replaced_text() {
+            self.keep_the_screen_whole(writer, page);
         }
         let last = self.entries.back_mut().filter(|last| last.writer == Some(writer));
         let last = last.filter(|last| last.stage == Stage::Finished && stage == Stage::Finished);
@@ -85,21 +93,21 @@ impl Journal {
     }
 
     /// Takes out a writer's unfinished write.
-    pub fn retract(&mut self, writer: Handle) -> Option<Change> {
+    pub fn retract(&mut self, writer: WriterId) -> Option<Change> {
         let entry = self.entries.remove(self.unfinished(writer)?)?;
         self.forget_the_past();
         entry.change
     }
 
     /// Leaves a writer's unfinished write where it is, for good.
-    pub fn finish(&mut self, writer: Handle) {
+    pub fn finish(&mut self, writer: WriterId) {
         if let Some(index) = self.unfinished(writer) {
             self.entries[index].stage = Stage::Finished;
         }
     }
 
     /// Shows a writer's finished writes. Returns whether there were any.
-    pub fn show(&mut self, writer: Handle, now: Instant) -> bool {
+    pub(super) fn show(&mut self, writer: WriterId, now: Instant) -> bool {
         let is_ready = |entry: &Entry| {
             entry.writer == Some(writer) && entry.stage == Stage::Finished && entry.change.is_some()
         };
@@ -107,7 +115,7 @@ impl Journal {
     }
 
     /// Shows a change that comes after every write so far.
-    pub fn apply(&mut self, change: Change, now: Instant) {
+    pub(super) fn apply(&mut self, change: Change, now: Instant) {
         self.entries.push_back(Entry {
             writer: None,
             change: Some(change),
@@ -117,7 +125,7 @@ impl Journal {
     }
 
     /// Puts a decoded picture, or nothing, in the place that was kept for it.
-    pub fn fill(&mut self, writer: Handle, picture: Option<Change>) {
+    pub fn fill(&mut self, writer: WriterId, picture: Option<Change>) {
         let is_kept = |entry: &Entry| {
             entry.writer == Some(writer) && entry.stage == Stage::Finished && entry.change.is_none()
         };
@@ -132,7 +140,7 @@ impl Journal {
     }
 
     /// The writer whose writes must be shown now, so that no more need be kept.
-    pub fn overdue(&mut self) -> Option<Handle> {
+    pub fn overdue(&mut self) -> Option<WriterId> {
         loop {
             let changes = self.entries.iter().filter_map(|entry| entry.change.as_ref());
             let weight: usize = changes.map(Change::weight).sum();
@@ -147,17 +155,19 @@ impl Journal {
         }
     }
 
-    fn unfinished(&self, writer: Handle) -> Option<usize> {
+    fn unfinished(&self, writer: WriterId) -> Option<usize> {
         let is_it =
             |entry: &Entry| entry.writer == Some(writer) && entry.stage == Stage::Unfinished;
         self.entries.iter().rposition(is_it)
     }
 
     /// Two screens of `text` do not mix. The one that was written to last is the later, whole.
-    fn keep_the_screen_whole(&mut self, writer: Handle) {
+    fn keep_the_screen_whole(&mut self, writer: WriterId, page: PageId) {
         let mut since_its_start =
             self.entries.iter().skip_while(|entry| !entry.is_hidden_by(writer));
-        if since_its_start.any(|entry| entry.writer != Some(writer) && entry.replaces_the_text()) {
+        if since_its_start
+            .any(|entry| entry.writer != Some(writer) && entry.replaced_text() == Some(page))
+        {
             self.entries.make_contiguous().sort_by_key(|entry| entry.is_hidden_by(writer));
             self.forget_the_past();
         }
@@ -194,7 +204,7 @@ impl Journal {
         for (earlier, entry) in self.entries.range(..index).enumerate().rev() {
             match &entry.change {
                 // Where text lands depends on all that came before it.
-                Some(other) if other.author().is_some() => return,
+                Some(other) if matches!(other.edit(), Some((_, Edit::Text(..)))) => return,
                 Some(other) if entry.is_shown() && change.overwrites(other) => {
                     self.entries.remove(earlier);
                     return;

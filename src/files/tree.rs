@@ -1,0 +1,101 @@
+//! Which files a display has, and which of them can be written.
+
+use super::Files;
+use super::node::{EventFile, Folder, Node, PageFile, TopFile};
+use crate::display::page::PageId;
+
+impl Files {
+    pub fn exists(&self, node: Node) -> bool {
+        self.why_missing(node).is_none()
+    }
+
+    /// None if the display has this file.
+    pub(super) fn why_missing(&self, node: Node) -> Option<String> {
+        let Some(screen) = self.screen(node) else {
+            return Some("its page has been removed".into());
+        };
+        let (is_graphic, rows) = (screen.font().is_some(), screen.content.rows());
+        let unless = |exists: bool, why: &str| (!exists).then(|| why.to_owned());
+        let needs =
+            |has_it, key| unless(has_it, &format!("this display's configuration has no `{key}`"));
+        let events = |file| match file {
+            EventFile::Touch | EventFile::TouchRaw => needs(self.setup.has_touch, "touch"),
+            EventFile::Buttons => needs(self.setup.has_buttons, "buttons"),
+        };
+        match node {
+            Node::Page(_, PageFile::Line(row) | PageFile::Bar(row)) if row < rows => None,
+            Node::Page(_, PageFile::Line(_) | PageFile::Bar(_)) if is_graphic => Some(format!(
+                "this display has only {rows} rows in its font; choose a smaller `font`"
+            )),
+            Node::Page(_, PageFile::Line(_) | PageFile::Bar(_)) => {
+                Some(format!("this display has only {rows} row(s)"))
+            }
+            Node::Page(_, PageFile::Fb | PageFile::Image | PageFile::Font) => {
+                unless(is_graphic, "only a graphic display has this file")
+            }
+            Node::Page(_, PageFile::Cursor) | Node::Folder(Folder::Glyphs) => {
+                unless(!is_graphic, "only a character display has this file")
+            }
+            Node::Glyph(character) => {
+                let is_being_made =
+                    || self.open.values().any(|file| file.node == node && file.writer.is_some());
+                unless(
+                    self.state().glyphs.contains_key(&character) || is_being_made(),
+                    "there is no such glyph",
+                )
+            }
+            Node::Top(TopFile::Backlight) => needs(self.setup.has_backlight, "backlight"),
+            Node::Top(TopFile::Calibration) => events(EventFile::Touch),
+            Node::Top(TopFile::Events(file)) => events(file),
+            Node::Page(_, PageFile::Text | PageFile::Big)
+            | Node::Top(TopFile::Png | TopFile::Alert | TopFile::Power | TopFile::Status)
+            | Node::Folder(Folder::Root) => None,
+        }
+    }
+
+    pub fn is_writable(&self, node: Node) -> bool {
+        use PageFile::{Bar, Big, Cursor, Fb, Font, Image, Line, Text};
+        match node {
+            Node::Page(_, Line(_) | Bar(_) | Text | Fb | Image | Big | Cursor | Font)
+            | Node::Top(
+                TopFile::Alert | TopFile::Backlight | TopFile::Power | TopFile::Calibration,
+            )
+            | Node::Glyph(_) => true,
+            Node::Top(TopFile::Events(EventFile::Touch)) => self.setup.finger.is_some(),
+            Node::Top(TopFile::Events(EventFile::TouchRaw | EventFile::Buttons))
+            | Node::Top(TopFile::Png | TopFile::Status)
+            | Node::Folder(_) => false,
+        }
+    }
+
+    pub fn list(&self, folder: Folder) -> Vec<Node> {
+        let mut nodes: Vec<Node> = match folder {
+            Folder::Root => {
+                let own = TopFile::ALL.map(|(file, _)| Node::Top(file));
+                self.files_of(PageId::MAIN)
+                    .chain(own)
+                    .chain([Node::Folder(Folder::Glyphs)])
+                    .collect()
+            }
+            Folder::Glyphs => self.state().glyphs.keys().copied().map(Node::Glyph).collect(),
+        };
+        nodes.retain(|&node| self.exists(node));
+        nodes
+    }
+
+    fn files_of(&self, page: PageId) -> impl Iterator<Item = Node> {
+        let rows = 0..self.state().page(page).map_or(0, |page| page.screen.content.rows());
+        let of_rows = rows.clone().map(PageFile::Line).chain(rows.map(PageFile::Bar));
+        of_rows
+            .chain(PageFile::SINGLE.map(|(file, _)| file))
+            .map(move |file| Node::Page(page, file))
+    }
+
+    /// From the top.
+    pub(super) fn path(&self, node: Node) -> String {
+        match node {
+            Node::Glyph(_) => format!("glyphs/{}", node.name()),
+            Node::Folder(_) | Node::Top(_) | Node::Page(..) => node.name(),
+        }
+    }
+}
