@@ -1,0 +1,244 @@
+//! A large progressive JPEG at an eighth of its size, from its first scans alone.
+//!
+//! A full decoder keeps every coefficient until the last scan: 150 MB for 50 megapixels. But the
+//! first scans give the mean of each block of 8x8 pixels, and the glass can show no more than
+//! that.
+
+use super::jpeg::{self, Segment, Segments};
+use super::{Fault, Size, array};
+
+const BAD_HEADER: Fault = Fault::Broken("the JPEG has a bad table or header");
+const BAD_SCAN: Fault = Fault::Broken("the JPEG has a bad scan");
+
+/// One colour channel. Its sampling factors say how many blocks it has in each unit of a scan.
+struct Component {
+    id: u8,
+    across: usize,
+    down: usize,
+    quantisation_table: usize,
+    /// One for each block, in rows of whole units.
+    means: Vec<u8>,
+}
+
+#[derive(Default)]
+struct Decoder<'a> {
+    width: usize,
+    height: usize,
+    components: Vec<Component>,
+    /// The first entry of each quantisation table.
+    steps: [i32; 4],
+    codes: [Option<Code<'a>>; 4],
+    restart_interval: usize,
+    adobe_transform: Option<u8>,
+}
+
+/// The size, and a grey for each pixel.
+pub fn eighth(file: &[u8], full: Size) -> Result<(Size, Vec<u8>), Fault> {
+    let (width, height) = (full.width as usize, full.height as usize);
+    let mut decoder = Decoder { width, height, ..Decoder::default() };
+    let mut segments = Segments::new(file);
+    loop {
+        let Segment { marker, body } = segments.next()?;
+        match marker {
+            jpeg::PROGRESSIVE_FRAME => decoder.read_frame(body).ok_or(BAD_HEADER)?,
+            jpeg::QUANTISATION_TABLES => decoder.read_steps(body).ok_or(BAD_HEADER)?,
+            jpeg::HUFFMAN_TABLES => decoder.read_codes(body).ok_or(BAD_HEADER)?,
+            jpeg::RESTART_INTERVAL => {
+                decoder.restart_interval =
+                    u16::from_be_bytes(array(body, 0).or(Err(BAD_HEADER))?).into();
+            }
+            jpeg::ADOBE if body.starts_with(b"Adobe") => {
+                decoder.adobe_transform = body.get(11).copied();
+            }
+            jpeg::START_OF_SCAN => {
+                decoder.read_scan(body, segments.scan_data()?).ok_or(BAD_SCAN)?
+            }
+            jpeg::END => break,
+            _ => {}
+        }
+    }
+    let size = Size { width: full.width.div_ceil(8), height: full.height.div_ceil(8) };
+    Ok((size, decoder.greys().ok_or(BAD_SCAN)?))
+}
+
+impl<'a> Decoder<'a> {
+    fn read_frame(&mut self, body: &[u8]) -> Option<()> {
+        for fields in body.get(6..)?.chunks_exact(3).take(4) {
+            let (across, down) = (usize::from(fields[1] >> 4), usize::from(fields[1] & 15));
+            if !(1..=4).contains(&across) || !(1..=4).contains(&down) {
+                return None;
+            }
+            let (id, quantisation_table) = (fields[0], usize::from(fields[2]));
+            self.components.push(Component { id, across, down, quantisation_table, means: vec![] });
+        }
+        Some(())
+    }
+
+    fn read_steps(&mut self, mut body: &[u8]) -> Option<()> {
+        while let [kind, first, second, ..] = *body {
+            let (step, length) =
+                if kind < 16 { ([0, first], 1 + 64) } else { ([first, second], 1 + 128) };
+            *self.steps.get_mut(usize::from(kind & 15))? = u16::from_be_bytes(step).into();
+            body = body.get(length..)?;
+        }
+        Some(())
+    }
+
+    fn read_codes(&mut self, mut body: &'a [u8]) -> Option<()> {
+        while let [kind, rest @ ..] = body {
+            let (counts, rest) = rest.split_at_checked(16)?;
+            let (values, rest) = rest.split_at_checked(counts.iter().map(|n| *n as usize).sum())?;
+            // The tables for finer detail are numbered from 16.
+            if let Some(code) = self.codes.get_mut(usize::from(*kind)) {
+                *code = Some(Code { counts, values });
+            }
+            body = rest;
+        }
+        Some(())
+    }
+
+    /// Blocks across and down in a unit of the component that has most.
+    fn unit(&self) -> (usize, usize) {
+        self.components.iter().fold((1, 1), |(x, y), one| (x.max(one.across), y.max(one.down)))
+    }
+
+    fn read_scan(&mut self, header: &[u8], data: &[u8]) -> Option<()> {
+        let [_, selectors @ .., first_coefficient, _, approximation] = header else { return None };
+        let (is_refinement, shift) = (approximation >> 4 != 0, approximation & 15);
+        if *first_coefficient != 0 || is_refinement {
+            return Some(());
+        }
+        let (unit_across, unit_down) = self.unit();
+        let units_across = self.width.div_ceil(8 * unit_across);
+        let units_down = self.height.div_ceil(8 * unit_down);
+        let mut members = Vec::new();
+        for selector in selectors.chunks_exact(2) {
+            let index = self.components.iter().position(|one| one.id == selector[0])?;
+            let component = &mut self.components[index];
+            if !component.means.is_empty() {
+                return None;
+            }
+            component.means =
+                vec![0; units_across * component.across * units_down * component.down];
+            members.push((index, (*self.codes.get(usize::from(selector[1] >> 4))?)?));
+        }
+        // A component that has a scan to itself comes block by block.
+        let is_alone = members.len() == 1;
+        let (columns, rows) = if is_alone {
+            let Component { across, down, .. } = self.components[members[0].0];
+            let columns = (self.width * across).div_ceil(8 * unit_across);
+            (columns, (self.height * down).div_ceil(8 * unit_down))
+        } else {
+            (units_across, units_down)
+        };
+
+        let mut bits = Bits { data, byte: 0, left: 0 };
+        let mut levels = [0i64; 4];
+        for unit in 0..columns * rows {
+            if self.restart_interval > 0 && unit > 0 && unit % self.restart_interval == 0 {
+                bits.restart()?;
+                levels = [0; 4];
+            }
+            for &(index, code) in &members {
+                let one = &mut self.components[index];
+                let step = i64::from(*self.steps.get(one.quantisation_table)?);
+                let (across, down) = if is_alone { (1, 1) } else { (one.across, one.down) };
+                for block in 0..across * down {
+                    levels[index] += bits.difference(code)?;
+                    let x = unit % columns * across + block % across;
+                    let y = unit / columns * down + block / across;
+                    let mean = (levels[index].clamp(-2048, 2048) << shift) * step / 8 + 128;
+                    one.means[y * units_across * one.across + x] = mean.clamp(0, 255) as u8;
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn greys(&self) -> Option<Vec<u8>> {
+        let (unit_across, unit_down) = self.unit();
+        let units_across = self.width.div_ceil(8 * unit_across);
+        let ids: Vec<u8> = self.components.iter().map(|one| one.id).collect();
+        // Otherwise the first component is the brightness.
+        let has_primaries = ids == b"RGB"
+            || self.adobe_transform == Some(0)
+            || (ids.len() == 4 && self.adobe_transform.is_none());
+        let mut greys = Vec::new();
+        for y in 0..self.height.div_ceil(8) {
+            for x in 0..self.width.div_ceil(8) {
+                let mean = |index: usize| {
+                    let one = self.components.get(index)?;
+                    let (x, y) = (x * one.across / unit_across, y * one.down / unit_down);
+                    one.means.get(y * units_across * one.across + x).copied().map(u32::from)
+                };
+                let mixed = || Some((2 * mean(0)? + 7 * mean(1)? + mean(2)?) / 10);
+                // Inks are stored inverted, 255 for none. YCCK inverts the first three again.
+                greys.push(match (ids.len(), has_primaries) {
+                    (3, true) => mixed()?,
+                    (4, true) => mixed()? * mean(3)? / 255,
+                    (4, false) => (255 - mean(0)?) * mean(3)? / 255,
+                    _ => mean(0)?,
+                } as u8);
+            }
+        }
+        Some(greys)
+    }
+}
+
+/// A Huffman code: how many words it has of each length, and their values in order.
+#[derive(Clone, Copy)]
+struct Code<'a> {
+    counts: &'a [u8],
+    values: &'a [u8],
+}
+
+struct Bits<'a> {
+    data: &'a [u8],
+    byte: u8,
+    left: u8,
+}
+
+impl Bits<'_> {
+    fn next(&mut self) -> Option<usize> {
+        if self.left == 0 {
+            (self.byte, self.data) = match self.data {
+                [0xff, 0, rest @ ..] => (0xff, rest),
+                [] | [0xff, ..] => return None,
+                [byte, rest @ ..] => (*byte, rest),
+            };
+            self.left = 8;
+        }
+        self.left -= 1;
+        Some(usize::from(self.byte >> self.left & 1))
+    }
+
+    fn restart(&mut self) -> Option<()> {
+        let marker = self.data.windows(2).position(|pair| matches!(pair, [0xff, 0xd0..=0xd7]))?;
+        (self.data, self.left) = (&self.data[marker + 2..], 0);
+        Some(())
+    }
+
+    fn value(&mut self, code: Code) -> Option<u8> {
+        // `rank` is the word's place among those of its length that no shorter word begins.
+        let (mut rank, mut shorter) = (0, 0);
+        for count in code.counts.iter().copied().map(usize::from) {
+            rank = rank * 2 + self.next()?;
+            if rank < count {
+                return code.values.get(shorter + rank).copied();
+            }
+            (rank, shorter) = (rank - count, shorter + count);
+        }
+        None
+    }
+
+    /// From the block before: a coded length, then so many bits.
+    fn difference(&mut self, code: Code) -> Option<i64> {
+        let length = self.value(code).filter(|length| *length < 16)?;
+        let mut number = 0;
+        for _ in 0..length {
+            number = number * 2 + self.next()? as i64;
+        }
+        let is_negative = number * 2 < 1 << length;
+        Some(if is_negative { number + 1 - (1 << length) } else { number })
+    }
+}

@@ -1,0 +1,88 @@
+//! Telling a file's format from its first bytes.
+
+use super::{Format, find};
+use crate::screen::pictures::{PictureError, SIGNATURE_LENGTH};
+
+impl Format {
+    /// Stricter than decoders are, so that a raw frame is not taken for a picture.
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        let start = &bytes[..bytes.len().min(SIGNATURE_LENGTH)];
+        let is_text = || {
+            let is_legible = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+            start.len() == SIGNATURE_LENGTH && start.iter().all(is_legible)
+        };
+        Some(match start {
+            [0x89, b'P', b'N', b'G', b'\r', b'\n', 0x1a, b'\n', ..] => Self::Png,
+            [0xff, 0xd8, 0xff, 0xc0..=0xcf | 0xdb | 0xdd | 0xe0..=0xef | 0xfe, ..] => Self::Jpeg,
+            [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Self::Gif,
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::WebP,
+            [b'B', b'M', .., 12..=124, 0, 0, 0] if start.len() == 18 => Self::Bmp,
+            [b'P', b'1'..=b'6', b' ' | b'\t' | b'\r' | b'\n', next, ..]
+                if b"#0123456789 \t\r\n".contains(next) =>
+            {
+                Self::Netpbm
+            }
+            [b'#', b'd', b'e', b'f', b'i', b'n', b'e', b' ' | b'\t', ..] if is_text() => Self::Xbm,
+            [b'/', b'*', b' ', ..] if is_text() && !start.starts_with(b"/* XPM") => Self::Xbm,
+            _ => return None,
+        })
+    }
+}
+
+/// A quick first test, for a search through megabytes.
+pub fn may_start_with(byte: u8) -> bool {
+    matches!(byte, 0x89 | 0xff | b'G' | b'R' | b'B' | b'P' | b'#')
+}
+
+/// Whether more bytes could make a signature of these.
+pub fn may_become_a_start(bytes: &[u8]) -> bool {
+    const EXAMPLES: [&[u8; SIGNATURE_LENGTH]; 8] = [
+        b"\x89PNG\r\n\x1a\n..........",
+        b"\xff\xd8\xff\xe0..............",
+        b"GIF89a............",
+        b"RIFF....WEBP......",
+        b"BM............\x28\0\0\0",
+        b"P1 1..............",
+        b"#define ..........",
+        b"/* ...............",
+    ];
+    let completed = |example: &&[u8; SIGNATURE_LENGTH]| [bytes, &example[bytes.len()..]].concat();
+    bytes.len() < SIGNATURE_LENGTH
+        && EXAMPLES.iter().map(completed).any(|start| Format::of(&start).is_some())
+}
+
+/// Names a format that people have and we do not read.
+pub fn foreign(bytes: &[u8]) -> Option<PictureError> {
+    const SIGNATURES: [(&[u8], &str); 20] = [
+        (b"II*\0", "TIFF"),
+        (b"MM\0*", "TIFF"),
+        (b"II+\0", "TIFF"),
+        (b"%PDF", "PDF"),
+        (b"%!", "PostScript"),
+        (b"\xc5\xd0\xd3\xc6", "PostScript"),
+        (b"\0\0\x01\0", "ICO"),
+        (b"\xff\x0a", "JPEG XL"),
+        (b"\0\0\0\x0cJXL ", "JPEG XL"),
+        (b"\0\0\0\x0cjP  ", "JPEG 2000"),
+        (b"\xff\x4f\xff\x51", "JPEG 2000"),
+        (b"\xff\xd8\xff\xf7", "JPEG-LS"),
+        (b"8BPS", "PSD"),
+        (b"gimp xcf", "XCF"),
+        (b"P7\n", "PAM"),
+        (b"/* XPM", "XPM"),
+        (b"qoif", "QOI"),
+        (b"\x1a\x45\xdf\xa3", "video"),
+        (b"\0\0\x01\xba", "video"),
+        (b"FLV\x01", "video"),
+    ];
+    let start = &bytes[..bytes.len().min(1024)];
+    let is_markup = start.starts_with(b"<") || start.starts_with(b"\xef\xbb\xbf<");
+    let name = match (start.get(4..8), start.get(8..12)) {
+        (Some(b"ftyp"), Some(b"avif" | b"avis")) => "AVIF",
+        (Some(b"ftyp"), Some(b"heic" | b"heix" | b"hevc" | b"mif1" | b"msf1")) => "HEIC",
+        (Some(b"ftyp"), _) | (_, Some(b"AVI ")) => "video",
+        _ if is_markup && find(start, b"svg").is_some() => "SVG",
+        _ => SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature))?.1,
+    };
+    Some(PictureError::Unsupported(name))
+}

@@ -1,0 +1,78 @@
+//! WebP, lossy and lossless: a RIFF file of stated length. Of an animation, the first frame shows.
+
+use std::io::Cursor;
+
+use image_webp::WebPDecoder;
+
+use super::source::{self, Raster};
+use super::{Fault, Format, Layout, Size, array, reached, stated_length};
+use crate::screen::pictures::PictureError;
+
+const FIRST_CHUNK: usize = 12;
+const BAD_CHUNK: Fault = Fault::Broken("the WebP has a bad chunk");
+
+fn number(bytes: &[u8], at: usize) -> Result<u32, Fault> {
+    array(bytes, at).map(u32::from_le_bytes)
+}
+
+fn stated_end(bytes: &[u8]) -> Result<usize, Fault> {
+    stated_length(8 + u64::from(number(bytes, 4)?))
+}
+
+/// The size that the chunk at the start of these bytes gives, if it is of a kind that gives one.
+fn chunk_size(chunk: &[u8]) -> Result<Option<Size>, Fault> {
+    let (width, height) = match &array(chunk, 0)? {
+        b"VP8 " => (number(chunk, 14)? & 0x3fff, number(chunk, 14)? >> 16 & 0x3fff),
+        b"VP8L" => ((number(chunk, 9)? & 0x3fff) + 1, (number(chunk, 9)? >> 14 & 0x3fff) + 1),
+        b"VP8X" => ((number(chunk, 11)? >> 8) + 1, (number(chunk, 14)? >> 8) + 1),
+        _ => return Ok(None),
+    };
+    Format::WebP.check(Size { width, height }).map(Some)
+}
+
+pub fn size(bytes: &[u8]) -> Result<Size, Fault> {
+    let size = chunk_size(&bytes[FIRST_CHUNK..])?.ok_or(BAD_CHUNK)?;
+    stated_end(bytes)?;
+    Ok(size)
+}
+
+pub fn length(bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
+    const HAS_EXIF: u8 = 0x08;
+    size(bytes)?;
+    layout.may_hold_thumbnail =
+        &array(bytes, FIRST_CHUNK)? == b"VP8X" && array::<1>(bytes, 20)?[0] & HAS_EXIF != 0;
+    reached(bytes, stated_end(bytes)?)
+}
+
+/// The decoder trusts the size in a lossy frame, whatever the file's header says.
+fn check_frames(file: &[u8]) -> Result<(), Fault> {
+    const ANIMATION_FRAME_HEADER: usize = 24;
+    let (mut at, mut expected, mut follows_opacity) = (FIRST_CHUNK, size(file)?, false);
+    while let (Ok(name), Ok(length)) = (array(file, at), number(file, at + 4)) {
+        if &name == b"ANMF" {
+            let side = |at| number(file, at).map(|number| (number >> 8) + 1);
+            expected = Size { width: side(at + 13)?, height: side(at + 16)? };
+            at += ANIMATION_FRAME_HEADER;
+            continue;
+        }
+        let is_misplaced = follows_opacity && &name != b"VP8 ";
+        let is_misfit = chunk_size(&file[at..])?.is_some_and(|size| size != expected);
+        if is_misplaced || is_misfit || length as usize > file.len() {
+            return Err(BAD_CHUNK);
+        }
+        follows_opacity = &name == b"ALPH";
+        at += 8 + (length as usize).next_multiple_of(2);
+    }
+    Ok(())
+}
+
+pub fn open(file: &[u8]) -> Result<Raster, PictureError> {
+    check_frames(file)?;
+    let mut decoder = WebPDecoder::new(Cursor::new(file)).map_err(PictureError::damaged)?;
+    decoder.set_memory_limit(file.len());
+    let orientation = source::orientation(decoder.exif_metadata().ok().flatten().as_deref());
+    let (size, channels) = (size(file)?, if decoder.has_alpha() { 4 } else { 3 });
+    let mut samples = vec![0; size.pixels() as usize * channels];
+    decoder.read_image(&mut samples).map_err(PictureError::damaged)?;
+    Ok(Raster { size, channels, samples, orientation })
+}
