@@ -5,7 +5,7 @@ use std::io::Read;
 use jpeg_decoder::{Decoder, PixelFormat};
 
 use super::source::{self, Raster};
-use super::{Fault, Format, Layout, Size, array, progressive, unsupported};
+use super::{Fault, Format, Layout, Size, array, eighth, unsupported};
 use crate::screen::pictures::PictureError;
 
 pub const PROGRESSIVE_FRAME: u8 = 0xc2;
@@ -20,7 +20,8 @@ pub const ADOBE: u8 = 0xee;
 
 /// A picture is not decoded at a scale that leaves it shorter: twice the widest glass.
 const ENOUGH_PIXELS: u16 = 480;
-/// Decoding a progressive picture takes up to 8 bytes for each of its pixels, at any scale.
+/// Past these, a picture goes to [`eighth`]: jpeg-decoder may take 8 bytes a pixel at any scale.
+const MAX_SEQUENTIAL_PIXELS: u64 = 6_000_000;
 const MAX_PROGRESSIVE_PIXELS: u64 = 2_500_000;
 /// Encoders write about ten, and each costs a pass over the picture.
 const MAX_SCANS: usize = 100;
@@ -144,26 +145,30 @@ pub fn length(bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
 }
 
 pub fn open(file: &[u8]) -> Result<Raster, PictureError> {
-    let (mut exif, mut is_progressive) = (None, false);
+    let (mut exif, mut is_progressive, mut has_codes) = (None, false, false);
     let mut segments = Segments::new(file);
     loop {
         let Segment { marker, body } = segments.next()?;
         match marker {
             APP1 if body.starts_with(b"Exif\0\0") => exif = exif.or(Some(body)),
             PROGRESSIVE_FRAME => is_progressive = true,
+            HUFFMAN_TABLES => has_codes = true,
             START_OF_SCAN => break,
             _ => {}
         }
     }
     let full = size(file)?;
-    let (size, channels, samples) = if is_progressive && full.pixels() > MAX_PROGRESSIVE_PIXELS {
-        let (size, greys) = progressive::eighth(file, full)?;
-        (size, 1, greys)
-    } else {
-        scaled(file).map_err(|error| match error {
+    let limit = if is_progressive { MAX_PROGRESSIVE_PIXELS } else { MAX_SEQUENTIAL_PIXELS };
+    let (size, channels, samples) = match (full.pixels() > limit)
+        .then(|| eighth::decode(file, full))
+    {
+        Some(Ok((size, greys))) => (size, 1, greys),
+        Some(Err(fault)) if is_progressive || has_codes => return Err(fault.into()),
+        // Only jpeg-decoder knows the codes that a webcam leaves out.
+        Some(Err(_)) | None => scaled(file).map_err(|error| match error {
             jpeg_decoder::Error::Unsupported(_) => PictureError::Unsupported("this kind of JPEG"),
             other => PictureError::damaged(other),
-        })?
+        })?,
     };
     Ok(Raster { size, channels, samples, orientation: source::orientation(exif) })
 }

@@ -1,11 +1,12 @@
 //! The formats that we read. Each can tell its size, find its end, and give its pixels.
 
 mod bmp;
+mod eighth;
 mod gif;
+mod huffman;
 pub mod jpeg;
 mod netpbm;
 mod png;
-mod progressive;
 mod signature;
 mod source;
 mod webp;

@@ -97,6 +97,17 @@ fn a_progressive_jpeg_shows_alike_whether_large_or_small() {
     }
 }
 
+#[test]
+fn a_large_photograph_shows_as_a_small_one_does() {
+    let wanted = Bitmap::from_fn(16, 8, |x, y| (x + 2 * y) % 5 < 2);
+    let mut random = fastrand::Rng::with_seed(1);
+    let photograph = image::RgbImage::from_fn(3584, 1792, |x, y| {
+        let grey = if wanted.get(x as usize / 224, y as usize / 224) { 0 } else { 255 };
+        [grey ^ random.u8(..16); 3].into()
+    });
+    assert_eq!(dots(&file(photograph, ImageFormat::Jpeg), SMALL), wanted);
+}
+
 /// Indices 0 to 3 are white, black, grey and transparent.
 fn animation(width: u16, height: u16, frames: impl IntoIterator<Item = Frame<'static>>) -> Vec<u8> {
     let palette = [255, 255, 255, 0, 0, 0, 128, 128, 128, 0, 0, 0];

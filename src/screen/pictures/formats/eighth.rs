@@ -1,9 +1,10 @@
-//! A large progressive JPEG at an eighth of its size, from its first scans alone.
+//! A large JPEG at an eighth of its size, in one byte for each block of 8x8 pixels.
 //!
-//! A full decoder keeps every coefficient until the last scan: 150 MB for 50 megapixels. But the
-//! first scans give the mean of each block of 8x8 pixels, and the glass can show no more than
-//! that.
+//! A block's first coefficient is its mean, and the glass can show no more than that. jpeg-decoder
+//! keeps the other 63 as well: all of them for a progressive picture, 150 MB for 50 megapixels,
+//! and otherwise as many as its threads fall behind by, which on a busy machine is tens of MB.
 
+use super::huffman::{Bits, Code};
 use super::jpeg::{self, Segment, Segments};
 use super::{Fault, Size, array};
 
@@ -27,20 +28,26 @@ struct Decoder<'a> {
     components: Vec<Component>,
     /// The first entry of each quantisation table.
     steps: [i32; 4],
-    codes: [Option<Code<'a>>; 4],
+    /// Huffman codes for means, and for the finer detail.
+    mean_codes: [Option<Code<'a>>; 4],
+    detail_codes: [Option<Code<'a>>; 4],
+    is_progressive: bool,
     restart_interval: usize,
     adobe_transform: Option<u8>,
 }
 
 /// The size, and a grey for each pixel.
-pub fn eighth(file: &[u8], full: Size) -> Result<(Size, Vec<u8>), Fault> {
+pub fn decode(file: &[u8], full: Size) -> Result<(Size, Vec<u8>), Fault> {
     let (width, height) = (full.width as usize, full.height as usize);
     let mut decoder = Decoder { width, height, ..Decoder::default() };
     let mut segments = Segments::new(file);
     loop {
         let Segment { marker, body } = segments.next()?;
         match marker {
-            jpeg::PROGRESSIVE_FRAME => decoder.read_frame(body).ok_or(BAD_HEADER)?,
+            0xc0..=jpeg::PROGRESSIVE_FRAME => {
+                decoder.is_progressive = marker == jpeg::PROGRESSIVE_FRAME;
+                decoder.read_frame(body).ok_or(BAD_HEADER)?;
+            }
             jpeg::QUANTISATION_TABLES => decoder.read_steps(body).ok_or(BAD_HEADER)?,
             jpeg::HUFFMAN_TABLES => decoder.read_codes(body).ok_or(BAD_HEADER)?,
             jpeg::RESTART_INTERVAL => {
@@ -88,10 +95,8 @@ impl<'a> Decoder<'a> {
         while let [kind, rest @ ..] = body {
             let (counts, rest) = rest.split_at_checked(16)?;
             let (values, rest) = rest.split_at_checked(counts.iter().map(|n| *n as usize).sum())?;
-            // The tables for finer detail are numbered from 16.
-            if let Some(code) = self.codes.get_mut(usize::from(*kind)) {
-                *code = Some(Code { counts, values });
-            }
+            let codes = if *kind < 16 { &mut self.mean_codes } else { &mut self.detail_codes };
+            *codes.get_mut(usize::from(kind & 15))? = Some(Code::new(counts, values));
             body = rest;
         }
         Some(())
@@ -120,7 +125,14 @@ impl<'a> Decoder<'a> {
             }
             component.means =
                 vec![0; units_across * component.across * units_down * component.down];
-            members.push((index, (*self.codes.get(usize::from(selector[1] >> 4))?)?));
+            let mean_code = self.mean_codes.get(usize::from(selector[1] >> 4))?.as_ref()?;
+            // A progressive picture has its detail in other scans.
+            let detail_code = if self.is_progressive {
+                None
+            } else {
+                Some(self.detail_codes.get(usize::from(selector[1] & 15))?.as_ref()?)
+            };
+            members.push((index, mean_code, detail_code));
         }
         // A component that has a scan to itself comes block by block.
         let is_alone = members.len() == 1;
@@ -132,19 +144,22 @@ impl<'a> Decoder<'a> {
             (units_across, units_down)
         };
 
-        let mut bits = Bits { data, byte: 0, left: 0 };
+        let mut bits = Bits::new(data);
         let mut levels = [0i64; 4];
         for unit in 0..columns * rows {
             if self.restart_interval > 0 && unit > 0 && unit % self.restart_interval == 0 {
                 bits.restart()?;
                 levels = [0; 4];
             }
-            for &(index, code) in &members {
+            for &(index, mean_code, detail_code) in &members {
                 let one = &mut self.components[index];
                 let step = i64::from(*self.steps.get(one.quantisation_table)?);
                 let (across, down) = if is_alone { (1, 1) } else { (one.across, one.down) };
                 for block in 0..across * down {
-                    levels[index] += bits.difference(code)?;
+                    levels[index] += bits.difference(mean_code)?;
+                    if let Some(code) = detail_code {
+                        bits.skip_detail(code)?;
+                    }
                     let x = unit % columns * across + block % across;
                     let y = unit / columns * down + block / across;
                     let mean = (levels[index].clamp(-2048, 2048) << shift) * step / 8 + 128;
@@ -182,63 +197,5 @@ impl<'a> Decoder<'a> {
             }
         }
         Some(greys)
-    }
-}
-
-/// A Huffman code: how many words it has of each length, and their values in order.
-#[derive(Clone, Copy)]
-struct Code<'a> {
-    counts: &'a [u8],
-    values: &'a [u8],
-}
-
-struct Bits<'a> {
-    data: &'a [u8],
-    byte: u8,
-    left: u8,
-}
-
-impl Bits<'_> {
-    fn next(&mut self) -> Option<usize> {
-        if self.left == 0 {
-            (self.byte, self.data) = match self.data {
-                [0xff, 0, rest @ ..] => (0xff, rest),
-                [] | [0xff, ..] => return None,
-                [byte, rest @ ..] => (*byte, rest),
-            };
-            self.left = 8;
-        }
-        self.left -= 1;
-        Some(usize::from(self.byte >> self.left & 1))
-    }
-
-    fn restart(&mut self) -> Option<()> {
-        let marker = self.data.windows(2).position(|pair| matches!(pair, [0xff, 0xd0..=0xd7]))?;
-        (self.data, self.left) = (&self.data[marker + 2..], 0);
-        Some(())
-    }
-
-    fn value(&mut self, code: Code) -> Option<u8> {
-        // `rank` is the word's place among those of its length that no shorter word begins.
-        let (mut rank, mut shorter) = (0, 0);
-        for count in code.counts.iter().copied().map(usize::from) {
-            rank = rank * 2 + self.next()?;
-            if rank < count {
-                return code.values.get(shorter + rank).copied();
-            }
-            (rank, shorter) = (rank - count, shorter + count);
-        }
-        None
-    }
-
-    /// From the block before: a coded length, then so many bits.
-    fn difference(&mut self, code: Code) -> Option<i64> {
-        let length = self.value(code).filter(|length| *length < 16)?;
-        let mut number = 0;
-        for _ in 0..length {
-            number = number * 2 + self.next()? as i64;
-        }
-        let is_negative = number * 2 < 1 << length;
-        Some(if is_negative { number + 1 - (1 << length) } else { number })
     }
 }
