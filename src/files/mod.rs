@@ -10,7 +10,6 @@ mod inputs;
 pub mod node;
 mod open;
 mod pictures;
-mod reading;
 mod refusal;
 #[cfg(test)]
 mod tests;

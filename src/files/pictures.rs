@@ -7,10 +7,10 @@ use std::time::Instant;
 
 use super::draft::picture::{Budget, Bytes, PictureDraft};
 use super::node::Node;
-use super::reading::{self as pictures, Reading, Target};
 use super::refusal::Refusal;
 use super::{Files, Handle};
 use crate::display::change::Edit;
+use crate::screen::pictures::{self, Reading, Target};
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -87,7 +87,9 @@ impl Files {
         }
 
         // What came meanwhile is next, unless its timer is still to bring it.
-        if self.writer(handle).is_some_and(|writer| writer.timer.unpublished_since().is_none()) {
+        let is_timed =
+            self.writer(handle).is_some_and(|writer| writer.timer.unpublished_since().is_some());
+        if !is_timed || self.picture_draft(handle).is_some_and(|draft| draft.is_full()) {
             self.decode_picture(handle);
         }
         self.forget_if_closed(handle);

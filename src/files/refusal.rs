@@ -23,9 +23,6 @@ impl Refusal {
 
 impl From<PictureError> for Refusal {
     fn from(error: PictureError) -> Self {
-        match error {
-            PictureError::TooLarge(..) => Self::too_large(error),
-            _ => Self::invalid(error),
-        }
+        if error.is_too_large() { Self::too_large(error) } else { Self::invalid(error) }
     }
 }

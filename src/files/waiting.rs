@@ -1,4 +1,4 @@
-//! The calls that may have to wait: a read of events, `fsync`, and the close of a picture.
+//! The calls that may have to wait: a read of events, `fsync`, and a picture's writes and close.
 //!
 //! Every reply that is owed is in one list and is given under the lock, so that an interrupt finds
 //! its request either there or answered.
@@ -30,6 +30,8 @@ enum Wish {
     Event {
         size: usize,
     },
+    /// For the decoder to catch up with a writer of pictures.
+    Room,
     Verdict,
     /// For the drafts written before this to be published.
     Drafts(Instant),
@@ -94,6 +96,16 @@ impl Files {
         !events.is_empty() || self.has_stopped
     }
 
+    /// For after a write. Answers at once, unless a whole file's worth of pictures is waiting.
+    pub fn await_room(&mut self, handle: Handle, request: RequestId, reply: Reply) {
+        match self.answer(Some(handle), &mut Wish::Room) {
+            Some(_) => reply(Ok(&[])),
+            None => {
+                self.waiters.push(Waiter { request, handle: Some(handle), wish: Wish::Room, reply })
+            }
+        }
+    }
+
     /// One of a file's descriptors is being closed. That shows nothing, but for a picture.
     pub fn flush(&mut self, handle: Handle, request: RequestId, reply: Reply, now: Instant) {
         if self.picture_draft(handle).is_some() {
@@ -140,6 +152,10 @@ impl Files {
                     .or(self.has_stopped.then(Vec::new))
                     .map(Ok);
             }
+            Wish::Room => match handle.and_then(|handle| self.picture_draft(handle)) {
+                Some(draft) if draft.is_full() => return None,
+                _ => Ok(()),
+            },
             Wish::Verdict => self.verdict(handle)?,
             _ if self.has_stopped || self.health.is_faulty(Part::Display) => Err(Errno::EIO),
             // Another writer's draft is waited for, not forced: it may be half a message.

@@ -139,9 +139,7 @@ impl Files {
             written.unfinished = None;
         }
         if let Err(refusal) = writer.draft.write(offset, bytes, screen, &mut written) {
-            if !matches!(node, Node::Page(_, PageFile::Fb | PageFile::Image))
-                && bytes.len() <= LONGEST_RETRY
-            {
+            if !node.is(PageFile::Fb) && bytes.len() <= LONGEST_RETRY {
                 writer.refused = bytes.into();
             }
             return Err(self.refuse(node, refusal));

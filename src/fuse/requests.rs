@@ -319,7 +319,7 @@ impl Filesystem for Adapter {
 
     fn write(
         &self,
-        _: &Request,
+        request: &Request,
         ino: INodeNo,
         handle: FileHandle,
         offset: u64,
@@ -332,10 +332,16 @@ impl Filesystem for Adapter {
         let is_mapped = flags.contains(WriteFlags::FUSE_WRITE_CACHE)
             && inode::node(ino).is_some_and(|node| node.is(PageFile::Fb));
         let write = if is_mapped { Files::write_mapped } else { Files::write };
-        match self.with(|files, now| write(files, Handle(handle.0), offset, bytes, now)) {
-            Ok(count) => reply.written(count as u32),
+        let handle = Handle(handle.0);
+        self.with(|files, now| match write(files, handle, offset, bytes, now) {
+            // The bytes have been taken, even if a signal ends the wait.
+            Ok(count) => files.await_room(
+                handle,
+                id(request),
+                Box::new(move |_| reply.written(count as u32)),
+            ),
             Err(errno) => reply.error(code(errno)),
-        }
+        });
     }
 
     fn flush(

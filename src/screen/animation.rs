@@ -25,7 +25,8 @@ impl Animation {
 
     /// The frame for this moment, and when the next is due. A slow bus skips frames.
     pub fn at(&self, now: Instant) -> (&Bitmap, Instant) {
-        let age = now.saturating_duration_since(self.since).as_nanos();
+        let now = now.max(self.since);
+        let age = (now - self.since).as_nanos();
         let mut into_lap = Duration::from_nanos((age % self.lap().as_nanos().max(1)) as u64);
         for (frame, time) in self.frames.iter() {
             match into_lap.checked_sub(*time) {

@@ -3,9 +3,9 @@
 use super::{Draft, Written};
 use crate::display::change::Edit;
 use crate::display::page::PageId;
-use crate::files::reading as pictures;
 use crate::files::refusal::Refusal;
 use crate::screen::Screen;
+use crate::screen::pictures;
 
 /// After a truncate: whole frames, one after another.
 pub struct Stream {

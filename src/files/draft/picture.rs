@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use super::{Draft, Written};
-use crate::files::reading as pictures;
 use crate::files::refusal::Refusal;
 use crate::screen::Screen;
+use crate::screen::pictures;
 
 const MIB: usize = 1 << 20;
 const MAX_IN_ALL: usize = 64 * MIB;
@@ -106,7 +106,7 @@ impl PictureDraft {
 
     /// Whether there is enough to be worth decoding without a pause, as in an endless stream.
     pub fn is_full(&self) -> bool {
-        self.gathered.bytes.len() > pictures::MAX_BYTES
+        self.untried_since.is_some() && self.gathered.bytes.len() > pictures::MAX_BYTES
     }
 
     /// The bytes to decode, if there are new ones and no others are being decoded.

@@ -99,6 +99,8 @@ fn what_is_no_picture_or_too_large_is_refused_at_once() {
     assert_eq!(write(b"hi\n"), Err(Errno::EINVAL));
     assert_eq!(write(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\xea\x60\0\0\xea\x60"), Err(Errno::EFBIG));
     assert_eq!(desk.put("image", "P4 60000 60000\n"), Err(Errno::EFBIG));
+    assert_eq!(write(b"II*\0\x08\0\0\0 and so on and on"), Err(Errno::EINVAL));
+    assert!(desk.error().contains("TIFF"), "{}", desk.error());
 
     let mut large = b"P5 1 1 255\n".to_vec();
     large.resize(16 << 20, 0);
@@ -118,6 +120,90 @@ fn one_writer_may_send_picture_after_picture() {
         desk.files.lock().flush(handle, RequestId(1), reply, desk.now);
         assert_eq!((answer.recv().unwrap(), desk.bytes("fb")[0]), (Ok(vec![]), first_byte));
     }
+}
+
+#[test]
+fn the_last_whole_picture_shows_and_a_damaged_one_does_not_spoil_the_next() {
+    let (desk, good) = (Desk::new("agm12864a"), files().remove(0));
+    let black = file(&GrayImage::new(128, 64).into(), ImageFormat::Png);
+    let cut = &good[..good.len() / 2];
+    let cases: [(&[&[u8]], _); 3] = [
+        (&[&good, &black], Ok(())),
+        (&[cut, &black], Ok(())),
+        (&[&black, cut], Err(Errno::EINVAL)),
+    ];
+    for (files, outcome) in cases {
+        desk.put("image", "").unwrap();
+        assert_eq!(
+            (desk.put("image.png", files.concat()), desk.bytes("fb")),
+            (outcome, vec![0xff; 1024])
+        );
+    }
+    let handle = desk.open("image", Start::Truncating);
+    assert_eq!(
+        [desk.write(handle, "no picture\n"), desk.write(handle, &good)],
+        [Err(Errno::EINVAL), Ok(())]
+    );
+    assert!(
+        desk.close(handle).is_ok()
+            && desk.bytes("fb") != [0xff; 1024]
+            && desk.bytes("image").is_empty()
+    );
+}
+
+#[test]
+fn a_large_picture_may_pause_any_number_of_times() {
+    let mut desk = Desk::new("agm12864a");
+    let picture = [&b"P5 4096 2048 255\n"[..], &vec![0; 8 << 20]].concat();
+    let handle = desk.open("image", Start::Truncating);
+    for part in picture.chunks(128 << 10) {
+        desk.write(handle, part).unwrap();
+        desk.wait(60);
+    }
+    assert_eq!(
+        (desk.close(handle), desk.bytes("fb"), desk.error()),
+        (Ok(()), vec![0xff; 1024], "".into())
+    );
+}
+
+#[test]
+fn fsync_waits_for_earlier_pictures_but_not_for_later_ones() {
+    let mut desk = Desk::new("agm12864a");
+    let [earlier, later] = [(); 2].map(|()| desk.open("image", Start::Truncating));
+    desk.write(earlier, "P1 1 1 1\n").unwrap();
+    let answer = desk.sync(desk.reader("status"));
+    desk.paint();
+    assert!(answer.try_recv().is_err());
+    desk.now += Duration::from_millis(1);
+    desk.write(later, "P1 1 1 0\n").unwrap();
+    desk.close(earlier).unwrap();
+    desk.paint();
+    assert_eq!(answer.try_recv(), Ok(Ok(vec![])));
+}
+
+#[test]
+fn an_animation_plays_at_its_own_pace_until_something_else_is_written() {
+    let desk = Desk::new("agm12864a");
+    let frames = [(0, 200), (255, 100)].map(|(grey, millis)| {
+        let pixels = image::RgbaImage::from_pixel(128, 64, image::Rgba([grey, grey, grey, 255]));
+        image::Frame::from_parts(pixels, 0, 0, image::Delay::from_numer_denom_ms(millis, 1))
+    });
+    let mut gif = Vec::new();
+    image::codecs::gif::GifEncoder::new(&mut gif).encode_frames(frames).unwrap();
+    desk.put("image", gif).unwrap();
+
+    let last_byte = |time| {
+        let (frame, _, next) = desk.files.frame(time);
+        (frame.dots().unwrap().bytes()[1023], next)
+    };
+    let change = last_byte(desk.now).1.unwrap();
+    let later = |millis| change + Duration::from_millis(millis);
+    assert_eq!(
+        [0, 100, 3000].map(|millis| last_byte(later(millis))),
+        [(0, Some(later(100))), (0xff, Some(later(300))), (0, Some(later(3100))),]
+    );
+    desk.put("line1", "still").unwrap();
+    assert_eq!(last_byte(later(0)), (0xff, None));
 }
 
 #[test]
