@@ -6,6 +6,9 @@
 pub mod cli;
 
 #[doc(hidden)]
+pub mod apps;
+
+#[doc(hidden)]
 pub mod daemon;
 
 #[doc(hidden)]

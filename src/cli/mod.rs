@@ -1,13 +1,11 @@
 //! The commands.
 
-mod calibrate;
 mod check;
 mod demo;
 pub mod doctor;
 mod logging;
 mod models;
 mod mosaic;
-mod mounted;
 mod run;
 mod stop;
 
@@ -19,6 +17,7 @@ use std::process::{self, ExitCode};
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
+use crate::apps::calibrate;
 use crate::config::{self, Config, Fault};
 use crate::hal::Linux;
 use crate::model::{MODELS, Model};
@@ -144,7 +143,7 @@ fn execute(command: Command) -> Result<()> {
         Command::Example { model } => print(config::example(model)),
         Command::Check(file) => print(&check::report(&file.load()?, &Linux::default())?),
         Command::Doctor(file) => doctor::run(&file.load()?),
-        Command::Calibrate { mount } => calibrate::run(&mount),
+        Command::Calibrate { mount } => calibrate::run(&mount, print),
         Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),
         Command::Service(ServiceStep::Unmount) => crate::daemon::systemd::unmount_all(),
     }

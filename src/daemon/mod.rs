@@ -185,7 +185,7 @@ fn open_files(
             legacy_encoding: display.legacy_encoding,
             has_backlight: connections.has_backlight(),
             has_touch: connections.touch.is_some(),
-            has_buttons: !connections.buttons.is_empty(),
+            buttons: connections.buttons.clone(),
             reads: connections.read,
             is_simulated: options.simulation.is_some(),
             finger: options.simulation.and_then(|simulation| simulation.finger(index)),
@@ -200,7 +200,7 @@ fn open_files(
             let stored = options.store.load_calibration(name, display.module.size);
             state.calibration = stored.unwrap_or(state.calibration);
         }
-        Files::new(setup, Display::new(state))
+        Files::new(setup, Display::new(state, Instant::now()))
     };
     config.displays.iter().enumerate().map(open).collect()
 }
@@ -244,7 +244,7 @@ fn listen(part: Part, mut sensor: Box<dyn Sensor>, files: &SharedFiles) -> std::
         while files.strong_count() > 0 {
             sensor.step(&mut |report| {
                 if let Some(files) = files.upgrade() {
-                    files.lock().sense(part, report);
+                    files.lock().sense(part, report, Instant::now());
                 }
             });
         }

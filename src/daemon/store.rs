@@ -6,17 +6,18 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use nix::unistd::Uid;
 
+use crate::display::saved::Moment;
 use crate::display::state::State;
 use crate::input::calibration::Calibration;
 use crate::model::Size;
 use crate::screen::text::printable;
 
 const CALIBRATION_HEADER: &str = "lcdfs calibration 1\n";
-const MAX_BYTES: u64 = 1 << 20;
+/// Room for every row of every page at its longest.
+const MAX_BYTES: u64 = 32 << 20;
 
 /// The default keeps nothing.
 #[derive(Clone, Default)]
@@ -85,7 +86,7 @@ impl Store {
 
     pub fn load_screen(&self, name: &str, fresh: &State) -> Option<State> {
         load(&self.screen_path(name)?, "starting with a blank screen", |text| {
-            fresh.restored(text, Instant::now()).map_err(|error| error.to_string())
+            fresh.restored(text, Moment::now()).map_err(|error| error.to_string())
         })
     }
 
@@ -100,7 +101,7 @@ impl Store {
     pub fn save_screen(&mut self, name: &str, state: &State) -> Option<String> {
         let path = self.screen_path(name)?;
         let outcome = state
-            .save()
+            .save(Moment::now())
             .map_err(io::Error::other)
             .and_then(|text| replace(&path, &text, Durability::Crash));
         let Err(error) = outcome else {

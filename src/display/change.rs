@@ -1,9 +1,9 @@
 //! What a write does to the display.
 
 use std::mem::discriminant;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::page::PageId;
+use super::page::{PageId, PageName, Priority};
 use crate::input::calibration::Calibration;
 use crate::screen::animation::{Animation, Frames};
 use crate::screen::bitmap::Bitmap;
@@ -17,6 +17,8 @@ use crate::screen::widgets::bar::Bar;
 #[derive(Clone, Debug)]
 pub enum Change {
     Page(PageId, PageChange),
+    AddPage(PageId, PageName),
+    RemovePage(PageId),
     /// Empty dismisses it.
     Alert(String),
     Glyph(char, Option<Glyph>),
@@ -32,6 +34,12 @@ pub enum PageChange {
     Greeting(String),
     Cursor(CursorShape),
     Font(&'static Font),
+    Priority(Priority),
+    Seconds(Duration),
+    Expires(Option<Duration>),
+    /// Empties it, unless a write that was shown late has made it fresh.
+    Expire,
+    Lease,
 }
 
 #[derive(Clone, Debug)]
@@ -77,8 +85,8 @@ impl PageChange {
                 (Clear | Dots(_) | Picture(_), Clear | Dots(_) | Picture(_)) => true,
                 _ => false,
             },
-            // A font that was there for a moment may have cost the text some rows.
-            (Self::Font(_), _) => false,
+            // Each of these may have cost the page some text, however briefly it held.
+            (Self::Font(_) | Self::Expires(_) | Self::Expire, _) => false,
             _ => discriminant(self) == discriminant(earlier),
         }
     }

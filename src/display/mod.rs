@@ -1,10 +1,12 @@
 //! What shows when. It knows no file, does no I/O, and is told what time it is.
 
 pub mod change;
+pub mod focus;
 pub mod journal;
 pub mod page;
 pub mod saved;
 pub mod state;
+pub mod turns;
 
 use std::borrow::Cow;
 use std::time::Instant;
@@ -12,19 +14,26 @@ use std::time::Instant;
 use crate::screen::content::Content;
 use crate::screen::frame::{CursorShape, Frame};
 use crate::screen::snapshot;
-use change::Change;
+use change::{Change, PageChange};
+use focus::Focus;
 use journal::{Journal, WriterId};
-use page::Page;
+use page::{Page, PageId, PageName, Priority};
 use state::State;
+use turns::{Request, Turns};
 
 pub struct Display {
     /// Writes wait here until they are shown.
     pub journal: Journal,
+    turns: Turns,
+    focus: Focus,
+    last_page: PageId,
 }
 
 impl Display {
-    pub fn new(state: State) -> Self {
-        Self { journal: Journal::new(state) }
+    pub fn new(state: State, now: Instant) -> Self {
+        let last_page = state.pages().map(|(id, _)| id).max().unwrap_or(PageId::MAIN);
+        let turns = Turns::new(&state, now);
+        Self { journal: Journal::new(state), turns, focus: Focus::default(), last_page }
     }
 
     pub fn state(&self) -> &State {
@@ -33,12 +42,63 @@ impl Display {
 
     /// Shows a writer's finished writes. Returns whether there were any.
     pub fn show(&mut self, writer: WriterId, now: Instant) -> bool {
-        self.journal.show(writer, now)
+        let has_changed = self.journal.show(writer, now);
+        if has_changed {
+            self.turns.update(self.journal.state(), now);
+        }
+        has_changed
     }
 
     /// Makes a change that comes after every write so far.
     pub fn apply(&mut self, change: Change, now: Instant) {
         self.journal.apply(change, now);
+        self.turns.update(self.journal.state(), now);
+    }
+
+    pub fn add_page(&mut self, name: PageName, now: Instant) -> PageId {
+        self.last_page.0 += 1;
+        self.apply(Change::AddPage(self.last_page, name), now);
+        self.last_page
+    }
+
+    pub fn turn(&mut self, request: Request, now: Instant) {
+        self.turns.grant(request, self.journal.state(), now);
+    }
+
+    pub fn showing(&self) -> PageId {
+        self.turns.current.page
+    }
+
+    /// Differs from one turn to the next, even if both are one page's.
+    pub fn turn_began(&self) -> (PageId, Instant) {
+        (self.showing(), self.turns.current.since)
+    }
+
+    /// How often the page that shows has changed.
+    pub fn page_changes(&self) -> u64 {
+        self.turns.changes
+    }
+
+    pub fn page(&self) -> &Page {
+        self.state().page(self.showing()).unwrap_or(self.state().main())
+    }
+
+    /// Does what is due. Returns the pages that have expired.
+    pub fn tick(&mut self, now: Instant) -> Vec<PageId> {
+        let is_stale =
+            |(_, page): &(PageId, &Page)| page.expiry().is_some_and(|expiry| expiry <= now);
+        let stale: Vec<PageId> = self.state().pages().filter(is_stale).map(|(id, _)| id).collect();
+        for &id in &stale {
+            self.journal.apply(Change::Page(id, PageChange::Expire), now);
+        }
+        self.turns.update(self.journal.state(), now);
+        stale
+    }
+
+    /// When a turn ends or a page expires.
+    pub fn next_tick(&self) -> Option<Instant> {
+        let expiries = self.state().pages().filter_map(|(_, page)| page.expiry());
+        expiries.chain(self.turns.end(self.state())).min()
     }
 
     /// The text of the alert, while it shows.
@@ -47,11 +107,11 @@ impl Display {
         alert.at(self.state().main().screen.content.geometry(), now).map(|_| alert.text.as_str())
     }
 
-    /// What is to be seen, and when that will next change by itself.
+    /// What is to be seen, and when that will next change by itself within this turn.
     pub fn visible(&self, now: Instant) -> (Cow<'_, Content>, Option<Instant>) {
         match self.cover(now) {
             Some((cover, until)) => (Cow::Owned(cover), until),
-            None => self.page().screen.content.at(now),
+            None => self.page().screen.content.at(now, Some(self.turns.current.since)),
         }
     }
 
@@ -75,17 +135,19 @@ impl Display {
         snapshot::png(&screen.rotation.inverse().bitmap(&look), screen.module.colours())
     }
 
-    fn page(&self) -> &Page {
-        self.state().main()
-    }
-
     /// What hides the page, and until when. It is in the font of `main`, as the top's files are.
     fn cover(&self, now: Instant) -> Option<(Content, Option<Instant>)> {
         let (state, screen) = (self.state(), &self.state().main().screen);
         if let Some(goodbye) = &state.goodbye {
             return Some((screen.notice(goodbye), None));
         }
-        let (content, until) = state.alert.as_ref()?.at(screen.content.geometry(), now)?;
-        Some((content, Some(until)))
+        let alert = state.alert.as_ref().and_then(|alert| alert.at(screen.content.geometry(), now));
+        if let Some((content, until)) = alert {
+            return Some((content, Some(until)));
+        }
+        // With no page to show, it is the turn of `main`, which may not want to be seen.
+        let is_hidden =
+            self.page().rank() == Some(Priority::HIDDEN) && !self.turns.current.was_asked_for;
+        is_hidden.then(|| (screen.notice(""), None))
     }
 }

@@ -1,31 +1,68 @@
 //! A display's state as a TOML text that outlives the daemon. `docs/files.md` describes the format.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
+use std::time::{Duration, Instant, SystemTime};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::page::{Page, PageId};
-use super::state::State;
+use super::page::{self, Page, PageId, PageName, Priority};
+use super::state::{MAX_PAGES, State};
+use crate::screen::Screen;
 use crate::screen::frame::Brightness;
 use crate::screen::saved::{Damaged, SavedScreen, damaged};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
+
+/// The wall clock beside the monotonic one, whose readings mean nothing to the next process.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    pub instant: Instant,
+    pub wall: SystemTime,
+}
+
+impl Moment {
+    pub fn now() -> Self {
+        Self { instant: Instant::now(), wall: SystemTime::now() }
+    }
+
+    fn unix_seconds(self) -> f64 {
+        self.wall.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_secs_f64()
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 struct Saved {
     lcdfs_screen: u32,
     display: String,
-    /// What the rows hold is just the greeting.
-    unwritten: bool,
     power: bool,
     backlight: u8,
-    #[serde(flatten)]
-    screen: SavedScreen,
     glyphs: BTreeMap<char, String>,
+    /// Format 1 has none.
+    #[serde(default)]
+    pages: Vec<SavedPage>,
     /// Last, so that a file cut short does not parse.
     end: End,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedPage {
+    name: String,
+    priority: u8,
+    seconds: f64,
+    expires: Option<f64>,
+    /// In Unix time. None if the rows hold just the greeting.
+    written: Option<f64>,
+    #[serde(flatten)]
+    screen: SavedScreen,
+}
+
+/// It has one page, whose keys stand among the display's.
+#[derive(Deserialize)]
+struct Format1 {
+    unwritten: bool,
+    #[serde(flatten)]
+    screen: SavedScreen,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -52,28 +89,40 @@ impl State {
         format!("{} {} rotate={}", module.model.name, module.size, rotation.degrees())
     }
 
-    pub fn save(&self) -> Result<String, toml::ser::Error> {
+    /// Leased pages are left out: their holders' files do not outlive the daemon.
+    pub fn save(&self, now: Moment) -> Result<String, toml::ser::Error> {
         let glyphs = self.glyphs.iter().map(|(&character, glyph)| (character, glyph.to_string()));
         toml::to_string(&Saved {
             lcdfs_screen: VERSION,
             display: self.identity(),
-            unwritten: self.main().is_unwritten,
             power: self.power,
             backlight: self.backlight.percent(),
-            screen: self.main().screen.save(),
+            pages: self
+                .pages()
+                .filter(|(_, page)| !page.is_leased)
+                .map(|(_, page)| page.save(now))
+                .collect(),
             glyphs: glyphs.collect(),
             end: End {},
         })
     }
 
     /// A new state like this fresh one, with what was saved.
-    pub fn restored(&self, text: &str, now: Instant) -> Result<Self, RestoreError> {
+    pub fn restored(&self, text: &str, now: Moment) -> Result<Self, RestoreError> {
         #[derive(Deserialize)]
         struct Header {
             lcdfs_screen: u32,
         }
         let saved: Saved = match parse(text)? {
             Header { lcdfs_screen: VERSION } => parse(text)?,
+            Header { lcdfs_screen: 1 } => {
+                let Format1 { unwritten, screen } = parse(text)?;
+                let written = (!unwritten).then(|| now.unix_seconds());
+                Saved {
+                    pages: vec![SavedPage { written, screen, ..self.main().save(now) }],
+                    ..parse(text)?
+                }
+            }
             Header { lcdfs_screen: version } => return Err(RestoreError::Newer(version)),
         };
         if saved.display != self.identity() {
@@ -85,23 +134,66 @@ impl State {
         for (character, glyph) in saved.glyphs {
             state.glyphs.insert(character, glyph.parse().map_err(damaged)?);
         }
-        state.lay_out_for_the_glyphs(now);
-        let mut main = Page {
-            screen: state.blank.restored(&saved.screen, now)?,
-            is_unwritten: saved.unwritten,
-        };
-        if saved.unwritten {
-            main.screen.content.clear();
+        state.lay_out_for_the_glyphs(now.instant);
+        if saved.pages.len() > MAX_PAGES
+            || saved.pages.first().is_none_or(|first| first.name != "main")
+        {
+            return Err(damaged("the list of pages").into());
         }
-        state.pages.insert(PageId::MAIN, main.into());
+        for (id, saved) in (0..).map(PageId).zip(&saved.pages) {
+            if state.page_named(&saved.name).is_some_and(|other| other != id) {
+                return Err(damaged("two pages have one name").into());
+            }
+            state.pages.insert(id, saved.restore(&state.blank, now)?.into());
+        }
         Ok(state)
+    }
+}
+
+impl Page {
+    fn save(&self, now: Moment) -> SavedPage {
+        let age = |written| now.instant.saturating_duration_since(written).as_secs_f64();
+        SavedPage {
+            name: self.name.to_string(),
+            priority: self.priority.number(),
+            seconds: self.seconds.as_secs_f64(),
+            expires: self.expires.map(|lifetime| lifetime.as_secs_f64()),
+            written: self.written.map(|written| now.unix_seconds() - age(written)),
+            screen: self.screen.save(),
+        }
+    }
+}
+
+impl SavedPage {
+    fn restore(&self, blank: &Screen, now: Moment) -> Result<Page, Damaged> {
+        let seconds = |number| page::seconds(number).ok_or_else(|| damaged("a number of seconds"));
+        let name: PageName = self.name.parse().map_err(damaged)?;
+        let mut page = Page::new(name, blank.restored(&self.screen, now.instant)?);
+        page.priority = Priority::new(self.priority).ok_or_else(|| damaged("a priority"))?;
+        page.seconds = seconds(self.seconds)?;
+        page.expires = self.expires.map(seconds).transpose()?;
+        // If the wall clock has been put back, it counts as just written.
+        let age = |written: f64| {
+            Duration::try_from_secs_f64(now.unix_seconds() - written).unwrap_or_default()
+        };
+        page.written = self
+            .written
+            .map(|written| now.instant.checked_sub(age(written)).unwrap_or(now.instant));
+        if page.is_unwritten()
+            || page
+                .written
+                .zip(page.expires)
+                .is_some_and(|(written, lifetime)| written + lifetime <= now.instant)
+        {
+            page.screen.content.clear();
+        }
+        page.has_content = !page.screen.content.is_empty();
+        Ok(page)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use super::*;
     use crate::model::Model;
     use crate::screen::fonts::glyph::Glyph;
@@ -114,24 +206,14 @@ mod tests {
         State::new(blank, Duration::from_secs(5))
     }
 
-    /// Released: every later version must read this.
-    const FORMAT_1: &str = r#######"
-        lcdfs_screen = 1
-        display = "wh2004l-ct 20x4 rotate=0"
-        unwritten = false
-        power = false
-        backlight = 40
-        cursor = "line"
-        cursor_at = [0, 6]
-        dots = ""
-        rows = [{ text = "Привет" }, { line = "a\tb" }, { bar = "CPU 50%" }, { text = "" }]
-        [glyphs]
-        "/" = "#####\n.....\n.....\n.....\n.....\n.....\n.....\n....#\n"
-        [end]"#######;
+    // Released: every later version must read these.
+    const FORMAT_1: &str = include_str!("../../tests/stored/1-characters.screen");
+    const FORMAT_1_GRAPHIC: &str = include_str!("../../tests/stored/1-graphic.screen");
+    const FORMAT_2: &str = include_str!("../../tests/stored/2-characters.screen");
 
     #[test]
     fn format_1_opens_whole() {
-        let state = fresh("wh2004l-ct").restored(FORMAT_1, Instant::now()).unwrap();
+        let state = fresh("wh2004l-ct").restored(FORMAT_1, Moment::now()).unwrap();
         let Screen { content, cursor, .. } = &state.main().screen;
         assert_eq!(content.text(), "Привет\na                  b\nCPU ████████\n\n");
         assert_eq!(
@@ -147,10 +229,52 @@ mod tests {
     }
 
     #[test]
+    fn format_1_keeps_a_picture_with_its_text_and_font_through_format_2() {
+        let first = fresh("agm12864a").restored(FORMAT_1_GRAPHIC, Moment::now()).unwrap();
+        let second =
+            fresh("agm12864a").restored(&first.save(Moment::now()).unwrap(), Moment::now());
+        for state in [first, second.unwrap()] {
+            let (page, content) = (state.main(), &state.main().screen.content);
+            let dots: String =
+                content.dots().bytes().iter().map(|byte| format!("{byte:02x}")).collect();
+            assert!(FORMAT_1_GRAPHIC.contains(&format!("dots = \"{dots}\"")) && page.has_content);
+            assert_eq!((content.line(1), page.screen.font().unwrap().name), ("Hi".into(), "9x15"));
+        }
+    }
+
+    #[test]
+    fn format_2_opens_whole_and_content_ages_while_the_daemon_is_away() {
+        let after = |seconds: u64| {
+            let wall = SystemTime::UNIX_EPOCH + Duration::from_secs(1_800_000_000 + seconds);
+            let now = Moment { wall, ..Moment::now() };
+            (fresh("wh0802a-ct").restored(FORMAT_2, now).unwrap(), now)
+        };
+        let (state, now) = after(3000);
+        assert_eq!(state.save(now).unwrap(), FORMAT_2);
+        let weather = state.page(PageId(1)).unwrap();
+        assert_eq!((weather.name.as_str(), weather.priority.number()), ("weather", 7));
+        assert_eq!(weather.screen.content.text(), "☀ 21°C\n\n");
+        assert_eq!(weather.expiry(), Some(now.instant + Duration::from_secs(600)));
+        assert!(!after(3600).0.page(PageId(1)).unwrap().has_content);
+    }
+
+    #[test]
     fn a_damaged_newer_or_foreign_save_is_refused() {
-        let refusal = |model, text: &str| fresh(model).restored(text, Instant::now()).unwrap_err();
-        for end in (0..FORMAT_1.len()).filter(|&end| FORMAT_1.is_char_boundary(end)) {
-            assert!(matches!(refusal("wh2004l-ct", &FORMAT_1[..end]), RestoreError::Damaged(_)));
+        let refusal = |model, text: &str| fresh(model).restored(text, Moment::now()).unwrap_err();
+        for (model, whole) in
+            [("wh2004l-ct", FORMAT_1.trim_end()), ("wh0802a-ct", FORMAT_2.trim_end())]
+        {
+            for end in (0..whole.len()).filter(|&end| whole.is_char_boundary(end)) {
+                assert!(matches!(refusal(model, &whole[..end]), RestoreError::Damaged(_)));
+            }
+        }
+        for (from, to) in
+            [("weather", "main"), ("weather", "../x"), ("= 7", "= 10"), ("= 2.5", "= nan")]
+        {
+            assert!(matches!(
+                refusal("wh0802a-ct", &FORMAT_2.replace(from, to)),
+                RestoreError::Damaged(_)
+            ));
         }
         let with_an_escape = FORMAT_1.replace("a\\tb", "\\e[2J");
         assert!(matches!(refusal("wh2004l-ct", &with_an_escape), RestoreError::Damaged(_)));

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::change::Change;
-use super::page::{Page, PageId};
+use super::page::{Page, PageId, PageName};
 use crate::input::calibration::Calibration;
 use crate::screen::Screen;
 use crate::screen::fonts::charset::UserGlyphs;
 use crate::screen::frame::Brightness;
 use crate::screen::widgets::alert::Alert;
+
+pub const MAX_PAGES: usize = 64;
 
 /// A copy shares the pages until one is changed.
 #[derive(Clone, Debug)]
@@ -33,7 +35,7 @@ impl State {
     pub fn new(blank: Screen, alert_time: Duration) -> Self {
         let size = blank.module.size;
         Self {
-            pages: [(PageId::MAIN, Page::new(blank.clone()).into())].into(),
+            pages: [(PageId::MAIN, Page::new(PageName::main(), blank.clone()).into())].into(),
             blank,
             alert: None,
             alert_time,
@@ -49,6 +51,14 @@ impl State {
         self.pages.get(&id).map(Arc::as_ref)
     }
 
+    pub fn pages(&self) -> impl Iterator<Item = (PageId, &Page)> {
+        self.pages.iter().map(|(&id, page)| (id, page.as_ref()))
+    }
+
+    pub fn page_named(&self, name: &str) -> Option<PageId> {
+        self.pages().find(|(_, page)| page.name.as_str() == name).map(|(id, _)| id)
+    }
+
     pub fn main(&self) -> &Page {
         &self.pages[&PageId::MAIN]
     }
@@ -61,6 +71,11 @@ impl State {
                     Arc::make_mut(page).apply(change, now);
                 }
             }
+            Change::AddPage(id, name) => {
+                self.pages.insert(*id, Page::new(name.clone(), self.blank.clone()).into());
+            }
+            Change::RemovePage(PageId::MAIN) => {}
+            Change::RemovePage(id) => _ = self.pages.remove(id),
             Change::Alert(text) if text.trim_matches('\n').is_empty() => self.alert = None,
             Change::Alert(text) => {
                 self.alert = Some(Alert { text: text.clone(), since: now, time: self.alert_time })

@@ -33,6 +33,7 @@ impl Files {
             Node::Top(TopFile::Backlight) => Some(state.backlight.percent().to_string()),
             Node::Top(TopFile::Power) => Some(if state.power { "on" } else { "off" }.into()),
             Node::Top(TopFile::Calibration) => Some(state.calibration.to_string()),
+            Node::Top(TopFile::Page) => Some(self.display.page().name.to_string()),
             Node::Top(TopFile::Status) => Some(self.status()),
             Node::Top(TopFile::Events(_)) | Node::Folder(_) => None,
         };
@@ -69,7 +70,7 @@ impl Files {
         let parts = [
             (Part::Display, true),
             (Part::Touch, setup.has_touch),
-            (Part::Buttons, setup.has_buttons),
+            (Part::Buttons, !setup.buttons.is_empty()),
         ];
         lines.extend(
             parts
@@ -96,7 +97,12 @@ fn of_a_page(page: &Page, file: PageFile, now: Instant) -> Vec<u8> {
         PageFile::Big => content.big().map(String::from),
         PageFile::Cursor => Some(screen.cursor.name().into()),
         PageFile::Font => screen.font().map(|font| font.name.into()),
-        PageFile::Image => None,
+        PageFile::Priority => Some(page.priority.number().to_string()),
+        PageFile::Seconds => Some(page.seconds.as_secs_f64().to_string()),
+        PageFile::Expires => {
+            Some(page.expires.map_or("never".into(), |time| time.as_secs_f64().to_string()))
+        }
+        PageFile::Image | PageFile::Lease | PageFile::Events(_) => None,
     })
 }
 

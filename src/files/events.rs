@@ -12,8 +12,6 @@ pub struct Events {
     queue: VecDeque<Event>,
     /// The rest of a line that is being read a few bytes at a time.
     rest: Vec<u8>,
-    /// Tells the kernel that `poll` has something to see.
-    pub waker: Option<Box<dyn Fn() + Send>>,
 }
 
 struct Event {
@@ -28,7 +26,6 @@ impl Events {
             self.make_room();
         }
         self.queue.push_back(Event { subject: subject.into(), phase });
-        self.waker.iter().for_each(|wake| wake());
     }
 
     /// Drops the oldest move; failing that, the oldest whole press, so that the rest still pair.

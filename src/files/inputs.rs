@@ -1,70 +1,87 @@
-//! Touches and buttons on their way to the readers, and simulated taps on their way in.
+//! Touches and buttons on their way to the readers, and what a writer sets off.
+
+use std::time::Instant;
 
 use super::Files;
 use super::health::Part;
 use super::node::{EventFile, Node, TopFile};
 use super::refusal::Refusal;
 use super::value::Act;
-use crate::input::calibration::Glass;
+use crate::display::focus::Audience;
 use crate::input::{Phase, Report};
 
 impl Files {
-    pub fn sense(&mut self, part: Part, report: Report) {
+    pub fn sense(&mut self, part: Part, report: Report, now: Instant) {
         match report {
             Report::Health(outcome) => self.health.record(part, outcome),
-            Report::Button(name, phase) => self.broadcast(EventFile::Buttons, &name, phase),
+            Report::Button(name, phase) => {
+                let page_listens = self.page_listens(EventFile::Buttons);
+                let audience = self.display.press(&name, phase, page_listens, now);
+                self.send(audience, EventFile::Buttons, &name, phase);
+                self.follow_the_turn();
+                self.reschedule();
+            }
             Report::Touch(raw, phase) => {
-                let glass = self.glass();
-                let dot = self
-                    .state()
-                    .main()
-                    .screen
-                    .rotation
-                    .inverse()
-                    .dot(self.state().calibration.dot(raw, glass), glass);
-                if std::mem::replace(&mut self.touched, dot) != dot || phase != Phase::Move {
-                    self.broadcast(EventFile::Touch, &format!("{} {}", dot.0, dot.1), phase);
-                    self.broadcast(EventFile::TouchRaw, &format!("{} {}", raw.x, raw.y), phase);
+                let page_listens =
+                    self.page_listens(EventFile::Touch) || self.page_listens(EventFile::TouchRaw);
+                if let Some((audience, (x, y))) = self.display.touch(raw, phase, page_listens) {
+                    self.send(audience, EventFile::Touch, &format!("{x} {y}"), phase);
+                    self.send(
+                        audience,
+                        EventFile::TouchRaw,
+                        &format!("{} {}", raw.x, raw.y),
+                        phase,
+                    );
                 }
             }
         }
         self.settle();
     }
 
-    fn broadcast(&mut self, events: EventFile, subject: &str, phase: Phase) {
-        let readers = self
-            .open
-            .values_mut()
-            .filter(|file| file.node.events() == Some(events))
-            .filter_map(|file| file.events.as_mut());
-        readers.for_each(|events| events.push(subject, phase));
+    /// Presses a simulated button, and lets it go.
+    pub fn press(&mut self, name: &str, now: Instant) {
+        for phase in [Phase::Down, Phase::Up] {
+            self.sense(Part::Buttons, Report::Button(name.into(), phase), now);
+        }
     }
 
-    pub(super) fn act(&mut self, act: Act) {
+    fn page_listens(&self, events: EventFile) -> bool {
+        let own = Some((Audience::Page(self.display.showing()), events));
+        self.open.values().any(|file| file.node.events() == own)
+    }
+
+    fn send(&mut self, audience: Audience, events: EventFile, subject: &str, phase: Phase) {
+        for file in
+            self.open.values_mut().filter(|file| file.node.events() == Some((audience, events)))
+        {
+            file.events.iter_mut().for_each(|events| events.push(subject, phase));
+            file.wake();
+        }
+    }
+
+    pub(super) fn act(&mut self, act: Act, now: Instant) {
         match act {
             Act::Tap(dot) => self.tap(dot),
+            Act::Press(name) => self.press(&name, now),
+            Act::Turn(request) => {
+                self.display.turn(request, now);
+                // Even within one instant, asking for `main` can uncover it.
+                self.repaint();
+                self.follow_the_turn();
+            }
         }
     }
 
     /// Puts the simulated finger on the middle of the dot, whatever the calibration.
     fn tap(&mut self, dot: (usize, usize)) {
-        let (glass, rotation) = (self.glass(), self.state().main().screen.rotation);
+        let screen = &self.state().main().screen;
+        let (glass, rotation) =
+            ((screen.module.size.width, screen.module.size.height), screen.rotation);
         let (x, y) = rotation.dot(dot, rotation.size(glass));
         let at = [(x as f64 + 0.5) / glass.0 as f64, (y as f64 + 0.5) / glass.1 as f64];
         if !self.setup.finger.as_ref().is_some_and(|finger| finger(at)) {
-            self.refuse(
-                Node::Top(TopFile::Events(EventFile::Touch)),
-                Refusal::too_large(
-                    "taps came faster than a finger can make them, and some were dropped",
-                ),
-            );
+            let reason = "taps came faster than a finger can make them, and some were dropped";
+            self.refuse(Node::Top(TopFile::Events(EventFile::Touch)), Refusal::too_large(reason));
         }
-    }
-
-    fn glass(&self) -> Glass {
-        (
-            self.state().main().screen.module.size.width,
-            self.state().main().screen.module.size.height,
-        )
     }
 }

@@ -9,6 +9,7 @@ mod health;
 mod inputs;
 pub mod node;
 mod open;
+mod pages;
 mod pictures;
 mod refusal;
 #[cfg(test)]
@@ -29,7 +30,7 @@ use parking_lot::Mutex;
 pub use draft::Start;
 pub use health::Part;
 pub use pictures::Decoder;
-pub use waiting::{Reply, RequestId};
+pub use waiting::{Readiness, Reply, RequestId};
 
 use crate::display::Display;
 use crate::display::change::{Change, PageChange};
@@ -38,10 +39,9 @@ use crate::display::page::PageId;
 use crate::display::state::State;
 use crate::painter::Doorbell;
 use crate::painter::{Outcome, Source, Version};
-use crate::screen::Screen;
 use crate::screen::frame::Frame;
 use health::Health;
-use node::{Node, TopFile};
+use node::{Folder, Node, PageFile, TopFile};
 use open::OpenFile;
 use timers::Unsaved;
 use waiting::Waiter;
@@ -60,7 +60,7 @@ pub struct Setup {
     pub legacy_encoding: Option<&'static Encoding>,
     pub has_backlight: bool,
     pub has_touch: bool,
-    pub has_buttons: bool,
+    pub buttons: Vec<String>,
     pub reads: bool,
     pub is_simulated: bool,
     pub finger: Option<Finger>,
@@ -90,8 +90,8 @@ pub struct Files {
     shown: Option<Version>,
     /// What the kernel has of each `fb` for `mmap`.
     mapped_frames: BTreeMap<PageId, Vec<u8>>,
-    /// The dot last reported in `touch`.
-    touched: (usize, usize),
+    /// The turn that the painter and the readers of `page` have been told of.
+    announced: (PageId, Instant),
     open: BTreeMap<Handle, OpenFile>,
     /// Of handles and drafts.
     last_number: u64,
@@ -107,11 +107,11 @@ impl Files {
         Arc::new_cyclic(|this| {
             Mutex::new(Self {
                 this: this.clone(),
+                announced: display.turn_began(),
                 display,
                 version: Version::default(),
                 shown: None,
                 mapped_frames: BTreeMap::new(),
-                touched: (0, 0),
                 open: BTreeMap::new(),
                 last_number: 0,
                 waiters: Vec::new(),
@@ -132,11 +132,6 @@ impl Files {
         self.display.state()
     }
 
-    /// Of a file's page; none if that has been removed.
-    fn screen(&self, node: Node) -> Option<&Screen> {
-        self.state().page(node.page()).map(|page| &page.screen)
-    }
-
     /// See [`Source::frame`].
     pub fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
         let (frame, changes) = self.display.frame(now);
@@ -155,11 +150,11 @@ impl Files {
     /// Shows this text if nothing has been written yet. Returns whether that is still so.
     pub fn greet(&mut self, text: &str, now: Instant) -> bool {
         let main = self.state().main();
-        if main.is_unwritten && main.screen.notice(text).text() != main.screen.content.text() {
+        if main.is_unwritten() && main.screen.notice(text).text() != main.screen.content.text() {
             self.display.apply(Change::Page(PageId::MAIN, PageChange::Greeting(text.into())), now);
             self.repaint();
         }
-        self.state().main().is_unwritten
+        self.state().main().is_unwritten()
     }
 
     /// Publishes every draft, ends every wait and takes no more writes.
@@ -171,10 +166,7 @@ impl Files {
         self.has_stopped = true;
         self.repaint();
         self.settle();
-        self.open
-            .values()
-            .filter_map(|file| file.events.as_ref()?.waker.as_ref())
-            .for_each(|wake| wake());
+        self.open.values().for_each(OpenFile::wake);
     }
 
     fn next_number(&mut self) -> u64 {
@@ -182,14 +174,26 @@ impl Files {
         self.last_number
     }
 
-    /// What this file holds has changed.
+    /// What this file holds has changed. A page that is hidden or leased spares some of the work.
     fn changed(&mut self, node: Node, now: Instant) {
         if node == Node::Top(TopFile::Calibration) {
-            self.unsaved.calibration_changed(now);
-        } else {
+            return self.unsaved.calibration_changed(now);
+        }
+        if self.state().page(node.page()).is_none_or(|page| !page.is_leased) {
             self.unsaved.screen_changed(now);
+        }
+        let is_seen = match node {
+            // An alert is in this font, whichever page it covers.
+            Node::Page(PageId::MAIN, PageFile::Font) => true,
+            Node::Page(page, _) | Node::Folder(Folder::Page(page)) => {
+                page == self.display.showing()
+            }
+            Node::Top(_) | Node::Glyph(_) | Node::Folder(_) => true,
+        };
+        if is_seen {
             self.repaint();
         }
+        self.follow_the_turn();
     }
 
     fn repaint(&mut self) {

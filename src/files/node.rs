@@ -2,7 +2,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::display::focus::Audience;
 use crate::display::page::PageId;
+use crate::display::state::State;
 use crate::screen::text::takes_a_cell;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +21,8 @@ pub enum Node {
 pub enum Folder {
     Root,
     Glyphs,
+    Pages,
+    Page(PageId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +33,7 @@ pub enum TopFile {
     Power,
     Calibration,
     Status,
+    Page,
     Events(EventFile),
 }
 
@@ -43,6 +48,11 @@ pub enum PageFile {
     Big,
     Cursor,
     Font,
+    Priority,
+    Seconds,
+    Expires,
+    Lease,
+    Events(EventFile),
 }
 
 /// Its reads wait.
@@ -54,7 +64,8 @@ pub enum EventFile {
 }
 
 impl TopFile {
-    pub const ALL: [(Self, &str); 9] = [
+    pub const ALL: [(Self, &str); 10] = [
+        (Self::Page, "page"),
         (Self::Png, "screen.png"),
         (Self::Alert, "alert"),
         (Self::Backlight, "backlight"),
@@ -69,13 +80,20 @@ impl TopFile {
 
 impl PageFile {
     /// All but those of which each row has one.
-    pub const SINGLE: [(Self, &str); 6] = [
+    pub const SINGLE: [(Self, &str); 13] = [
         (Self::Text, "text"),
         (Self::Fb, "fb"),
         (Self::Image, "image"),
         (Self::Big, "big"),
         (Self::Cursor, "cursor"),
         (Self::Font, "font"),
+        (Self::Priority, "priority"),
+        (Self::Seconds, "seconds"),
+        (Self::Expires, "expires"),
+        (Self::Lease, "lease"),
+        (Self::Events(EventFile::Touch), "touch"),
+        (Self::Events(EventFile::TouchRaw), "touch_raw"),
+        (Self::Events(EventFile::Buttons), "buttons"),
     ];
 
     /// Some programs choose the format by the name, so `image` answers to these too.
@@ -87,6 +105,15 @@ impl PageFile {
             Self::Line(row) => format!("line{}", row + 1),
             Self::Bar(row) => format!("bar{}", row + 1),
             single => name_in(&Self::SINGLE, single).into(),
+        }
+    }
+
+    /// Whether that of `main` is at the top too.
+    pub fn is_content(self) -> bool {
+        use PageFile::*;
+        match self {
+            Line(_) | Bar(_) | Text | Fb | Image | Big | Cursor | Font => true,
+            Priority | Seconds | Expires | Lease | Events(_) => false,
         }
     }
 
@@ -111,24 +138,40 @@ fn find_in<T: Copy>(table: &[(T, &str)], wanted: &str) -> Option<T> {
 }
 
 impl Folder {
+    pub fn parent(self) -> Self {
+        match self {
+            Self::Root | Self::Glyphs | Self::Pages => Self::Root,
+            Self::Page(_) => Self::Pages,
+        }
+    }
+
     /// What a name in it would mean, whether or not the display has that file.
-    pub fn child(self, name: &str) -> Option<Node> {
+    pub fn child(self, name: &str, state: &State) -> Option<Node> {
         match self {
             Self::Root if name == "glyphs" => Some(Node::Folder(Self::Glyphs)),
+            Self::Root if name == "pages" => Some(Node::Folder(Self::Pages)),
             Self::Root => {
-                let of_main = || PageFile::named(name).map(|file| Node::Page(PageId::MAIN, file));
-                find_in(&TopFile::ALL, name).map(Node::Top).or_else(of_main)
+                let content = PageFile::named(name).filter(|file| file.is_content());
+                let of_main = content.map(|file| Node::Page(PageId::MAIN, file));
+                find_in(&TopFile::ALL, name).map(Node::Top).or(of_main)
             }
+            Self::Pages => state.page_named(name).map(|page| Node::Folder(Self::Page(page))),
+            Self::Page(page) => PageFile::named(name).map(|file| Node::Page(page, file)),
             Self::Glyphs => glyph_named(name).map(Node::Glyph),
         }
     }
 }
 
 impl Node {
-    pub fn name(self) -> String {
+    /// Empty for the folder of a page that has been removed.
+    pub fn name(self, state: &State) -> String {
         match self {
             Self::Folder(Folder::Root) => ".".into(),
             Self::Folder(Folder::Glyphs) => "glyphs".into(),
+            Self::Folder(Folder::Pages) => "pages".into(),
+            Self::Folder(Folder::Page(page)) => {
+                state.page(page).map(|page| page.name.to_string()).unwrap_or_default()
+            }
             Self::Top(file) => name_in(&TopFile::ALL, file).into(),
             Self::Page(_, file) => file.name(),
             Self::Glyph(character) if "/.".contains(character) || character.is_whitespace() => {
@@ -143,9 +186,10 @@ impl Node {
         matches!(self, Self::Page(_, file) if file == wanted)
     }
 
-    pub fn events(self) -> Option<EventFile> {
+    pub fn events(self) -> Option<(Audience, EventFile)> {
         match self {
-            Self::Top(TopFile::Events(events)) => Some(events),
+            Self::Top(TopFile::Events(file)) => Some((Audience::Top, file)),
+            Self::Page(page, PageFile::Events(file)) => Some((Audience::Page(page), file)),
             Self::Folder(_) | Self::Top(_) | Self::Page(..) | Self::Glyph(_) => None,
         }
     }
@@ -153,7 +197,7 @@ impl Node {
     /// The page that it is in. What belongs to the display goes by `main`.
     pub fn page(self) -> PageId {
         match self {
-            Self::Page(page, _) => page,
+            Self::Page(page, _) | Self::Folder(Folder::Page(page)) => page,
             Self::Folder(_) | Self::Top(_) | Self::Glyph(_) => PageId::MAIN,
         }
     }

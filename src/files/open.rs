@@ -6,11 +6,12 @@ use nix::errno::Errno;
 
 use super::draft::Start;
 use super::events::Events;
-use super::node::{Folder, Node};
+use super::node::{Folder, Node, PageFile};
 use super::refusal::Refusal;
 use super::writer::Writer;
 use super::{Files, Handle};
 use crate::display::change::Change;
+use crate::display::page::PageId;
 
 const MAX_OPEN: usize = 1024;
 const MAX_GLYPHS: usize = 256;
@@ -19,34 +20,57 @@ pub struct OpenFile {
     pub node: Node,
     pub writer: Option<Writer>,
     pub events: Option<Events>,
+    /// Tells the kernel that `poll` has something to see.
+    pub waker: Option<Box<dyn Fn() + Send>>,
+    /// For `page`: how often the page had changed at the last read.
+    pub page_changes_seen: u64,
     /// What the read at offset 0 found, so that the reads after it see one whole value.
     pub snapshot: Option<Vec<u8>>,
     /// It is kept only until its picture has been decoded.
     is_closed: bool,
 }
 
+impl OpenFile {
+    pub fn wake(&self) {
+        self.waker.iter().for_each(|wake| wake());
+    }
+}
+
 impl Files {
     /// `start` is none for a file that is only read.
-    pub fn open(&mut self, node: Node, reads: bool, start: Option<Start>) -> Result<Handle, Errno> {
+    pub fn open(
+        &mut self,
+        node: Node,
+        reads: bool,
+        start: Option<Start>,
+        now: Instant,
+    ) -> Result<Handle, Errno> {
         if !self.exists(node) {
             return Err(Errno::ENOENT);
         }
         if start.is_some() && !self.is_writable(node) {
             return Err(Errno::EACCES);
         }
-        self.add_handle(node, reads, start)
+        let handle = self.add_handle(node, reads, start)?;
+        if node.is(PageFile::Lease) && start.is_some() {
+            self.lease(node.page(), now);
+        }
+        Ok(handle)
     }
 
     /// Only glyphs can be made. One exists once its rows have been written.
     pub fn create(&mut self, folder: Folder, name: &str) -> Result<(Node, Handle), Errno> {
         if folder != Folder::Glyphs {
             // Editors try other names all the time, and know what to do when that fails.
-            return Err(folder.child(name).map_or(Errno::EACCES, |node| {
-                let reason = self.why_missing(node).unwrap_or_default();
-                self.refuse(node, Refusal { errno: Errno::EACCES, reason })
-            }));
+            return Err(self.child(folder, name).filter(|&node| !self.exists(node)).map_or(
+                Errno::EACCES,
+                |node| {
+                    let reason = self.why_missing(node).unwrap_or_default();
+                    self.refuse(node, Refusal { errno: Errno::EACCES, reason })
+                },
+            ));
         }
-        let Some(node) = folder.child(name) else {
+        let Some(node) = self.child(folder, name) else {
             return Err(self.refuse(
                 Node::Folder(folder),
                 Refusal::invalid(format!(
@@ -67,7 +91,12 @@ impl Files {
     }
 
     pub fn remove(&mut self, node: Node, now: Instant) -> Result<(), Errno> {
-        let Node::Glyph(character) = node else { return Err(Errno::EPERM) };
+        let character = match node {
+            Node::Glyph(character) => character,
+            // So that `rm -r` gets to the folder. Were they emptied, the page would go in steps.
+            Node::Page(page, _) if page != PageId::MAIN => return Ok(()),
+            Node::Page(..) | Node::Top(_) | Node::Folder(_) => return Err(Errno::EPERM),
+        };
         self.display.apply(Change::Glyph(character, None), now);
         self.changed(node, now);
         self.reschedule();
@@ -90,8 +119,17 @@ impl Files {
         let handle = Handle(self.next_number());
         let writer = start.map(|start| self.new_writer(handle, node, start));
         let events = (reads && node.events().is_some()).then(Events::default);
-        self.open
-            .insert(handle, OpenFile { node, writer, events, snapshot: None, is_closed: false });
+        let page_changes_seen = self.display.page_changes();
+        let file = OpenFile {
+            node,
+            writer,
+            events,
+            waker: None,
+            page_changes_seen,
+            snapshot: None,
+            is_closed: false,
+        };
+        self.open.insert(handle, file);
         Ok(handle)
     }
 
@@ -99,8 +137,13 @@ impl Files {
         if !self.has_stopped {
             self.close_draft(handle, now);
         }
-        self.open.entry(handle).and_modify(|file| file.is_closed = true);
+        let Some(file) = self.open.get_mut(&handle) else { return };
+        file.is_closed = true;
+        let node = file.node;
         self.forget_if_closed(handle);
+        if node.is(PageFile::Lease) {
+            self.end_lease_if_not_held(node.page(), now);
+        }
         self.reschedule();
         self.settle();
     }

@@ -1,10 +1,10 @@
-//! What happens by the clock: a pause in a writer's output, and a save.
+//! What happens by the clock: a pause in a writer's output, a page's turn, a save.
 
 use std::time::{Duration, Instant};
 
 use super::Files;
 use super::draft::Start;
-use super::node::{Node, PageFile};
+use super::node::{Folder, Node, PageFile};
 use crate::display::state::State;
 use crate::input::calibration::Calibration;
 
@@ -96,6 +96,10 @@ impl Files {
         for handle in due.map(|(&handle, _)| handle).collect::<Vec<_>>() {
             self.publish(handle, now);
         }
+        for page in self.display.tick(now) {
+            self.changed(Node::Folder(Folder::Page(page)), now);
+        }
+        self.follow_the_turn();
         self.settle();
         self.next_tick = self.next_due();
         self.next_tick
@@ -129,6 +133,9 @@ impl Files {
 
     fn next_due(&self) -> Option<Instant> {
         let drafts = self.open.values().map(|file| file.writer.as_ref()?.timer.due());
-        drafts.chain([self.unsaved.screen, self.unsaved.calibration]).flatten().min()
+        drafts
+            .chain([self.display.next_tick(), self.unsaved.screen, self.unsaved.calibration])
+            .flatten()
+            .min()
     }
 }

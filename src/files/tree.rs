@@ -2,16 +2,25 @@
 
 use super::Files;
 use super::node::{EventFile, Folder, Node, PageFile, TopFile};
-use crate::display::page::PageId;
+use crate::display::page::{Page, PageId};
 
 impl Files {
+    /// What a name would mean, whether or not the display has that file.
+    pub fn child(&self, folder: Folder, name: &str) -> Option<Node> {
+        folder.child(name, self.state())
+    }
+
+    pub fn name(&self, node: Node) -> String {
+        node.name(self.state())
+    }
+
     pub fn exists(&self, node: Node) -> bool {
         self.why_missing(node).is_none()
     }
 
     /// None if the display has this file.
     pub(super) fn why_missing(&self, node: Node) -> Option<String> {
-        let Some(screen) = self.screen(node) else {
+        let Some(Page { screen, .. }) = self.state().page(node.page()) else {
             return Some("its page has been removed".into());
         };
         let (is_graphic, rows) = (screen.font().is_some(), screen.content.rows());
@@ -20,7 +29,7 @@ impl Files {
             |has_it, key| unless(has_it, &format!("this display's configuration has no `{key}`"));
         let events = |file| match file {
             EventFile::Touch | EventFile::TouchRaw => needs(self.setup.has_touch, "touch"),
-            EventFile::Buttons => needs(self.setup.has_buttons, "buttons"),
+            EventFile::Buttons => needs(!self.setup.buttons.is_empty(), "buttons"),
         };
         match node {
             Node::Page(_, PageFile::Line(row) | PageFile::Bar(row)) if row < rows => None,
@@ -46,23 +55,35 @@ impl Files {
             }
             Node::Top(TopFile::Backlight) => needs(self.setup.has_backlight, "backlight"),
             Node::Top(TopFile::Calibration) => events(EventFile::Touch),
-            Node::Top(TopFile::Events(file)) => events(file),
+            Node::Top(TopFile::Events(file)) | Node::Page(_, PageFile::Events(file)) => {
+                events(file)
+            }
+            Node::Page(page, PageFile::Lease) => {
+                unless(page != PageId::MAIN, "`main` is always there")
+            }
             Node::Page(_, PageFile::Text | PageFile::Big)
-            | Node::Top(TopFile::Png | TopFile::Alert | TopFile::Power | TopFile::Status)
-            | Node::Folder(Folder::Root) => None,
+            | Node::Page(_, PageFile::Priority | PageFile::Seconds | PageFile::Expires)
+            | Node::Top(
+                TopFile::Png | TopFile::Alert | TopFile::Power | TopFile::Status | TopFile::Page,
+            )
+            | Node::Folder(Folder::Root | Folder::Pages | Folder::Page(_)) => None,
         }
     }
 
     pub fn is_writable(&self, node: Node) -> bool {
-        use PageFile::{Bar, Big, Cursor, Fb, Font, Image, Line, Text};
+        use PageFile::*;
         match node {
             Node::Page(_, Line(_) | Bar(_) | Text | Fb | Image | Big | Cursor | Font)
             | Node::Top(
                 TopFile::Alert | TopFile::Backlight | TopFile::Power | TopFile::Calibration,
             )
+            | Node::Page(_, Priority | Seconds | Expires | Lease)
+            | Node::Top(TopFile::Page)
             | Node::Glyph(_) => true,
+            Node::Top(TopFile::Events(EventFile::Buttons)) => self.setup.is_simulated,
             Node::Top(TopFile::Events(EventFile::Touch)) => self.setup.finger.is_some(),
-            Node::Top(TopFile::Events(EventFile::TouchRaw | EventFile::Buttons))
+            Node::Top(TopFile::Events(EventFile::TouchRaw))
+            | Node::Page(_, Events(_))
             | Node::Top(TopFile::Png | TopFile::Status)
             | Node::Folder(_) => false,
         }
@@ -71,31 +92,41 @@ impl Files {
     pub fn list(&self, folder: Folder) -> Vec<Node> {
         let mut nodes: Vec<Node> = match folder {
             Folder::Root => {
+                let content = self.files_of(PageId::MAIN).filter(|file| file.is_content());
                 let own = TopFile::ALL.map(|(file, _)| Node::Top(file));
-                self.files_of(PageId::MAIN)
+                let folders = [Folder::Glyphs, Folder::Pages].map(Node::Folder);
+                content
+                    .map(|file| Node::Page(PageId::MAIN, file))
                     .chain(own)
-                    .chain([Node::Folder(Folder::Glyphs)])
+                    .chain(folders)
                     .collect()
             }
+            Folder::Pages => {
+                self.state().pages().map(|(id, _)| Node::Folder(Folder::Page(id))).collect()
+            }
+            Folder::Page(page) => self.files_of(page).map(|file| Node::Page(page, file)).collect(),
             Folder::Glyphs => self.state().glyphs.keys().copied().map(Node::Glyph).collect(),
         };
         nodes.retain(|&node| self.exists(node));
         nodes
     }
 
-    fn files_of(&self, page: PageId) -> impl Iterator<Item = Node> {
+    fn files_of(&self, page: PageId) -> impl Iterator<Item = PageFile> {
         let rows = 0..self.state().page(page).map_or(0, |page| page.screen.content.rows());
         let of_rows = rows.clone().map(PageFile::Line).chain(rows.map(PageFile::Bar));
-        of_rows
-            .chain(PageFile::SINGLE.map(|(file, _)| file))
-            .map(move |file| Node::Page(page, file))
+        of_rows.chain(PageFile::SINGLE.map(|(file, _)| file))
     }
 
     /// From the top.
     pub(super) fn path(&self, node: Node) -> String {
         match node {
-            Node::Glyph(_) => format!("glyphs/{}", node.name()),
-            Node::Folder(_) | Node::Top(_) | Node::Page(..) => node.name(),
+            Node::Glyph(_) => format!("glyphs/{}", self.name(node)),
+            Node::Page(PageId::MAIN, file) if file.is_content() => file.name(),
+            Node::Page(page, file) => {
+                format!("{}/{}", self.path(Node::Folder(Folder::Page(page))), file.name())
+            }
+            Node::Folder(Folder::Page(_)) => format!("pages/{}", self.name(node)),
+            Node::Folder(_) | Node::Top(_) => self.name(node),
         }
     }
 }

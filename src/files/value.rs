@@ -1,7 +1,12 @@
 //! What the text written to a file of values means.
 
+use std::time::Duration;
+
 use super::node::{EventFile, Node, PageFile, TopFile};
 use crate::display::change::{Change, Edit, PageChange};
+use crate::display::page::{self, Priority};
+use crate::display::state::State;
+use crate::display::turns::Request;
 use crate::input::calibration::Calibration;
 use crate::screen::Screen;
 use crate::screen::fonts::notation::ParseError;
@@ -13,10 +18,13 @@ pub enum Meaning {
     Act(Act),
 }
 
-/// Unlike a value, it is not replaced by the next, and cannot be put right by the rest of its line.
+/// Unlike a value, it is not replaced by the next: each line is carried out.
 pub enum Act {
     /// On this dot of a simulated panel.
     Tap((usize, usize)),
+    /// A simulated button, by its name.
+    Press(String),
+    Turn(Request),
 }
 
 pub struct Invalid {
@@ -43,8 +51,22 @@ const SWITCHES: [(&str, bool); 8] = [
     ("0", false),
 ];
 
-/// `screen` is that of the node's page.
-pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Meaning, Invalid> {
+/// What a value's meaning depends on.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub state: &'a State,
+    pub buttons: &'a [String],
+}
+
+impl<'a> Context<'a> {
+    /// Its size is that of every page.
+    pub fn screen(self) -> &'a Screen {
+        &self.state.main().screen
+    }
+}
+
+pub fn parse(node: Node, text: &str, context: Context) -> Result<Meaning, Invalid> {
+    let screen = context.screen();
     let value = Value { text, word: text.trim() };
     let change = match node {
         Node::Page(page, file) => Change::Page(page, value.for_a_page(file)?),
@@ -60,7 +82,12 @@ pub fn parse(node: Node, text: &str, screen: &Screen) -> Result<Meaning, Invalid
         Node::Top(TopFile::Power) => Change::Power(value.switch("it takes `on` or `off`")?),
         Node::Top(TopFile::Calibration) => Change::Calibration(value.calibration(screen)?),
         Node::Top(TopFile::Events(EventFile::Touch)) => return value.tap(screen).map(Meaning::Act),
-        Node::Top(TopFile::Png | TopFile::Status | TopFile::Events(_)) | Node::Folder(_) => {
+        Node::Top(TopFile::Events(EventFile::Buttons)) => {
+            return value.press(context.buttons).map(Meaning::Act);
+        }
+        Node::Top(TopFile::Page) => return value.turn(context.state).map(Meaning::Act),
+        Node::Top(TopFile::Png | TopFile::Status | TopFile::Events(EventFile::TouchRaw))
+        | Node::Folder(_) => {
             return Err(value.not_a_value());
         }
     };
@@ -93,7 +120,27 @@ impl Value<'_> {
                 })?)
             }
             PageFile::Font => PageChange::Font(self.font()?),
-            PageFile::Text | PageFile::Fb | PageFile::Image => return Err(self.not_a_value()),
+            PageFile::Priority => {
+                let priority = self.word.parse().ok().and_then(Priority::new);
+                PageChange::Priority(
+                    priority
+                        .ok_or_else(|| self.invalid("it takes 0 to 9", self.word.is_empty()))?,
+                )
+            }
+            PageFile::Seconds => {
+                PageChange::Seconds(self.seconds(&[], "it takes seconds, from 0.01")?)
+            }
+            PageFile::Expires if self.word.eq_ignore_ascii_case("never") => {
+                PageChange::Expires(None)
+            }
+            PageFile::Expires => PageChange::Expires(Some(
+                self.seconds(&["never"], "it takes seconds, from 0.01, or `never`")?,
+            )),
+            PageFile::Text
+            | PageFile::Fb
+            | PageFile::Image
+            | PageFile::Lease
+            | PageFile::Events(_) => return Err(self.not_a_value()),
         })
     }
 
@@ -114,6 +161,31 @@ impl Value<'_> {
             _ => 100.0 * f64::from(u8::from(self.switch(expected)?)),
         };
         Brightness::new(percent as u8).ok_or_else(|| self.invalid(expected, false))
+    }
+
+    fn seconds(&self, words: &[&str], expected: &str) -> Result<Duration, Invalid> {
+        decimal(self.word).and_then(page::seconds).ok_or_else(|| {
+            self.not_among(["0.0", ".0", "0,0"].iter().chain(words).copied(), expected)
+        })
+    }
+
+    fn turn(&self, state: &State) -> Result<Act, Invalid> {
+        let names = state.pages().map(|(_, page)| page.name.as_str()).chain(["next", "previous"]);
+        let request = match self.word {
+            "next" => Some(Request::Next),
+            "previous" => Some(Request::Previous),
+            name => state.page_named(name).map(Request::Page),
+        };
+        let expected = "there is no such page; give a name from `pages/`, `next` or `previous`";
+        request.map(Act::Turn).ok_or_else(|| self.not_among(names, expected))
+    }
+
+    fn press(&self, buttons: &[String]) -> Result<Act, Invalid> {
+        let expected = format!("the buttons are {}", buttons.join(", "));
+        let button = buttons.iter().find(|name| *name == self.word).cloned();
+        button
+            .map(Act::Press)
+            .ok_or_else(|| self.not_among(buttons.iter().map(String::as_str), &expected))
     }
 
     fn font(&self) -> Result<&'static Font, Invalid> {

@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use nix::errno::Errno;
 
+use super::events::Events;
 use super::health::Part;
 use super::node::{Node, TopFile};
 use super::{Files, Handle};
@@ -18,6 +19,14 @@ pub struct RequestId(pub u64);
 
 /// Gets the bytes that were read; for other calls, none.
 pub type Reply = Box<dyn FnOnce(Result<&[u8], Errno>) + Send>;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Readiness {
+    Waiting,
+    Readable,
+    /// And not what it was at the last read.
+    Changed,
+}
 
 pub struct Waiter {
     request: RequestId,
@@ -46,11 +55,16 @@ impl Files {
         size: usize,
         now: Instant,
     ) -> Result<Vec<u8>, Errno> {
-        let file = self.open.get_mut(&handle).ok_or(Errno::EBADF)?;
-        if let Some(events) = &mut file.events {
-            return events.read(size).or(self.has_stopped.then(Vec::new)).ok_or(Errno::EAGAIN);
+        let node = self.open.get(&handle).ok_or(Errno::EBADF)?.node;
+        if node.events().is_some() {
+            return self.read_event(handle, size).ok_or(Errno::EAGAIN);
         }
-        let (node, kept) = (file.node, file.snapshot.take().filter(|_| offset > 0));
+        self.state().page(node.page()).ok_or(Errno::ENOENT)?;
+        let file = self.open.get_mut(&handle).ok_or(Errno::EBADF)?;
+        if offset == 0 {
+            file.page_changes_seen = self.display.page_changes();
+        }
+        let kept = file.snapshot.take().filter(|_| offset > 0);
         let snapshot = kept.map_or_else(|| self.contents(node, now), Ok)?;
         let rest = usize::try_from(offset)
             .ok()
@@ -59,6 +73,17 @@ impl Files {
         let bytes = rest[..size.min(rest.len())].to_vec();
         self.open.entry(handle).and_modify(|file| file.snapshot = Some(snapshot));
         Ok(bytes)
+    }
+
+    /// None if there is none yet. No bytes are the end of the file.
+    fn read_event(&mut self, handle: Handle, size: usize) -> Option<Vec<u8>> {
+        let file = self.open.get_mut(&handle)?;
+        let (node, event) = (file.node, file.events.as_mut()?.read(size));
+        event.or(self.has_ended(node).then(Vec::new))
+    }
+
+    fn has_ended(&self, node: Node) -> bool {
+        self.has_stopped || self.state().page(node.page()).is_none()
     }
 
     /// The part of `fb` that the kernel reads in for `mmap`.
@@ -87,13 +112,17 @@ impl Files {
         });
     }
 
-    /// Whether a read would return at once. `waker` is called whenever an event comes.
-    pub fn poll(&mut self, handle: Handle, waker: Option<Box<dyn Fn() + Send>>) -> bool {
-        let Some(events) = self.open.get_mut(&handle).and_then(|file| file.events.as_mut()) else {
-            return true;
-        };
-        events.waker = waker.or(events.waker.take());
-        !events.is_empty() || self.has_stopped
+    /// `waker` is called whenever the answer may have changed.
+    pub fn poll(&mut self, handle: Handle, waker: Option<Box<dyn Fn() + Send>>) -> Readiness {
+        let Some(file) = self.open.get_mut(&handle) else { return Readiness::Readable };
+        file.waker = waker.or(file.waker.take());
+        let (node, is_quiet) = (file.node, file.events.as_ref().is_some_and(Events::is_empty));
+        let has_turned = file.page_changes_seen != self.display.page_changes();
+        match node {
+            Node::Top(TopFile::Page) if has_turned => Readiness::Changed,
+            _ if is_quiet && !self.has_ended(node) => Readiness::Waiting,
+            _ => Readiness::Readable,
+        }
     }
 
     /// For after a write. Answers at once, unless a whole file's worth of pictures is waiting.
@@ -145,13 +174,7 @@ impl Files {
         wish: &mut Wish,
     ) -> Option<Result<Vec<u8>, Errno>> {
         let outcome = match *wish {
-            Wish::Event { size } => {
-                let events = handle.and_then(|handle| self.open.get_mut(&handle)?.events.as_mut());
-                return events
-                    .and_then(|events| events.read(size))
-                    .or(self.has_stopped.then(Vec::new))
-                    .map(Ok);
-            }
+            Wish::Event { size } => return self.read_event(handle?, size).map(Ok),
             Wish::Room => match handle.and_then(|handle| self.picture_draft(handle)) {
                 Some(draft) if draft.is_full() => return None,
                 _ => Ok(()),
@@ -165,12 +188,14 @@ impl Files {
                 {
                     return None;
                 }
-                if handle
-                    .and_then(|handle| self.open.get(&handle))
-                    .is_some_and(|file| file.node == Node::Top(TopFile::Calibration))
-                    && !self.unsaved.is_calibration_stored?
-                {
-                    return Some(Err(Errno::EIO));
+                match handle.and_then(|handle| self.open.get(&handle)).map(|file| file.node) {
+                    Some(node) if self.has_ended(node) => return Some(Err(Errno::ENOENT)),
+                    Some(Node::Top(TopFile::Calibration))
+                        if !self.unsaved.is_calibration_stored? =>
+                    {
+                        return Some(Err(Errno::EIO));
+                    }
+                    _ => {}
                 }
                 if let Some(Err(errno)) = self.verdict(handle) {
                     return Some(Err(errno));

@@ -8,7 +8,7 @@ use super::draft::{self, Draft, Start, Written};
 use super::node::{Node, PageFile};
 use super::refusal::Refusal;
 use super::timers::Timer;
-use super::value::{self, Meaning};
+use super::value::{self, Act, Context, Meaning};
 use super::{Files, Handle};
 use crate::display::change::{Change, Edit};
 use crate::display::journal::Stage;
@@ -24,6 +24,7 @@ pub struct Writer {
     has_written: bool,
     /// The bytes of the last write, if that was refused.
     refused: Vec<u8>,
+    unfinished_act: Option<Act>,
 }
 
 impl Writer {
@@ -49,7 +50,14 @@ impl Files {
             self.begin_empty(handle, node);
         }
         let (draft, timer) = (self.new_draft(node, start), Timer::new(node, start));
-        Writer { draft, timer, start, has_written: false, refused: Vec::new() }
+        Writer {
+            draft,
+            timer,
+            start,
+            has_written: false,
+            refused: Vec::new(),
+            unfinished_act: None,
+        }
     }
 
     fn new_draft(&mut self, node: Node, start: Start) -> Box<dyn Draft> {
@@ -63,11 +71,15 @@ impl Files {
 
     /// What `: > FILE` does.
     fn emptying(&self, node: Node) -> Result<Option<Change>, Refusal> {
-        if let Node::Page(page, PageFile::Text | PageFile::Fb | PageFile::Image) = node {
-            return Ok(Some(Edit::Clear.of(page)));
+        match node {
+            Node::Page(page, PageFile::Text | PageFile::Fb | PageFile::Image) => {
+                return Ok(Some(Edit::Clear.of(page)));
+            }
+            Node::Page(_, PageFile::Lease) => return Ok(None),
+            _ => {}
         }
-        let Some(screen) = self.screen(node) else { return Ok(None) };
-        match value::parse(node, "", screen) {
+        match value::parse(node, "", Context { state: self.state(), buttons: &self.setup.buttons })
+        {
             Ok(Meaning::Change(change)) => Ok(Some(change)),
             Ok(Meaning::Act(_)) => Ok(None),
             Err(invalid) => Err(Refusal::invalid(invalid.reason)),
@@ -82,8 +94,11 @@ impl Files {
     }
 
     /// Begins a new value.
-    pub fn truncate(&mut self, handle: Handle) -> Result<(), Errno> {
+    pub fn truncate(&mut self, handle: Handle, now: Instant) -> Result<(), Errno> {
         let node = self.open.get(&handle).ok_or(Errno::EBADF)?.node;
+        if self.writer(handle).is_some_and(|writer| writer.unfinished_act.is_some()) {
+            self.publish(handle, now);
+        }
         let draft = self.new_draft(node, Start::Truncating);
         let writer = self.writer(handle).ok_or(Errno::EBADF)?;
         let had_a_value = writer.has_written && !node.is(PageFile::Image);
@@ -122,7 +137,7 @@ impl Files {
             && writer.start != Start::Appending
             && !node.is(PageFile::Fb)
         {
-            self.truncate(handle)?;
+            self.truncate(handle, now)?;
         }
         if let Some(reason) = self.why_missing(node) {
             return Err(self.refuse(node, Refusal { errno: Errno::ENOENT, reason }));
@@ -132,26 +147,28 @@ impl Files {
             unfinished: self.display.journal.retract(handle.into()),
             ..Written::default()
         };
-        let screen = &self.display.state().page(node.page()).ok_or(Errno::ENOENT)?.screen;
+        let context = Context { state: self.display.state(), buttons: &self.setup.buttons };
         let writer = self.open.get_mut(&handle).and_then(|file| file.writer.as_mut());
         let writer = writer.ok_or(Errno::EBADF)?;
         if !std::mem::replace(&mut writer.has_written, true) {
             written.unfinished = None;
         }
-        if let Err(refusal) = writer.draft.write(offset, bytes, screen, &mut written) {
+        writer.unfinished_act = None;
+        if let Err(refusal) = writer.draft.write(offset, bytes, context, &mut written) {
             if !node.is(PageFile::Fb) && bytes.len() <= LONGEST_RETRY {
                 writer.refused = bytes.into();
             }
             return Err(self.refuse(node, refusal));
         }
         writer.timer.wrote(now, written.ends_a_line);
+        writer.unfinished_act = written.unfinished_act.take();
         let mut is_prompt = writer.draft.is_prompt();
         if let Some(picture) = writer.draft.as_picture() {
             picture.wrote(now);
             is_prompt = picture.is_full();
             self.display.journal.push(handle.into(), None, Stage::Unfinished);
         }
-        self.record(handle, written);
+        self.record(handle, written, now);
         if is_prompt {
             self.publish(handle, now);
         }
@@ -202,7 +219,7 @@ impl Files {
         Ok(bytes.len())
     }
 
-    fn record(&mut self, handle: Handle, written: Written) {
+    fn record(&mut self, handle: Handle, written: Written, now: Instant) {
         for (change, stage) in
             [(written.finished, Stage::Finished), (written.unfinished, Stage::Unfinished)]
         {
@@ -210,7 +227,7 @@ impl Files {
                 self.display.journal.push(handle.into(), change, stage);
             }
         }
-        written.acts.into_iter().for_each(|act| self.act(act));
+        written.acts.into_iter().for_each(|act| self.act(act, now));
         written.remark.into_iter().for_each(|remark| self.health.complain(remark));
     }
 
@@ -225,11 +242,13 @@ impl Files {
     pub(super) fn publish(&mut self, handle: Handle, now: Instant) {
         let Some(writer) = self.writer(handle) else { return };
         writer.timer.stop();
+        let act = writer.unfinished_act.take().inspect(|_| writer.draft.acted());
         if writer.has_written && writer.draft.as_picture().is_none() {
             self.display.journal.finish(handle.into());
         }
         self.show(handle, now);
         self.decode_picture(handle);
+        act.into_iter().for_each(|act| self.act(act, now));
     }
 
     fn show(&mut self, handle: Handle, now: Instant) {
@@ -244,16 +263,16 @@ impl Files {
         let Some(file) = self.open.get_mut(&handle) else { return };
         let (node, Some(writer)) = (file.node, &mut file.writer) else { return };
         let mut written = Written::default();
-        let page = self.display.state().page(node.page());
+        let context = Context { state: self.display.state(), buttons: &self.setup.buttons };
         let outcome = match (writer.has_written, writer.start) {
-            (true, _) => page.map_or(Ok(()), |page| writer.draft.close(&page.screen, &mut written)),
+            (true, _) => writer.draft.close(context, &mut written),
             (false, Start::Truncating) => {
                 self.display.journal.finish(handle.into());
                 self.emptying(node).map(drop)
             }
             (false, _) => Ok(()),
         };
-        self.record(handle, written);
+        self.record(handle, written, now);
         self.publish(handle, now);
         outcome.unwrap_or_else(|refusal| _ = self.refuse(node, refusal));
     }

@@ -6,12 +6,12 @@ use crate::display::page::PageId;
 use crate::files::node::{Folder, Node, PageFile, TopFile};
 
 /// FUSE has the root at 1.
-const FOLDERS: [Folder; 2] = [Folder::Root, Folder::Glyphs];
+const FOLDERS: [Folder; 3] = [Folder::Root, Folder::Glyphs, Folder::Pages];
 const TOP_FILES: u64 = 0x10;
 const GLYPHS: u64 = 0x100;
 const PAGES: u64 = 0x20_0000;
 
-// Within a page's numbers. No display has over 40 rows.
+// Within a page's numbers, of which its folder has the first. No display has over 40 rows.
 const SINGLE: u64 = 0x01;
 const LINES: u64 = 0x40;
 const BARS: u64 = 0x80;
@@ -27,6 +27,7 @@ pub fn number(node: Node) -> INodeNo {
         single => SINGLE + place(PageFile::SINGLE.map(|(file, _)| file), single),
     };
     INodeNo(match node {
+        Node::Folder(Folder::Page(PageId(page))) => PAGES + page * PER_PAGE,
         Node::Folder(folder) => 1 + place(FOLDERS, folder),
         Node::Top(file) => TOP_FILES + place(TopFile::ALL.map(|(file, _)| file), file),
         Node::Glyph(character) => GLYPHS + u64::from(character),
@@ -49,7 +50,8 @@ fn in_page(page: PageId, number: u64) -> Option<Node> {
     let file = match number {
         BARS.. => PageFile::Bar((number - BARS) as usize),
         LINES.. => PageFile::Line((number - LINES) as usize),
-        _ => PageFile::SINGLE.get(number.checked_sub(SINGLE)? as usize)?.0,
+        SINGLE.. => PageFile::SINGLE.get((number - SINGLE) as usize)?.0,
+        _ => return Some(Node::Folder(Folder::Page(page))),
     };
     Some(Node::Page(page, file))
 }

@@ -16,7 +16,7 @@ use nix::unistd::{Gid, Uid};
 
 use super::{inode, interrupt};
 use crate::files::node::{Folder, Node, PageFile};
-use crate::files::{Files, Handle, Reply, RequestId, SharedFiles, Start};
+use crate::files::{Files, Handle, Readiness, Reply, RequestId, SharedFiles, Start};
 use crate::painter::Activity;
 
 pub struct Adapter {
@@ -47,6 +47,8 @@ impl Adapter {
             // The kernel would refuse to make a file without asking, and no reason could be given.
             Node::Folder(Folder::Root) => 0o775,
             Node::Folder(_) => 0o770,
+            // They refuse a writer, but `rm -r` would ask about each if they said so.
+            Node::Page(_, PageFile::Events(_)) => 0o660,
             _ if is_writable => 0o660,
             _ => 0o440,
         };
@@ -75,8 +77,9 @@ fn kind(node: Node) -> FileType {
     if matches!(node, Node::Folder(_)) { FileType::Directory } else { FileType::RegularFile }
 }
 
-fn child(parent: INodeNo, name: &OsStr) -> Option<Node> {
-    inode::folder(parent)?.child(name.to_str()?)
+fn child(files: &Files, parent: INodeNo, name: &OsStr) -> Result<Node, Errno> {
+    let place = inode::folder(parent).zip(name.to_str());
+    place.and_then(|(folder, name)| files.child(folder, name)).ok_or(Errno::ENOENT)
 }
 
 fn code(errno: Errno) -> fuser::Errno {
@@ -117,10 +120,12 @@ impl Filesystem for Adapter {
     }
 
     fn lookup(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEntry) {
-        let node = child(parent, name);
+        let node = self.with(|files, _| child(files, parent, name)).ok();
         let name_lasts = match node {
             // It has several names, and may have been removed under another.
             Some(Node::Glyph(_)) => UNCACHED,
+            // It may go with its lease, and another page may take its name.
+            Some(Node::Folder(Folder::Page(_))) => UNCACHED,
             // A larger font takes it away. Every font leaves a graphic display three rows.
             Some(Node::Page(_, PageFile::Line(3..) | PageFile::Bar(3..))) => UNCACHED,
             _ => CACHED,
@@ -135,7 +140,9 @@ impl Filesystem for Adapter {
 
     fn getattr(&self, _: &Request, ino: INodeNo, _: Option<FileHandle>, reply: ReplyAttr) {
         match self.attributes(inode::node(ino)) {
-            Ok(attributes) if attributes.kind == FileType::Directory => {
+            Ok(attributes)
+                if inode::folder(ino).is_some_and(|folder| !matches!(folder, Folder::Page(_))) =>
+            {
                 reply.attr(&CACHED, &attributes)
             }
             Ok(attributes) => reply.attr(&UNCACHED, &attributes),
@@ -164,12 +171,13 @@ impl Filesystem for Adapter {
         reply: ReplyAttr,
     ) {
         let outcome = self.with(|files, now| match (size, handle) {
-            (Some(0), Some(handle)) => files.truncate(Handle(handle.0)),
+            (Some(0), Some(handle)) => files.truncate(Handle(handle.0), now),
             (Some(0), None) => {
                 let handle = files.open(
                     inode::node(ino).ok_or(Errno::ENOENT)?,
                     false,
                     Some(Start::Truncating),
+                    now,
                 )?;
                 files.release(handle, now);
                 Ok(())
@@ -191,14 +199,21 @@ impl Filesystem for Adapter {
         mut reply: ReplyDirectory,
     ) {
         let Some(folder) = inode::folder(ino) else { return reply.error(code(Errno::ENOENT)) };
-        let children =
-            self.with(|files, _| files.list(folder)).into_iter().map(|node| (node, node.name()));
-        let entries =
-            [(Node::Folder(folder), ".".into()), (Node::Folder(Folder::Root), "..".into())]
+        let mut entries: Vec<_> = self.with(|files, _| {
+            files
+                .list(folder)
                 .into_iter()
-                .chain(children);
-        for (next, (node, name)) in (1..).zip(entries).skip(offset as usize) {
-            if reply.add(inode::number(node), next, kind(node), name) {
+                .map(|node| (2 + inode::number(node).0, node, files.name(node)))
+                .collect()
+        });
+        entries.extend([
+            (1, Node::Folder(folder), ".".into()),
+            (2, Node::Folder(folder.parent()), "..".into()),
+        ]);
+        // An entry's place follows from its inode, so none is skipped when others are removed.
+        entries.sort_by_key(|&(place, ..)| place);
+        for (place, node, name) in entries.into_iter().filter(|&(place, ..)| place > offset) {
+            if reply.add(inode::number(node), place, kind(node), name) {
                 break;
             }
         }
@@ -221,9 +236,9 @@ impl Filesystem for Adapter {
             _ if flags.contains(OFlag::O_APPEND) => Some(Start::Appending),
             _ => Some(Start::Plain),
         };
-        match self
-            .with(|files, _| files.open(node, flags & OFlag::O_ACCMODE != OFlag::O_WRONLY, start))
-        {
+        match self.with(|files, now| {
+            files.open(node, flags & OFlag::O_ACCMODE != OFlag::O_WRONLY, start, now)
+        }) {
             Ok(handle) => reply.opened(FileHandle(handle.0), open_flags(node)),
             Err(errno) => reply.error(code(errno)),
         }
@@ -260,8 +275,35 @@ impl Filesystem for Adapter {
     }
 
     fn unlink(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
-        let outcome =
-            self.with(|files, now| files.remove(child(parent, name).ok_or(Errno::ENOENT)?, now));
+        let outcome = self.with(|files, now| files.remove(child(files, parent, name)?, now));
+        later(reply)(outcome.map(|()| &[][..]));
+    }
+
+    fn mkdir(
+        &self,
+        _: &Request,
+        parent: INodeNo,
+        name: &OsStr,
+        _mode: u32,
+        _umask: u32,
+        _: Owner,
+        reply: ReplyEntry,
+    ) {
+        let made = self.with(|files, now| {
+            files.make_folder(
+                inode::folder(parent).ok_or(Errno::ENOENT)?,
+                &name.to_string_lossy(),
+                now,
+            )
+        });
+        match made.and_then(|node| self.attributes(Some(node))) {
+            Ok(attributes) => reply.entry(&UNCACHED, &attributes, Generation(0)),
+            Err(errno) => reply.error(code(errno)),
+        }
+    }
+
+    fn rmdir(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
+        let outcome = self.with(|files, now| files.remove_folder(child(files, parent, name)?, now));
         later(reply)(outcome.map(|()| &[][..]));
     }
 
@@ -306,15 +348,12 @@ impl Filesystem for Adapter {
         // It is kept, because edge-triggered epoll does not ask again.
         let waker = Box::new(move || drop(notifier.clone().notify()));
         let waker = flags.contains(PollFlags::FUSE_POLL_SCHEDULE_NOTIFY).then_some(waker as _);
-        let is_readable = self.with(|files, _| files.poll(Handle(handle.0), waker));
-        reply.poll(
-            PollEvents::POLLOUT
-                | if is_readable {
-                    PollEvents::POLLIN | PollEvents::POLLRDNORM
-                } else {
-                    PollEvents::empty()
-                },
-        );
+        let readable = PollEvents::POLLOUT | PollEvents::POLLIN | PollEvents::POLLRDNORM;
+        reply.poll(match self.with(|files, _| files.poll(Handle(handle.0), waker)) {
+            Readiness::Waiting => PollEvents::POLLOUT,
+            Readiness::Readable => readable,
+            Readiness::Changed => readable | PollEvents::POLLPRI,
+        });
     }
 
     fn write(

@@ -1,7 +1,7 @@
 //! What has been written to a display: its rows of text and, if graphic, its dots.
 
 use std::borrow::Cow;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::animation::Animation;
 use super::bitmap::Bitmap;
@@ -40,6 +40,8 @@ pub struct Content {
     pub(super) big: Option<String>,
     /// Empty on a character display. Text is drawn into it as it is written.
     pub(super) dots: Bitmap,
+    /// Whether `dots` holds more than the text, if only a blank frame of a film.
+    pub(super) has_picture: bool,
     /// While it plays, `dots` is its first frame.
     animation: Option<Animation>,
 }
@@ -57,6 +59,7 @@ impl Content {
                 Geometry::Characters { .. } => Bitmap::default(),
                 Geometry::Dots { width, height, .. } => Bitmap::new(width, height),
             },
+            has_picture: false,
             animation: None,
             geometry,
         }
@@ -71,6 +74,23 @@ impl Content {
 
     pub fn geometry(&self) -> &Geometry {
         &self.geometry
+    }
+
+    /// A line of spaces is something, so that a page can be blank on purpose.
+    pub fn is_empty(&self) -> bool {
+        let is_blank = |row: usize| {
+            self.overlays[row].is_none() && self.terminal.row(row).iter().all(|&cell| cell == ' ')
+        };
+        !self.has_picture && self.big.is_none() && (0..self.rows()).all(is_blank)
+    }
+
+    /// How long its longest line takes to scroll to its end.
+    pub fn time_to_read(&self) -> Duration {
+        let lines = self.overlays.iter().filter_map(|overlay| match overlay {
+            Some(Overlay::Line { cells, .. }) => Some(Marquee(cells).time_to_read(self.columns())),
+            _ => None,
+        });
+        lines.max().unwrap_or_default()
     }
 
     pub fn columns(&self) -> usize {
@@ -212,7 +232,7 @@ impl Content {
     /// A whole frame takes the place of the text too.
     pub fn set_dots(&mut self, dots: Bitmap) {
         self.clear();
-        self.dots = dots;
+        (self.dots, self.has_picture) = (dots, true);
     }
 
     pub fn play(&mut self, animation: Animation) {
@@ -229,7 +249,7 @@ impl Content {
 
     /// Changes bytes of the frame, each given with its offset.
     pub fn patch(&mut self, bytes: impl IntoIterator<Item = (usize, u8)>) {
-        self.big = None;
+        (self.big, self.has_picture) = (None, true);
         bytes.into_iter().for_each(|(offset, byte)| self.dots.bytes_mut()[offset] = byte);
     }
 
@@ -240,7 +260,7 @@ impl Content {
             return;
         }
         let old = std::mem::replace(self, Self::new(geometry));
-        (self.owner, self.dots) = (old.owner, old.dots.clone());
+        (self.owner, self.dots, self.has_picture) = (old.owner, old.dots.clone(), old.has_picture);
         if let Some(big) = &old.big {
             return self.set_big(big);
         }
@@ -261,8 +281,13 @@ impl Content {
         self.terminal.set_cursor(old.terminal.cursor());
     }
 
-    /// This as it has scrolled or played by now, and when it next moves.
-    pub fn at(&self, now: Instant) -> (Cow<'_, Self>, Option<Instant>) {
+    /// This as it has scrolled or played by now, and when it next moves. Long lines start anew
+    /// when it is shown.
+    pub fn at(
+        &self,
+        now: Instant,
+        shown_since: Option<Instant>,
+    ) -> (Cow<'_, Self>, Option<Instant>) {
         let (mut content, mut next) = (Cow::Borrowed(self), None::<Instant>);
         if let Some(animation) = &self.animation {
             let (frame, until) = animation.at(now);
@@ -272,7 +297,8 @@ impl Content {
             let Some(Overlay::Line { cells, since, .. }) = overlay else { continue };
             if cells.len() > self.columns() {
                 let spelt = self.geometry.spelt(cells);
-                let (shown, left) = Marquee(&spelt).at(now.saturating_duration_since(*since));
+                let start = shown_since.map_or(*since, |shown| shown.max(*since));
+                let (shown, left) = Marquee(&spelt).at(now.saturating_duration_since(start));
                 content.to_mut().set_row(row, &shown.take(self.columns()).collect::<Vec<_>>());
                 next = next.into_iter().chain([now + left]).min();
             }
@@ -302,7 +328,9 @@ impl Content {
     /// A row past the last is dropped: a write can outlive its row when the font changes.
     fn set_overlay(&mut self, row: usize, overlay: Option<Overlay>) {
         let Some(place) = self.overlays.get_mut(row) else { return };
-        (*place, self.big) = (overlay, None);
+        *place = overlay;
+        // What is left of big digits can no longer be drawn again from their text.
+        self.has_picture |= self.big.take().is_some() && !self.dots.bytes().is_empty();
         if let Geometry::Dots { font, .. } = self.geometry {
             let (top, mut cells) = (row * font.height, self.shown(row));
             self.dots.clear_rows(top..top + font.height);

@@ -98,6 +98,6 @@ impl Screen {
 
     /// This alone, with none of a display's settings.
     pub fn frame(&self, now: Instant) -> Frame {
-        self.face(&self.content.at(now).0, self.cursor, &UserGlyphs::new()).into()
+        self.face(&self.content.at(now, None).0, self.cursor, &UserGlyphs::new()).into()
     }
 }

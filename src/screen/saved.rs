@@ -20,7 +20,8 @@ pub struct SavedScreen {
     /// The font that the text was drawn in.
     drawn_in: Option<String>,
     big: Option<String>,
-    /// The frame in hex.
+    /// The frame in hex, if there is more in it than the text.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     dots: String,
     rows: Vec<Row>,
 }
@@ -50,7 +51,8 @@ impl Screen {
             Some(Overlay::Bar(bar)) => Row::Bar(bar.written.clone()),
         };
         let cursor = content.terminal.cursor();
-        let digits = content.dots.bytes().iter().flat_map(|byte| [byte >> 4, byte & 15]);
+        let picture = if content.has_picture { content.dots.bytes() } else { &[] };
+        let digits = picture.iter().flat_map(|byte| [byte >> 4, byte & 15]);
         let chosen_font = self.font().filter(|&font| font != self.configured_font);
         SavedScreen {
             cursor: self.cursor.name().into(),
@@ -89,17 +91,29 @@ impl Screen {
             }
         }
         content.terminal.set_cursor(Position { row: saved.cursor_at.0, column: saved.cursor_at.1 });
-        content.big = saved.big.as_deref().map(plain).transpose()?.map(String::from);
-        if saved.dots.len() != 2 * content.dots.bytes().len() {
-            return Err(damaged("the size of the frame"));
+        let big = saved.big.as_deref().map(plain).transpose()?;
+        if !saved.dots.is_empty() {
+            let drawn = content.dots.clone();
+            read_hex(&saved.dots, content.dots.bytes_mut())?;
+            content.has_picture = content.dots != drawn;
+        } else if let (Some(big), Some(_)) = (big, &saved.drawn_in) {
+            content.set_big(big);
         }
-        for (index, byte) in content.dots.bytes_mut().iter_mut().enumerate() {
-            let digits = saved.dots.get(2 * index..2 * index + 2).unwrap_or_default();
-            *byte = u8::from_str_radix(digits, 16).map_err(damaged)?;
-        }
+        content.big = big.map(String::from);
         screen.set_font(chosen.unwrap_or(self.configured_font), now);
         Ok(screen)
     }
+}
+
+fn read_hex(digits: &str, bytes: &mut [u8]) -> Result<(), Damaged> {
+    if digits.len() != 2 * bytes.len() {
+        return Err(damaged("the size of the frame"));
+    }
+    for (index, byte) in bytes.iter_mut().enumerate() {
+        let pair = digits.get(2 * index..2 * index + 2).unwrap_or_default();
+        *byte = u8::from_str_radix(pair, 16).map_err(damaged)?;
+    }
+    Ok(())
 }
 
 /// Text as a write could have left it.
@@ -136,6 +150,21 @@ mod tests {
         let restored = blank("wg16080a").restored(&screen.save(), now).unwrap();
         assert_eq!((restored.frame(now), restored.font()), (screen.frame(now), screen.font()));
         assert_eq!(restored.content.line(1), "over \"a\" picture");
+    }
+
+    #[test]
+    fn big_digits_come_back_on_either_kind_of_glass() {
+        for (now, mut screen) in
+            ["wg16080a", "wh2004l-ct"].map(|model| (Instant::now(), blank(model)))
+        {
+            let empty = screen.clone();
+            screen.content.set_big("21.5℃");
+            let restored = empty.restored(&screen.save(), now).unwrap();
+            assert_eq!(
+                (restored.frame(now), restored.content.big()),
+                (screen.frame(now), Some("21.5℃"))
+            );
+        }
     }
 
     #[test]

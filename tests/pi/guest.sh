@@ -107,7 +107,7 @@ life_cycle() {
     check "a second daemon is refused" not lcdfs run
     check "and has disturbed nothing" came_back undisturbed
     check "doctor finds nothing wrong, through the mounts" sh -c 'lcdfs doctor >/dev/null'
-    check "and puts the screens back" came_back examined
+    check "and leaves the screens as they were" came_back examined
 
     exec 3>$lcd/line3 4<"$panel/text"
     check "stop works while files are open" systemctl stop lcdfs

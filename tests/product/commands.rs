@@ -82,7 +82,7 @@ fn off_a_terminal_the_demo_prints_each_new_screen() {
 }
 
 #[test]
-fn on_a_terminal_a_click_comes_out_of_touch() {
+fn on_a_terminal_a_click_is_a_touch_and_a_key_is_a_button() {
     use std::io::{Read, Write};
 
     let home = Home::new("agm12864a", "");
@@ -113,6 +113,10 @@ fn on_a_terminal_a_click_comes_out_of_touch() {
         write!(&keyboard, "\x1b[<{report}").unwrap();
         await_text(event);
     }
+    home.sh("mkdir pages/b; echo 600 | tee pages/{main,b}/seconds; echo a > text; echo b > pages/b/text");
+    await_text("Page: b.");
+    write!(&keyboard, "\x1b[C").unwrap();
+    await_text("Page: main.");
     write!(&keyboard, "q").unwrap();
     assert!(demo.wait().unwrap().success());
 }

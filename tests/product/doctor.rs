@@ -12,7 +12,7 @@ use lcdfs::sim::{gpio::Calls, time::Time};
 use nix::sys::signal::Signal;
 
 use crate::manuals::assert_current;
-use crate::support::{Home, Lcd};
+use crate::support::{Home, Lcd, until};
 
 /// Text of a configuration, and what takes its place.
 type Changes<'a> = &'a [(&'a str, &'a str)];
@@ -137,14 +137,22 @@ fn it_says_to_restart_when_the_file_has_changed_but_not_for_a_comment() {
 }
 
 #[test]
-fn on_a_running_display_it_uses_the_files_and_puts_the_screen_back() {
+fn on_a_running_display_it_borrows_the_glass_and_loses_no_write_even_if_killed() {
     let lcd = Lcd::new("wh0802a-ct", "");
-    lcd.sh(r"printf 'a\tb\n' > line1; echo 30 > bar2; echo off > power");
-    let state = || (lcd.frame(0), lcd.sh("cat line1 bar2 power"));
-    let before = state();
+    lcd.sh("echo before > line1");
     let mut doctor = lcd.spawn("exec lcdfs doctor --config ../lcdfs.toml");
     while !doctor.line().contains("The glass should show") {}
     assert_eq!(doctor.line() + &doctor.line(), "    1ABDHф█>");
-    assert_eq!(doctor.end(Some(Signal::SIGTERM)), Some(0));
-    assert_eq!(state(), before);
+    lcd.sh("echo during > line2");
+    doctor.end(Some(Signal::SIGKILL));
+    until("it has gone", || (lcd.rows(0) == ["before  ", "during  "]).then_some(()));
+}
+
+#[test]
+fn it_says_what_would_hide_the_test_picture() {
+    let lcd = Lcd::new("wh0802a-ct", "");
+    lcd.sh("echo off > power");
+    let mut doctor = lcd.spawn("exec lcdfs doctor --config ../lcdfs.toml");
+    while !doctor.line().contains("the glass is switched off; write `on` to") {}
+    assert_eq!(lcd.sh("cat power"), "off\n");
 }

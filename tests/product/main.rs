@@ -5,5 +5,6 @@ mod doctor;
 mod glass;
 mod life_cycle;
 mod manuals;
+mod pages;
 mod support;
 mod touch;

@@ -32,7 +32,7 @@ fn every_key_command_and_file_is_described() {
         .map(|(_, name)| name)
         .into_iter()
         .chain(PageFile::SINGLE.map(|(_, name)| name));
-    let files = files.chain(["glyphs"]).map(String::from).collect();
+    let files = files.chain(["glyphs", "pages"]).map(String::from).collect();
     let topics = [
         (
             lcdfs::config::KEYS.map(String::from).to_vec(),

@@ -37,6 +37,7 @@ struct View {
     dots: Bitmap,
     is_lit: bool,
     room: (usize, usize),
+    page: String,
     news: String,
 }
 
@@ -48,15 +49,21 @@ pub fn show(
 ) -> Result<()> {
     // Not through the mount: a process that waits on its own mount cannot be killed.
     let files = &daemon.files[0];
-    let touches = files.lock().open(Node::Top(TopFile::Events(EventFile::Touch)), true, None).ok();
+    let touches = files
+        .lock()
+        .open(Node::Top(TopFile::Events(EventFile::Touch)), true, None, Instant::now())
+        .ok();
     let _terminal = TakenOver::new(touches.is_some())?;
     let model = display.module.model;
     let part =
         model.part.map_or(model.controller.into(), |(maker, number)| format!("{maker} {number}"));
-    let title = format!("{part}, simulated at its pins. Press q to quit.");
+    let title =
+        |page: &str| format!("{part}, simulated at its pins. Page: {page}. Press q to quit.");
 
-    let mut news =
-        if touches.is_some() { "Click or drag on the glass to touch it." } else { "" }.to_owned();
+    let mut news = String::from("The arrow keys, Enter and Escape are its buttons.");
+    if touches.is_some() {
+        news += " Click or drag on the glass to touch it.";
+    }
     let (mut drawn, mut last_error) = (None, String::new());
     loop {
         if let Some(outcome) = daemon.has_ended() {
@@ -78,17 +85,24 @@ pub fn show(
                 .backlight
                 .is_none_or(|line| module.probe.circuit.lock().level(line) == Some(Level::High)),
             room: (columns.into(), usize::from(rows).saturating_sub(CAPTIONS)),
+            page: files.lock().display().page().name.to_string(),
             news: news.clone(),
         };
         if drawn.as_ref() != Some(&view) {
-            draw(&view, display.module.colours(), &title, hints)?;
+            draw(&view, display.module.colours(), &title(&view.page), hints)?;
         }
         let view = drawn.insert(view);
         match event::poll(REFRESH)?.then(event::read).transpose()? {
             Some(Event::Key(key)) => match (key.code, key.modifiers) {
-                (KeyCode::Char('q') | KeyCode::Esc, _)
-                | (KeyCode::Char('c' | 'd'), KeyModifiers::CONTROL) => return Ok(()),
-                _ => {}
+                (KeyCode::Char('q'), _) | (KeyCode::Char('c' | 'd'), KeyModifiers::CONTROL) => {
+                    return Ok(());
+                }
+                (code, _) => {
+                    if let Some((_, name)) = super::KEYS.iter().find(|(key, _)| *key == code) {
+                        files.lock().press(name, Instant::now());
+                        news = format!("button: {name}");
+                    }
+                }
             },
             Some(Event::Mouse(mouse)) => touch(module, view, mouse),
             _ => {}

@@ -9,6 +9,7 @@ use std::sync::mpsc::{self, SyncSender};
 use std::time::Instant;
 
 use anyhow::Result;
+use crossterm::event::KeyCode;
 use parking_lot::Mutex;
 
 use super::stop::StopRequests;
@@ -23,6 +24,16 @@ use crate::screen::frame::Frame;
 use crate::screen::text::printable;
 use crate::sim::Probe;
 
+/// The demo's buttons.
+const KEYS: [(KeyCode, &str); 6] = [
+    (KeyCode::Up, "up"),
+    (KeyCode::Down, "down"),
+    (KeyCode::Left, "previous"),
+    (KeyCode::Right, "next"),
+    (KeyCode::Enter, "ok"),
+    (KeyCode::Esc, "back"),
+];
+
 /// In the background, a job that takes over the terminal is stopped, and its mount would hang.
 pub fn draws_live() -> bool {
     let is_in_front = nix::unistd::tcgetpgrp(io::stdout()) == Ok(nix::unistd::getpgrp());
@@ -33,8 +44,11 @@ pub fn draws_live() -> bool {
 
 pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
     let stop_requests = StopRequests::block()?;
-    let mut config =
-        Config::parse("demo", format!("{}backlight = 18\n", config::example(model)).as_bytes())?;
+    let buttons = (0..).zip(KEYS).map(|(line, (_, name))| {
+        format!("buttons.{name} = {{ chip = 'keyboard', line = {line} }}\n")
+    });
+    let text = format!("{}backlight = 18\n{}", config::example(model), String::from_iter(buttons));
+    let mut config = Config::parse("demo", text.as_bytes())?;
     let display = &mut config.displays[0];
     display.mount = path::absolute(mount)?;
     display.hello = Some(

@@ -7,15 +7,13 @@ pub mod picture;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::mounted::{Keepsake, Mounted};
 use super::print;
-use super::stop::StopRequests;
+use crate::apps::mounted::{LeasedPage, Mounted};
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::daemon::hardware::{self, Located};
@@ -33,28 +31,18 @@ use access::ServiceUser;
 const UNATTENDED: Duration = Duration::from_secs(3);
 
 pub fn run(config: &Config) -> Result<()> {
-    // Before the signals are held back, so that Ctrl-C ends the wait.
     config.displays.iter().try_for_each(|display| mountpoint::require_an_answer(&display.mount))?;
-    let stop_requests = StopRequests::block()?;
     let mut examination = Examination::default();
     examination.of(config, &Linux::default());
     let printed = print(&examination.report);
 
-    if !examination.keepsakes.is_empty() {
-        let (done, wait) = mpsc::channel();
-        let on_signal = done.clone();
-        stop_requests.then(move || _ = on_signal.send(()))?;
+    if !examination.pages.is_empty() {
         if io::stdin().is_terminal() {
-            print("\nPress Enter to put the screen back.\n")?;
-            thread::spawn(move || {
-                let _ = io::stdin().read_line(&mut String::new());
-                done.send(())
-            });
-            let _ = wait.recv();
+            print("\nPress Enter to end the test.\n")?;
+            io::stdin().read_line(&mut String::new())?;
         } else {
-            let _ = wait.recv_timeout(UNATTENDED);
+            thread::sleep(UNATTENDED);
         }
-        examination.keepsakes.iter().try_for_each(Keepsake::put_back)?;
     }
     ensure!(examination.problems == 0, "{} problem(s) found", examination.problems);
     printed
@@ -64,8 +52,8 @@ pub fn run(config: &Config) -> Result<()> {
 pub struct Examination {
     pub report: String,
     pub problems: usize,
-    /// For the running displays that show the test picture.
-    keepsakes: Vec<Keepsake>,
+    /// With the test picture, on the displays that are running.
+    pages: Vec<LeasedPage>,
 }
 
 impl Examination {
@@ -172,11 +160,15 @@ impl Examination {
         if status("display") == "ok" {
             let screen = test_screen(display);
             mounted.end_if_it_freezes()?;
-            self.keepsakes.push(mounted.borrow_screen()?);
-            match screen.font() {
-                Some(_) => mounted.write("fb", screen.content.dots().bytes())?,
-                None => mounted.write("text", screen.content.text().as_bytes())?,
+            if let Some(reason) = mounted.what_hides_pages() {
+                self.say("note", &format!("{name}: {reason}"));
             }
+            let page = mounted.take_the_glass("doctor")?;
+            match screen.font() {
+                Some(_) => page.write("fb", screen.content.dots().bytes())?,
+                None => page.write("text", screen.content.text().as_bytes())?,
+            }
+            self.pages.push(page);
             self.describe(name, &screen);
         }
         Ok(())

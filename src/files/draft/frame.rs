@@ -4,7 +4,7 @@ use super::{Draft, Written};
 use crate::display::change::Edit;
 use crate::display::page::PageId;
 use crate::files::refusal::Refusal;
-use crate::screen::Screen;
+use crate::files::value::Context;
 use crate::screen::pictures;
 
 /// After a truncate: whole frames, one after another.
@@ -25,7 +25,7 @@ impl Draft for Stream {
         &mut self,
         _offset: u64,
         bytes: &[u8],
-        screen: &Screen,
+        context: Context,
         written: &mut Written,
     ) -> Result<(), Refusal> {
         if !self.has_had_a_frame {
@@ -39,7 +39,7 @@ impl Draft for Stream {
                 .collect();
             refuse_pictures(&start).inspect_err(|_| self.partial = start.clone())?;
         }
-        let mut frame = screen.content.dots().clone();
+        let mut frame = context.screen().content.dots().clone();
         let size = frame.bytes().len();
         self.partial.extend(bytes);
         let whole = self.partial.len() / size * size;
@@ -51,11 +51,11 @@ impl Draft for Stream {
         Ok(())
     }
 
-    fn close(&mut self, screen: &Screen, _written: &mut Written) -> Result<(), Refusal> {
+    fn close(&mut self, context: Context, _written: &mut Written) -> Result<(), Refusal> {
         if !self.has_had_a_frame {
             refuse_pictures(&self.partial)?;
         }
-        match (self.partial.len(), screen.content.dots().bytes().len()) {
+        match (self.partial.len(), context.screen().content.dots().bytes().len()) {
             (0, _) => Ok(()),
             (bytes, size) => {
                 Err(Refusal::invalid(format!("dropped {bytes} bytes, short of a frame of {size}")))
@@ -76,13 +76,13 @@ impl Draft for Patch {
         &mut self,
         offset: u64,
         bytes: &[u8],
-        screen: &Screen,
+        context: Context,
         written: &mut Written,
     ) -> Result<(), Refusal> {
         if offset == 0 {
             refuse_pictures(bytes)?;
         }
-        let size = screen.content.dots().bytes().len();
+        let size = context.screen().content.dots().bytes().len();
         if offset.saturating_add(bytes.len() as u64) > size as u64 {
             return Err(Refusal::too_large(format!(
                 "a frame is {size} bytes; to send several, truncate the file first, as `>` does"

@@ -9,9 +9,8 @@ use encoding_rs::Encoding;
 
 use super::node::{Node, PageFile};
 use super::refusal::Refusal;
-use super::value::Act;
+use super::value::{Act, Context};
 use crate::display::change::Change;
-use crate::screen::Screen;
 use crate::screen::content::Author;
 use crate::screen::text::escape::Parser;
 use picture::{Budget, PictureDraft};
@@ -22,17 +21,20 @@ pub trait Draft: Send {
         &mut self,
         offset: u64,
         bytes: &[u8],
-        screen: &Screen,
+        context: Context,
         written: &mut Written,
     ) -> Result<(), Refusal>;
 
     /// Nothing more will be written. Fails if that leaves a value unfinished.
-    fn close(&mut self, _screen: &Screen, _written: &mut Written) -> Result<(), Refusal> {
+    fn close(&mut self, _: Context, _written: &mut Written) -> Result<(), Refusal> {
         Ok(())
     }
 
     /// All that it has given is now shown, and so a new message begins.
     fn shown(&mut self) {}
+
+    /// Its unfinished act has been carried out, and the rest of that line must not repeat it.
+    fn acted(&mut self) {}
 
     /// Whether what it gives need not wait for the writer to pause.
     fn is_prompt(&self) -> bool {
@@ -52,6 +54,8 @@ pub struct Written {
     pub unfinished: Option<Change>,
     pub ends_a_line: bool,
     pub acts: Vec<Act>,
+    /// That of a line which has not been ended. It is carried out if the writer stops here.
+    pub unfinished_act: Option<Act>,
     /// Why it may not show as it was meant, although it is taken.
     pub remark: Option<&'static str>,
 }
@@ -64,6 +68,15 @@ impl Written {
                  the configuration",
             );
         }
+    }
+}
+
+/// Only its being open counts.
+struct Lease;
+
+impl Draft for Lease {
+    fn write(&mut self, _: u64, _: &[u8], _: Context, _: &mut Written) -> Result<(), Refusal> {
+        Ok(())
     }
 }
 
@@ -91,6 +104,7 @@ pub fn new(
         }
         (Node::Page(page, PageFile::Fb), Start::Truncating) => Box::new(frame::Stream::new(page)),
         (Node::Page(page, PageFile::Fb), _) => Box::new(frame::Patch(page)),
+        (Node::Page(_, PageFile::Lease), _) => Box::new(Lease),
         (Node::Page(_, PageFile::Image), _) => Box::new(PictureDraft::new(budget.clone())),
         _ => Box::new(value::ValueDraft::new(node, legacy)),
     }

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::{Draft, Written};
 use crate::files::refusal::Refusal;
-use crate::screen::Screen;
+use crate::files::value::Context;
 use crate::screen::pictures;
 
 const MIB: usize = 1 << 20;
@@ -172,7 +172,7 @@ impl Draft for PictureDraft {
         &mut self,
         _offset: u64,
         bytes: &[u8],
-        _screen: &Screen,
+        _: Context,
         _written: &mut Written,
     ) -> Result<(), Refusal> {
         if pictures::is_a_start(bytes) && self.refusal.is_some() {

@@ -6,7 +6,7 @@ use super::{Draft, Written};
 use crate::display::change::{Change, Edit, PageChange};
 use crate::display::page::PageId;
 use crate::files::refusal::Refusal;
-use crate::screen::Screen;
+use crate::files::value::Context;
 use crate::screen::content::Author;
 use crate::screen::text::escape::{Action, Parser};
 
@@ -41,7 +41,7 @@ impl Draft for TextDraft {
         &mut self,
         _offset: u64,
         bytes: &[u8],
-        _screen: &Screen,
+        _: Context,
         written: &mut Written,
     ) -> Result<(), Refusal> {
         let mut actions = match written.unfinished.take() {
@@ -74,7 +74,7 @@ impl Draft for TextDraft {
         Ok(())
     }
 
-    fn close(&mut self, _screen: &Screen, written: &mut Written) -> Result<(), Refusal> {
+    fn close(&mut self, _: Context, written: &mut Written) -> Result<(), Refusal> {
         let mut actions = Vec::new();
         self.parser.finish(|action| actions.push(action));
         written.note_what_is_unreadable(&mut self.parser);

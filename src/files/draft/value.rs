@@ -5,8 +5,7 @@ use encoding_rs::Encoding;
 use super::{Draft, Written};
 use crate::files::node::Node;
 use crate::files::refusal::Refusal;
-use crate::files::value::{self, Invalid, Meaning};
-use crate::screen::Screen;
+use crate::files::value::{self, Context, Invalid, Meaning};
 use crate::screen::text::escape::{Action, Parser};
 use crate::screen::text::line::LastLine;
 
@@ -49,8 +48,8 @@ impl Value {
     }
 
     /// None for a blank line that only trails what came before it, as editors leave one.
-    fn parse(&self, screen: &Screen) -> Result<Option<Meaning>, Invalid> {
-        match value::parse(self.node, &[&self.earlier, self.line.text()].concat(), screen) {
+    fn parse(&self, context: Context) -> Result<Option<Meaning>, Invalid> {
+        match value::parse(self.node, &[&self.earlier, self.line.text()].concat(), context) {
             Ok(_) if self.is_blank() && self.has_had_text => Ok(None),
             Err(_) if self.is_blank() && self.has_been_valid => Ok(None),
             outcome => outcome.map(Some),
@@ -64,7 +63,7 @@ impl Value {
     fn apply(
         &mut self,
         action: Action,
-        screen: &Screen,
+        context: Context,
         written: &mut Written,
     ) -> Result<(), Refusal> {
         if self.spoilt.is_some() {
@@ -82,15 +81,15 @@ impl Value {
         }
         written.ends_a_line = true;
         if !self.node.takes_many_lines() {
-            return self.finish(screen, written);
+            return self.finish(context, written);
         }
         self.earlier += std::mem::take(&mut self.line).text();
         self.earlier.push('\n');
         Ok(())
     }
 
-    fn finish(&mut self, screen: &Screen, written: &mut Written) -> Result<(), Refusal> {
-        match self.parse(screen).map_err(|invalid| Refusal::invalid(invalid.reason))? {
+    fn finish(&mut self, context: Context, written: &mut Written) -> Result<(), Refusal> {
+        match self.parse(context).map_err(|invalid| Refusal::invalid(invalid.reason))? {
             Some(Meaning::Change(change)) => written.finished = Some(change),
             Some(Meaning::Act(act)) => written.acts.push(act),
             None => {}
@@ -101,16 +100,17 @@ impl Value {
     }
 
     /// Looks at a value that may yet go on.
-    fn pause(&mut self, screen: &Screen, written: &mut Written) -> Result<(), Refusal> {
+    fn pause(&mut self, context: Context, written: &mut Written) -> Result<(), Refusal> {
         if let Some(refusal) = &self.spoilt {
             return Err(refusal.clone());
         }
         if self.line.is_complete() || (self.line.text().is_empty() && self.earlier.is_empty()) {
             return Ok(());
         }
-        match self.parse(screen) {
+        match self.parse(context) {
             Ok(Some(Meaning::Change(change))) => written.unfinished = Some(change),
-            Ok(Some(Meaning::Act(_)) | None) | Err(Invalid { is_unfinished: true, .. }) => {}
+            Ok(Some(Meaning::Act(act))) => written.unfinished_act = Some(act),
+            Ok(None) | Err(Invalid { is_unfinished: true, .. }) => {}
             Err(invalid) => return Err(self.spoil(Refusal::invalid(invalid.reason))),
         }
         Ok(())
@@ -122,20 +122,20 @@ impl Draft for ValueDraft {
         &mut self,
         _offset: u64,
         bytes: &[u8],
-        screen: &Screen,
+        context: Context,
         written: &mut Written,
     ) -> Result<(), Refusal> {
         let (value, mut outcome) = (&mut self.value, Ok(()));
         let had_text = value.has_had_text;
         written.unfinished = None;
         self.parser.parse(bytes, |action| {
-            let applied = value.apply(action, screen, written);
+            let applied = value.apply(action, context, written);
             if outcome.is_ok() {
                 outcome = applied;
             }
         });
         written.note_what_is_unreadable(&mut self.parser);
-        let outcome = outcome.and(value.pause(screen, written));
+        let outcome = outcome.and(value.pause(context, written));
         if let Err(refusal) = &outcome {
             value.has_had_text = had_text;
             // A line that began in a failed write must not show either.
@@ -146,25 +146,31 @@ impl Draft for ValueDraft {
         outcome
     }
 
-    fn close(&mut self, screen: &Screen, written: &mut Written) -> Result<(), Refusal> {
+    fn close(&mut self, context: Context, written: &mut Written) -> Result<(), Refusal> {
         let value = &mut self.value;
         // The last write has given this already, and so it has its place among the others.
         let mut so_far = Written::default();
-        let _ = value.pause(screen, &mut so_far);
+        let _ = value.pause(context, &mut so_far);
         let mut has_news = false;
         self.parser.finish(|action| {
             has_news = true;
-            let _ = value.apply(action, screen, written);
+            let _ = value.apply(action, context, written);
         });
         written.note_what_is_unreadable(&mut self.parser);
-        let is_given = so_far.unfinished.is_some() || (value.is_blank() && value.has_been_valid);
+        let is_given = so_far.unfinished.is_some()
+            || so_far.unfinished_act.is_some()
+            || (value.is_blank() && value.has_been_valid);
         if value.spoilt.is_some() || value.line.is_complete() || (is_given && !has_news) {
             return Ok(());
         }
-        value.finish(screen, written)
+        value.finish(context, written)
     }
 
     fn shown(&mut self) {
         self.value.has_had_text = false;
+    }
+
+    fn acted(&mut self) {
+        (self.value.line, self.value.has_been_valid) = (LastLine::default(), true);
     }
 }

@@ -4,11 +4,15 @@ use super::*;
 use crate::input::{Phase, Raw, Report};
 
 impl Desk {
-    fn touch(&self, x: u16, y: u16, phase: Phase) {
-        self.files.lock().sense(Part::Touch, Report::Touch(Raw { x, y }, phase));
+    pub(super) fn touch(&self, x: u16, y: u16, phase: Phase) {
+        self.files.lock().sense(Part::Touch, Report::Touch(Raw { x, y }, phase), self.now);
     }
 
-    fn drain(&self, reader: Handle) -> Vec<String> {
+    pub(super) fn button(&self, name: &str, phase: Phase) {
+        self.files.lock().sense(Part::Buttons, Report::Button(name.into(), phase), self.now);
+    }
+
+    pub(super) fn drain(&self, reader: Handle) -> Vec<String> {
         let line = || self.files.lock().read(reader, 0, 4096, self.now).ok();
         std::iter::from_fn(line).map(|line| String::from_utf8(line).unwrap()).collect()
     }
@@ -66,7 +70,7 @@ fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
     };
     let (first, second) = (wait(1, 99), wait(2, 3));
     desk.files.lock().interrupt(RequestId(1));
-    desk.files.lock().sense(Part::Buttons, Report::Button("ok".into(), Phase::Down));
+    desk.button("ok", Phase::Down);
     assert_eq!(desk.drain(reader), ["down\n"]);
     let third = wait(3, 99);
     desk.files.lock().stop(None, desk.now);
@@ -79,15 +83,13 @@ fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
 #[test]
 fn a_failing_converter_shows_in_status_and_leaves_the_display_working() {
     let desk = Desk::new("agm12864a");
-    desk.files.lock().sense(Part::Touch, Report::Health(Err(io::Error::other("no answer"))));
+    let failure = Report::Health(Err(io::Error::other("no answer")));
+    desk.files.lock().sense(Part::Touch, failure, desk.now);
     desk.paint();
     assert!(desk.cat("status").contains("state=fault\ndisplay=ok\ntouch=fault\n"));
     assert_eq!(
         (desk.sync(desk.reader("text")).try_recv(), desk.error()),
         (Ok(Ok(vec![])), "touch: no answer".into())
     );
-    assert_eq!(
-        desk.files.lock().open(Desk::node("touch"), false, Some(Start::Plain)),
-        Err(Errno::EACCES)
-    );
+    assert_eq!(desk.try_open("touch", Some(Start::Plain)), Err(Errno::EACCES));
 }

@@ -2,8 +2,10 @@
 
 mod events;
 mod order;
+mod pages;
 mod pictures;
 mod showing;
+mod turns;
 mod values;
 
 use std::io;
@@ -15,8 +17,8 @@ use nix::errno::Errno;
 use super::node::{Folder, Node};
 use super::*;
 use crate::model::Model;
-use crate::screen::fonts;
 use crate::screen::rotation::Rotation;
+use crate::screen::{Screen, fonts};
 
 struct Desk {
     files: SharedFiles,
@@ -37,39 +39,52 @@ impl Desk {
 
     fn with(model: &str, rotation: Rotation, setup: Setup) -> Self {
         let screen = Screen::new(Model::find(model).unwrap().into(), rotation, fonts::DEFAULT);
-        let setup = Setup {
-            has_backlight: true,
-            has_touch: screen.font().is_some(),
-            has_buttons: true,
-            ..setup
-        };
-        Self {
-            files: Files::new(setup, Display::new(State::new(screen, Duration::from_secs(5)))),
-            now: Instant::now(),
-        }
+        Self::showing(State::new(screen, Duration::from_secs(5)), setup, Instant::now())
     }
 
-    fn node(path: &str) -> Node {
+    fn showing(state: State, setup: Setup, now: Instant) -> Self {
+        let setup = Setup {
+            has_backlight: true,
+            has_touch: state.main().screen.font().is_some(),
+            buttons: ["ok", "next", "previous"].map(String::from).into(),
+            ..setup
+        };
+        Self { files: Files::new(setup, Display::new(state, now)), now }
+    }
+
+    fn node(&self, path: &str) -> Node {
         path.split('/').fold(Node::Folder(Folder::Root), |node, name| match node {
-            Node::Folder(folder) => folder.child(name).unwrap(),
+            Node::Folder(folder) => self.files.lock().child(folder, name).unwrap(),
             _ => panic!("{path}"),
         })
     }
 
+    fn try_open(&self, path: &str, start: Option<Start>) -> Result<Handle, Errno> {
+        let node = self.node(path);
+        self.files.lock().open(node, start.is_none(), start, self.now)
+    }
+
     fn open(&self, path: &str, start: Start) -> Handle {
-        let opened = self.files.lock().open(Self::node(path), false, Some(start));
-        opened
-            .or_else(|_| {
-                self.files
-                    .lock()
-                    .create(Folder::Glyphs, &path["glyphs/".len()..])
-                    .map(|(_, handle)| handle)
-            })
-            .unwrap()
+        let create = |_| self.files.lock().create(Folder::Glyphs, &path["glyphs/".len()..]);
+        self.try_open(path, Some(start)).unwrap_or_else(|errno| create(errno).unwrap().1)
     }
 
     fn reader(&self, path: &str) -> Handle {
-        self.files.lock().open(Self::node(path), true, None).unwrap()
+        self.try_open(path, None).unwrap()
+    }
+
+    fn ls(&self, folder: Folder) -> String {
+        let files = self.files.lock();
+        files.list(folder).into_iter().map(|node| files.name(node)).collect::<Vec<_>>().join(" ")
+    }
+
+    fn mkdir(&self, page: &str) -> Result<(), Errno> {
+        self.files.lock().make_folder(Folder::Pages, page, self.now).map(drop)
+    }
+
+    fn rmdir(&self, page: &str) -> Result<(), Errno> {
+        let folder = self.node(&format!("pages/{page}"));
+        self.files.lock().remove_folder(folder, self.now)
     }
 
     /// At an offset that means nothing in particular.
@@ -94,7 +109,8 @@ impl Desk {
     }
 
     fn bytes(&self, path: &str) -> Vec<u8> {
-        self.files.lock().contents(Self::node(path), self.now).unwrap()
+        let node = self.node(path);
+        self.files.lock().contents(node, self.now).unwrap()
     }
 
     fn cat(&self, path: &str) -> String {

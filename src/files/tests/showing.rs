@@ -4,6 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::controller::tests::seeded;
+use crate::display::saved::Moment;
 
 #[test]
 fn a_truncate_shows_nothing_until_the_file_is_closed() {
@@ -202,7 +203,7 @@ fn the_greeting_stays_until_content_is_written_and_the_goodbye_is_not_saved() {
     desk.files.lock().stop(Some("bye".into()), desk.now);
     assert!(!desk.files.lock().greet("hello", desk.now));
     assert_eq!([desk.glass(), desk.cat("text")], ["bye|", "\nlast\n"]);
-    let saved = desk.files.lock().take_unsaved(desk.now).0.unwrap().save().unwrap();
+    let saved = desk.files.lock().take_unsaved(desk.now).0.unwrap().save(Moment::now()).unwrap();
     assert!(saved.contains("last") && !saved.contains("bye"));
 }
 

@@ -6,25 +6,18 @@ const ARROW: &str = "..#..\n.###.\n#.#.#\n..#..\n..#..\n..#..\n..#..\n.....\n";
 
 #[test]
 fn a_display_has_only_the_files_that_it_can_serve() {
-    let names = |model| {
-        Desk::new(model)
-            .files
-            .lock()
-            .list(Folder::Root)
-            .into_iter()
-            .map(Node::name)
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
+    let desk = Desk::new("wh0802a-ct");
     assert_eq!(
-        names("wh0802a-ct"),
-        "line1 line2 bar1 bar2 text big cursor screen.png alert backlight power status buttons glyphs"
+        desk.ls(Folder::Root),
+        "line1 line2 bar1 bar2 text big cursor page screen.png alert backlight power status \
+         buttons glyphs pages"
     );
-    assert!(names("agm12864a").ends_with(
-        "bar6 text fb image big font screen.png alert backlight power calibration status touch \
-         touch_raw buttons"
+    assert!(Desk::new("agm12864a").ls(Folder::Root).ends_with(
+        "bar6 text fb image big font page screen.png alert backlight power calibration status \
+         touch touch_raw buttons pages"
     ));
-    assert_eq!(["line0", "line01", "line+1"].map(|name| Folder::Root.child(name)), [None; 3]);
+    let child = |name| desk.files.lock().child(Folder::Root, name);
+    assert_eq!(["line0", "line01", "line+1", "priority"].map(child), [None; 4]);
 }
 
 #[test]
@@ -206,9 +199,10 @@ fn a_glyph_has_a_name_that_can_be_listed_and_there_are_at_most_256() {
     for name in ["U+002F", "e\u{301}", "A\u{fe0f}"] {
         desk.put(&format!("glyphs/{name}"), ARROW).unwrap();
     }
-    let names: Vec<_> =
-        desk.files.lock().list(Folder::Glyphs).into_iter().map(Node::name).collect();
-    assert_eq!((names.join(" "), desk.cat("glyphs/A")), ("U+002F A é".into(), ARROW.into()));
+    assert_eq!(
+        (desk.ls(Folder::Glyphs), desk.cat("glyphs/A")),
+        ("U+002F A é".into(), ARROW.into())
+    );
     for name in ["AB", "U+000A", "U+D800"] {
         assert_eq!(desk.files.lock().create(Folder::Glyphs, name), Err(Errno::EINVAL));
     }
@@ -227,14 +221,14 @@ fn the_number_of_lines_follows_the_font_and_the_text_is_kept() {
     assert_eq!(desk.write(sixth, "gone"), Err(Errno::ENOENT));
     desk.close(sixth).unwrap();
     assert_eq!([desk.cat("font"), desk.glass()], ["10x20\n", "one|two|"]);
-    assert!(!desk.files.lock().exists(Desk::node("line4")));
+    assert!(!desk.ls(Folder::Root).contains("line4"));
 }
 
 #[test]
 fn the_open_file_limit_holds() {
     let desk = Desk::new("wh0802a-ct");
     let handles: Vec<_> = (0..1024).map(|_| desk.reader("text")).collect();
-    assert_eq!(desk.files.lock().open(Desk::node("text"), true, None), Err(Errno::ENFILE));
+    assert_eq!(desk.try_open("text", None), Err(Errno::ENFILE));
     desk.close(handles[0]).unwrap();
     assert_eq!(desk.put("line1", "room"), Ok(()));
 }

@@ -127,6 +127,14 @@ impl<'a> Marquee<'a> {
     /// Between the end of the text and its start coming round again.
     const GAP: [char; 3] = [' '; 3];
 
+    /// Until its end has been in view for a moment. One that fits takes no time.
+    pub fn time_to_read(self, columns: usize) -> Duration {
+        match self.0.len().saturating_sub(columns) {
+            0 => Duration::ZERO,
+            steps => 2 * Self::PAUSE + Self::STEP * (steps as u32 - 1),
+        }
+    }
+
     /// What shows from the left edge at this age, and for how much longer.
     pub fn at(self, age: Duration) -> (impl Iterator<Item = char> + 'a, Duration) {
         let lap = self.0.iter().chain(&Self::GAP).copied();

@@ -7,9 +7,6 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::mounted::Mounted;
-use super::print;
-use super::stop::StopRequests;
-use crate::fuse::mountpoint;
 use crate::input::Raw;
 use crate::input::calibration::Calibration;
 use crate::screen::bitmap::Bitmap;
@@ -17,9 +14,8 @@ use crate::screen::rotation::Rotation;
 
 const ARM: usize = 4;
 
-pub fn run(path: &Path) -> Result<()> {
-    mountpoint::require_an_answer(path)?;
-    let stop_requests = StopRequests::block()?;
+/// `print` gets what the user is to read.
+pub fn run(path: &Path, print: impl Fn(&str) -> Result<()>) -> Result<()> {
     let display = Mounted::open(path)?;
     ensure!(
         display.file("touch_raw").exists(),
@@ -34,17 +30,8 @@ pub fn run(path: &Path) -> Result<()> {
     );
 
     display.end_if_it_freezes()?;
-    let keepsake = display.borrow_screen()?;
-    let on_signal = keepsake.clone();
-    stop_requests.then(move || {
-        let _ = on_signal.put_back();
-        super::logging::fatal("stopped; the calibration is unchanged");
-        std::process::exit(1);
-    })?;
-    let outcome = measure(&display);
-    keepsake.put_back()?;
-
-    let calibration = outcome.context("the calibration is unchanged")?;
+    display.what_hides_pages().into_iter().for_each(|reason| log::warn!("{reason}"));
+    let calibration = measure(&display, &print).context("the calibration is unchanged")?;
     if let Err(error) = display.write("calibration", format!("{calibration}\n").as_bytes()) {
         let reason: Option<String> = Mounted::open(path)?.status("last_error");
         return Err(error.context(reason.unwrap_or_default()));
@@ -52,7 +39,7 @@ pub fn run(path: &Path) -> Result<()> {
     print(&format!("Calibrated: {calibration}\n"))
 }
 
-fn measure(display: &Mounted) -> Result<Calibration> {
+fn measure(display: &Mounted, print: impl Fn(&str) -> Result<()>) -> Result<Calibration> {
     let size @ (width, height): (usize, usize) =
         display.status("width").zip(display.status("height")).context("`status` gives no size")?;
     let rotation = display.status("rotate").and_then(Rotation::from_degrees).unwrap_or_default();
@@ -62,13 +49,14 @@ fn measure(display: &Mounted) -> Result<Calibration> {
     let targets =
         [(left, top), (right, top), (right, bottom), (left, bottom), (width / 2, height / 2)];
 
-    let mut events = BufReader::new(File::open(display.file("touch_raw"))?).lines();
+    let page = display.take_the_glass("calibrate")?;
+    let mut events = BufReader::new(File::open(page.file("touch_raw"))?).lines();
     let mut touches = Vec::new();
     for (number, (x, y)) in (1..).zip(targets) {
         let mut cross = Bitmap::new(width, height);
         cross.fill(x.saturating_sub(ARM)..x + ARM + 1, y..y + 1);
         cross.fill(x..x + 1, y.saturating_sub(ARM)..y + ARM + 1);
-        display.write("fb", cross.bytes())?;
+        page.write("fb", cross.bytes())?;
         print(&format!("Touch cross {number} of 5, at {x} {y}\n"))?;
         touches.push((next_press(&mut events)?, rotation.dot((x, y), size)));
     }
@@ -79,7 +67,7 @@ fn measure(display: &Mounted) -> Result<Calibration> {
 fn next_press(events: &mut impl Iterator<Item = std::io::Result<String>>) -> Result<Raw> {
     let mut has_begun = false;
     loop {
-        let event = events.next().context("lcdfs has stopped")??;
+        let event = events.next().context("lcdfs has stopped, or the page was removed")??;
         match event.split(' ').collect::<Vec<_>>()[..] {
             [_, _, "down"] => has_begun = true,
             [x, y, "up"] if has_begun => return Ok(Raw { x: x.parse()?, y: y.parse()? }),

@@ -1,0 +1,4 @@
+//! Programs that know a display only by its files.
+
+pub mod calibrate;
+pub mod mounted;
