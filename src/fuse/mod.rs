@@ -1,5 +1,6 @@
 //! Mounts a display's files. This is the only user of fuser.
 
+mod attributes;
 mod inode;
 pub mod interrupt;
 pub mod mountpoint;
@@ -16,6 +17,7 @@ use nix::unistd::{Gid, Uid};
 
 use crate::files::SharedFiles;
 use crate::painter::Activity;
+use attributes::Common;
 use requests::Adapter;
 
 /// Unmounts when dropped, unless someone else has mounted it for us.
@@ -40,8 +42,11 @@ impl Mount {
             true => (Uid::from_raw(0), group.unwrap_or(Gid::from_raw(0))),
             false => (Uid::effective(), Gid::effective()),
         };
-        let adapter =
-            Adapter { files, activity: mount.activity.clone(), owner, started: SystemTime::now() };
+        let adapter = Adapter {
+            files,
+            activity: mount.activity.clone(),
+            common: Common { owner, started: SystemTime::now() },
+        };
 
         if premounted.is_none() {
             mountpoint::make(path)?;

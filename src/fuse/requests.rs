@@ -2,34 +2,28 @@
 
 use std::ffi::OsStr;
 use std::io;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Instant, SystemTime};
 
 use fuser::{
-    BsdFileFlags, FileAttr, FileHandle, FileType, Filesystem, FopenFlags, Generation, INodeNo,
-    InitFlags, KernelConfig, LockOwner, OpenFlags, Owner, PollEvents, PollFlags, PollNotifier,
-    ReplyAttr, ReplyCreate, ReplyData, ReplyDirectory, ReplyEmpty, ReplyEntry, ReplyOpen,
-    ReplyPoll, ReplyWrite, Request, TimeOrNow, WriteFlags,
+    BsdFileFlags, FileAttr, FileHandle, Filesystem, Generation, INodeNo, InitFlags, KernelConfig,
+    LockOwner, OpenFlags, Owner, PollEvents, PollFlags, PollNotifier, ReplyAttr, ReplyCreate,
+    ReplyData, ReplyDirectory, ReplyEmpty, ReplyEntry, ReplyOpen, ReplyPoll, ReplyWrite, Request,
+    TimeOrNow, WriteFlags,
 };
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
-use nix::unistd::{Gid, Uid};
 
+use super::attributes::{Common, UNCACHED, attributes_last, kind, name_lasts, open_flags};
 use super::{inode, interrupt};
-use crate::files::node::{Folder, Node, PageFile};
+use crate::files::node::{Node, PageFile};
 use crate::files::{Files, Handle, Readiness, Reply, RequestId, SharedFiles, Start};
 use crate::painter::Activity;
 
 pub struct Adapter {
     pub files: SharedFiles,
     pub activity: Activity,
-    pub owner: (Uid, Gid),
-    pub started: SystemTime,
+    pub common: Common,
 }
-
-/// Sizes change with every write, so the kernel must not keep them.
-const UNCACHED: Duration = Duration::ZERO;
-/// For names, and for folders, whose attributes never change. It saves a round trip on each open.
-const CACHED: Duration = Duration::from_secs(3600);
 
 impl Adapter {
     fn with<T>(&self, job: impl FnOnce(&mut Files, Instant) -> T) -> T {
@@ -37,44 +31,17 @@ impl Adapter {
         self.activity.during(|| job(&mut self.files.lock(), Instant::now()))
     }
 
-    fn attributes(&self, node: Option<Node>) -> Result<FileAttr, Errno> {
-        let node = node.ok_or(Errno::ENOENT)?;
-        let (is_writable, contents) = self.with(|files, now| match files.exists(node) {
-            true => Ok((files.is_writable(node), files.contents(node, now)?)),
-            false => Err(Errno::ENOENT),
-        })?;
-        let perm = match node {
-            // The kernel would refuse to make a file without asking, and no reason could be given.
-            Node::Folder(Folder::Root) => 0o775,
-            Node::Folder(_) => 0o770,
-            // They refuse a writer, but `rm -r` would ask about each if they said so.
-            Node::Page(_, PageFile::Events(_)) => 0o660,
-            _ if is_writable => 0o660,
-            _ => 0o440,
-        };
-        Ok(FileAttr {
-            ino: inode::number(node),
-            size: contents.len() as u64,
-            // With no blocks, cp would take the file for a hole.
-            blocks: contents.len().div_ceil(512) as u64,
-            atime: self.started,
-            mtime: self.started,
-            ctime: self.started,
-            crtime: self.started,
-            kind: kind(node),
-            perm,
-            nlink: 1,
-            uid: self.owner.0.as_raw(),
-            gid: self.owner.1.as_raw(),
-            rdev: 0,
-            blksize: 4096,
-            flags: 0,
-        })
+    fn attributes(&self, node: Node) -> Result<FileAttr, Errno> {
+        self.with(|files, now| self.common.attributes(files, node, now))
     }
-}
 
-fn kind(node: Node) -> FileType {
-    if matches!(node, Node::Folder(_)) { FileType::Directory } else { FileType::RegularFile }
+    /// Answers with a file's name, for the kernel to keep as long as it may.
+    fn enter(&self, node: Result<Node, Errno>, reply: ReplyEntry) {
+        match node.and_then(|node| Ok((name_lasts(node), self.attributes(node)?))) {
+            Ok((lasts, found)) => reply.entry_with_ttls(&UNCACHED, &lasts, &found, Generation(0)),
+            Err(errno) => reply.error(code(errno)),
+        }
+    }
 }
 
 fn child(files: &Files, parent: INodeNo, name: &OsStr) -> Result<Node, Errno> {
@@ -97,15 +64,6 @@ fn later(reply: ReplyEmpty) -> Reply {
     })
 }
 
-/// Direct, so that every read and write arrives as it was made. Only a picture cares about FLUSH.
-fn open_flags(node: Node) -> FopenFlags {
-    let mut flags = FopenFlags::FOPEN_DIRECT_IO;
-    flags.set(FopenFlags::FOPEN_NOFLUSH, !node.is(PageFile::Image));
-    // With a position, a second reader of one descriptor would wait for its lock, deaf to signals.
-    flags.set(FopenFlags::FOPEN_STREAM, node.events().is_some());
-    flags
-}
-
 impl Filesystem for Adapter {
     fn init(&mut self, _: &Request, config: &mut KernelConfig) -> io::Result<()> {
         // Without this, the truncate of `>` comes with no handle to tie it to its writer.
@@ -120,32 +78,13 @@ impl Filesystem for Adapter {
     }
 
     fn lookup(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEntry) {
-        let node = self.with(|files, _| child(files, parent, name)).ok();
-        let name_lasts = match node {
-            // It has several names, and may have been removed under another.
-            Some(Node::Glyph(_)) => UNCACHED,
-            // It may go with its lease, and another page may take its name.
-            Some(Node::Folder(Folder::Page(_))) => UNCACHED,
-            // A larger font takes it away. Every font leaves a graphic display three rows.
-            Some(Node::Page(_, PageFile::Line(3..) | PageFile::Bar(3..))) => UNCACHED,
-            _ => CACHED,
-        };
-        match self.attributes(node) {
-            Ok(attributes) => {
-                reply.entry_with_ttls(&UNCACHED, &name_lasts, &attributes, Generation(0))
-            }
-            Err(errno) => reply.error(code(errno)),
-        }
+        self.enter(self.with(|files, _| child(files, parent, name)), reply);
     }
 
     fn getattr(&self, _: &Request, ino: INodeNo, _: Option<FileHandle>, reply: ReplyAttr) {
-        match self.attributes(inode::node(ino)) {
-            Ok(attributes)
-                if inode::folder(ino).is_some_and(|folder| !matches!(folder, Folder::Page(_))) =>
-            {
-                reply.attr(&CACHED, &attributes)
-            }
-            Ok(attributes) => reply.attr(&UNCACHED, &attributes),
+        let Some(node) = inode::node(ino) else { return reply.error(code(Errno::ENOENT)) };
+        match self.attributes(node) {
+            Ok(attributes) => reply.attr(&attributes_last(node), &attributes),
             Err(errno) => reply.error(code(errno)),
         }
     }
@@ -262,7 +201,7 @@ impl Filesystem for Adapter {
                 name.to_str().ok_or(Errno::EINVAL)?,
             )
         });
-        match created.and_then(|(node, handle)| Ok((self.attributes(Some(node))?, node, handle))) {
+        match created.and_then(|(node, handle)| Ok((self.attributes(node)?, node, handle))) {
             Ok((attributes, node, handle)) => reply.created(
                 &UNCACHED,
                 &attributes,
@@ -296,10 +235,7 @@ impl Filesystem for Adapter {
                 now,
             )
         });
-        match made.and_then(|node| self.attributes(Some(node))) {
-            Ok(attributes) => reply.entry(&UNCACHED, &attributes, Generation(0)),
-            Err(errno) => reply.error(code(errno)),
-        }
+        self.enter(made, reply);
     }
 
     fn rmdir(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
