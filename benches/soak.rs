@@ -1,7 +1,7 @@
 //! The real program, with simulated modules, in real time: what it costs, and that it lasts.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -67,6 +67,18 @@ impl Daemon {
 
     fn count(&self, folder: &str) -> usize {
         fs::read_dir(self.proc(folder)).unwrap().count()
+    }
+
+    /// The share of a core that it takes over the next 20 s, in per cent.
+    fn load(&self) -> f64 {
+        let nanoseconds = |task: io::Result<fs::DirEntry>| {
+            let times = fs::read_to_string(task.unwrap().path().join("schedstat")).unwrap();
+            times.split(' ').next().unwrap().parse::<f64>().unwrap()
+        };
+        let used = || fs::read_dir(self.proc("task")).unwrap().map(nanoseconds).sum::<f64>();
+        let before = used();
+        thread::sleep(Duration::from_secs(20));
+        (used() - before) / 20e9 * 100.0
     }
 
     fn footprint(&self) -> String {
@@ -163,10 +175,25 @@ fn streams() {
     }
 }
 
+/// Each hidden page has a line that would scroll.
+fn hidden_pages(count: usize) {
+    let daemon = Daemon::start(1);
+    fs::write(daemon.file(0, "line1"), "still").unwrap();
+    for page in (0..count).map(|number| daemon.file(0, &format!("pages/{number}"))) {
+        fs::create_dir(&page).unwrap();
+        fs::write(page.join("priority"), "4").unwrap();
+        fs::write(page.join("line1"), "a long line ".repeat(9)).unwrap();
+    }
+    // Past the save.
+    thread::sleep(Duration::from_secs(1));
+    println!("{count} hidden pages: {:.3} % of a core, {}", daemon.load(), daemon.footprint());
+}
+
 fn main() {
     for displays in [1, 10] {
         println!("{displays} idle: {}", Daemon::start(displays).footprint());
     }
+    [0, 63].into_iter().for_each(hidden_pages);
     streams();
     soak(50, 4, 125_000);
 }
