@@ -54,9 +54,9 @@ pub struct Ready {
 
 impl Ready {
     /// A wait runs from one fall of E to the next, since that is when a byte counts. E may rise in
-    /// its last twentieth, which is margin: by then even the slowest controller has finished.
+    /// its last tenth, which hides the cost of the call that raises it.
     pub fn after(fall: Instant, wait: Duration) -> Self {
-        let lead = (wait / 20).min(Duration::from_micros(3));
+        let lead = (wait / 10).min(Duration::from_micros(3));
         Self { to_rise: fall + (wait - lead), to_latch: fall + wait }
     }
 }
