@@ -6,6 +6,7 @@ use std::time::{Duration, Instant, SystemTime};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::change::PageChange;
 use super::page::{self, Page, PageId, PageName, Priority};
 use super::state::{MAX_PAGES, State};
 use crate::screen::Screen;
@@ -179,15 +180,11 @@ impl SavedPage {
         page.written = self
             .written
             .map(|written| now.instant.checked_sub(age(written)).unwrap_or(now.instant));
-        if page.is_unwritten()
-            || page
-                .written
-                .zip(page.expires)
-                .is_some_and(|(written, lifetime)| written + lifetime <= now.instant)
-        {
+        if page.is_unwritten() {
             page.screen.content.clear();
         }
         page.has_content = !page.screen.content.is_empty();
+        page.apply(&PageChange::Expire, now.instant);
         Ok(page)
     }
 }
