@@ -9,8 +9,9 @@ use super::stop::StopRequests;
 use crate::config::Config;
 use crate::daemon::simulation::Simulation;
 use crate::daemon::store::Store;
-use crate::daemon::{Daemon, End, Options, memory, systemd};
+use crate::daemon::{Daemon, End, Options, systemd};
 use crate::fuse::mountpoint;
+use crate::hal::memory;
 
 pub fn run(file: &Path, simulate: bool) -> Result<()> {
     let premounted = systemd::take_mounts()?;

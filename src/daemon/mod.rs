@@ -3,7 +3,6 @@
 mod greeting;
 pub mod hardware;
 pub mod inspection;
-pub mod memory;
 pub mod simulation;
 pub mod store;
 pub mod systemd;

@@ -4,6 +4,7 @@ pub mod clock;
 pub mod evdev;
 pub mod gpio;
 pub mod lines;
+pub mod memory;
 pub mod pi;
 pub mod pwm;
 pub mod serial;

@@ -17,6 +17,8 @@ pub enum PictureError {
     TooLarge(u32, u32, String),
     #[error("the picture file is over {} MiB; scale it down first", MAX_BYTES >> 20)]
     TooLong,
+    #[error("the picture takes too much memory to decode; convert it to PNG first")]
+    TooGreedy,
     #[error("the picture is cut short; send the whole file")]
     CutShort,
     #[error("the picture is damaged ({0}); save or copy it again")]
@@ -25,7 +27,7 @@ pub enum PictureError {
 
 impl PictureError {
     pub fn is_too_large(&self) -> bool {
-        matches!(self, Self::TooLarge(..) | Self::TooLong)
+        matches!(self, Self::TooLarge(..) | Self::TooLong | Self::TooGreedy)
     }
 
     /// A decoder's message may quote the file, control characters included.

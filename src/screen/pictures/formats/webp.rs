@@ -1,15 +1,18 @@
 //! WebP, lossy and lossless: a RIFF file of stated length. Of an animation, the first frame shows.
 
-use std::io::Cursor;
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 
-use image_webp::WebPDecoder;
+use image_webp::{DecodingError, WebPDecoder};
 
 use super::source::{self, Raster};
 use super::{Fault, Format, Layout, Size, array, reached, stated_length};
+use crate::hal::memory;
 use crate::screen::pictures::PictureError;
 
 const FIRST_CHUNK: usize = 12;
 const BAD_CHUNK: Fault = Fault::Broken("the WebP has a bad chunk");
+/// The largest honest picture takes 150 MiB.
+const MAX_GROWTH: u64 = 200 << 20;
 
 fn number(bytes: &[u8], at: usize) -> Result<u32, Fault> {
     array(bytes, at).map(u32::from_le_bytes)
@@ -66,13 +69,48 @@ fn check_frames(file: &[u8]) -> Result<(), Fault> {
     Ok(())
 }
 
+/// Ten bytes of a lossless file can ask for 6 KiB of tables, and the decoder's own limit does not
+/// count those. So it gets no more bytes once the process has grown too much.
+struct Rationed<'a> {
+    file: Cursor<&'a [u8]>,
+    ceiling: Option<u64>,
+}
+
+impl Read for Rationed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.ceiling.zip(memory::resident()) {
+            Some((ceiling, used)) if used > ceiling => Err(io::ErrorKind::OutOfMemory.into()),
+            _ => self.file.read(buffer),
+        }
+    }
+}
+
+impl Seek for Rationed<'_> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.file.seek(position)
+    }
+}
+
+fn failure(error: DecodingError) -> PictureError {
+    match error {
+        DecodingError::IoError(error) if error.kind() == io::ErrorKind::OutOfMemory => {
+            PictureError::TooGreedy
+        }
+        other => PictureError::damaged(other),
+    }
+}
+
 pub fn open(file: &[u8]) -> Result<Raster, PictureError> {
     check_frames(file)?;
-    let mut decoder = WebPDecoder::new(Cursor::new(file)).map_err(PictureError::damaged)?;
+    let ceiling = memory::resident().map(|used| used + MAX_GROWTH);
+    let reader = BufReader::new(Rationed { file: Cursor::new(file), ceiling });
+    let mut decoder = WebPDecoder::new(reader).map_err(failure)?;
     decoder.set_memory_limit(file.len());
     let orientation = source::orientation(decoder.exif_metadata().ok().flatten().as_deref());
     let (size, channels) = (size(file)?, if decoder.has_alpha() { 4 } else { 3 });
     let mut samples = vec![0; size.pixels() as usize * channels];
-    decoder.read_image(&mut samples).map_err(PictureError::damaged)?;
+    let outcome = decoder.read_image(&mut samples);
+    memory::give_back();
+    outcome.map_err(failure)?;
     Ok(Raster { size, channels, samples, orientation })
 }

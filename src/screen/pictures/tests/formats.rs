@@ -154,3 +154,23 @@ fn frames_past_the_limit_are_left_out_with_a_remark() {
     assert_eq!(shown.frames.len(), 500);
     assert!(shown.remark.unwrap().starts_with("only the first 500 of 510 frames"));
 }
+
+#[test]
+fn a_webp_of_one_pixel_and_400_mib_of_tables_is_refused() {
+    // Values, and how many bits each has.
+    let only = |symbol| [(0b101, 3), (symbol, 8)];
+    let header = [(0x2f, 8), (0, 32), (0, 1), (1, 1), (11, 4), (1, 1), (0, 3), (0, 1)];
+    let names_group_65535 = [255, 255, 0, 0, 0].into_iter().flat_map(only);
+    let codes_of_11_bits = [(0, 1), (11, 4), (0, 42), (1, 3), (1, 1), (5, 3), (2046, 12)];
+    let group = codes_of_11_bits.into_iter().chain([(1, 4); 4]);
+    let groups = std::iter::repeat_n(group, 1 << 16).flatten();
+    let bits: Vec<u8> = (header.into_iter().chain(names_group_65535).chain(groups))
+        .flat_map(|(value, length): (u64, u32)| (0..length).map(move |n| (value >> n & 1) as u8))
+        .collect();
+    let byte = |bits: &[u8]| bits.iter().rfold(0, |byte, bit| byte << 1 | bit);
+    let mut data: Vec<u8> = bits.chunks(8).map(byte).collect();
+    data.resize(data.len().next_multiple_of(16), 0);
+    let length = |more: u32| (data.len() as u32 + more).to_le_bytes();
+    let webp = [&b"RIFF"[..], &length(12), b"WEBPVP8L", &length(0), &data].concat();
+    assert_eq!(read(&webp, SMALL).error, Some(PictureError::TooGreedy));
+}
