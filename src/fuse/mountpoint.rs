@@ -1,9 +1,7 @@
 //! The folder that a display is mounted on: finding what is there, making it, and clearing it away.
 
-use std::ffi::OsString;
 use std::fs::{self, File, Permissions};
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -15,6 +13,8 @@ use anyhow::{Context, Result, bail, ensure};
 use nix::errno::Errno;
 use nix::mount::{MntFlags, MsFlags, mount, umount2};
 use nix::unistd::Uid;
+
+use crate::hal::mounts;
 
 /// What the mount table gives as the source of a mount made by hand, and by the service.
 pub const SOURCE: &str = "lcdfs";
@@ -38,27 +38,10 @@ const PATIENCE: Duration = Duration::from_secs(3);
 
 /// Every lcdfs mount, with its source.
 pub fn mounts() -> Vec<(PathBuf, String)> {
-    let table = fs::read("/proc/self/mounts").unwrap_or_default();
-    let ours = |line: &[u8]| match line.split(|&byte| byte == b' ').collect::<Vec<_>>()[..] {
-        [source, path, kind, ..] if kind.starts_with(b"fuse") => {
-            let source =
-                [SOURCE, SERVICE_SOURCE].into_iter().find(|ours| ours.as_bytes() == source)?;
-            Some((unescape(path), source.into()))
-        }
-        _ => None,
+    let is_ours = |entry: &mounts::Entry| {
+        entry.kind.starts_with("fuse") && [SOURCE, SERVICE_SOURCE].contains(&&*entry.source)
     };
-    table.split(|&byte| byte == b'\n').filter_map(ours).collect()
-}
-
-/// The table writes a space as `\040`.
-fn unescape(path: &[u8]) -> PathBuf {
-    let mut parts = path.split(|&byte| byte == b'\\');
-    let mut bytes = parts.next().unwrap_or_default().to_vec();
-    for (octal, rest) in parts.filter_map(|part| part.split_at_checked(3)) {
-        bytes.push(octal.iter().fold(0, |byte, digit| byte << 3 | digit & 7));
-        bytes.extend(rest);
-    }
-    OsString::from_vec(bytes).into()
+    mounts::table().into_iter().filter(is_ours).map(|entry| (entry.path, entry.source)).collect()
 }
 
 /// As the mount table would spell it, even if it is a dead mount that cannot be looked at.
@@ -192,11 +175,6 @@ pub fn unmount(path: &Path) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_mount_tables_escapes_are_undone() {
-        assert_eq!(unescape(br"/mnt/front\040panel\134"), Path::new(r"/mnt/front panel\"));
-    }
 
     #[test]
     fn only_the_folders_that_we_made_are_removed() {

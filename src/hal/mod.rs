@@ -5,6 +5,8 @@ pub mod evdev;
 pub mod gpio;
 pub mod lines;
 pub mod memory;
+pub mod mounts;
+pub mod network;
 pub mod pi;
 pub mod pwm;
 pub mod serial;

@@ -1,0 +1,53 @@
+//! The kernel's table of mounts.
+
+use std::ffi::OsString;
+use std::fs;
+use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub source: String,
+    pub path: PathBuf,
+    /// The filesystem's type.
+    pub kind: String,
+}
+
+pub fn table() -> Vec<Entry> {
+    parse(&fs::read("/proc/self/mounts").unwrap_or_default())
+}
+
+/// By bytes, since one path that is not UTF-8 must not hide the rest.
+pub fn parse(table: &[u8]) -> Vec<Entry> {
+    let entry = |line: &[u8]| match line.split(|&byte| byte == b' ').collect::<Vec<_>>()[..] {
+        [source, path, kind, ..] => Some(Entry {
+            source: String::from_utf8_lossy(source).into(),
+            path: unescape(path),
+            kind: String::from_utf8_lossy(kind).into(),
+        }),
+        _ => None,
+    };
+    table.split(|&byte| byte == b'\n').filter_map(entry).collect()
+}
+
+/// The table writes a space as `\040`.
+fn unescape(path: &[u8]) -> PathBuf {
+    let mut parts = path.split(|&byte| byte == b'\\');
+    let mut bytes = parts.next().unwrap_or_default().to_vec();
+    for (octal, rest) in parts.filter_map(|part| part.split_at_checked(3)) {
+        bytes.push(octal.iter().fold(0, |byte, digit| byte << 3 | digit & 7));
+        bytes.extend(rest);
+    }
+    OsString::from_vec(bytes).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tables_escapes_are_undone() {
+        let table = parse(br"lcdfs /mnt/front\040panel\134 fuse.lcdfs rw 0 0");
+        assert_eq!(table[0].path.to_str(), Some(r"/mnt/front panel\"));
+    }
+}
