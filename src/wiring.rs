@@ -24,6 +24,8 @@ pub enum Signal {
     Pen,
     /// By its place in the configuration.
     Button(usize),
+    KnobA,
+    KnobB,
 }
 
 impl fmt::Display for Signal {
@@ -40,13 +42,15 @@ impl fmt::Display for Signal {
             Self::Backlight => write!(f, "backlight"),
             Self::Pen => write!(f, "PENIRQ"),
             Self::Button(_) => write!(f, "button"),
+            Self::KnobA => write!(f, "knob A"),
+            Self::KnobB => write!(f, "knob B"),
         }
     }
 }
 
 impl Signal {
     pub fn is_input(self) -> bool {
-        matches!(self, Self::Pen | Self::Button(_))
+        matches!(self, Self::Pen | Self::Button(_) | Self::KnobA | Self::KnobB)
     }
 
     /// Whether a module ignores it while its E is low, or can follow another's, so that displays

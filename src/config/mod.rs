@@ -29,10 +29,10 @@ use source::Source;
 pub const DEFAULT_PATH: &str = "/etc/lcdfs/lcdfs.toml";
 
 #[rustfmt::skip]
-pub const KEYS: [&str; 28] = [
+pub const KEYS: [&str; 29] = [
     "model", "size", "rom", "negative", "rotate", "wait_scale", "heal_every",
     "chip", "rs", "e", "data", "cs", "cs_active", "reset", "dispoff", "rw", "read",
-    "i2c", "backlight", "touch", "buttons",
+    "i2c", "backlight", "touch", "buttons", "knob",
     "mount", "group", "font", "hello", "goodbye", "alert_seconds", "legacy_encoding",
 ];
 

@@ -28,6 +28,8 @@ pub struct Connections {
     pub touch: Option<TouchSource>,
     /// By the numbers in [`Signal::Button`].
     pub buttons: Vec<String>,
+    /// The edges in one of its detents, if there is a knob.
+    pub knob_steps: Option<u8>,
 }
 
 impl Connections {
@@ -47,6 +49,7 @@ impl Connections {
             pwm: None,
             touch: None,
             buttons: Vec::new(),
+            knob_steps: None,
         };
         if this.backpack.is_some() {
             table.forbid(
@@ -63,6 +66,7 @@ impl Connections {
         table.optional("backlight", |entry| this.read_backlight(entry))?;
         table.optional("touch", |entry| this.read_touch(entry))?;
         table.optional("buttons", |entry| this.read_buttons(entry))?;
+        table.optional("knob", |entry| this.read_knob(entry))?;
         Ok(this)
     }
 
@@ -196,6 +200,22 @@ impl Connections {
             self.buttons.push(name.into());
             self.wire(Signal::Button(index), line)?;
         }
+        Ok(())
+    }
+
+    fn read_knob(&mut self, entry: &Entry) -> Result<(), Fault> {
+        let table = entry.table("knob = { a = 5, b = 6 }")?;
+        table.allow_only(&["a", "b", "steps"])?;
+        self.wire(Signal::KnobA, table.required("a", "5")?)?;
+        self.wire(Signal::KnobB, table.required("b", "6")?)?;
+        let steps = table.optional("steps", |entry| {
+            let what = "1, 2 or 4: the edges in one detent";
+            match entry.integer(1..=4, what)? {
+                3 => Err(entry.expected(what)),
+                steps => Ok(steps),
+            }
+        })?;
+        self.knob_steps = Some(steps.unwrap_or(4));
         Ok(())
     }
 }

@@ -18,6 +18,7 @@ use crate::hal::gpio::{Finder, Inputs};
 use crate::hal::lines::Line;
 use crate::input::Sensor;
 use crate::input::buttons::Buttons;
+use crate::input::knob::Knob;
 use crate::input::touch::Touch;
 use crate::screen::frame::Brightness;
 use crate::wiring::{Signal, Wiring};
@@ -113,6 +114,11 @@ pub fn sensors(display: &DisplayConfig, board: &dyn Board) -> Vec<(Part, Box<dyn
         let lines = (0..connections.buttons.len()).map(Signal::Button).filter_map(address);
         let buttons = Buttons::new(Inputs::new(board, lines), board.clock(), &connections.buttons);
         sensors.push((Part::Buttons, Box::new(buttons)));
+    }
+    if let Some(steps) = connections.knob_steps {
+        let lines = [Signal::KnobA, Signal::KnobB].into_iter().filter_map(address);
+        let knob = Knob::new(Inputs::new(board, lines), board.clock(), steps);
+        sensors.push((Part::Knob, Box::new(knob)));
     }
     sensors
 }

@@ -185,6 +185,7 @@ fn open_files(
             has_backlight: connections.has_backlight(),
             has_touch: connections.touch.is_some(),
             buttons: connections.buttons.clone(),
+            has_knob: connections.knob_steps.is_some(),
             reads: connections.read,
             is_simulated: options.simulation.is_some(),
             finger: options.simulation.and_then(|simulation| simulation.finger(index)),

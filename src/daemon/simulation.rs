@@ -11,6 +11,7 @@ use crate::hal::gpio::{Address, LineName};
 use crate::hal::lines::Line;
 use crate::hal::pi::Generation;
 use crate::sim::gpio::{Calls, SimChip};
+use crate::sim::knob::SimKnob;
 use crate::sim::time::Time;
 use crate::sim::touch::TouchPanel;
 use crate::sim::{Bench, Probe};
@@ -25,6 +26,7 @@ pub struct Simulation {
 pub struct Simulated {
     pub probe: Probe,
     pub panel: Option<TouchPanel>,
+    pub knob: Option<SimKnob>,
     pub backlight: Option<Line>,
 }
 
@@ -35,6 +37,9 @@ impl Simulation {
         let attach = |Located { config, wiring, .. }: Located| {
             let (connections, pen) = (&config.connections, wiring.get(Signal::Pen).copied());
             let panel = connections.touch.clone().map(|source| bench.attach_panel(source, pen));
+            let contacts = wiring.lines([Signal::KnobA, Signal::KnobB]).try_into().ok();
+            let knob = contacts.zip(connections.knob_steps);
+            let knob = knob.map(|(contacts, steps)| bench.attach_knob(contacts, steps));
             let backlight = wiring.get(Signal::Backlight).copied();
             let probe = match &connections.backpack {
                 Some((at, board)) => bench.attach_backpack(at.clone(), board, config.module).0,
@@ -42,7 +47,7 @@ impl Simulation {
             };
             // Waits are only ever scaled down for a module that is known to be quick.
             probe.lcd().set_slowness(config.wait_scale.min(1.0));
-            Simulated { probe, panel, backlight }
+            Simulated { probe, panel, knob, backlight }
         };
         let displays = locate(config, &bench)?.into_iter().map(attach).collect();
         Ok(Self { bench, displays })

@@ -71,6 +71,7 @@ impl Files {
             (Part::Display, true),
             (Part::Touch, setup.has_touch),
             (Part::Buttons, !setup.buttons.is_empty()),
+            (Part::Knob, setup.has_knob),
         ];
         lines.extend(
             parts
@@ -78,6 +79,9 @@ impl Files {
                 .filter(|(_, exists)| *exists)
                 .map(|&(part, _)| format!("{part}={}", state(health.is_faulty(part)))),
         );
+        if !setup.buttons.is_empty() {
+            lines.push(format!("button_names={}", setup.buttons.join(",")));
+        }
         lines.push(format!("frames={}\nheals={}", health.frames, health.heals));
         lines.extend(setup.reads.then(|| format!("damaged_bytes={}", health.damaged_bytes)));
         lines.push(format!("config_file={}", printable(&setup.config_file)));

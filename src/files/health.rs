@@ -11,6 +11,7 @@ pub enum Part {
     Display,
     Touch,
     Buttons,
+    Knob,
 }
 
 impl fmt::Display for Part {
@@ -19,6 +20,7 @@ impl fmt::Display for Part {
             Self::Display => "display",
             Self::Touch => "touch",
             Self::Buttons => "buttons",
+            Self::Knob => "knob",
         })
     }
 }

@@ -37,8 +37,8 @@ use crate::display::change::{Change, PageChange};
 use crate::display::journal::WriterId;
 use crate::display::page::PageId;
 use crate::display::state::State;
-use crate::painter::Doorbell;
-use crate::painter::{Outcome, Source, Version};
+use crate::input::knob;
+use crate::painter::{Doorbell, Outcome, Source, Version};
 use crate::screen::frame::Frame;
 use health::Health;
 use node::{Folder, Node, PageFile, TopFile};
@@ -61,6 +61,7 @@ pub struct Setup {
     pub has_backlight: bool,
     pub has_touch: bool,
     pub buttons: Vec<String>,
+    pub has_knob: bool,
     pub reads: bool,
     pub is_simulated: bool,
     pub finger: Option<Finger>,
@@ -69,6 +70,19 @@ pub struct Setup {
     /// Rung when [`Files::tick`] is due sooner than it last said.
     pub timekeeper: Doorbell,
     pub decoder: Decoder,
+}
+
+impl Setup {
+    /// All the names that can come in `buttons`.
+    fn presses(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = self.buttons.iter().map(String::as_str).collect();
+        for name in knob::BUTTONS {
+            if self.has_knob && !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
+    }
 }
 
 /// An open file.

@@ -29,7 +29,7 @@ impl Files {
             |has_it, key| unless(has_it, &format!("this display's configuration has no `{key}`"));
         let events = |file| match file {
             EventFile::Touch | EventFile::TouchRaw => needs(self.setup.has_touch, "touch"),
-            EventFile::Buttons => needs(!self.setup.buttons.is_empty(), "buttons"),
+            EventFile::Buttons => needs(!self.setup.presses().is_empty(), "buttons"),
         };
         match node {
             Node::Page(_, PageFile::Line(row) | PageFile::Bar(row)) if row < rows => None,

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::Setup;
 use super::node::{EventFile, Node, PageFile, TopFile};
 use crate::display::change::{Change, Edit, PageChange};
 use crate::display::page::{self, Priority};
@@ -55,7 +56,7 @@ const SWITCHES: [(&str, bool); 8] = [
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub state: &'a State,
-    pub buttons: &'a [String],
+    pub setup: &'a Setup,
 }
 
 impl<'a> Context<'a> {
@@ -83,7 +84,7 @@ pub fn parse(node: Node, text: &str, context: Context) -> Result<Meaning, Invali
         Node::Top(TopFile::Calibration) => Change::Calibration(value.calibration(screen)?),
         Node::Top(TopFile::Events(EventFile::Touch)) => return value.tap(screen).map(Meaning::Act),
         Node::Top(TopFile::Events(EventFile::Buttons)) => {
-            return value.press(context.buttons).map(Meaning::Act);
+            return value.press(&context.setup.presses()).map(Meaning::Act);
         }
         Node::Top(TopFile::Page) => return value.turn(context.state).map(Meaning::Act),
         Node::Top(TopFile::Png | TopFile::Status | TopFile::Events(EventFile::TouchRaw))
@@ -180,12 +181,10 @@ impl Value<'_> {
         request.map(Act::Turn).ok_or_else(|| self.not_among(names, expected))
     }
 
-    fn press(&self, buttons: &[String]) -> Result<Act, Invalid> {
+    fn press(&self, buttons: &[&str]) -> Result<Act, Invalid> {
         let expected = format!("the buttons are {}", buttons.join(", "));
-        let button = buttons.iter().find(|name| *name == self.word).cloned();
-        button
-            .map(Act::Press)
-            .ok_or_else(|| self.not_among(buttons.iter().map(String::as_str), &expected))
+        let button = buttons.iter().find(|&&name| name == self.word).map(|&name| name.into());
+        button.map(Act::Press).ok_or_else(|| self.not_among(buttons.iter().copied(), &expected))
     }
 
     fn font(&self) -> Result<&'static Font, Invalid> {

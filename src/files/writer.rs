@@ -78,8 +78,7 @@ impl Files {
             Node::Page(_, PageFile::Lease) => return Ok(None),
             _ => {}
         }
-        match value::parse(node, "", Context { state: self.state(), buttons: &self.setup.buttons })
-        {
+        match value::parse(node, "", Context { state: self.state(), setup: &self.setup }) {
             Ok(Meaning::Change(change)) => Ok(Some(change)),
             Ok(Meaning::Act(_)) => Ok(None),
             Err(invalid) => Err(Refusal::invalid(invalid.reason)),
@@ -147,7 +146,7 @@ impl Files {
             unfinished: self.display.journal.retract(handle.into()),
             ..Written::default()
         };
-        let context = Context { state: self.display.state(), buttons: &self.setup.buttons };
+        let context = Context { state: self.display.state(), setup: &self.setup };
         let writer = self.open.get_mut(&handle).and_then(|file| file.writer.as_mut());
         let writer = writer.ok_or(Errno::EBADF)?;
         if !std::mem::replace(&mut writer.has_written, true) {
@@ -263,7 +262,7 @@ impl Files {
         let Some(file) = self.open.get_mut(&handle) else { return };
         let (node, Some(writer)) = (file.node, &mut file.writer) else { return };
         let mut written = Written::default();
-        let context = Context { state: self.display.state(), buttons: &self.setup.buttons };
+        let context = Context { state: self.display.state(), setup: &self.setup };
         let outcome = match (writer.has_written, writer.start) {
             (true, _) => writer.draft.close(context, &mut written),
             (false, Start::Truncating) => {

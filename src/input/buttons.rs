@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Phase, RETRY, Report, Sensor};
+use super::{Phase, Report, Sensor, Vigil};
 use crate::hal::clock::Clock;
 use crate::hal::gpio::Inputs;
 use crate::hal::lines::Level;
@@ -16,8 +16,7 @@ pub struct Buttons {
     inputs: Inputs,
     clock: Arc<dyn Clock>,
     buttons: Vec<Button>,
-    /// False at first too, so that the first look does not wait for an edge.
-    works: bool,
+    vigil: Vigil,
 }
 
 struct Button {
@@ -39,11 +38,11 @@ impl Buttons {
     pub fn new(inputs: Inputs, clock: Arc<dyn Clock>, names: &[String]) -> Self {
         let buttons =
             names.iter().cloned().map(|name| Button { name, pressed: false, differs_since: None });
-        Self { inputs, clock, buttons: buttons.collect(), works: false }
+        Self { inputs, vigil: Vigil::new(clock.clone()), clock, buttons: buttons.collect() }
     }
 
     fn look(&mut self, report: &mut dyn FnMut(Report)) -> io::Result<()> {
-        if self.works {
+        if self.vigil.works() {
             let due = self.buttons.iter().filter_map(|button| button.differs_since).min();
             self.inputs.wait(
                 due.map(|since| (since + DEBOUNCE).saturating_duration_since(self.clock.now())),
@@ -64,16 +63,13 @@ impl Buttons {
 impl Sensor for Buttons {
     fn step(&mut self, report: &mut dyn FnMut(Report)) {
         let outcome = self.look(report);
-        let worked = std::mem::replace(&mut self.works, outcome.is_ok());
-        if !(worked && self.works) {
-            report(Report::Health(outcome));
-        }
-        if !self.works {
+        self.vigil.note(outcome, report);
+        if !self.vigil.works() {
             for button in self.buttons.iter_mut().filter(|button| button.pressed) {
                 report(button.toggle());
             }
-            self.clock.sleep_until(self.clock.now() + RETRY);
         }
+        self.vigil.wait_if_broken();
     }
 }
 

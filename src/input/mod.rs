@@ -1,14 +1,18 @@
-//! Touches and buttons, from the pins to events.
+//! Touches, buttons and the knob, from the pins to events.
 
 pub mod buttons;
 pub mod calibration;
 mod converter;
 mod filter;
+pub mod knob;
 mod measure;
 pub mod touch;
 
+use std::sync::Arc;
 use std::time::Duration;
 use std::{fmt, io};
+
+use crate::hal::clock::Clock;
 
 /// A place on the panel, in the converter's units: 0 to 4095 each way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,3 +60,33 @@ pub trait Sensor: Send {
 }
 
 const RETRY: Duration = Duration::from_secs(1);
+
+/// Keeps track of whether a sensor works.
+struct Vigil {
+    clock: Arc<dyn Clock>,
+    works: bool,
+}
+
+impl Vigil {
+    fn new(clock: Arc<dyn Clock>) -> Self {
+        Self { clock, works: false }
+    }
+
+    /// False at first too, so that the first look does not wait for an edge.
+    fn works(&self) -> bool {
+        self.works
+    }
+
+    fn note(&mut self, outcome: io::Result<()>, report: &mut dyn FnMut(Report)) {
+        let worked = std::mem::replace(&mut self.works, outcome.is_ok());
+        if !(worked && self.works) {
+            report(Report::Health(outcome));
+        }
+    }
+
+    fn wait_if_broken(&self) {
+        if !self.works {
+            self.clock.sleep_until(self.clock.now() + RETRY);
+        }
+    }
+}

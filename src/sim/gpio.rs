@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use super::circuit::Circuit;
 use super::switches::Switches;
 use super::time::Time;
-use crate::hal::gpio::{Chip, Driven, FindError, Gpio, Watched};
+use crate::hal::gpio::{Chip, Driven, Edge, FindError, Gpio, Watched};
 use crate::hal::lines::{ChipId, Level, Line, Offset};
 
 /// How a board's GPIO calls behave.
@@ -126,7 +126,8 @@ impl Gpio for SimGpio {
     }
 
     fn watch(&self, lines: &[(Chip, Offset)], edges: bool) -> io::Result<Box<dyn Watched>> {
-        let mut inputs = Inputs { claims: Vec::new(), lines: Vec::new(), seen: 0 };
+        let seen = self.switches.edge_count();
+        let mut inputs = Inputs { claims: Vec::new(), lines: Vec::new(), seen };
         for &(Chip { id, .. }, offset) in lines {
             if edges && !self.with_chip(id, |chip| chip.can_interrupt) {
                 return Err(Errno::ENXIO.into());
@@ -245,10 +246,8 @@ impl Watched for Inputs {
         Ok(Level::Low.when(claim.gpio.switches.is_closed(self.lines[index])))
     }
 
-    fn wait_for_edge(&mut self, timeout: Option<Duration>) -> io::Result<()> {
-        if let Some(Claim { gpio, .. }) = self.claims.first() {
-            self.seen = gpio.switches.wait(&self.lines, self.seen, timeout, &gpio.time);
-        }
-        Ok(())
+    fn wait_for_edges(&mut self, timeout: Option<Duration>) -> io::Result<Vec<Edge>> {
+        let Some(Claim { gpio, .. }) = self.claims.first() else { return Ok(Vec::new()) };
+        Ok(gpio.switches.wait(&self.lines, &mut self.seen, timeout, &gpio.time))
     }
 }

@@ -8,6 +8,7 @@ pub mod circuit;
 pub mod gpio;
 mod hd44780;
 pub mod ic;
+pub mod knob;
 mod ks0108;
 mod lc7981;
 pub mod lcd;
@@ -38,6 +39,7 @@ use crate::wiring::{BackpackBoard, I2cAddress, TouchSource, Wiring};
 use backpack::SimBackpack;
 use circuit::Circuit;
 use gpio::{Calls, SimChip, SimGpio};
+use knob::SimKnob;
 use lcd::Lcd;
 use time::Time;
 use touch::TouchPanel;
@@ -100,6 +102,10 @@ impl Bench {
             TouchPanel::new(self.time.clone(), pen.map(|line| (self.gpio.switches.clone(), line)));
         self.panels.lock().push((source, panel.clone()));
         panel
+    }
+
+    pub fn attach_knob(&self, lines: [Line; 2], steps: u8) -> SimKnob {
+        SimKnob { switches: self.gpio.switches.clone(), lines, steps }
     }
 
     pub fn duty(&self, chip: &Path, channel: u32) -> Option<f64> {

@@ -1,12 +1,16 @@
-//! What pulls a board's inputs low: buttons, and a converter's pen interrupt.
+//! What pulls a board's inputs low: buttons, a knob, and a converter's pen interrupt.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
 use super::time::Time;
-use crate::hal::lines::Line;
+use crate::hal::gpio::Edge;
+use crate::hal::lines::{Level, Line};
+
+/// As many as the kernel keeps for a reader that is late.
+const KEPT_EDGES: usize = 1024;
 
 #[derive(Default)]
 pub struct Switches {
@@ -17,8 +21,19 @@ pub struct Switches {
 #[derive(Default)]
 struct State {
     closed: BTreeSet<Line>,
-    /// How often each line has changed.
-    edges: BTreeMap<Line, usize>,
+    /// The latest, and how many there have ever been.
+    edges: VecDeque<(Line, Level)>,
+    edge_count: usize,
+}
+
+impl State {
+    fn edges_since(&self, seen: usize, lines: &[Line]) -> Vec<Edge> {
+        let old = self.edges.len().saturating_sub(self.edge_count - seen);
+        let on_these_lines = |&(line, level): &(Line, Level)| {
+            Some(Edge { index: lines.iter().position(|&ours| ours == line)?, level })
+        };
+        self.edges.iter().skip(old).filter_map(on_these_lines).collect()
+    }
 }
 
 impl Switches {
@@ -27,7 +42,11 @@ impl Switches {
         let has_changed =
             if closed { state.closed.insert(line) } else { state.closed.remove(&line) };
         if has_changed {
-            *state.edges.entry(line).or_default() += 1;
+            if state.edges.len() == KEPT_EDGES {
+                state.edges.pop_front();
+            }
+            state.edges.push_back((line, Level::Low.when(closed)));
+            state.edge_count += 1;
             self.changed.notify_all();
         }
     }
@@ -36,17 +55,21 @@ impl Switches {
         self.state.lock().closed.contains(&line)
     }
 
-    /// Sleeps until these lines have had other than `seen` edges, and returns how many they have.
+    pub(super) fn edge_count(&self) -> usize {
+        self.state.lock().edge_count
+    }
+
+    /// Sleeps until these lines have had an edge since the count was `seen`, and brings that up to
+    /// date.
     pub(super) fn wait(
         &self,
         lines: &[Line],
-        seen: usize,
+        seen: &mut usize,
         timeout: Option<Duration>,
         time: &Time,
-    ) -> usize {
-        let edges = |state: &State| lines.iter().filter_map(|line| state.edges.get(line)).sum();
+    ) -> Vec<Edge> {
         let mut state = self.state.lock();
-        let is_quiet = |state: &mut State| edges(state) == seen;
+        let is_quiet = |state: &mut State| state.edges_since(*seen, lines).is_empty();
         match (timeout, time) {
             (None, _) => self.changed.wait_while(&mut state, is_quiet),
             (Some(timeout), Time::Real(_)) => {
@@ -55,6 +78,6 @@ impl Switches {
             (Some(timeout), Time::Virtual(_)) if is_quiet(&mut state) => time.spend(timeout),
             (Some(_), Time::Virtual(_)) => {}
         }
-        edges(&state)
+        state.edges_since(std::mem::replace(seen, state.edge_count), lines)
     }
 }

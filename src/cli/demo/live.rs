@@ -60,7 +60,7 @@ pub fn show(
     let title =
         |page: &str| format!("{part}, simulated at its pins. Page: {page}. Press q to quit.");
 
-    let mut news = String::from("The arrow keys, Enter and Escape are its buttons.");
+    let mut news = String::from("Buttons: ↑, ↓, Enter, Escape. Knob: ←, →.");
     if touches.is_some() {
         news += " Click or drag on the glass to touch it.";
     }
@@ -97,6 +97,8 @@ pub fn show(
                 (KeyCode::Char('q'), _) | (KeyCode::Char('c' | 'd'), KeyModifiers::CONTROL) => {
                     return Ok(());
                 }
+                (KeyCode::Left, _) => turn(module, -1),
+                (KeyCode::Right, _) => turn(module, 1),
                 (code, _) => {
                     if let Some((_, name)) = super::KEYS.iter().find(|(key, _)| *key == code) {
                         files.lock().press(name, Instant::now());
@@ -104,9 +106,19 @@ pub fn show(
                     }
                 }
             },
-            Some(Event::Mouse(mouse)) => touch(module, view, mouse),
+            Some(Event::Mouse(mouse)) => match mouse.kind {
+                MouseEventKind::ScrollUp => turn(module, -1),
+                MouseEventKind::ScrollDown => turn(module, 1),
+                _ => touch(module, view, mouse),
+            },
             _ => {}
         }
+    }
+}
+
+fn turn(module: &Simulated, detents: i32) {
+    if let Some(knob) = &module.knob {
+        knob.turn(detents);
     }
 }
 

@@ -25,14 +25,8 @@ use crate::screen::text::printable;
 use crate::sim::Probe;
 
 /// The demo's buttons.
-const KEYS: [(KeyCode, &str); 6] = [
-    (KeyCode::Up, "up"),
-    (KeyCode::Down, "down"),
-    (KeyCode::Left, "previous"),
-    (KeyCode::Right, "next"),
-    (KeyCode::Enter, "ok"),
-    (KeyCode::Esc, "back"),
-];
+const KEYS: [(KeyCode, &str); 4] =
+    [(KeyCode::Up, "up"), (KeyCode::Down, "down"), (KeyCode::Enter, "ok"), (KeyCode::Esc, "back")];
 
 /// In the background, a job that takes over the terminal is stopped, and its mount would hang.
 pub fn draws_live() -> bool {
@@ -47,7 +41,9 @@ pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
     let buttons = (0..).zip(KEYS).map(|(line, (_, name))| {
         format!("buttons.{name} = {{ chip = 'keyboard', line = {line} }}\n")
     });
-    let text = format!("{}backlight = 18\n{}", config::example(model), String::from_iter(buttons));
+    let knob = "knob = { a = { chip = 'wheel', line = 0 }, b = { chip = 'wheel', line = 1 } }\n";
+    let text =
+        [config::example(model), "backlight = 18\n", knob, &String::from_iter(buttons)].concat();
     let mut config = Config::parse("demo", text.as_bytes())?;
     let display = &mut config.displays[0];
     display.mount = path::absolute(mount)?;

@@ -6,13 +6,16 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use gpiocdev::Request;
-use gpiocdev::line::{Bias, EdgeDetection, Value, Values};
-use gpiocdev::request::Config;
+use gpiocdev::line::{Bias, EdgeDetection, EdgeKind, Value, Values};
+use gpiocdev::request::{Builder, Config};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
 
-use super::{Chip, Driven, FindError, Gpio, Watched};
+use super::{Chip, Driven, Edge, FindError, Gpio, Watched};
 use crate::hal::lines::{ChipId, Level, Offset};
+
+/// The most that the kernel allows. Its default of 16 a line is one or two bouncing detents.
+const QUEUED_EDGES: u32 = 1024;
 
 pub struct CharacterDevices;
 
@@ -60,7 +63,7 @@ impl Gpio for CharacterDevices {
     }
 
     fn drive(&self, chip: &Chip, lines: &[(Offset, Option<Level>)]) -> io::Result<Box<dyn Driven>> {
-        let request = request(chip, outputs(lines))?;
+        let request = builder(chip, outputs(lines)).request().map_err(io_error)?;
         Ok(Box::new(OutputRequest { request, scratch: Values::default() }))
     }
 
@@ -75,7 +78,9 @@ impl Gpio for CharacterDevices {
             let mut config = Config::default();
             config.with_lines(&offsets).as_input().with_bias(Bias::PullUp);
             config.with_edge_detection(edges.then_some(EdgeDetection::BothEdges));
-            requests.push(request(chip, config)?);
+            let request =
+                builder(chip, config).with_kernel_event_buffer_size(QUEUED_EDGES).request();
+            requests.push(request.map_err(io_error)?);
         }
         let request_of = |chip: &Chip| chips.partition_point(|other| other.id < chip.id);
         let lines = lines.iter().map(|(chip, offset)| (request_of(chip), *offset)).collect();
@@ -88,12 +93,10 @@ fn is_an_unknown_call(error: &io::Error) -> bool {
     matches!(error.raw_os_error().map(Errno::from_raw), Some(Errno::EINVAL | Errno::ENOTTY))
 }
 
-fn request(chip: &Chip, config: Config) -> io::Result<Request> {
-    Request::from_config(config)
-        .on_chip(&chip.path)
-        .with_consumer("lcdfs")
-        .request()
-        .map_err(io_error)
+fn builder(chip: &Chip, config: Config) -> Builder {
+    let mut builder = Request::from_config(config);
+    builder.on_chip(&chip.path).with_consumer("lcdfs");
+    builder
 }
 
 fn outputs(lines: &[(Offset, Option<Level>)]) -> Config {
@@ -157,7 +160,7 @@ impl Watched for InputRequests {
         Ok(Level::High.when(value == Value::Active))
     }
 
-    fn wait_for_edge(&mut self, timeout: Option<Duration>) -> io::Result<()> {
+    fn wait_for_edges(&mut self, timeout: Option<Duration>) -> io::Result<Vec<Edge>> {
         let requests = self.requests.iter();
         let mut polled: Vec<_> =
             requests.map(|request| PollFd::new(request.as_fd(), PollFlags::POLLIN)).collect();
@@ -165,13 +168,20 @@ impl Watched for InputRequests {
             Ok(_) | Err(Errno::EINTR) => {}
             Err(errno) => return Err(errno.into()),
         }
+        let mut edges = Vec::new();
         // A chip that has gone counts as having an event, which then cannot be read.
-        for request in &self.requests {
+        for (place, request) in self.requests.iter().enumerate() {
             while request.has_edge_event().map_err(io_error)? {
-                request.read_edge_event().map_err(io_error)?;
+                let event = request.read_edge_event().map_err(io_error)?;
+                let level = Level::High.when(event.kind == EdgeKind::Rising);
+                if let Some(index) = self.lines.iter().position(|&at| at == (place, event.offset)) {
+                    edges.push((event.timestamp_ns, Edge { index, level }));
+                }
             }
         }
-        Ok(())
+        // Each line has a thread in the kernel, and each chip a queue.
+        edges.sort_by_key(|&(time, _)| time);
+        Ok(edges.into_iter().map(|(_, edge)| edge).collect())
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::find::Lead;
-use super::{Address, Finder, Gpio, Watched, explain_refusal};
+use super::{Address, Edge, Finder, Gpio, Watched, explain_refusal};
 use crate::hal::Board;
 use crate::hal::clock::Clock;
 use crate::hal::lines::Level;
@@ -20,6 +20,7 @@ pub struct Inputs {
     gpio: Arc<dyn Gpio>,
     clock: Arc<dyn Clock>,
     leads: Vec<Lead>,
+    poll: Duration,
     claim: Option<Claim>,
 }
 
@@ -37,7 +38,18 @@ enum Waiting {
 impl Inputs {
     pub fn new(board: &dyn Board, addresses: impl IntoIterator<Item = Address>) -> Self {
         let leads = addresses.into_iter().map(|address| Lead { address, label: None });
-        Self { gpio: board.gpio(), clock: board.clock(), leads: leads.collect(), claim: None }
+        Self {
+            gpio: board.gpio(),
+            clock: board.clock(),
+            leads: leads.collect(),
+            poll: POLL,
+            claim: None,
+        }
+    }
+
+    /// If they cannot interrupt.
+    pub fn polled_every(self, poll: Duration) -> Self {
+        Self { poll, ..self }
     }
 
     /// Of a line, by its place among the addresses.
@@ -45,16 +57,17 @@ impl Inputs {
         self.call(|claim| claim.lines.level(index))
     }
 
-    /// Sleeps until a line may have changed since the last call, or until the timeout.
-    pub fn wait(&mut self, timeout: Option<Duration>) -> io::Result<()> {
-        let clock = self.clock.clone();
+    /// Sleeps until a line may have changed since the last call, or until the timeout. Lines that
+    /// are polled give no edges.
+    pub fn wait(&mut self, timeout: Option<Duration>) -> io::Result<Vec<Edge>> {
+        let (clock, poll) = (self.clock.clone(), self.poll);
         self.call(|claim| match claim.waiting {
             Waiting::ForAnEdge { at_most } => {
-                claim.lines.wait_for_edge(timeout.into_iter().chain(at_most).min())
+                claim.lines.wait_for_edges(timeout.into_iter().chain(at_most).min())
             }
             Waiting::ForTheNextPoll => {
-                clock.sleep_until(clock.now() + timeout.unwrap_or(POLL).min(POLL));
-                Ok(())
+                clock.sleep_until(clock.now() + timeout.unwrap_or(poll).min(poll));
+                Ok(Vec::new())
             }
         })
     }

@@ -50,8 +50,15 @@ pub trait Watched: Send {
     /// Of a line, by its place in the claim.
     fn level(&mut self, index: usize) -> io::Result<Level>;
 
-    /// Sleeps until a line has changed since the last call, or until the timeout.
-    fn wait_for_edge(&mut self, timeout: Option<Duration>) -> io::Result<()>;
+    /// Those since the last call, in order. Without any, it sleeps for one or for the timeout.
+    fn wait_for_edges(&mut self, timeout: Option<Duration>) -> io::Result<Vec<Edge>>;
+}
+
+/// A line, by its place in the claim, has gone to this level.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    pub index: usize,
+    pub level: Level,
 }
 
 /// A chip as it was when it was looked at.
