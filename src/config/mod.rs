@@ -29,8 +29,8 @@ use source::Source;
 pub const DEFAULT_PATH: &str = "/etc/lcdfs/lcdfs.toml";
 
 #[rustfmt::skip]
-pub const KEYS: [&str; 29] = [
-    "model", "size", "rom", "negative", "rotate", "wait_scale", "heal_every",
+pub const KEYS: [&str; 30] = [
+    "model", "size", "rom", "negative", "rotate", "wait_scale", "heal_every", "sleep_after",
     "chip", "rs", "e", "data", "cs", "cs_active", "reset", "dispoff", "rw", "read",
     "i2c", "backlight", "touch", "buttons", "knob",
     "mount", "group", "font", "hello", "goodbye", "alert_seconds", "legacy_encoding",
@@ -59,6 +59,7 @@ pub struct DisplayConfig {
     pub rotation: Rotation,
     pub wait_scale: f64,
     pub heal_every: Option<Duration>,
+    pub sleep_after: Option<Duration>,
     pub hello: Option<String>,
     pub goodbye: Option<String>,
     pub alert_time: Duration,
@@ -130,11 +131,16 @@ impl DisplayConfig {
         let heal_every = table
             .optional("heal_every", |entry| entry.seconds(0.0))?
             .unwrap_or(Duration::from_secs(10));
+        let connections = Connections::read(&table, &module)?;
+        let sleep_after = table.optional("sleep_after", sleep_after)?.flatten();
+        if sleep_after.is_some() && !connections.has_backlight() {
+            table.forbid(&["sleep_after"], "without `backlight` there is no light to put out")?;
+        }
         Ok(Self {
             name: name.into(),
             mount: table.optional("mount", mount)?.unwrap_or_else(|| Path::new("/mnt").join(name)),
             group: text("group")?,
-            connections: Connections::read(&table, &module)?,
+            connections,
             module,
             font: table.optional("font", font)?.unwrap_or(fonts::DEFAULT),
             rotation: table.optional("rotate", rotation)?.unwrap_or_default(),
@@ -144,6 +150,7 @@ impl DisplayConfig {
                 })?
                 .unwrap_or(1.0),
             heal_every: Some(heal_every).filter(|period| !period.is_zero()),
+            sleep_after,
             hello: text("hello")?,
             goodbye: text("goodbye")?,
             alert_time: table
@@ -225,6 +232,14 @@ fn mount(entry: &Entry) -> Result<PathBuf, Fault> {
 fn font(entry: &Entry) -> Result<&'static Font, Fault> {
     let font = entry.keyword(FONTS.iter().map(|font| (font.name, font)))?;
     font.load().map(|()| font).map_err(|error| entry.place.fault(error))
+}
+
+/// As in `heal_every`, 0 is never.
+fn sleep_after(entry: &Entry) -> Result<Option<Duration>, Fault> {
+    if entry.keyword([("never", ())]).is_ok() {
+        return Ok(None);
+    }
+    Ok(Some(entry.seconds(0.0)?).filter(|time| !time.is_zero()))
 }
 
 fn rotation(entry: &Entry) -> Result<Rotation, Fault> {

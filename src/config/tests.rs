@@ -83,6 +83,8 @@ fn a_fault_names_the_file_the_line_the_key_and_the_mend() {
         ("knob = { a = 5 }", "`knob`: `b` is missing"),
         ("knob = { a = 5, b = 5 }", "`knob.b`: GPIO5 is also `knob.a`"),
         ("knob = { a = 5, b = 6, steps = 3 }", "`knob.steps`: 3 will not do; give 1, 2 or 4"),
+        ("sleep_after = 60", "`sleep_after`: without `backlight` there is no light"),
+        ("sleep_after = '1m'", "`sleep_after`: \"1m\" will not do; give a number of seconds"),
         ("hello = “hi”", "type plain quotes"),
         ("rs = 4", "`rs`: duplicate key; remove one"),
         ("\"\\e[2J\\n\" = 1", "`\\u{1b}[2J\\n`: there is no such key"),

@@ -200,7 +200,8 @@ fn open_files(
             let stored = options.store.load_calibration(name, display.module.size);
             state.calibration = stored.unwrap_or(state.calibration);
         }
-        Files::new(setup, Display::new(state, Instant::now()))
+        let now = Instant::now();
+        Files::new(setup, Display::new(state, now).sleeping_after(display.sleep_after, now))
     };
     config.displays.iter().enumerate().map(open).collect()
 }

@@ -13,6 +13,8 @@ pub enum Audience {
     /// Those who listen to the display as a whole.
     Top,
     Page(PageId),
+    /// For the press that wakes the display.
+    Nobody,
 }
 
 /// Where each press that has not ended yet began.
@@ -36,7 +38,7 @@ impl Display {
         if phase != Phase::Down {
             return self.focus.buttons.remove(name).unwrap_or(Audience::Top);
         }
-        let audience = self.audience(page_listens);
+        let audience = self.audience(page_listens, now);
         self.focus.buttons.insert(name.into(), audience);
         match (audience, name) {
             (Audience::Top, "next") => self.turn(Request::Next, now),
@@ -52,19 +54,26 @@ impl Display {
         raw: Raw,
         phase: Phase,
         page_listens: bool,
+        now: Instant,
     ) -> Option<(Audience, (usize, usize))> {
         let (screen, calibration) = (&self.state().blank, self.state().calibration);
         let glass = (screen.module.size.width, screen.module.size.height);
         let dot = screen.rotation.inverse().dot(calibration.dot(raw, glass), glass);
         if phase == Phase::Down {
-            self.focus.touch = Some(self.audience(page_listens));
+            self.focus.touch = Some(self.audience(page_listens, now));
         }
         let has_moved = std::mem::replace(&mut self.focus.touched, dot) != dot;
         (has_moved || phase != Phase::Move)
             .then_some((self.focus.touch.unwrap_or(Audience::Top), dot))
     }
 
-    fn audience(&self, page_listens: bool) -> Audience {
-        if page_listens { Audience::Page(self.showing()) } else { Audience::Top }
+    fn audience(&self, page_listens: bool, now: Instant) -> Audience {
+        if self.is_asleep(now) {
+            Audience::Nobody
+        } else if page_listens {
+            Audience::Page(self.showing())
+        } else {
+            Audience::Top
+        }
     }
 }

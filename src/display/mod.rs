@@ -5,6 +5,7 @@ pub mod focus;
 pub mod journal;
 pub mod page;
 pub mod saved;
+mod sleep;
 pub mod state;
 pub mod turns;
 
@@ -12,12 +13,13 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use crate::screen::content::Content;
-use crate::screen::frame::{CursorShape, Frame};
+use crate::screen::frame::{Brightness, CursorShape, Frame};
 use crate::screen::snapshot;
 use change::{Change, PageChange};
 use focus::Focus;
 use journal::{Journal, WriterId};
 use page::{Page, PageId, PageName, Priority};
+use sleep::Sleep;
 use state::State;
 use turns::{Request, Turns};
 
@@ -26,6 +28,7 @@ pub struct Display {
     pub journal: Journal,
     turns: Turns,
     focus: Focus,
+    sleep: Option<Sleep>,
     last_page: PageId,
 }
 
@@ -33,7 +36,13 @@ impl Display {
     pub fn new(state: State, now: Instant) -> Self {
         let last_page = state.pages().map(|(id, _)| id).max().unwrap_or(PageId::MAIN);
         let turns = Turns::new(&state, now);
-        Self { journal: Journal::new(state), turns, focus: Focus::default(), last_page }
+        Self {
+            journal: Journal::new(state),
+            turns,
+            focus: Focus::default(),
+            sleep: None,
+            last_page,
+        }
     }
 
     pub fn state(&self) -> &State {
@@ -123,9 +132,10 @@ impl Display {
         let frame = Frame {
             face: screen.face(&content, cursor, glyphs),
             power: *power,
-            backlight: *backlight,
+            backlight: if self.is_asleep(now) { Brightness::OFF } else { *backlight },
         };
-        (frame, next.filter(|_| *power))
+        let bedtime = self.bedtime().filter(|&bedtime| bedtime > now);
+        (frame, next.filter(|_| *power).into_iter().chain(bedtime).min())
     }
 
     /// A picture of the glass, the way up that the files see it.

@@ -18,13 +18,15 @@ impl Files {
                 let page_listens = self.page_listens(EventFile::Buttons);
                 let audience = self.display.press(&name, phase, page_listens, now);
                 self.send(audience, EventFile::Buttons, &name, phase);
+                self.wake(now);
                 self.follow_the_turn();
                 self.reschedule();
             }
             Report::Touch(raw, phase) => {
                 let page_listens =
                     self.page_listens(EventFile::Touch) || self.page_listens(EventFile::TouchRaw);
-                if let Some((audience, (x, y))) = self.display.touch(raw, phase, page_listens) {
+                if let Some((audience, (x, y))) = self.display.touch(raw, phase, page_listens, now)
+                {
                     self.send(audience, EventFile::Touch, &format!("{x} {y}"), phase);
                     self.send(
                         audience,
@@ -33,6 +35,7 @@ impl Files {
                         phase,
                     );
                 }
+                self.wake(now);
             }
         }
         self.settle();
@@ -65,6 +68,7 @@ impl Files {
             Act::Press(name) => self.press(&name, now),
             Act::Turn(request) => {
                 self.display.turn(request, now);
+                self.wake(now);
                 // Even within one instant, asking for `main` can uncover it.
                 self.repaint();
                 self.follow_the_turn();

@@ -196,6 +196,11 @@ impl Files {
         if self.state().page(node.page()).is_none_or(|page| !page.is_leased) {
             self.unsaved.screen_changed(now);
         }
+        match node {
+            Node::Top(TopFile::Power | TopFile::Backlight) => self.wake(now),
+            Node::Top(TopFile::Alert) if self.display.alert(now).is_some() => self.wake(now),
+            _ => {}
+        }
         let is_seen = match node {
             // An alert is in this font, whichever page it covers.
             Node::Page(PageId::MAIN, PageFile::Font) => true,
@@ -208,6 +213,13 @@ impl Files {
             self.repaint();
         }
         self.follow_the_turn();
+    }
+
+    /// If it was awake, the painter learns of the later bedtime when the earlier one comes.
+    fn wake(&mut self, now: Instant) {
+        if self.display.wake(now) {
+            self.repaint();
+        }
     }
 
     fn repaint(&mut self) {

@@ -5,6 +5,7 @@ mod order;
 mod pages;
 mod pictures;
 mod showing;
+mod sleep;
 mod turns;
 mod values;
 
