@@ -31,8 +31,14 @@ _lcdfs() {
             lcdfs,example)
                 cmd="lcdfs__subcmd__example"
                 ;;
+            lcdfs,menu)
+                cmd="lcdfs__subcmd__menu"
+                ;;
             lcdfs,models)
                 cmd="lcdfs__subcmd__models"
+                ;;
+            lcdfs,monitor)
+                cmd="lcdfs__subcmd__monitor"
                 ;;
             lcdfs,run)
                 cmd="lcdfs__subcmd__run"
@@ -44,7 +50,7 @@ _lcdfs() {
 
     case "${cmd}" in
         lcdfs)
-            opts="-h -V --help --version run demo models example check doctor calibrate"
+            opts="-h -V --help --version run demo models example check doctor calibrate monitor menu"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -164,6 +170,28 @@ _lcdfs() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        lcdfs__subcmd__menu)
+            opts="-h --title --timeout --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --title)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         lcdfs__subcmd__models)
             opts="-h --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
@@ -171,6 +199,24 @@ _lcdfs() {
                 return 0
             fi
             case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lcdfs__subcmd__monitor)
+            opts="-h --pages --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --pages)
+                    COMPREPLY=($(compgen -W "system network disk clock" -- "${cur}"))
+                    return 0
+                    ;;
                 *)
                     COMPREPLY=()
                     ;;

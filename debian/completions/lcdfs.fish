@@ -33,6 +33,8 @@ complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "example" -d 'Print a wo
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "check" -d 'Validate the configuration and print the wiring, without driving any pin'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "doctor" -d 'Explain why a display is blank or wrong'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "calibrate" -d 'Calibrate the touch panel of a mounted display'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "monitor" -d 'Show this machine\'s load, addresses, disks and time on a mounted display'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "menu" -d 'Let the front panel choose one of some items, and print it'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l config -d 'The configuration' -r -F
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l simulate -d 'Put simulated modules behind the drivers'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -s h -l help -d 'Print help'
@@ -45,3 +47,11 @@ complete -c lcdfs -n "__fish_lcdfs_using_subcommand check" -s h -l help -d 'Prin
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand doctor" -l config -d 'The configuration' -r -F
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand calibrate" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l pages -d 'Show only these' -r -f -a "system\t''
+network\t''
+disk\t''
+clock\t''"
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l title -d 'A line above the items' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l timeout -d 'Give up after so long with no input' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -s h -l help -d 'Print help'

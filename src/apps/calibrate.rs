@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::mounted::Mounted;
+use super::page::{Drawing, LeasedPage};
 use crate::input::Raw;
 use crate::input::calibration::Calibration;
 use crate::screen::bitmap::Bitmap;
@@ -32,7 +33,8 @@ pub fn run(path: &Path, print: impl Fn(&str) -> Result<()>) -> Result<()> {
     display.end_if_it_freezes()?;
     display.what_hides_pages().into_iter().for_each(|reason| log::warn!("{reason}"));
     let calibration = measure(&display, &print).context("the calibration is unchanged")?;
-    if let Err(error) = display.write("calibration", format!("{calibration}\n").as_bytes()) {
+    let written = display.write("calibration", format!("{calibration}\n").as_bytes());
+    if let Err(error) = written.and_then(|()| display.sync("calibration")) {
         let reason: Option<String> = Mounted::open(path)?.status("last_error");
         return Err(error.context(reason.unwrap_or_default()));
     }
@@ -49,14 +51,15 @@ fn measure(display: &Mounted, print: impl Fn(&str) -> Result<()>) -> Result<Cali
     let targets =
         [(left, top), (right, top), (right, bottom), (left, bottom), (width / 2, height / 2)];
 
-    let page = display.take_the_glass("calibrate")?;
+    let mut page = LeasedPage::interrupting(display, "calibrate", 9)?;
     let mut events = BufReader::new(File::open(page.file("touch_raw"))?).lines();
     let mut touches = Vec::new();
     for (number, (x, y)) in (1..).zip(targets) {
         let mut cross = Bitmap::new(width, height);
         cross.fill(x.saturating_sub(ARM)..x + ARM + 1, y..y + 1);
         cross.fill(x..x + 1, y.saturating_sub(ARM)..y + ARM + 1);
-        page.write("fb", cross.bytes())?;
+        page.draw(Drawing::Dots(cross))?;
+        display.sync("status")?;
         print(&format!("Touch cross {number} of 5, at {x} {y}\n"))?;
         touches.push((next_press(&mut events)?, rotation.dot((x, y), size)));
     }

@@ -11,16 +11,13 @@ use std::{process, thread};
 use anyhow::{Context, Result};
 
 use crate::fuse::mountpoint;
+use crate::model::Rom;
+use crate::screen::fonts::Font;
+use crate::screen::geometry::Geometry;
 
 pub struct Mounted {
     path: PathBuf,
     status: HashMap<String, String>,
-}
-
-/// It goes when this is dropped, or however else the program ends.
-pub struct LeasedPage {
-    path: PathBuf,
-    _lease: File,
 }
 
 impl Mounted {
@@ -59,13 +56,57 @@ impl Mounted {
         self.status.get(key)?.parse().ok()
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn file(&self, name: &str) -> PathBuf {
         self.path.join(name)
     }
 
-    /// Returns once the glass shows it.
+    /// Its room for text, which on a graphic display depends on the font.
+    pub fn geometry(&self, font: &'static Font) -> Result<Geometry> {
+        if let Some((width, height)) = self.status("width").zip(self.status("height")) {
+            return Ok(Geometry::Dots { width, height, font });
+        }
+        let size = self.status("columns").zip(self.status("rows"));
+        let (columns, rows) = size.context("`status` gives no size")?;
+        let rom =
+            Rom::ALL.into_iter().find(|rom| self.status("rom") == Some(rom.name().to_owned()));
+        let names = fs::read_dir(self.file("glyphs")).into_iter().flatten().flatten();
+        let own_glyphs = names.filter_map(|entry| entry.file_name().to_str()?.parse::<char>().ok());
+        Ok(Geometry::Characters {
+            columns,
+            rows,
+            rom: rom.unwrap_or(Rom::Japanese),
+            own_glyphs: own_glyphs.collect(),
+        })
+    }
+
+    /// Those that are pushed; a knob's are not among them.
+    pub fn buttons(&self) -> Vec<String> {
+        let names = self.status.get("button_names");
+        names.into_iter().flat_map(|names| names.split(',')).map(String::from).collect()
+    }
+
+    pub fn has(&self, part: &str) -> bool {
+        self.status.contains_key(part)
+    }
+
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
         write(&self.file(name), bytes)
+    }
+
+    /// Returns once the glass shows all that has been written. For `calibration`, once it is stored.
+    pub fn sync(&self, name: &str) -> Result<()> {
+        let path = self.file(name);
+        let synced = File::open(&path).and_then(|file| file.sync_all());
+        synced.with_context(|| format!("cannot sync {}", path.display()))
+    }
+
+    /// Ends the sleep that `sleep_after` brings, and changes no setting.
+    pub fn wake(&self) -> Result<()> {
+        self.write("power", &fs::read(self.file("power"))?)
     }
 
     /// Why no page can be seen just now, if that is so, and what to do about it.
@@ -85,38 +126,10 @@ impl Mounted {
         };
         Some(format!("{remedy} {}", self.file(file).display()))
     }
-
-    /// An empty page that comes before all others, and keeps its turn.
-    pub fn take_the_glass(&self, purpose: &str) -> Result<LeasedPage> {
-        let path = self.file("pages").join(format!("{purpose}-{}", process::id()));
-        let make = || {
-            fs::create_dir(&path)?;
-            File::options().write(true).open(path.join("lease"))
-        };
-        let lease = make().with_context(|| format!("cannot make the page {}", path.display()))?;
-        let page = LeasedPage { path, _lease: lease };
-        page.write("seconds", b"86400\n")?;
-        page.write("priority", b"9\n")?;
-        Ok(page)
-    }
 }
 
-impl LeasedPage {
-    pub fn file(&self, name: &str) -> PathBuf {
-        self.path.join(name)
-    }
-
-    /// Returns once the glass shows it, if the page does.
-    pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        write(&self.file(name), bytes)
-    }
-}
-
-fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || {
-        let mut file = File::options().write(true).truncate(true).open(path)?;
-        file.write_all(bytes)?;
-        file.sync_all()
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
+pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    let file = File::options().write(true).truncate(true).open(path);
+    file.and_then(|mut file| file.write_all(bytes))
+        .with_context(|| format!("cannot write {}", path.display()))
 }

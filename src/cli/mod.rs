@@ -9,15 +9,18 @@ mod mosaic;
 mod run;
 mod stop;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::panic;
 use std::path::PathBuf;
 use std::process::{self, ExitCode};
+use std::time::Duration;
 
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
-use crate::apps::calibrate;
+use crate::apps::monitor::{self, Topic};
+use crate::apps::{calibrate, menu};
 use crate::config::{self, Config, Fault};
 use crate::hal::Linux;
 use crate::model::{MODELS, Model};
@@ -65,6 +68,28 @@ enum Command {
         #[arg(value_hint = ValueHint::DirPath)]
         mount: PathBuf,
     },
+    /// Show this machine's load, addresses, disks and time on a mounted display
+    Monitor {
+        #[arg(default_value = DEFAULT_MOUNT, value_hint = ValueHint::DirPath)]
+        mount: PathBuf,
+        /// Show only these
+        #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+        pages: Vec<Topic>,
+    },
+    /// Let the front panel choose one of some items, and print it
+    Menu {
+        #[arg(value_hint = ValueHint::DirPath)]
+        mount: PathBuf,
+        /// A line above the items
+        #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+        title: Option<OsString>,
+        /// Give up after so long with no input
+        #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+        timeout: Option<Duration>,
+        /// By default, the lines of standard input
+        #[arg(value_name = "ITEM", allow_negative_numbers = true)]
+        items: Vec<OsString>,
+    },
     /// The privileged steps of lcdfs.service
     #[command(subcommand, hide = true)]
     Service(ServiceStep),
@@ -110,6 +135,13 @@ impl clap::builder::TypedValueParser for ModelName {
     }
 }
 
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.parse().ok().filter(|number| (0.01..=1e9).contains(number));
+    number.map(Duration::from_secs_f64).ok_or("give a number of seconds, 0.01 or more")
+}
+
+const DEFAULT_MOUNT: &str = "/mnt/lcd";
+
 /// sysexits.h's EX_CONFIG, on which systemd does not restart the service.
 const FAULTY_CONFIGURATION: u8 = 78;
 
@@ -124,6 +156,7 @@ pub fn main() -> ExitCode {
     logging::start(matches!(command, Command::Demo { .. }) && demo::draws_live());
     match execute(command) {
         Ok(()) => ExitCode::SUCCESS,
+        Err(error) if error.is::<menu::Declined>() => ExitCode::FAILURE,
         Err(error) => {
             logging::fatal(&printable(&format!("{error:#}")));
             if error.is::<Fault>() {
@@ -144,6 +177,10 @@ fn execute(command: Command) -> Result<()> {
         Command::Check(file) => print(&check::report(&file.load()?, &Linux::default())?),
         Command::Doctor(file) => doctor::run(&file.load()?),
         Command::Calibrate { mount } => calibrate::run(&mount, print),
+        Command::Monitor { mount, pages } => monitor::run(&mount, &pages),
+        Command::Menu { mount, title, timeout, items } => {
+            print_bytes(&menu::run(&mount, title, timeout, items)?)
+        }
         Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),
         Command::Service(ServiceStep::Unmount) => crate::daemon::systemd::unmount_all(),
     }
@@ -157,9 +194,13 @@ impl ConfigFile {
     }
 }
 
-/// A reader that has seen enough, such as `head`, is no error.
 fn print(text: &str) -> Result<()> {
-    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+    print_bytes(text.as_bytes())
+}
+
+/// A reader that has seen enough, such as `head`, is no error.
+fn print_bytes(bytes: &[u8]) -> Result<()> {
+    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(()),
     }

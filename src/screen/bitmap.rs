@@ -62,6 +62,21 @@ impl Bitmap {
         }
     }
 
+    pub fn invert(&mut self, xs: Range<usize>, ys: Range<usize>) {
+        for y in ys {
+            xs.clone().for_each(|x| self.set(x, y, !self.get(x, y)));
+        }
+    }
+
+    /// Adds another's dots, with its top left corner there.
+    pub fn stamp(&mut self, other: &Self, (left, top): (usize, usize)) {
+        for y in 0..other.height {
+            for x in (0..other.width).filter(|&x| other.get(x, y)) {
+                self.set(left + x, top + y, true);
+            }
+        }
+    }
+
     pub fn clear_rows(&mut self, ys: Range<usize>) {
         let stride = self.width.div_ceil(8);
         self.bytes[ys.start * stride..ys.end * stride].fill(0);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::fonts::glyph::Glyph;
 use super::fonts::{Font, rom};
-use super::text::{REST, spelling};
+use super::text::{REST, line, spelling};
 use crate::model::Rom;
 
 /// On the axes that the files use.
@@ -45,6 +45,12 @@ impl Geometry {
             spelt.extend(spelling.into_iter().chain(iter::repeat(' ')).take(cells.len()));
         }
         spelt
+    }
+
+    /// Text from anywhere as the cells of one row, with nothing left that a display would act on.
+    pub fn plain_cells(&self, text: &str) -> Vec<char> {
+        let words = text.replace(['\t', '\n', '\r'], " ");
+        self.spelt(&self.cells(&line::clean(&words).replace('\t', " ")))
     }
 
     fn spell(&self, character: char) -> Vec<char> {

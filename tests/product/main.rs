@@ -1,5 +1,6 @@
 //! The whole product, through real mounts. These need FUSE: root, or `fusermount3`.
 
+mod apps;
 mod commands;
 mod doctor;
 mod glass;

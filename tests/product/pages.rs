@@ -4,7 +4,7 @@ use std::fs;
 
 use nix::sys::signal::Signal;
 
-use crate::support::{Lcd, Process, until};
+use crate::support::{Lcd, Process};
 
 const BUTTONS: &str = "buttons = { ok = 2, next = 3 }";
 
@@ -13,10 +13,6 @@ fn recipe(lcd: &Lcd, number: usize) -> Process {
     let rest = include_str!("../../docs/pages.md").split("```sh\n#!/bin/sh\n").nth(number).unwrap();
     fs::write(lcd.path().join("recipe"), rest.split_once("```").unwrap().0).unwrap();
     lcd.spawn("exec sh ../recipe $LCD")
-}
-
-fn await_row(lcd: &Lcd, row: &str) {
-    until(row, || lcd.rows(0)[0].starts_with(row).then_some(()));
 }
 
 #[test]
@@ -35,13 +31,13 @@ fn the_question_interrupts_until_it_is_answered_or_killed() {
     lcd.sh("echo usual > text");
     for (button, status) in [(Some("ok"), Some(0)), (Some("next"), Some(1)), (None, None)] {
         let mut question = recipe(&lcd, 2);
-        await_row(&lcd, "Back up?");
+        lcd.await_row("Back up?");
         match button {
             Some(button) => drop(lcd.sh(&format!("echo {button} > buttons"))),
             None => question.signal(Signal::SIGKILL),
         }
         assert_eq!(question.end(None), status);
-        await_row(&lcd, "usual");
+        lcd.await_row("usual");
         assert_eq!(lcd.sh("ls pages"), "main\n");
     }
 }

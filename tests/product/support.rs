@@ -208,6 +208,12 @@ impl Lcd {
             .collect()
     }
 
+    /// Waits until the first row starts with this.
+    #[track_caller]
+    pub fn await_row(&self, start: &str) {
+        until(start, || self.rows(0)[0].starts_with(start).then_some(()));
+    }
+
     /// The top left corner of a graphic display.
     pub fn corner(&self, width: usize, height: usize) -> Vec<String> {
         self.frame(0)

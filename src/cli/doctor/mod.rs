@@ -13,7 +13,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow, ensure};
 
 use super::print;
-use crate::apps::mounted::{LeasedPage, Mounted};
+use crate::apps::mounted::Mounted;
+use crate::apps::page::{Drawing, LeasedPage};
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::daemon::hardware::{self, Located};
@@ -163,11 +164,12 @@ impl Examination {
             if let Some(reason) = mounted.what_hides_pages() {
                 self.say("note", &format!("{name}: {reason}"));
             }
-            let page = mounted.take_the_glass("doctor")?;
-            match screen.font() {
-                Some(_) => page.write("fb", screen.content.dots().bytes())?,
-                None => page.write("text", screen.content.text().as_bytes())?,
-            }
+            let mut page = LeasedPage::interrupting(&mounted, "doctor", 9)?;
+            page.draw(match screen.font() {
+                Some(_) => Drawing::Dots(screen.content.dots().clone()),
+                None => Drawing::Rows(screen.content.text().lines().map(String::from).collect()),
+            })?;
+            mounted.sync("status")?;
             self.pages.push(page);
             self.describe(name, &screen);
         }

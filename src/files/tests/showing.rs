@@ -150,7 +150,8 @@ fn a_fault_fails_fsync_but_not_writes_and_shows_in_status() {
         [const { Ok(Err(Errno::EIO)) }; 2]
     );
     let status = desk.cat("status");
-    assert!(status.contains("state=fault\ndisplay=fault\nbuttons=ok\nframes=0\nheals=0\n"));
+    assert!(status.contains("state=fault\ndisplay=fault\nbuttons=ok\n"));
+    assert!(status.contains("button_names=ok,next,previous\nframes=0\nheals=0\n"));
     assert!(status.ends_with("\nlast_error=display: no\\nbus\n"));
     desk.paint();
     assert!(desk.cat("status").contains("state=ok\n"));

@@ -76,6 +76,12 @@ fn number_at_the_start(text: &str) -> Option<(usize, f64)> {
     Some((length, number(&text[..length])?))
 }
 
+/// The cells of a bar that is so many dot columns long, on a character display.
+pub fn blocks(dots: usize) -> impl Iterator<Item = char> {
+    let end = [None, Some('▏'), Some('▍'), Some('▋'), Some('▊')][dots % glyph::WIDTH];
+    iter::repeat_n('█', dots / glyph::WIDTH).chain(end)
+}
+
 impl Bar {
     /// The label's cells and a space, clipped to leave the bar a quarter of the row.
     pub fn label(&self, geometry: &Geometry) -> Vec<char> {
@@ -88,9 +94,7 @@ impl Bar {
     /// The row as characters, exact to the dot column of a character display.
     pub fn cells(&self, geometry: &Geometry) -> Vec<char> {
         let mut cells = self.label(geometry);
-        let dots = self.of((geometry.grid().0 - cells.len()) * glyph::WIDTH);
-        cells.extend(iter::repeat_n('█', dots / glyph::WIDTH));
-        cells.extend([None, Some('▏'), Some('▍'), Some('▋'), Some('▊')][dots % glyph::WIDTH]);
+        cells.extend(blocks(self.of((geometry.grid().0 - cells.len()) * glyph::WIDTH)));
         cells
     }
 

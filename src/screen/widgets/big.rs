@@ -14,20 +14,24 @@ pub enum Layout {
 
 /// If that does not fit, it is plain text.
 pub fn lay_out(text: &str, geometry: &Geometry) -> Layout {
-    let large = Reading::of(text, geometry).and_then(|reading| match *geometry {
+    lay_out_large(text, geometry).unwrap_or_else(|| {
+        Layout::Rows(line::wrap_at_spaces(
+            &geometry.cells(&format!("\t{text}\t")),
+            geometry.grid().0,
+        ))
+    })
+}
+
+pub fn lay_out_large(text: &str, geometry: &Geometry) -> Option<Layout> {
+    let reading = Reading::of(text, geometry)?;
+    match *geometry {
         Geometry::Characters { columns, rows, .. } => {
             reading.cells(columns, rows).map(Layout::Rows)
         }
         Geometry::Dots { width, height, font } => {
             reading.dots(width, height, font, geometry).map(Layout::Dots)
         }
-    });
-    large.unwrap_or_else(|| {
-        Layout::Rows(line::wrap_at_spaces(
-            &geometry.cells(&format!("\t{text}\t")),
-            geometry.grid().0,
-        ))
-    })
+    }
 }
 
 struct Reading<'a> {
