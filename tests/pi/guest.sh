@@ -190,15 +190,36 @@ other_systems() {
     kill $! && wait $!
 }
 
+monitor_has() { grep -q "$2" "$lcd/pages/monitor-$1/text"; }
+
+monitor() {
+    systemctl restart lcdfs
+    check "the monitor's unit starts" systemctl enable -q --now lcdfs-monitor@lcd
+    check "and sees the processor through its sandbox" soon monitor_has system CPU
+    check "and the name" soon monitor_has network renamed
+    check "and the root filesystem" soon monitor_has disk '^/ '
+    local process
+    process=$(systemctl show --value -p MainPID lcdfs-monitor@lcd)
+    check "it is not root" not grep -q '^Uid:.0' "/proc/$process/status"
+    systemd-analyze security lcdfs-monitor@lcd | tail -n1
+    check "its exposure is at most 2.0" sh -c 'systemd-analyze security --threshold=20 lcdfs-monitor@lcd >/dev/null'
+    systemctl stop lcdfs && systemctl start lcdfs
+    check "it finds the display again" soon monitor_has system CPU
+    check "with no restart of its own" kill -0 "$process"
+}
+
 after_reboot() {
     check "it has started at boot" is SubState/NRestarts running/0
     check "and greets" grep -qx pi-vm $lcd/line1
+    check "the monitor has come up at boot" soon grep -q '^monitor-' $lcd/page
+    systemctl stop lcdfs-monitor@lcd
+    check "and leaves no page when stopped" soon grep -qx main $lcd/page
     systemctl restart lcdfs
     expect_glass rebooted
 
     dpkg --purge lcdfs >/dev/null
     check "a purge leaves no mount" mounted 0
-    check "and no state" sh -c "! ls -d $lcd '$panel' /etc/lcdfs /var/lib/lcdfs /run/lcdfs 2>/dev/null | grep ."
+    check "and no state" sh -c "! ls -d $lcd '$panel' /etc/lcdfs /var/lib/lcdfs /run/lcdfs /etc/systemd/system/*/lcdfs* 2>/dev/null | grep ."
 }
 
 if [ "$BOOT" = 1 ]; then
@@ -207,6 +228,7 @@ if [ "$BOOT" = 1 ]; then
     life_cycle
     other_systems
     devices
+    monitor
     [ $failed = 1 ] || touch "$OUT/reboot"
 else
     after_reboot
