@@ -43,7 +43,7 @@ fn frames(job: Job, mut screen: Screen) -> [Frame; 2] {
     [0, 1].map(|step| {
         let (content, dots) = (&mut screen.content, screen.module.size);
         match job {
-            Job::Repaint if screen.module.model.family.is_graphic() => {
+            Job::Repaint if screen.module.is_graphic() => {
                 let mut noise = fastrand::Rng::with_seed(1);
                 content.set_dots(Bitmap::from_fn(dots.width, dots.height, |_, _| {
                     noise.bool() ^ (step == 1)

@@ -1,25 +1,13 @@
 //! The table of modules. A model is a row of data, not code.
 
+mod family;
+
 use std::fmt;
+
+pub use family::{Abilities, BusyTime, Chips, Family, OnI2c, Parallel};
 
 use crate::hal::lines::Level;
 use crate::wiring::Signal;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Family {
-    /// ST7066U, HD44780 and their kin: characters.
-    Hd44780,
-    /// KS0108 and NT7108: dots, one chip for every 64 columns.
-    Ks0108,
-    /// LC7981 and HD61830: dots.
-    Lc7981,
-}
-
-impl Family {
-    pub fn is_graphic(self) -> bool {
-        self != Self::Hd44780
-    }
-}
 
 /// The character generator of an HD44780.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,6 +141,32 @@ impl From<&'static Model> for Module {
 }
 
 impl Module {
+    pub fn abilities(&self) -> &'static Abilities {
+        self.model.family.abilities()
+    }
+
+    pub fn is_graphic(&self) -> bool {
+        self.abilities().is_graphic
+    }
+
+    /// One for each chip that has an E of its own.
+    pub fn enables(&self) -> usize {
+        match self.abilities().parallel.map(|bus| bus.chips) {
+            Some(Chips::ByEnable { characters }) => {
+                (self.size.width * self.size.height).div_ceil(characters)
+            }
+            _ => 1,
+        }
+    }
+
+    /// One for each chip that has a select of its own.
+    pub fn selects(&self) -> usize {
+        match self.abilities().parallel.map(|bus| bus.chips) {
+            Some(Chips::BySelect { columns }) => self.size.width / columns,
+            _ => 0,
+        }
+    }
+
     pub fn colours(&self) -> Colours {
         match self.negative {
             negative if negative == self.model.negative => self.model.colours,

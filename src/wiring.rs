@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::hal::lines::{Level, Line};
 
@@ -160,6 +160,30 @@ pub struct I2cAddress {
 impl fmt::Display for I2cAddress {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{:#04x} on {}", self.address, self.device.display())
+    }
+}
+
+/// How a module is connected.
+#[derive(Clone, Debug)]
+pub enum Interface {
+    Parallel,
+    Backpack(I2cAddress, &'static BackpackBoard),
+}
+
+impl Interface {
+    pub fn i2c(&self) -> Option<&I2cAddress> {
+        match self {
+            Self::Backpack(at, _) => Some(at),
+            Self::Parallel => None,
+        }
+    }
+
+    /// The kernel's device that it goes through, besides any GPIO chip.
+    pub fn device(&self) -> Option<&Path> {
+        match self {
+            Self::Parallel => None,
+            Self::Backpack(at, _) => Some(&at.device),
+        }
     }
 }
 

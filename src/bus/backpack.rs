@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::backlight::Backlight;
 use super::messages::Messages;
-use super::{Busy, Link, Register};
+use super::{Busy, Link, Options, Register};
 use crate::hal::clock::Clock;
 use crate::hal::lines::Level;
 use crate::hal::serial::I2c;
@@ -55,16 +55,15 @@ impl Backpack {
         address: u8,
         board: &'static BackpackBoard,
         clock: Arc<dyn Clock>,
-        wait_scale: f64,
-        other_backlight: Option<Backlight>,
+        options: Options,
     ) -> Self {
         Self {
             messages: Messages::new(i2c),
             address,
             board,
             clock,
-            wait_scale,
-            other_backlight,
+            wait_scale: options.wait_scale,
+            other_backlight: options.backlight,
             pins: u8::from(board.backlight_active == Level::High) << board.backlight,
             queue: Vec::with_capacity(2 * LONGEST_TRANSFER),
             quickest: [Duration::MAX; 2],

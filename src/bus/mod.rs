@@ -1,16 +1,54 @@
 //! Bytes to edges, in time.
 
 pub mod backlight;
-pub mod backpack;
+mod backpack;
 mod messages;
 mod pace;
 pub mod parallel;
-pub mod port;
+mod port;
 
 use std::io;
+use std::sync::Arc;
 use std::time::Duration;
 
+use parking_lot::Mutex;
+
+use crate::hal::Board;
+use crate::model::Module;
 use crate::screen::frame::Brightness;
+use crate::wiring::{Interface, Wiring};
+use backlight::Backlight;
+use backpack::Backpack;
+use parallel::Bus;
+use port::Port;
+
+pub struct Options {
+    pub wait_scale: f64,
+    pub may_read: bool,
+    pub backlight: Option<Backlight>,
+}
+
+/// `bus` has the module's lines, if it has any.
+pub fn link(
+    board: &dyn Board,
+    bus: Arc<Mutex<Bus>>,
+    module: &Module,
+    interface: &Interface,
+    wiring: &Wiring,
+    options: Options,
+) -> io::Result<Box<dyn Link>> {
+    let (clock, unsupported) = (board.clock(), io::ErrorKind::Unsupported);
+    Ok(match interface {
+        Interface::Parallel => {
+            let family = module.abilities().parallel.ok_or(unsupported)?;
+            Box::new(Port::new(bus, clock, module, family, wiring, options))
+        }
+        Interface::Backpack(at, backpack) => {
+            let i2c = board.i2c(&at.device, at.address);
+            Box::new(Backpack::new(i2c, at.address, backpack, clock, options))
+        }
+    })
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Register {
@@ -44,16 +82,34 @@ pub trait Link: Send {
     /// Brings the wires to rest from any state. Every set-up begins with this.
     fn prepare(&mut self) -> io::Result<()>;
 
+    fn write(&mut self, chip: usize, register: Register, byte: u8, busy: Busy) -> io::Result<()>;
+
+    /// A run of bytes, each of which keeps the controller that busy.
+    fn write_all(
+        &mut self,
+        chip: usize,
+        register: Register,
+        bytes: &[u8],
+        busy: Busy,
+    ) -> io::Result<()> {
+        bytes.iter().try_for_each(|&byte| self.write(chip, register, byte, busy))
+    }
+
+    /// Sends an instruction so that it counts whatever came before, and waits just this long. On a
+    /// parallel bus that is a single pulse, whatever the width.
+    fn pulse(&mut self, chip: usize, instruction: u8, wait: Duration) -> io::Result<()> {
+        self.write(chip, Register::Instruction, instruction, Busy::For(wait))
+    }
+
     /// Whether only DB4 to DB7 are wired, so that a byte takes two pulses.
-    fn is_narrow(&self) -> bool;
+    fn is_narrow(&self) -> bool {
+        false
+    }
 
     /// What `write` multiplies its waits by.
-    fn wait_scale(&self) -> f64;
-
-    /// Sends an instruction as a single pulse whatever the width, and waits just this long.
-    fn pulse(&mut self, chip: usize, instruction: u8, wait: Duration) -> io::Result<()>;
-
-    fn write(&mut self, chip: usize, register: Register, byte: u8, busy: Busy) -> io::Result<()>;
+    fn wait_scale(&self) -> f64 {
+        1.0
+    }
 
     /// Returns once every byte has been sent and taken, and `extra` after that.
     fn finish(&mut self, extra: Duration) -> io::Result<()>;

@@ -6,19 +6,12 @@
 use std::time::Duration;
 
 use super::Busy;
+use crate::model::BusyTime;
 
 const SURVEY_LENGTH: u32 = 32;
 /// Over the measured time. Half of it is the HD44780's tADD, which runs on after its flag has
 /// dropped; the rest is for the oscillator's drift.
 const MARGIN: f64 = 1.2;
-
-/// Whether one write keeps a controller busy as long as the next.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum BusyTime {
-    Steady,
-    /// A survey may miss the longest, so it can lengthen the waits but never shorten them.
-    Varying,
-}
 
 pub struct Pace {
     /// `wait_scale`.
@@ -49,6 +42,7 @@ impl Survey {
         }
         match busy_time {
             BusyTime::Steady => self.earliest_ready.max(self.latest_busy) * MARGIN,
+            // A survey may miss the longest, so it can lengthen the waits but never shorten them.
             BusyTime::Varying => ((self.latest_busy + self.between_looks) * MARGIN).max(1.0),
         }
     }

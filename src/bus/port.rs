@@ -7,28 +7,22 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use super::backlight::Backlight;
-use super::pace::{BusyTime, Pace};
+use super::pace::Pace;
 use super::parallel::{Bus, Ready};
-use super::{Busy, Link, Reader, Register};
+use super::{Busy, Link, Options, Reader, Register};
 use crate::hal::clock::Clock;
 use crate::hal::lines::{Level, Line};
-use crate::model::{Family, Module};
+use crate::model::{BusyTime, Module, Parallel};
 use crate::screen::frame::Brightness;
 use crate::wiring::{Signal, Wiring};
 
-/// On all three controllers.
+/// On every controller that is read.
 const BUSY_FLAG: u8 = 0x80;
 /// A flag that stays set for this many default waits is stuck: it is the largest `wait_scale`.
 const PATIENCE: u32 = 20;
 /// Going to sleep and waking costs less processor time than spinning for this long.
 const WORTH_A_SLEEP: Duration = Duration::from_micros(25);
 const MAX_CHIPS: usize = 3;
-
-pub struct Options {
-    pub wait_scale: f64,
-    pub may_read: bool,
-    pub backlight: Option<Backlight>,
-}
 
 pub struct Port {
     bus: Arc<Mutex<Bus>>,
@@ -54,6 +48,7 @@ struct Pins {
     data: Vec<Line>,
     select_active: Level,
     rs_for_instructions: Level,
+    between_nibbles: Duration,
 }
 
 impl Pins {
@@ -93,6 +88,7 @@ impl Port {
         bus: Arc<Mutex<Bus>>,
         clock: Arc<dyn Clock>,
         module: &Module,
+        family: Parallel,
         wiring: &Wiring,
         options: Options,
     ) -> Self {
@@ -104,16 +100,12 @@ impl Port {
             first_selected: usize::from(wiring.has_encoded_selects(module.size.width)),
             data: wiring.lines((0..8).map(Signal::Data)),
             select_active: module.select_active,
-            // The WG16080A's pin table has this the wrong way round.
-            rs_for_instructions: Level::High.when(module.model.family == Family::Lc7981),
-        };
-        let busy_time = match module.model.family {
-            Family::Hd44780 | Family::Lc7981 => BusyTime::Steady,
-            Family::Ks0108 => BusyTime::Varying,
+            rs_for_instructions: family.rs_for_instructions,
+            between_nibbles: family.four_bits.unwrap_or_default(),
         };
         Self {
             ready: [Ready::after(clock.now(), Duration::ZERO); MAX_CHIPS],
-            pace: Pace::new(options.wait_scale, busy_time),
+            pace: Pace::new(options.wait_scale, family.busy_time.unwrap_or(BusyTime::Steady)),
             may_read: options.may_read && !pins.rw.is_empty(),
             may_sleep: false,
             warned_of_stuck_flag: false,
@@ -209,6 +201,7 @@ impl Link for Port {
         }
         let mut written = self.put(chip, register, byte)?;
         if self.is_narrow() {
+            self.ready[chip] = Ready::after(written, self.pins.between_nibbles);
             written = self.put(chip, register, byte << 4)?;
         }
         self.ready[chip] = Ready::after(written, self.wait(chip, busy, written)?);

@@ -7,9 +7,9 @@ use crate::daemon::inspection::Inspection;
 use crate::hal::gpio::{Address, LineName};
 use crate::hal::lines::Level;
 use crate::hal::{Board, pi};
-use crate::model::{Family, Pin};
+use crate::model::{Module, Pin};
 use crate::screen::text::printable;
-use crate::wiring::{Signal, TouchSource};
+use crate::wiring::{Interface, Signal, TouchSource};
 
 /// The warnings go to the log.
 pub fn report(config: &Config, board: &dyn Board) -> Result<String> {
@@ -28,7 +28,7 @@ fn notes(display: &DisplayConfig) -> Vec<String> {
     let DisplayConfig { name, module, connections, mount, .. } = display;
     let mut notes =
         vec![format!("{name}: {} {} at {}", module.model.name, module.size, mount.display())];
-    if let Some((at, board)) = &connections.backpack {
+    if let Interface::Backpack(at, board) = &connections.interface {
         notes.push(format!("Backpack: {}, {at}", board.name));
     }
     if let Some(pwm) = &connections.pwm {
@@ -87,12 +87,12 @@ impl<'a> Table<'a> {
         // A 40x4's connector is not the usual one.
         let is_known =
             !module.model.connector.is_empty() && connections.wiring.get(Signal::E2).is_none();
-        let mut pins: Vec<_> = match &connections.backpack {
-            Some(_) => Vec::new(),
-            None if is_known => {
+        let mut pins: Vec<_> = match &connections.interface {
+            Interface::Backpack(..) => Vec::new(),
+            Interface::Parallel if is_known => {
                 module.model.pins().map(|(number, pin)| (Some(number), pin)).collect()
             }
-            None => to_be_tied(module.model.family).into_iter().map(|pin| (None, pin)).collect(),
+            Interface::Parallel => to_be_tied(module).into_iter().map(|pin| (None, pin)).collect(),
         };
         for &(signal, _) in &connections.wiring.0 {
             if pins.iter().all(|&(_, pin)| pin != Pin::Signal(signal)) {
@@ -103,7 +103,7 @@ impl<'a> Table<'a> {
     }
 
     fn backpack(&self) -> Vec<Row> {
-        let Some((at, _)) = &self.display.connections.backpack else { return Vec::new() };
+        let Some(at) = self.display.connections.interface.i2c() else { return Vec::new() };
         let shifted = |pin, name| {
             let is_on_the_header = self.is_for_a_pi && at.device.as_os_str() == "/dev/i2c-1";
             let place =
@@ -166,15 +166,11 @@ impl<'a> Table<'a> {
 }
 
 /// For a module whose connector is not known. R/W is first: left floating, it means "read".
-fn to_be_tied(family: Family) -> Vec<Pin> {
-    let signals: &[Signal] = match family {
-        Family::Hd44780 => &[Signal::Rw],
-        Family::Ks0108 => &[Signal::Rw, Signal::Reset],
-        Family::Lc7981 => &[Signal::Rw, Signal::Reset, Signal::DispOff, Signal::Select(0)],
-    };
-    let mut pins: Vec<Pin> = signals.iter().copied().map(Pin::Signal).collect();
+fn to_be_tied(module: &Module) -> Vec<Pin> {
+    let signals = [Signal::Rw].iter().chain(module.abilities().spare_pins);
+    let mut pins: Vec<Pin> = signals.copied().map(Pin::Signal).collect();
     pins.extend([Pin::Ground, Pin::Supply, Pin::Contrast]);
-    pins.extend(family.is_graphic().then_some(Pin::NegativeSupply));
+    pins.extend(module.abilities().has_negative_supply.then_some(Pin::NegativeSupply));
     pins.extend([Pin::Anode, Pin::Cathode]);
     pins
 }

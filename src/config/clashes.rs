@@ -52,7 +52,7 @@ pub fn check_devices(displays: &[DisplayConfig]) -> Result<(), Fault> {
             TouchSource::Ads7846(path) | TouchSource::Evdev(path) => path.display().to_string(),
         });
         let devices = [
-            ("i2c", connections.backpack.as_ref().map(|(address, _)| address.to_string())),
+            ("i2c", connections.interface.i2c().map(ToString::to_string)),
             (
                 "backlight",
                 connections

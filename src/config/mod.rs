@@ -3,6 +3,7 @@
 mod clashes;
 mod entry;
 mod fault;
+mod interface;
 mod line;
 mod source;
 #[cfg(test)]
@@ -185,14 +186,10 @@ fn module(table: &Table) -> Result<Module, Fault> {
     let entry = table.required("model", r#""wh2004l-ct""#)?;
     let name = entry.text()?;
     let model = Model::find(name).ok_or_else(|| entry.place.fault(no_such_model(name)))?;
-    if model.family.is_graphic() {
+    if model.family.abilities().is_graphic {
         table.forbid(&["rom"], "a graphic module draws its text in `font`")?;
     } else {
         table.forbid(&["font", "rotate", "touch"], "this is for graphic modules only")?;
-        table.forbid(
-            &["cs", "cs_active", "reset", "dispoff"],
-            "a character module has no such pin",
-        )?;
     }
     let default = Module::from(model);
     Ok(Module {

@@ -1,6 +1,6 @@
 use super::*;
 use crate::hal::gpio::LineName;
-use crate::wiring::{Signal, TouchSource};
+use crate::wiring::{Interface, Signal, TouchSource};
 
 const CHARACTER: &str =
     "[display.lcd]\nmodel = \"wh2004l-ct\"\nrs = 25\ne = 24\ndata = [23, 17, 27, 22]\n";
@@ -45,7 +45,9 @@ fn the_defaults_are_those_documented() {
     let config = parse(&format!(
         "[display.a]\nmodel = 'HD44780'\ni2c = {{}}\n{GRAPHIC}touch = {{ chip = 'TSC2007' }}"
     ));
-    let (address, board) = config.displays[0].connections.backpack.as_ref().unwrap();
+    let Interface::Backpack(address, board) = &config.displays[0].connections.interface else {
+        panic!()
+    };
     assert_eq!((address.to_string().as_str(), board.name), ("0x27 on /dev/i2c-1", "pcf8574"));
     assert!(
         matches!(&config.displays[1].connections.touch, Some(TouchSource::Tsc2007(at)) if at.address == 0x48)

@@ -5,11 +5,9 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use parking_lot::Mutex;
 
-use crate::bus::Link;
 use crate::bus::backlight::Backlight;
-use crate::bus::backpack::Backpack;
 use crate::bus::parallel::Bus;
-use crate::bus::port::{Options, Port};
+use crate::bus::{self, Options};
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::files::Part;
@@ -51,7 +49,7 @@ pub fn locate<'a>(config: &'a Config, board: &dyn Board) -> Result<Vec<Located<'
     Ok(located.map(|(config, wiring)| Located { config, finder: finder.clone(), wiring }).collect())
 }
 
-/// The displays, by their places in the list, that are on each bus. A backpack is a bus by itself.
+/// The displays, by their places in the list, that are on each bus. One that shares no line is a bus by itself.
 pub fn buses(displays: &[Located]) -> Vec<Vec<usize>> {
     let mut buses: Vec<Vec<usize>> = Vec::new();
     for (index, display) in displays.iter().enumerate() {
@@ -67,35 +65,16 @@ pub fn buses(displays: &[Located]) -> Vec<Vec<usize>> {
 
 /// Claims one bus, and makes a panel for each display on it, with its backlight at this level.
 pub fn panels(displays: &[(&Located, Brightness)], board: &dyn Board) -> Result<Vec<Panel>> {
-    let mut bus = None;
+    let Some((first, _)) = displays.first() else { return Ok(Vec::new()) };
+    let wirings: Vec<&Wiring> = displays.iter().map(|(display, _)| &display.wiring).collect();
+    let bus = Bus::claim(&first.finder, &wirings, board.clock());
+    let bus = Arc::new(Mutex::new(bus.context(first.config.name.clone())?));
     let panel = |&(display, brightness): &(&Located, Brightness)| {
         let DisplayConfig { name, module, connections, wait_scale, .. } = display.config;
         let backlight = display.backlight(board, brightness)?;
-        let link: Box<dyn Link> = if let Some((at, backpack)) = &connections.backpack {
-            Box::new(Backpack::new(
-                board.i2c(&at.device, at.address),
-                at.address,
-                backpack,
-                board.clock(),
-                *wait_scale,
-                backlight,
-            ))
-        } else {
-            let bus = match &bus {
-                Some(bus) => bus,
-                None => {
-                    let wirings: Vec<&Wiring> =
-                        displays.iter().map(|(display, _)| &display.wiring).collect();
-                    bus.insert(Arc::new(Mutex::new(
-                        Bus::claim(&display.finder, &wirings, board.clock())
-                            .context(name.clone())?,
-                    )))
-                }
-            };
-            let options =
-                Options { wait_scale: *wait_scale, may_read: connections.read, backlight };
-            Box::new(Port::new(bus.clone(), board.clock(), module, &display.wiring, options))
-        };
+        let options = Options { wait_scale: *wait_scale, may_read: connections.read, backlight };
+        let interface = &connections.interface;
+        let link = bus::link(board, bus.clone(), module, interface, &display.wiring, options)?;
         Ok(Panel::new(name, module, link))
     };
     displays.iter().map(panel).collect()

@@ -90,7 +90,7 @@ impl Inspection {
 
     fn needs<'a>(&self, display: &'a DisplayConfig) -> Vec<(Function, &'a str)> {
         let connections = &display.connections;
-        let backpack = connections.backpack.as_ref().map(|(at, _)| Function::i2c(&at.device));
+        let module = connections.interface.i2c().map(|at| Function::i2c(&at.device));
         let pwm = connections.pwm.as_ref();
         let pwm = pwm.map(|pwm| self.system.pwm(self.header(), &pwm.chip, pwm.channel));
         let touch = match &connections.touch {
@@ -98,7 +98,7 @@ impl Inspection {
             Some(TouchSource::Tsc2007(at)) => Some(Function::i2c(&at.device)),
             Some(TouchSource::Evdev(_)) | None => None,
         };
-        let functions = [backpack, pwm, touch].into_iter().flatten();
+        let functions = [module, pwm, touch].into_iter().flatten();
         functions.map(|function| (function, display.name.as_str())).collect()
     }
 

@@ -41,10 +41,7 @@ impl Simulation {
             let knob = contacts.zip(connections.knob_steps);
             let knob = knob.map(|(contacts, steps)| bench.attach_knob(contacts, steps));
             let backlight = wiring.get(Signal::Backlight).copied();
-            let probe = match &connections.backpack {
-                Some((at, board)) => bench.attach_backpack(at.clone(), board, config.module).0,
-                None => bench.attach(config.module, wiring),
-            };
+            let probe = bench.connect(config.module, &connections.interface, wiring);
             // Waits are only ever scaled down for a module that is known to be quick.
             probe.lcd().set_slowness(config.wait_scale.min(1.0));
             Simulated { probe, panel, knob, backlight }

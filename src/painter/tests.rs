@@ -2,13 +2,13 @@ use parking_lot::Mutex;
 
 use super::*;
 use crate::bus::parallel::Bus;
-use crate::bus::port::{Options, Port};
+use crate::bus::{self, Options};
 use crate::controller::tests::{Frames, Setup};
 use crate::hal::Board;
 use crate::hal::gpio::Finder;
 use crate::screen::frame::{Cursor, Face};
 use crate::sim::{Bench, Probe};
-use crate::wiring::{Signal, Wiring};
+use crate::wiring::{Interface, Signal, Wiring};
 
 type Written = (Frames, Frame, Version, Vec<Outcome>);
 
@@ -79,7 +79,8 @@ impl Rig {
         let (bus, mut displays, mut painted) = (Arc::new(Mutex::new(bus)), Vec::new(), Vec::new());
         for (Setup { module, .. }, wiring) in setups.iter().zip(&wirings) {
             let options = Options { wait_scale: 1.0, may_read: false, backlight: None };
-            let port = Port::new(bus.clone(), bench.clock(), module, wiring, options);
+            let link =
+                bus::link(&bench, bus.clone(), module, &Interface::Parallel, wiring, options);
             let writer = Writer(Arc::new(Mutex::new((
                 Frames::new(*module),
                 Frame::blank(module),
@@ -87,7 +88,7 @@ impl Rig {
                 Vec::new(),
             ))));
             writer.write();
-            let panel = Panel::new("lcd", module, Box::new(port));
+            let panel = Panel::new("lcd", module, link.unwrap());
             painted.push(Easel::new(
                 panel,
                 Box::new(writer.clone()),

@@ -95,7 +95,7 @@ impl From<Face> for Frame {
 impl Frame {
     pub fn blank(module: &Module) -> Self {
         let Size { width, height, .. } = module.size;
-        Self::from(if module.model.family.is_graphic() {
+        Self::from(if module.is_graphic() {
             Face::Dots(Bitmap::new(width, height))
         } else {
             Face::Cells(vec![vec![Cell::Rom(b' '); width]; height], Cursor::default())

@@ -38,7 +38,7 @@ pub struct Screen {
 impl Screen {
     pub fn new(module: Module, rotation: Rotation, font: &'static Font) -> Self {
         let (width, height) = rotation.size((module.size.width, module.size.height));
-        let geometry = if module.model.family.is_graphic() {
+        let geometry = if module.is_graphic() {
             Geometry::Dots { width, height, font }
         } else {
             Geometry::Characters {

@@ -35,7 +35,7 @@ use crate::hal::serial::{I2c, Spi};
 use crate::hal::system::System;
 use crate::model::Module;
 use crate::screen::frame::Frame;
-use crate::wiring::{BackpackBoard, I2cAddress, TouchSource, Wiring};
+use crate::wiring::{BackpackBoard, I2cAddress, Interface, TouchSource, Wiring};
 use backpack::SimBackpack;
 use circuit::Circuit;
 use gpio::{Calls, SimChip, SimGpio};
@@ -78,6 +78,13 @@ impl Bench {
         let (backpacks, panels, duties) = Default::default();
         let gpio = SimGpio::new(vec![SimChip::pi_4()], time.clone(), calls);
         Self { time, gpio, root: None, backpacks, panels, duties }
+    }
+
+    pub fn connect(&self, module: Module, interface: &Interface, wiring: Wiring) -> Probe {
+        match interface {
+            Interface::Parallel => self.attach(module, wiring),
+            Interface::Backpack(at, board) => self.attach_backpack(at.clone(), board, module).0,
+        }
     }
 
     pub fn attach(&self, module: Module, wiring: Wiring) -> Probe {

@@ -194,7 +194,7 @@ fn what_the_machine_lacks_is_left_out() {
 fn every_size_there_is_gets_something_on_each_part_of_each_page() {
     for model in &MODELS {
         for size in model.sizes {
-            let glasses = match model.family.is_graphic() {
+            let glasses = match model.family.abilities().is_graphic {
                 true => vec![dots(size.width, size.height), dots(size.height, size.width)],
                 false => vec![characters(size.width, size.height)],
             };

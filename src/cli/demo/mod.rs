@@ -84,7 +84,7 @@ fn hints(display: &config::DisplayConfig) -> Vec<String> {
     let mount = printable(&display.mount.display().to_string());
     let needs_quotes = mount.contains(|c: char| !c.is_alphanumeric() && !"/._-".contains(c));
     let mount = if needs_quotes { format!("'{}'", mount.replace('\'', r"'\''")) } else { mount };
-    let second = match (&display.connections.touch, display.module.model.family.is_graphic()) {
+    let second = match (&display.connections.touch, display.module.is_graphic()) {
         (Some(_), _) => format!("cat {mount}/touch"),
         (None, true) => format!("cp picture.png {mount}/image"),
         (None, false) => format!("echo CPU 42% > {mount}/bar2"),

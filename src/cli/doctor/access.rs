@@ -62,7 +62,7 @@ fn devices(display: &Located) -> Vec<(PathBuf, u32)> {
     let connections = &display.config.connections;
     let chips = display.wiring.0.iter().filter_map(|&(_, line)| display.finder.chip_of(line));
     let mut devices: Vec<_> = chips.map(|chip| (chip.path.clone(), READ)).collect();
-    devices.extend(connections.backpack.iter().map(|(at, _)| (at.device.clone(), READ | WRITE)));
+    devices.extend(connections.interface.device().map(|device| (device.into(), READ | WRITE)));
     devices.extend(connections.pwm.iter().map(|pwm| (pwm.chip.join("export"), WRITE)));
     devices.extend(connections.touch.iter().map(|source| match source {
         TouchSource::Ads7846(device) => (device.clone(), READ | WRITE),

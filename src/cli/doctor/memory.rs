@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::io;
 
 use crate::controller::panel::Panel;
-use crate::model::{Family, Module};
+use crate::model::Module;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Finding {
@@ -36,7 +36,7 @@ pub fn test(
 ) -> io::Result<Option<Result<(), Finding>>> {
     let mut random = fastrand::Rng::with_seed(1);
     // A row across all the chips, or all of DDRAM.
-    let length = if module.model.family.is_graphic() { module.size.width } else { 80 };
+    let length = if module.is_graphic() { module.size.width } else { 80 };
     let written: Vec<u8> = (0..length).map(|_| random.u8(..)).collect();
     let judge = |read: Vec<u8>| {
         if read == written { Ok(()) } else { Err(diagnose(module, &written, &read, is_narrow)) }
@@ -63,7 +63,7 @@ fn diagnose(module: &Module, written: &[u8], read: &[u8], is_narrow: bool) -> Fi
         pairs.find(|(a, b)| always(&|byte| (byte >> a ^ byte >> b) & 1 == 0))
     {
         Finding::Shorted(a, b)
-    } else if module.model.family == Family::Ks0108 && chips.contains(&true) {
+    } else if module.selects() > 1 && chips.contains(&true) {
         Finding::Select(1 + chips.iter().take_while(|&&works| works).count())
     } else {
         Finding::Garbled
@@ -75,6 +75,7 @@ mod tests {
     use super::*;
     use crate::controller::tests::Setup;
     use crate::hal::lines::{Level, Line};
+    use crate::model::Family;
     use crate::sim::lcd::{BadWire, Lcd};
     use crate::wiring::Signal;
 

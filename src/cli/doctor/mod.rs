@@ -25,7 +25,7 @@ use crate::input::Report;
 use crate::screen::Screen;
 use crate::screen::frame::Brightness;
 use crate::screen::text::printable;
-use crate::wiring::Signal;
+use crate::wiring::{Interface, Signal};
 use access::ServiceUser;
 
 /// How long the picture stays on a running display if nobody is there to press Enter.
@@ -129,7 +129,7 @@ impl Examination {
         for refusal in ServiceUser::find().iter().flat_map(|user| user.refusals(display)) {
             self.problem(anyhow!("{name}: {refusal}"));
         }
-        if let Some((at, backpack)) = &connections.backpack {
+        if let Interface::Backpack(at, backpack) = &connections.interface {
             if let Some(found) = backpack::search(board, at, backpack) {
                 self.say("note", &format!("{name}: {found}"));
             }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use crate::cli::mosaic::Mosaic;
-use crate::model::{Family, Rom};
+use crate::model::Rom;
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::rom;
@@ -76,7 +76,7 @@ pub fn describe(screen: &Screen) -> String {
                 .into(),
         ),
     ];
-    if module.model.family == Family::Hd44780 {
+    if !module.is_graphic() {
         let others = Rom::ALL.into_iter().filter(|&rom| rom != module.rom);
         let others: Vec<String> = others
             .map(|rom| format!("{} means rom = \"{}\"", signature(rom), rom.name()))
@@ -104,7 +104,7 @@ pub fn describe(screen: &Screen) -> String {
             ("Part of the border missing or skewed", "the wrong `size`".into()),
         ]);
     }
-    if module.model.family == Family::Ks0108 {
+    if module.selects() > 1 {
         symptoms.extend([
             (
                 "The numbers in the wrong order",

@@ -1,5 +1,4 @@
 use super::*;
-use crate::bus::backpack::Backpack;
 use crate::hal::lines::{Level, Line};
 use crate::screen::frame::Brightness;
 use crate::sim::backpack::SimBackpack;
@@ -11,15 +10,11 @@ fn behind(board: &'static BackpackBoard, hertz: u32) -> (Rig, SimBackpack) {
     let at = I2cAddress { device: "/dev/i2c-1".into(), address: 0x27 };
     let (probe, backpack) = bench.attach_backpack(at.clone(), board, module);
     backpack.chip.lock().hertz = hertz;
-    let link = Backpack::new(
-        bench.i2c(&at.device, at.address),
-        at.address,
-        board,
-        bench.clock(),
-        1.0,
-        None,
-    );
-    (Rig { panel: Panel::new("lcd", &module, Box::new(link)), module, bench, probe }, backpack)
+    let bus = Bus::claim(&Finder::new(bench.gpio()), &[], bench.clock()).unwrap();
+    let options = Options { wait_scale: 1.0, may_read: false, backlight: None };
+    let (interface, wiring) = (Interface::Backpack(at, board), Wiring(Vec::new()));
+    let link = bus::link(&bench, Arc::new(bus.into()), &module, &interface, &wiring, options);
+    (Rig { panel: Panel::new("lcd", &module, link.unwrap()), module, bench, probe }, backpack)
 }
 
 #[test]

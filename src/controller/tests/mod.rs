@@ -14,7 +14,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::panel::{Panel, Progress};
 use crate::bus::parallel::Bus;
-use crate::bus::port::{Options, Port};
+use crate::bus::{self, Options};
 use crate::hal::Board;
 use crate::hal::gpio::Finder;
 use crate::hal::lines::ChipId;
@@ -30,7 +30,7 @@ use crate::sim::gpio::{Calls, SimChip};
 use crate::sim::ic::Counts;
 use crate::sim::time::Time;
 use crate::sim::{Bench, Probe};
-use crate::wiring::{Signal, Wiring};
+use crate::wiring::{Interface, Signal, Wiring};
 
 pub fn seeded(cases: u32) -> Config {
     Config {
@@ -74,7 +74,7 @@ impl Setup {
         let module = Module::from(Model::find(model).unwrap());
         Self {
             module,
-            narrow: !module.model.family.is_graphic(),
+            narrow: !module.is_graphic(),
             encoded_selects: false,
             reads: false,
             wait_scale: 1.0,
@@ -99,10 +99,7 @@ impl Setup {
             .flat_map(|model| model.sizes.iter().map(move |&size| Module { size, ..model.into() }));
         let wide = sized.map(|module| Self { module, narrow: false, ..Self::of("hd44780") });
         wide.flat_map(|wide| {
-            [
-                Some(wide),
-                (!wide.module.model.family.is_graphic()).then_some(Self { narrow: true, ..wide }),
-            ]
+            [Some(wide), (!wide.module.is_graphic()).then_some(Self { narrow: true, ..wide })]
         })
         .flatten()
         .chain([Self { encoded_selects: true, ..Self::sized("ks0108", "192x64") }])
@@ -163,9 +160,9 @@ impl Setup {
         let bus = Bus::claim(&Finder::new(bench.gpio()), &[&self.wiring()], bench.clock()).unwrap();
         let options =
             Options { wait_scale: self.wait_scale, may_read: self.reads, backlight: None };
-        let port =
-            Port::new(Arc::new(bus.into()), bench.clock(), &self.module, &self.wiring(), options);
-        Panel::new("lcd", &self.module, Box::new(port))
+        let (bus, wiring) = (Arc::new(bus.into()), self.wiring());
+        let link = bus::link(bench, bus, &self.module, &Interface::Parallel, &wiring, options);
+        Panel::new("lcd", &self.module, link.unwrap())
     }
 
     pub fn rig(self) -> Rig {

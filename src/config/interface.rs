@@ -1,0 +1,117 @@
+//! The keys that connect the module itself.
+
+use super::entry::{Entry, Table};
+use super::fault::Fault;
+use super::wires::Connections;
+use crate::model::{Abilities, Module, OnI2c, Parallel};
+use crate::wiring::{BACKPACK_BOARDS, I2cAddress, Interface, Signal};
+
+const SPARE_PINS: [(&str, Signal); 3] =
+    [("reset", Signal::Reset), ("dispoff", Signal::DispOff), ("cs", Signal::Select(0))];
+
+impl Connections {
+    pub(super) fn read_interface(&mut self, table: &Table, module: &Module) -> Result<(), Fault> {
+        match (table.get("i2c"), module.abilities().parallel) {
+            (None, Some(family)) => self.read_parallel(table, module, family)?,
+            _ => {
+                self.interface = on_i2c(table.required("i2c", "{}")?, module)?;
+                table
+                    .forbid(&["rs", "e", "data", "rw"], "with `i2c`, this signal needs no line")?;
+            }
+        }
+        let Abilities { spare_pins, rare_pins, .. } = module.abilities();
+        for (key, signal) in SPARE_PINS {
+            if spare_pins.contains(&signal) || rare_pins.contains(&signal) {
+                table.optional(key, |entry| self.wire_all([signal].into_iter(), entry, "one"))?;
+            } else if self.wiring.get(signal).is_none() {
+                let keys = if key == "cs" { &["cs", "cs_active"][..] } else { &[key] };
+                table.forbid(keys, "this module has no such pin")?;
+            }
+        }
+        if let Some(read) = table.get("read").filter(|_| self.read && table.get("rw").is_none()) {
+            let mend = "wire R/W and a level shifter and name the line in `rw`, or remove this key";
+            return Err(read.place.fault(format!("reading needs the R/W line; {mend}")));
+        }
+        Ok(())
+    }
+
+    fn read_parallel(
+        &mut self,
+        table: &Table,
+        module: &Module,
+        family: Parallel,
+    ) -> Result<(), Fault> {
+        self.wire(Signal::Rs, table.required("rs", "25")?)?;
+
+        let (example, wanted) = match module.enables() {
+            1 => ("24", "one"),
+            _ => ("[24, 18]", "two on a 40x4: the upper rows' E, then the lower rows'"),
+        };
+        let enables = [Signal::E, Signal::E2].into_iter().take(module.enables());
+        self.wire_all(enables, table.required("e", example)?, wanted)?;
+
+        let (example, wanted) = match family.four_bits {
+            Some(_) => ("[23, 17, 27, 22]", "four, DB4 to DB7, or eight, DB0 to DB7"),
+            None => (
+                "[5, 6, 12, 13, 16, 19, 20, 21]",
+                "eight, DB0 to DB7: this module has no 4-bit mode",
+            ),
+        };
+        let data = table.required("data", example)?;
+        let first_bit = if data.list().len() == 4 && family.four_bits.is_some() { 4 } else { 0 };
+        self.wire_all((first_bit..8).map(Signal::Data), data, wanted)?;
+
+        if module.selects() > 0 {
+            let cs = table.required("cs", "[26, 27]")?;
+            let (count, wanted) = match module.selects() {
+                2 => (2, "two, one for each half from the left"),
+                _ => (
+                    cs.list().len().clamp(2, 3),
+                    "three, one for each third from the left, or two encoded ones",
+                ),
+            };
+            self.wire_all((0..count).map(Signal::Select), cs, wanted)?;
+        }
+        table.optional("rw", |entry| self.wire(Signal::Rw, entry)).map(drop)
+    }
+
+    /// Wires a list of lines, which must be as many as the signals.
+    fn wire_all(
+        &mut self,
+        signals: impl ExactSizeIterator<Item = Signal>,
+        entry: &Entry,
+        wanted: &str,
+    ) -> Result<(), Fault> {
+        let lines = entry.list();
+        if lines.len() != signals.len() {
+            let problem = format!("this names {} line(s); give {wanted}", lines.len());
+            return Err(entry.place.fault(problem));
+        }
+        signals.zip(&lines).try_for_each(|(signal, line)| self.wire(signal, line))
+    }
+}
+
+fn on_i2c(entry: &Entry, module: &Module) -> Result<Interface, Fault> {
+    match module.abilities().i2c.filter(|_| module.enables() == 1) {
+        Some(OnI2c::ThroughABackpack) => {
+            let table = entry.table("i2c = { address = 0x27 }")?;
+            table.allow_only(&["device", "address", "board"])?;
+            let boards = BACKPACK_BOARDS.iter().map(|board| (board.name, board));
+            let board = table.optional("board", |entry| entry.keyword(boards))?;
+            Ok(Interface::Backpack(i2c_address(&table, 0x27)?, board.unwrap_or(&BACKPACK_BOARDS[0])))
+        }
+        None => Err(entry.place.fault(
+            "a backpack has too few pins for this module; wire it directly, with `rs`, `e` and `data`",
+        )),
+    }
+}
+
+pub(super) fn i2c_address(table: &Table, default: u8) -> Result<I2cAddress, Fault> {
+    let what = format!("an address from 0x08 to 0x77 without quotes, as in {default:#04x}");
+    Ok(I2cAddress {
+        device: table.optional("device", Entry::path)?.unwrap_or("/dev/i2c-1".into()),
+        address: table
+            .optional("address", |entry| entry.integer(0x08..=0x77, &what))?
+            .unwrap_or(default),
+    })
+}
