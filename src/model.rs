@@ -4,7 +4,9 @@ mod family;
 
 use std::fmt;
 
-pub use family::{Abilities, BusyTime, Chips, Family, OnI2c, Parallel};
+pub use family::{
+    Abilities, BusyTime, Chips, Family, Framing, OnI2c, OnSpi, Parallel, ST7920_WAIT,
+};
 
 use crate::hal::lines::Level;
 use crate::wiring::Signal;
@@ -66,6 +68,31 @@ pub enum Pin {
     /// DB0 to DB7: eight pins in a row.
     DataBus,
     Signal(Signal),
+    /// By what is printed beside it.
+    Labelled(&'static str, Lead),
+}
+
+/// Where a pin goes that needs no GPIO line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lead {
+    Ground,
+    ThreeVolts,
+    FiveVolts,
+    Potentiometer,
+    I2cData,
+    I2cClock,
+    SpiData,
+    SpiClock,
+    SpiSelect,
+}
+
+/// A connector's pins with their numbers, the data bus spelt out.
+pub fn numbered(connector: &[Pin]) -> impl Iterator<Item = (usize, Pin)> {
+    let pins = connector.iter().flat_map(|&pin| match pin {
+        Pin::DataBus => (0..8).map(|bit| Pin::Signal(Signal::Data(bit))).collect(),
+        pin => vec![pin],
+    });
+    (1..).zip(pins)
 }
 
 pub type Rgb = [u8; 3];
@@ -107,15 +134,6 @@ impl Model {
         MODELS.iter().find(|model| {
             letters_and_digits(model.name) == wanted || model.part.is_some_and(is_part)
         })
-    }
-
-    /// The connector's pins with their numbers, the data bus spelt out.
-    pub fn pins(&self) -> impl Iterator<Item = (usize, Pin)> {
-        let pins = self.connector.iter().flat_map(|&pin| match pin {
-            Pin::DataBus => (0..8).map(|bit| Pin::Signal(Signal::Data(bit))).collect(),
-            pin => vec![pin],
-        });
-        (1..).zip(pins)
     }
 }
 
@@ -189,6 +207,7 @@ const DISPOFF: Pin = Pin::Signal(Signal::DispOff);
 const WHITE: Colours = Colours { background: [226, 231, 234], dot: [18, 22, 30] };
 const YELLOW_GREEN: Colours = Colours { background: [164, 204, 44], dot: [20, 40, 16] };
 const BLUE: Colours = Colours { background: [24, 56, 208], dot: [232, 240, 255] };
+const GLOWING: Colours = Colours { background: [8, 10, 14], dot: [200, 236, 255] };
 const GREY: Colours = Colours { background: [198, 210, 204], dot: [28, 36, 96] };
 
 const HD44780: Model = Model {
@@ -234,8 +253,10 @@ const LC7981: Model = Model {
     ..KS0108
 };
 
+const OLED: Model = Model { sizes: &[size(128, 64)], negative: true, colours: GLOWING, ..KS0108 };
+
 #[rustfmt::skip]
-pub static MODELS: [Model; 8] = [
+pub static MODELS: [Model; 12] = [
     Model {
         name: "wh2004l-ct",
         part: Some(("Winstar", "WH2004L-TFH-CT")),
@@ -285,6 +306,26 @@ pub static MODELS: [Model; 8] = [
     HD44780,
     KS0108,
     LC7981,
+    Model {
+        name: "st7920",
+        family: Family::St7920,
+        controller: "ST7920",
+        sizes: &[size(128, 64)],
+        connector: &[
+            Ground, Supply, Contrast, RS, RW, E, DataBus, Pin::Labelled("PSB", Lead::FiveVolts), Unconnected,
+            RESET, Pin::Labelled("VOUT", Lead::Potentiometer), Anode, Cathode,
+        ],
+        ..KS0108
+    },
+    Model {
+        name: "ssd1306",
+        family: Family::Ssd1306,
+        controller: "SSD1306",
+        sizes: &[size(128, 64), size(128, 32), size(96, 16), size(72, 40), size(64, 48), size(64, 32)],
+        ..OLED
+    },
+    Model { name: "ssd1309", family: Family::Ssd1309, controller: "SSD1309", ..OLED },
+    Model { name: "sh1106", family: Family::Sh1106, controller: "SH1106", ..OLED },
 ];
 
 #[cfg(test)]
@@ -292,7 +333,9 @@ mod tests {
     use super::*;
 
     fn pin_of(model: &str, wanted: Pin) -> Option<usize> {
-        Model::find(model)?.pins().find(|&(_, pin)| pin == wanted).map(|(number, _)| number)
+        numbered(Model::find(model)?.connector)
+            .find(|&(_, pin)| pin == wanted)
+            .map(|(number, _)| number)
     }
 
     #[test]

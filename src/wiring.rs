@@ -9,6 +9,8 @@ use crate::hal::lines::{Level, Line};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signal {
     Rs,
+    /// An OLED's on SPI: high for data.
+    Dc,
     Rw,
     E,
     /// For the lower two rows of a 40x4.
@@ -32,6 +34,7 @@ impl fmt::Display for Signal {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Rs => write!(f, "RS"),
+            Self::Dc => write!(f, "DC"),
             Self::Rw => write!(f, "R/W"),
             Self::E => write!(f, "E"),
             Self::E2 => write!(f, "E2"),
@@ -53,10 +56,13 @@ impl Signal {
         matches!(self, Self::Pen | Self::Button(_) | Self::KnobA | Self::KnobB)
     }
 
-    /// Whether a module ignores it while its E is low, or can follow another's, so that displays
+    /// Whether a module ignores it while it is not addressed, or can follow another's, so that displays
     /// may share the line.
     pub fn is_shareable(self) -> bool {
-        matches!(self, Self::Rs | Self::Rw | Self::Data(_) | Self::Select(_) | Self::Reset)
+        matches!(
+            self,
+            Self::Rs | Self::Dc | Self::Rw | Self::Data(_) | Self::Select(_) | Self::Reset
+        )
     }
 }
 
@@ -168,22 +174,35 @@ impl fmt::Display for I2cAddress {
 pub enum Interface {
     Parallel,
     Backpack(I2cAddress, &'static BackpackBoard),
+    I2c(I2cAddress),
+    Spi(SpiPort),
+}
+
+#[derive(Clone, Debug)]
+pub struct SpiPort {
+    pub device: PathBuf,
+    /// At most.
+    pub hertz: u32,
 }
 
 impl Interface {
     pub fn i2c(&self) -> Option<&I2cAddress> {
         match self {
-            Self::Backpack(at, _) => Some(at),
-            Self::Parallel => None,
+            Self::Backpack(at, _) | Self::I2c(at) => Some(at),
+            Self::Parallel | Self::Spi(_) => None,
+        }
+    }
+
+    pub fn spi(&self) -> Option<&Path> {
+        match self {
+            Self::Spi(port) => Some(&port.device),
+            Self::Parallel | Self::Backpack(..) | Self::I2c(_) => None,
         }
     }
 
     /// The kernel's device that it goes through, besides any GPIO chip.
     pub fn device(&self) -> Option<&Path> {
-        match self {
-            Self::Parallel => None,
-            Self::Backpack(at, _) => Some(&at.device),
-        }
+        self.i2c().map(|at| at.device.as_path()).or(self.spi())
     }
 }
 

@@ -107,7 +107,7 @@ _lcdfs() {
             return 0
             ;;
         lcdfs__subcmd__demo)
-            opts="-h --mount --help wh2004l-ct wh0802a-ct wdg0151 agm12864a wg16080a hd44780 ks0108 lc7981"
+            opts="-h --mount --help wh2004l-ct wh0802a-ct wdg0151 agm12864a wg16080a hd44780 ks0108 lc7981 st7920 ssd1306 ssd1309 sh1106"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -157,7 +157,7 @@ _lcdfs() {
             return 0
             ;;
         lcdfs__subcmd__example)
-            opts="-h --help wh2004l-ct wh0802a-ct wdg0151 agm12864a wg16080a hd44780 ks0108 lc7981"
+            opts="-h --help wh2004l-ct wh0802a-ct wdg0151 agm12864a wg16080a hd44780 ks0108 lc7981 st7920 ssd1306 ssd1309 sh1106"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -2,10 +2,13 @@
 
 pub mod backlight;
 mod backpack;
+mod i2c;
 mod messages;
 mod pace;
 pub mod parallel;
 mod port;
+mod serial;
+mod spi;
 
 use std::io;
 use std::sync::Arc;
@@ -19,8 +22,11 @@ use crate::screen::frame::Brightness;
 use crate::wiring::{Interface, Wiring};
 use backlight::Backlight;
 use backpack::Backpack;
+use i2c::I2cLink;
 use parallel::Bus;
 use port::Port;
+use serial::Lines;
+use spi::SpiLink;
 
 pub struct Options {
     pub wait_scale: f64,
@@ -46,6 +52,14 @@ pub fn link(
         Interface::Backpack(at, backpack) => {
             let i2c = board.i2c(&at.device, at.address);
             Box::new(Backpack::new(i2c, at.address, backpack, clock, options))
+        }
+        Interface::I2c(at) => {
+            let i2c = board.i2c(&at.device, at.address);
+            Box::new(I2cLink::new(i2c, at.address, Lines::new(bus, wiring), clock))
+        }
+        Interface::Spi(port) => {
+            let framing = module.abilities().spi.ok_or(unsupported)?.framing;
+            Box::new(SpiLink::new(board, port, framing, Lines::new(bus, wiring), options))
         }
     })
 }
@@ -106,6 +120,11 @@ pub trait Link: Send {
         false
     }
 
+    /// What it takes to move some GPIO lines once.
+    fn call_time(&self) -> Duration {
+        Duration::ZERO
+    }
+
     /// What `write` multiplies its waits by.
     fn wait_scale(&self) -> f64 {
         1.0
@@ -122,7 +141,9 @@ pub trait Link: Send {
         None
     }
 
-    fn set_backlight(&mut self, brightness: Brightness) -> io::Result<()>;
+    fn set_backlight(&mut self, _brightness: Brightness) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 pub trait Reader {

@@ -1,4 +1,4 @@
-//! The lines of a parallel bus, which displays may share, and the timing of one pulse of E.
+//! The lines of a bus, which displays may share, and the timing of one pulse of E.
 //!
 //! The kernel moves the lines of one call one after another. So RS, R/W and the selects get a call
 //! of their own, and E falls alone. Data may go with the rise of E, since it counts at the fall.
@@ -13,7 +13,7 @@ use crate::hal::gpio::{Finder, Outputs};
 use crate::hal::lines::{Level, Line};
 use crate::wiring::{Signal, Wiring};
 
-// Each is the longest that any of the three controllers asks for.
+// Each is the longest that any controller asks for.
 /// KS0108 and LC7981.
 const ADDRESS_SET_UP: Duration = Duration::from_nanos(140);
 /// ST7066U at 2.7 V. It covers every data set-up time and read delay too.
@@ -22,14 +22,15 @@ const E_HIGH: Duration = Duration::from_nanos(500);
 const E_LOW: Duration = Duration::from_nanos(700);
 /// HD44780U and LC7981, for address and data alike.
 const HOLD: Duration = Duration::from_nanos(20);
-/// The KS0108 asks for 1 µs, but openGLCD needed this much on real modules.
-const RESET_LOW: Duration = Duration::from_millis(2);
+/// No sheet asks for over 10 µs, but real modules need more. This is what Adafruit gives an OLED.
+const RESET_LOW: Duration = Duration::from_millis(10);
 /// What u8g2 gives an LC7981.
 const AFTER_RESET: Duration = Duration::from_millis(60);
 /// A late fall of E may latch any instruction. This outlasts a Clear at any `wait_scale`.
 const AFTER_FAILURE: Duration = Duration::from_millis(50);
 
 pub struct Bus {
+    pub call_time: Duration,
     outputs: Outputs,
     clock: Arc<dyn Clock>,
     wires: Vec<Wire>,
@@ -65,6 +66,7 @@ struct Wire {
     signal: Signal,
     line: Line,
     level: Option<Level>,
+    is_shared: bool,
 }
 
 impl Bus {
@@ -72,21 +74,26 @@ impl Bus {
     pub fn claim(finder: &Finder, wirings: &[&Wiring], clock: Arc<dyn Clock>) -> io::Result<Self> {
         let mut wires: Vec<Wire> = Vec::new();
         for &(signal, line) in wirings.iter().flat_map(|wiring| &wiring.0) {
-            let is_ours = signal != Signal::Backlight && !signal.is_input();
-            if is_ours && wires.iter().all(|wire| wire.line != line) {
-                wires.push(Wire {
-                    signal,
-                    line,
-                    level: Some(Level::High.when(signal == Signal::DispOff)),
-                });
+            if let Some(wire) = wires.iter_mut().find(|wire| wire.line == line) {
+                wire.is_shared = true;
+            } else if signal != Signal::Backlight && !signal.is_input() {
+                let level = Some(Level::High.when(signal == Signal::DispOff));
+                wires.push(Wire { signal, line, level, is_shared: false });
             }
         }
         // Whatever levels the lines were left at, E is low before another chip's lines move.
         wires.sort_by_key(|wire| !is_enable(wire.signal));
         let changes: Vec<_> =
             wires.iter().filter_map(|wire| Some((wire.line, wire.level?))).collect();
+        let mut outputs = Outputs::claim(finder, &changes)?;
+        // The quickest of a few calls that move nothing. If they fail, so will the first real one.
+        let time_a_call = |_| {
+            let start = clock.now();
+            outputs.set(changes.get(..1)?).ok().map(|()| clock.now() - start)
+        };
         Ok(Self {
-            outputs: Outputs::claim(finder, &changes)?,
+            call_time: (0..4).filter_map(time_a_call).min().unwrap_or_default(),
+            outputs,
             in_reset: wires.iter().any(|wire| wire.signal == Signal::Reset),
             last_fall: clock.mark(),
             address_settled: clock.mark() + ADDRESS_SET_UP,
@@ -114,6 +121,21 @@ impl Bus {
             self.clock.wait_until(self.clock.mark() + AFTER_RESET);
         }
         Ok(())
+    }
+
+    /// Begins a reset, which the next use of the bus ends.
+    pub fn reset_unless_shared(&mut self, line: Line) -> io::Result<()> {
+        if self.wires.iter().any(|wire| wire.line == line && !wire.is_shared) {
+            self.set(line, Level::Low)?;
+            (self.in_reset, self.last_fall) = (true, self.clock.mark());
+        }
+        Ok(())
+    }
+
+    /// For a module that has no E.
+    pub fn set(&mut self, line: Line, level: Level) -> io::Result<()> {
+        self.turn(&[])?;
+        self.drive([(line, level)].into_iter()).map(drop)
     }
 
     /// Fails if a chip has gone that no write would show to be gone.

@@ -186,6 +186,10 @@ impl Link for Port {
         self.pins.data.len() == 4
     }
 
+    fn call_time(&self) -> Duration {
+        self.bus.lock().call_time
+    }
+
     fn wait_scale(&self) -> f64 {
         self.pace.scale
     }

@@ -1,13 +1,16 @@
 //! `lcdfs check`: the wiring of a valid configuration, as a table.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use crate::config::{Config, DisplayConfig};
 use crate::daemon::inspection::Inspection;
 use crate::hal::gpio::{Address, LineName};
 use crate::hal::lines::Level;
+use crate::hal::system::Function;
 use crate::hal::{Board, pi};
-use crate::model::{Module, Pin};
+use crate::model::{self, Lead, Module, Pin};
 use crate::screen::text::printable;
 use crate::wiring::{Interface, Signal, TouchSource};
 
@@ -28,9 +31,12 @@ fn notes(display: &DisplayConfig) -> Vec<String> {
     let DisplayConfig { name, module, connections, mount, .. } = display;
     let mut notes =
         vec![format!("{name}: {} {} at {}", module.model.name, module.size, mount.display())];
-    if let Interface::Backpack(at, board) = &connections.interface {
-        notes.push(format!("Backpack: {}, {at}", board.name));
-    }
+    notes.extend(match &connections.interface {
+        Interface::Parallel => None,
+        Interface::Backpack(at, board) => Some(format!("Backpack: {}, {at}", board.name)),
+        Interface::I2c(at) => Some(format!("I2C: {at}")),
+        Interface::Spi(port) => Some(format!("SPI: {}", port.device.display())),
+    });
     if let Some(pwm) = &connections.pwm {
         notes.push(format!("Backlight: channel {} of {}", pwm.channel, pwm.chip.display()));
     }
@@ -49,6 +55,7 @@ fn notes(display: &DisplayConfig) -> Vec<String> {
                 .into(),
         );
     }
+    notes.extend(module.abilities().hazards.iter().map(|&hazard| hazard.into()));
     notes
 }
 
@@ -74,7 +81,6 @@ impl<'a> Table<'a> {
     fn text(mut self) -> String {
         let last = if self.is_for_a_pi { "Pi header pin" } else { "Connect to" };
         let mut rows = vec![["Module pin", "Signal", "GPIO", last].map(String::from)];
-        rows.extend(self.backpack());
         for (number, pin) in self.pins() {
             rows.push(self.row(number.map_or("-".into(), |number| number.to_string()), pin));
         }
@@ -84,16 +90,24 @@ impl<'a> Table<'a> {
     /// The module's pins, with their numbers where those are known, and then all other wires.
     fn pins(&self) -> Vec<(Option<usize>, Pin)> {
         let DisplayConfig { module, connections, .. } = self.display;
-        // A 40x4's connector is not the usual one.
-        let is_known =
-            !module.model.connector.is_empty() && connections.wiring.get(Signal::E2).is_none();
-        let mut pins: Vec<_> = match &connections.interface {
-            Interface::Backpack(..) => Vec::new(),
-            Interface::Parallel if is_known => {
-                module.model.pins().map(|(number, pin)| (Some(number), pin)).collect()
-            }
-            Interface::Parallel => to_be_tied(module).into_iter().map(|pin| (None, pin)).collect(),
+        let i2c = |supply| {
+            let (data, clock) = (Lead::I2cData, Lead::I2cClock);
+            [("GND", Lead::Ground), ("VCC", supply), ("SDA", data), ("SCL", clock)]
+                .map(|(label, lead)| Pin::Labelled(label, lead))
         };
+        // A 40x4's connector is not the usual one.
+        let is_known = !module.model.connector.is_empty() && module.enables() == 1;
+        let (pins, is_numbered) = match (&connections.interface, module.abilities().spi) {
+            (Interface::Backpack(..), _) => (i2c(Lead::FiveVolts).into(), false),
+            (Interface::I2c(_), _) => {
+                ([&i2c(Lead::ThreeVolts)[..], &[Pin::Signal(Signal::Reset)]].concat(), false)
+            }
+            (Interface::Spi(_), Some(spi)) => (spi.pins.into(), is_known),
+            _ if is_known => (module.model.connector.into(), true),
+            _ => (to_be_tied(module), false),
+        };
+        let numbered = model::numbered(&pins).map(|(n, pin)| (is_numbered.then_some(n), pin));
+        let mut pins: Vec<_> = numbered.collect();
         for &(signal, _) in &connections.wiring.0 {
             if pins.iter().all(|&(_, pin)| pin != Pin::Signal(signal)) {
                 pins.push((None, Pin::Signal(signal)));
@@ -102,27 +116,34 @@ impl<'a> Table<'a> {
         pins
     }
 
-    fn backpack(&self) -> Vec<Row> {
-        let Some(at) = self.display.connections.interface.i2c() else { return Vec::new() };
-        let shifted = |pin, name| {
-            let is_on_the_header = self.is_for_a_pi && at.device.as_os_str() == "/dev/i2c-1";
-            let place =
-                if is_on_the_header { format!("{pin} ({name})") } else { String::from(name) };
-            place + ", through a level shifter"
+    fn lead(&self, lead: Lead) -> String {
+        let interface = &self.display.connections.interface;
+        let on_the_bus = |function: fn(&Path) -> Function, index: usize, name: &str| {
+            let line = interface.device().and_then(|it| function(it).lines.get(index).copied());
+            let place = line.and_then(pi::pin_of).map_or(name.into(), |pin| self.supply(pin, name));
+            match interface {
+                Interface::Backpack(..) => place + ", through a level shifter",
+                _ => place,
+            }
         };
-        let wires = [
-            ("GND", self.supply(6, "ground")),
-            ("VCC", self.supply(2, "5 V")),
-            ("SDA", shifted(3, "SDA")),
-            ("SCL", shifted(5, "SCL")),
-        ];
-        wires.map(|(name, to)| ["-".into(), name.into(), "-".into(), to]).into()
+        match lead {
+            Lead::Ground => self.supply(6, "ground"),
+            Lead::ThreeVolts => self.supply(1, "3.3 V"),
+            Lead::FiveVolts => self.supply(2, "5 V"),
+            Lead::Potentiometer => "none: for the potentiometer, if it is not on the board".into(),
+            Lead::I2cData => on_the_bus(Function::i2c, 0, "SDA"),
+            Lead::I2cClock => on_the_bus(Function::i2c, 1, "SCL"),
+            Lead::SpiData => on_the_bus(Function::spi, 1, "MOSI"),
+            Lead::SpiClock => on_the_bus(Function::spi, 2, "SCLK"),
+            Lead::SpiSelect => on_the_bus(Function::spi, 3, "CE"),
+        }
     }
 
     fn row(&mut self, number: String, pin: Pin) -> Row {
         let (ground, five_volts) = (self.supply(6, "ground"), self.supply(2, "5 V"));
         let (name, to) = match pin {
             Pin::Signal(signal) => return self.signal_row(number, signal),
+            Pin::Labelled(label, lead) => (label, self.lead(lead)),
             Pin::Ground => ("VSS", ground),
             Pin::Supply => ("VDD", five_volts),
             Pin::Contrast => ("V0", "none: the contrast potentiometer's wiper".into()),
@@ -138,11 +159,15 @@ impl<'a> Table<'a> {
         let DisplayConfig { module, connections, .. } = self.display;
         let name = match signal {
             Signal::Button(index) => format!("button {}", connections.buttons[index]),
+            Signal::Select(_) if connections.interface.spi().is_some() => "CS".into(),
             _ => signal.to_string(),
         };
         let Some(spec) = connections.wiring.get(signal) else {
             let to = match signal {
                 Signal::Data(_) => "none".into(),
+                Signal::Reset if module.abilities().emits_light => {
+                    "if the module has this pin, a line named in `reset`".into()
+                }
                 Signal::Rw => self.supply(6, "ground"),
                 Signal::Select(_) if module.select_active == Level::Low => self.supply(6, "ground"),
                 _ => self.supply(2, "5 V"),
@@ -160,7 +185,7 @@ impl<'a> Table<'a> {
         [number, name, printable(&line), pin]
     }
 
-    fn supply(&self, pi_pin: u8, name: &str) -> String {
+    fn supply(&self, pi_pin: impl std::fmt::Display, name: &str) -> String {
         if self.is_for_a_pi { format!("{pi_pin} ({name})") } else { name.into() }
     }
 }
@@ -190,7 +215,8 @@ mod tests {
     #[test]
     fn the_wiring_page_has_the_tables_that_check_prints() {
         let page = include_str!("../../docs/wiring.md");
-        for model in ["wh2004l-ct", "wh0802a-ct", "wdg0151", "agm12864a", "wg16080a"] {
+        let parts = ["wh2004l-ct", "wh0802a-ct", "wdg0151", "agm12864a", "wg16080a"];
+        for model in parts.into_iter().chain(["st7920", "ssd1306", "ssd1309"]) {
             let report = of_example(model);
             let table = report.split_once("\n\n").unwrap().1;
             assert!(page.contains(table), "docs/wiring.md should have:\n{table}");

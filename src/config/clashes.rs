@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::mem::discriminant;
+use std::path::{Path, PathBuf};
 
 use super::DisplayConfig;
 use super::fault::Fault;
 use super::line::LineSpec;
+use crate::model::Framing;
 use crate::wiring::TouchSource;
 
 /// `identify` gives what makes one line the same as another, if that is known.
@@ -31,7 +33,7 @@ pub fn check_lines<L: Eq + Hash>(
                 let rule = if other_index == index {
                     ""
                 } else {
-                    " (displays may share only rs, rw, data, cs and reset, each with itself)"
+                    " (displays may share only rs, dc, rw, data, cs and reset, each with itself)"
                 };
                 return Err(spec.place.fault(format!(
                     "{line} is also `{}` on line {number}; move one of them to a free line{rule}",
@@ -53,6 +55,7 @@ pub fn check_devices(displays: &[DisplayConfig]) -> Result<(), Fault> {
         });
         let devices = [
             ("i2c", connections.interface.i2c().map(ToString::to_string)),
+            ("spi", connections.interface.spi().map(|device| device.display().to_string())),
             (
                 "backlight",
                 connections
@@ -69,6 +72,7 @@ pub fn check_devices(displays: &[DisplayConfig]) -> Result<(), Fault> {
                     .fault(format!("{device} is in use by display {owner}; give each its own")));
             }
         }
+        check_that_spi_can_be_shared(display, displays)?;
         let overlaps = |other: &&DisplayConfig| {
             other.mount.starts_with(&display.mount) || display.mount.starts_with(&other.mount)
         };
@@ -80,4 +84,40 @@ pub fn check_devices(displays: &[DisplayConfig]) -> Result<(), Fault> {
         }
     }
     Ok(())
+}
+
+fn check_that_spi_can_be_shared(
+    display: &DisplayConfig,
+    displays: &[DisplayConfig],
+) -> Result<(), Fault> {
+    let framing = display.module.abilities().spi.map(|spi| spi.framing);
+    let Some(ours) =
+        display.connections.interface.spi().filter(|_| framing != Some(Framing::DcLine))
+    else {
+        return Ok(());
+    };
+    for other in displays {
+        let module = other.connections.interface.spi().filter(|_| other.name != display.name);
+        let touch = match &other.connections.touch {
+            Some(TouchSource::Ads7846(device)) => Some(device.as_path()),
+            _ => None,
+        };
+        if let Some(theirs) =
+            module.into_iter().chain(touch).find(|it| spi_bus(it) == spi_bus(ours))
+        {
+            return Err(display.place_of("spi").fault(format!(
+                "an {} takes in all that passes on its SPI bus, and display {} uses that bus \
+                 through {}; give it a bus of its own, such as /dev/spidev1.0, or wire it in parallel",
+                display.module.model.controller,
+                other.name,
+                theirs.display()
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// `/dev/spidev0.1` is the second select of the bus `/dev/spidev0`.
+fn spi_bus(device: &Path) -> PathBuf {
+    device.canonicalize().unwrap_or(device.into()).with_extension("")
 }

@@ -3,21 +3,36 @@
 use super::entry::{Entry, Table};
 use super::fault::Fault;
 use super::wires::Connections;
-use crate::model::{Abilities, Module, OnI2c, Parallel};
-use crate::wiring::{BACKPACK_BOARDS, I2cAddress, Interface, Signal};
+use crate::model::{Abilities, Framing, Module, OnI2c, Parallel};
+use crate::wiring::{BACKPACK_BOARDS, I2cAddress, Interface, Signal, SpiPort};
 
 const SPARE_PINS: [(&str, Signal); 3] =
     [("reset", Signal::Reset), ("dispoff", Signal::DispOff), ("cs", Signal::Select(0))];
 
+const PARALLEL_KEYS: [&str; 4] = ["rs", "e", "data", "rw"];
+/// An ST7920's frame then takes 2 s, and a slower one would look like a stuck thread.
+const SLOWEST_SPI: u32 = 10_000;
+
 impl Connections {
     pub(super) fn read_interface(&mut self, table: &Table, module: &Module) -> Result<(), Fault> {
-        match (table.get("i2c"), module.abilities().parallel) {
-            (None, Some(family)) => self.read_parallel(table, module, family)?,
-            _ => {
-                self.interface = on_i2c(table.required("i2c", "{}")?, module)?;
-                table
-                    .forbid(&["rs", "e", "data", "rw"], "with `i2c`, this signal needs no line")?;
+        match (table.get("i2c"), table.get("spi"), module.abilities().parallel) {
+            (Some(entry), ..) => {
+                self.interface = on_i2c(entry, module)?;
+                table.forbid(&["spi"], "the module is on `i2c`, and cannot be on both")?;
+                table.forbid(&PARALLEL_KEYS, "with `i2c`, this signal needs no line")?;
             }
+            (None, Some(entry), _) => self.read_spi(table, entry, module)?,
+            (None, None, Some(family)) => self.read_parallel(table, module, family)?,
+            (None, None, None) => {
+                let mend = "add `i2c = {}`, or `spi = {}` and the line in `dc`";
+                return Err(table.place.fault(format!("the module is not connected; {mend}")));
+            }
+        }
+        if self.wiring.get(Signal::Dc).is_none() {
+            table.forbid(&["dc"], "only an OLED on `spi` has this pin")?;
+        }
+        if self.read && module.abilities().parallel.is_none_or(|bus| bus.busy_time.is_none()) {
+            table.forbid(&["read"], "lcdfs only writes to this module")?;
         }
         let Abilities { spare_pins, rare_pins, .. } = module.abilities();
         for (key, signal) in SPARE_PINS {
@@ -33,6 +48,34 @@ impl Connections {
             return Err(read.place.fault(format!("reading needs the R/W line; {mend}")));
         }
         Ok(())
+    }
+
+    fn read_spi(&mut self, table: &Table, entry: &Entry, module: &Module) -> Result<(), Fault> {
+        let Some(family) = module.abilities().spi else {
+            return Err(entry.place.fault("this module has no SPI; use `rs`, `e` and `data`"));
+        };
+        let keys = entry.table(r#"spi = { device = "/dev/spidev0.0" }"#)?;
+        keys.allow_only(&["device", "hz"])?;
+        let what =
+            format!("a clock from {SLOWEST_SPI} to {} Hz, the chip's limit", family.most_hertz);
+        let hertz =
+            keys.optional("hz", |entry| entry.integer(SLOWEST_SPI..=family.most_hertz, &what))?;
+        self.interface = Interface::Spi(SpiPort {
+            device: keys.optional("device", Entry::path)?.unwrap_or("/dev/spidev0.0".into()),
+            hertz: hertz.unwrap_or(family.usual_hertz),
+        });
+        table.forbid(&PARALLEL_KEYS, "with `spi`, this signal needs no line")?;
+        match family.framing {
+            Framing::DcLine => {
+                table.forbid(&["cs"], "the select is the bus's own, which `spi.device` chooses")?;
+                self.wire(Signal::Dc, table.required("dc", "24")?)
+            }
+            Framing::SyncBytes { .. } => {
+                table.forbid(&["cs_active"], "this module's select is always active high")?;
+                let select = [Signal::Select(0)].into_iter();
+                table.optional("cs", |entry| self.wire_all(select, entry, "one")).map(drop)
+            }
+        }
     }
 
     fn read_parallel(
@@ -100,6 +143,11 @@ fn on_i2c(entry: &Entry, module: &Module) -> Result<Interface, Fault> {
             let board = table.optional("board", |entry| entry.keyword(boards))?;
             Ok(Interface::Backpack(i2c_address(&table, 0x27)?, board.unwrap_or(&BACKPACK_BOARDS[0])))
         }
+        Some(OnI2c::Directly) => {
+            let table = entry.table("i2c = { address = 0x3c }")?;
+            table.allow_only(&["device", "address"])?;
+            Ok(Interface::I2c(i2c_address(&table, 0x3c)?))
+        }
         None => Err(entry.place.fault(
             "a backpack has too few pins for this module; wire it directly, with `rs`, `e` and `data`",
         )),
@@ -108,6 +156,20 @@ fn on_i2c(entry: &Entry, module: &Module) -> Result<Interface, Fault> {
 
 pub(super) fn i2c_address(table: &Table, default: u8) -> Result<I2cAddress, Fault> {
     let what = format!("an address from 0x08 to 0x77 without quotes, as in {default:#04x}");
+    // As a datasheet has it, with the bit for reading or writing; and that, mistaken for decimal.
+    if let Some(entry) = table.get("address") {
+        let doubled = match entry.integer(0..=0xee_u8, "") {
+            Ok(78) if default == 0x3c => Some(0x78),
+            Ok(address @ 0x78..) if address % 2 == 0 => Some(address),
+            _ => None,
+        };
+        if let Some(doubled) = doubled {
+            return Err(entry.place.fault(format!(
+                "boards print {doubled:#04x}, which is twice the address; write `address = {:#04x}`",
+                doubled / 2
+            )));
+        }
+    }
     Ok(I2cAddress {
         device: table.optional("device", Entry::path)?.unwrap_or("/dev/i2c-1".into()),
         address: table

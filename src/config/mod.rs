@@ -30,10 +30,10 @@ use source::Source;
 pub const DEFAULT_PATH: &str = "/etc/lcdfs/lcdfs.toml";
 
 #[rustfmt::skip]
-pub const KEYS: [&str; 30] = [
+pub const KEYS: [&str; 32] = [
     "model", "size", "rom", "negative", "rotate", "wait_scale", "heal_every", "sleep_after",
     "chip", "rs", "e", "data", "cs", "cs_active", "reset", "dispoff", "rw", "read",
-    "i2c", "backlight", "touch", "buttons", "knob",
+    "i2c", "spi", "dc", "backlight", "touch", "buttons", "knob",
     "mount", "group", "font", "hello", "goodbye", "alert_seconds", "legacy_encoding",
 ];
 
@@ -134,7 +134,7 @@ impl DisplayConfig {
             .unwrap_or(Duration::from_secs(10));
         let connections = Connections::read(&table, &module)?;
         let sleep_after = table.optional("sleep_after", sleep_after)?.flatten();
-        if sleep_after.is_some() && !connections.has_backlight() {
+        if sleep_after.is_some() && !connections.has_backlight(&module) {
             table.forbid(&["sleep_after"], "without `backlight` there is no light to put out")?;
         }
         Ok(Self {
@@ -190,6 +190,12 @@ fn module(table: &Table) -> Result<Module, Fault> {
         table.forbid(&["rom"], "a graphic module draws its text in `font`")?;
     } else {
         table.forbid(&["font", "rotate", "touch"], "this is for graphic modules only")?;
+    }
+    if model.family.abilities().emits_light {
+        table.forbid(&["backlight"], "an OLED has none, and the file `backlight` dims its dots")?;
+        if table.optional("negative", Entry::flag)? == Some(false) {
+            table.forbid(&["negative"], "an OLED's dots are always light")?;
+        }
     }
     let default = Module::from(model);
     Ok(Module {
@@ -273,6 +279,10 @@ pub fn example(model: &Model) -> &'static str {
         "wg16080a",
         "hd44780",
         "ks0108",
-        "lc7981"
+        "lc7981",
+        "st7920",
+        "ssd1306",
+        "ssd1309",
+        "sh1106"
     )
 }

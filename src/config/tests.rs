@@ -106,6 +106,59 @@ fn a_fault_names_the_file_the_line_the_key_and_the_mend() {
 }
 
 #[test]
+fn a_module_on_i2c_or_spi_takes_only_the_keys_that_it_has_a_use_for() {
+    let cases = [
+        ("ssd1306", "", "the module is not connected; add `i2c = {}`"),
+        ("ssd1306", "i2c.address = 0x78", "write `address = 0x3c`"),
+        ("ssd1306", "i2c.address = 0x7A", "write `address = 0x3d`"),
+        ("ssd1306", "i2c.address = 78", "write `address = 0x3c`"),
+        ("hd44780", "i2c.address = 0x7e", "write `address = 0x3f`"),
+        ("ssd1306", "i2c.board = 'mjkdz'", "`i2c.board`: there is no such key"),
+        ("ssd1306", "i2c = {}\nspi = {}", "`spi`: the module is on `i2c`"),
+        ("ssd1306", "i2c = {}\ndc = 24", "`dc`: only an OLED on `spi`"),
+        ("ssd1306", "i2c = {}\nread = true", "`read`: lcdfs only writes"),
+        ("ssd1306", "i2c = {}\nbacklight = 18", "`backlight`: an OLED has none"),
+        ("ssd1306", "i2c = {}\nnegative = false", "`negative`: an OLED's dots are always light"),
+        ("ssd1306", "spi = {}", "`dc` is missing"),
+        ("ssd1306", "spi = {}\ndc = 24\ncs = 8", "`cs`: the select is the bus's own"),
+        ("sh1106", "spi.hz = 8_000_000\ndc = 24", "to 4000000 Hz, the chip's limit"),
+        ("st7920", "spi = {}\ndc = 24", "`dc`: only an OLED on `spi`"),
+        ("st7920", "spi = {}\nrs = 24", "`rs`: with `spi`, this signal needs no line"),
+        (
+            "st7920",
+            "rs = 1\ne = 2\ndata = [3, 4, 5, 6]\ncs = 7",
+            "`cs`: this module has no such pin",
+        ),
+        ("ks0108", "spi = {}", "`spi`: this module has no SPI"),
+    ];
+    for (model, keys, wanted) in cases {
+        let message = fault(&format!("[display.lcd]\nmodel = '{model}'\n{keys}"));
+        assert!(message.contains(wanted), "{message}");
+    }
+}
+
+#[test]
+fn oleds_share_an_spi_bus_but_an_st7920_cannot() {
+    let on = |name: &str, model: &str, device: &str| {
+        let lines = if model == "st7920" { "" } else { "dc = 24\nreset = 25\n" };
+        format!("[display.{name}]\nmodel = '{model}'\nspi.device = '/dev/spidev{device}'\n{lines}")
+    };
+    parse(&(on("a", "ssd1306", "0.0") + &on("b", "sh1106", "0.1") + &on("c", "st7920", "1.0")));
+    assert!(
+        fault(&(on("a", "ssd1306", "0.0") + &on("b", "sh1106", "0.0")))
+            .contains("in use by display a")
+    );
+    let touch = "touch = { chip = 'ads7846', device = '/dev/spidev0.1' }";
+    for text in [
+        on("a", "ssd1306", "0.0") + &on("b", "st7920", "0.1"),
+        on("a", "st7920", "0.0") + &on("b", "st7920", "0.1"),
+        on("a", "st7920", "0.0") + touch,
+    ] {
+        assert!(fault(&text).contains("`spi`: an ST7920 takes in all that passes"), "{text}");
+    }
+}
+
+#[test]
 fn displays_share_a_bus_but_nothing_else() {
     assert_eq!(parse(&format!("{CHARACTER}{GRAPHIC}")).displays.len(), 2);
     let clash = |from: &str, to: &str| fault(&format!("{CHARACTER}{}", GRAPHIC.replace(from, to)));

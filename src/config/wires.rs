@@ -34,8 +34,9 @@ pub struct Connections {
 }
 
 impl Connections {
-    pub fn has_backlight(&self) -> bool {
-        self.interface.i2c().is_some()
+    pub fn has_backlight(&self, module: &Module) -> bool {
+        module.abilities().emits_light
+            || matches!(self.interface, Interface::Backpack(..))
             || self.pwm.is_some()
             || self.wiring.get(Signal::Backlight).is_some()
     }

@@ -4,8 +4,10 @@ mod hd44780;
 mod ks0108;
 mod lc7981;
 mod mirror;
+mod oled;
 pub mod panel;
 mod slots;
+mod st7920;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -15,8 +17,10 @@ use std::time::Duration;
 
 use crate::bus::{Link, Reader};
 use crate::model::{Family, Module};
+use crate::screen::bitmap::Bitmap;
 use crate::screen::frame::Frame;
 use mirror::Mirror;
+use oled::{Chip, Oled};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Occasion {
@@ -47,7 +51,9 @@ trait Controller: Send {
     fn doubt_mode(&mut self);
 
     /// Reads these places of the mirror from the real RAM.
-    fn fetch(&mut self, link: &mut dyn Link, places: Range<usize>) -> io::Result<Vec<u8>>;
+    fn fetch(&mut self, _link: &mut dyn Link, _places: Range<usize>) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
 }
 
 fn controller_for(module: &Module) -> Box<dyn Controller> {
@@ -55,7 +61,17 @@ fn controller_for(module: &Module) -> Box<dyn Controller> {
         Family::Hd44780 => Box::new(hd44780::Hd44780::new(module.size)),
         Family::Ks0108 => Box::new(ks0108::Ks0108::new(module.size)),
         Family::Lc7981 => Box::new(lc7981::Lc7981::new(module.size)),
+        Family::St7920 => Box::new(st7920::St7920::new()),
+        Family::Ssd1306 => Box::new(Oled::new(Chip::Ssd1306, module.size)),
+        Family::Ssd1309 => Box::new(Oled::new(Chip::Ssd1309, module.size)),
+        Family::Sh1106 => Box::new(Oled::new(Chip::Sh1106, module.size)),
     }
+}
+
+/// Of a glass of up to 64 rows, from the left. Bit 0 is the top dot.
+fn columns(dots: &Bitmap) -> impl Iterator<Item = u64> {
+    let column = |x| (0..dots.height()).rfold(0, |bits, y| bits << 1 | u64::from(dots.get(x, y)));
+    (0..dots.width()).map(column)
 }
 
 fn read(link: &mut dyn Link, chip: usize, busy: Duration) -> io::Result<u8> {

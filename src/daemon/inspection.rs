@@ -91,6 +91,7 @@ impl Inspection {
     fn needs<'a>(&self, display: &'a DisplayConfig) -> Vec<(Function, &'a str)> {
         let connections = &display.connections;
         let module = connections.interface.i2c().map(|at| Function::i2c(&at.device));
+        let module = module.or(connections.interface.spi().map(Function::spi_for_writing));
         let pwm = connections.pwm.as_ref();
         let pwm = pwm.map(|pwm| self.system.pwm(self.header(), &pwm.chip, pwm.channel));
         let touch = match &connections.touch {

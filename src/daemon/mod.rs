@@ -182,7 +182,7 @@ fn open_files(
             config_file: config.file.display().to_string(),
             config_digest: config.digest.clone(),
             legacy_encoding: display.legacy_encoding,
-            has_backlight: connections.has_backlight(),
+            has_backlight: connections.has_backlight(&display.module),
             has_touch: connections.touch.is_some(),
             buttons: connections.buttons.clone(),
             has_knob: connections.knob_steps.is_some(),

@@ -141,7 +141,9 @@ impl Display {
     /// A picture of the glass, the way up that the files see it.
     pub fn png(&self, now: Instant) -> Result<Vec<u8>, png::EncodingError> {
         let screen = &self.state().blank;
-        let look = self.frame(now).0.look(screen.module.rom);
+        let mut frame = self.frame(now).0;
+        frame.power &= !screen.module.abilities().emits_light || frame.backlight != Brightness::OFF;
+        let look = frame.look(screen.module.rom);
         snapshot::png(&screen.rotation.inverse().bitmap(&look), screen.module.colours())
     }
 

@@ -24,7 +24,7 @@ pub trait Board {
     fn clock(&self) -> Arc<dyn Clock>;
     fn system(&self) -> system::System;
     fn gpio(&self) -> Arc<dyn gpio::Gpio>;
-    fn spi(&self, device: &Path) -> Box<dyn serial::Spi>;
+    fn spi(&self, device: &Path, hertz: u32) -> Box<dyn serial::Spi>;
     fn i2c(&self, device: &Path, address: u8) -> Box<dyn serial::I2c>;
     fn pwm(&self, chip: &Path, channel: u32) -> Box<dyn pwm::Pwm>;
     fn evdev(&self, device: &Path) -> Box<dyn evdev::EventDevice>;
@@ -51,8 +51,8 @@ impl Board for Linux {
         Arc::new(gpio::cdev::CharacterDevices)
     }
 
-    fn spi(&self, device: &Path) -> Box<dyn serial::Spi> {
-        Box::new(serial::Spidev::new(device))
+    fn spi(&self, device: &Path, hertz: u32) -> Box<dyn serial::Spi> {
+        Box::new(serial::Spidev::new(device, hertz))
     }
 
     fn i2c(&self, device: &Path, address: u8) -> Box<dyn serial::I2c> {

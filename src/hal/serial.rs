@@ -4,9 +4,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use embedded_hal::i2c::{Error as _, ErrorKind, I2c as _};
-use embedded_hal::spi::SpiDevice as _;
+use embedded_hal::spi::SpiDevice;
 use linux_embedded_hal::spidev::{SpiModeFlags, SpidevOptions};
-use linux_embedded_hal::{I2CError, I2cdev, SpidevDevice};
+use linux_embedded_hal::{I2CError, I2cdev, SPIError, SpidevDevice};
 use nix::errno::Errno;
 
 use super::{cannot_open, with_device};
@@ -14,6 +14,11 @@ use super::{cannot_open, with_device};
 pub trait Spi: Send {
     /// Sends the bytes in mode 0, and replaces them with those received.
     fn transfer(&mut self, bytes: &mut [u8]) -> io::Result<()>;
+
+    /// Up to 4,096 bytes, which is spidev's limit.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.transfer(&mut bytes.to_vec())
+    }
 }
 
 /// One chip on a bus. The error is [`io::ErrorKind::NotConnected`] if it does not answer, and
@@ -30,38 +35,43 @@ pub trait I2c: Send {
 
 pub struct Spidev {
     path: PathBuf,
+    hertz: u32,
     open: Option<SpidevDevice>,
 }
 
 impl Spidev {
-    /// Half of what an ADS7846 allows, for the sake of loose wires.
-    const HERTZ: u32 = 1_000_000;
-
-    pub fn new(path: &Path) -> Self {
-        Self { path: path.into(), open: None }
+    pub fn new(path: &Path, hertz: u32) -> Self {
+        Self { path: path.into(), hertz, open: None }
     }
-}
 
-impl Spi for Spidev {
-    fn transfer(&mut self, bytes: &mut [u8]) -> io::Result<()> {
-        let path = &self.path;
+    fn run(
+        &mut self,
+        job: impl FnOnce(&mut SpidevDevice) -> Result<(), SPIError>,
+    ) -> io::Result<()> {
+        let (path, hertz) = (&self.path, self.hertz);
         let unusable = |cause: &io::Error| {
             cannot_open(path, cause, "switch SPI on (`dtparam=spi=on` in config.txt)")
         };
         let open = || {
             let mut device = SpidevDevice::open(path).map_err(|error| unusable(error.inner()))?;
-            let options = SpidevOptions::new()
-                .mode(SpiModeFlags::SPI_MODE_0)
-                .max_speed_hz(Self::HERTZ)
-                .build();
+            let options =
+                SpidevOptions::new().mode(SpiModeFlags::SPI_MODE_0).max_speed_hz(hertz).build();
             device.configure(&options).map_err(|error| unusable(&error))?;
             Ok(device)
         };
         with_device(&mut self.open, open, |device| {
-            device
-                .transfer_in_place(bytes)
-                .map_err(|error| io::Error::other(format!("{}: {error}", path.display())))
+            job(device).map_err(|error| io::Error::other(format!("{}: {error}", path.display())))
         })
+    }
+}
+
+impl Spi for Spidev {
+    fn transfer(&mut self, bytes: &mut [u8]) -> io::Result<()> {
+        self.run(|device| device.transfer_in_place(bytes))
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.run(|device| SpiDevice::write(device, bytes))
     }
 }
 

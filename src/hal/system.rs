@@ -26,7 +26,13 @@ impl Function {
         Self { name: "I2C", lines }
     }
 
-    /// The last line is the device's own select.
+    /// Without its input, which a board may then use for something else.
+    pub fn spi_for_writing(device: &Path) -> Self {
+        let Self { name, lines } = Self::spi(device);
+        Self { name, lines: lines.into_iter().skip(1).collect() }
+    }
+
+    /// The input, the output, the clock, and the device's own select.
     pub fn spi(device: &Path) -> Self {
         let lines = match device.to_str() {
             Some("/dev/spidev0.0") => vec![9, 10, 11, 8],

@@ -23,6 +23,9 @@ const WHILE_IDLE: Duration = Duration::from_millis(10);
 /// The kernel reports only changes, up to 20 ms apart. A longer silence is a finger at rest.
 const STILL: Duration = Duration::from_millis(25);
 
+/// Half of what it allows, for the sake of loose wires.
+const ADS7846_HERTZ: u32 = 1_000_000;
+
 enum Source {
     /// With its pen interrupt: low while the panel is pressed and the converter powered down.
     Converter(Box<dyn Converter>, Option<Inputs>),
@@ -92,7 +95,7 @@ impl Touch {
         let clock = board.clock();
         let source = match source {
             TouchSource::Ads7846(device) => Source::Converter(
-                Box::new(Ads7846 { spi: board.spi(device), clock: clock.clone() }),
+                Box::new(Ads7846 { spi: board.spi(device, ADS7846_HERTZ), clock: clock.clone() }),
                 pen,
             ),
             TouchSource::Tsc2007(at) => {

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::{Lead, Pin};
 use crate::hal::lines::Level;
 use crate::wiring::Signal;
 
@@ -14,11 +15,17 @@ pub enum Family {
     Ks0108,
     /// With the HD61830.
     Lc7981,
+    St7920,
+    Ssd1306,
+    Ssd1309,
+    Sh1106,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Abilities {
     pub is_graphic: bool,
+    /// It needs no backlight: `backlight` is its own brightness.
+    pub emits_light: bool,
     /// Its pins beside those of its bus. Each rests at one level unless it is given a line.
     pub spare_pins: &'static [Signal],
     /// The same, but few modules have them.
@@ -27,6 +34,9 @@ pub struct Abilities {
     pub has_negative_supply: bool,
     pub parallel: Option<Parallel>,
     pub i2c: Option<OnI2c>,
+    pub spi: Option<OnSpi>,
+    /// What `check` says before the wiring.
+    pub hazards: &'static [&'static str],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +73,30 @@ pub enum BusyTime {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnI2c {
     ThroughABackpack,
+    Directly,
 }
+
+#[derive(Clone, Copy, Debug)]
+pub struct OnSpi {
+    pub framing: Framing,
+    pub usual_hertz: u32,
+    pub most_hertz: u32,
+    /// From pin 1, if the model has a connector.
+    pub pins: &'static [Pin],
+}
+
+/// How instructions are told from data on SPI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Framing {
+    DcLine,
+    /// A byte before each run tells. The chip takes in whatever passes, so it cannot share a bus.
+    SyncBytes {
+        byte_time: Duration,
+    },
+}
+
+/// The sheet's 72 µs, at 470 kHz instead of 540, come to 83 µs.
+pub const ST7920_WAIT: Duration = Duration::from_micros(85);
 
 const PARALLEL: Parallel = Parallel {
     four_bits: None,
@@ -74,6 +107,7 @@ const PARALLEL: Parallel = Parallel {
 
 const HD44780: Abilities = Abilities {
     is_graphic: false,
+    emits_light: false,
     spare_pins: &[],
     rare_pins: &[],
     has_negative_supply: false,
@@ -83,6 +117,8 @@ const HD44780: Abilities = Abilities {
         ..PARALLEL
     }),
     i2c: Some(OnI2c::ThroughABackpack),
+    spi: None,
+    hazards: &[],
 };
 
 const KS0108: Abilities = Abilities {
@@ -96,6 +132,7 @@ const KS0108: Abilities = Abilities {
         ..PARALLEL
     }),
     i2c: None,
+    ..HD44780
 };
 
 const LC7981: Abilities = Abilities {
@@ -106,12 +143,70 @@ const LC7981: Abilities = Abilities {
     ..KS0108
 };
 
+#[rustfmt::skip]
+const ST7920: Abilities = Abilities {
+    rare_pins: &[],
+    has_negative_supply: false,
+    // With the time that E is high, this makes its cycle of 1800 ns at 2.7 V.
+    parallel: Some(Parallel { four_bits: Some(Duration::from_nanos(1500)), busy_time: None, ..PARALLEL }),
+    spi: Some(OnSpi {
+        framing: Framing::SyncBytes { byte_time: ST7920_WAIT },
+        usual_hertz: 2_500_000,
+        most_hertz: 2_500_000,
+        pins: &[
+            Pin::Ground, Pin::Supply, Pin::Contrast, Pin::Signal(Signal::Select(0)),
+            Pin::Labelled("SID", Lead::SpiData), Pin::Labelled("SCLK", Lead::SpiClock), Pin::DataBus,
+            Pin::Labelled("PSB", Lead::Ground), Pin::Unconnected, Pin::Signal(Signal::Reset),
+            Pin::Labelled("VOUT", Lead::Potentiometer), Pin::Anode, Pin::Cathode,
+        ],
+    }),
+    hazards: &[
+        "Some boards join PSB to VDD, and grounding it then shorts the supply: measure it first.",
+        "A 5 V module needs 3.5 V for a high: put a 74HCT buffer in between, or use a 3.3 V module.",
+    ],
+    ..KS0108
+};
+
+const OLED_SPI: OnSpi = OnSpi {
+    framing: Framing::DcLine,
+    // A frame then takes 2 ms, and loose wires still carry it.
+    usual_hertz: 4_000_000,
+    most_hertz: 10_000_000,
+    pins: &[
+        Pin::Labelled("GND", Lead::Ground),
+        Pin::Labelled("VCC", Lead::ThreeVolts),
+        Pin::Labelled("D0", Lead::SpiClock),
+        Pin::Labelled("D1", Lead::SpiData),
+        Pin::Signal(Signal::Reset),
+        Pin::Signal(Signal::Dc),
+        Pin::Labelled("CS", Lead::SpiSelect),
+    ],
+};
+
+const SSD1306: Abilities = Abilities {
+    emits_light: true,
+    parallel: None,
+    i2c: Some(OnI2c::Directly),
+    spi: Some(OLED_SPI),
+    hazards: &[
+        "Go by the labels on the module: some have GND first, and some VCC.",
+        "Feed it 3.3 V. On 5 V, its resistors may pull the board's lines up to that.",
+    ],
+    ..ST7920
+};
+
+const SH1106: Abilities =
+    Abilities { spi: Some(OnSpi { most_hertz: 4_000_000, ..OLED_SPI }), ..SSD1306 };
+
 impl Family {
     pub fn abilities(self) -> &'static Abilities {
         match self {
             Self::Hd44780 => &HD44780,
             Self::Ks0108 => &KS0108,
             Self::Lc7981 => &LC7981,
+            Self::St7920 => &ST7920,
+            Self::Ssd1306 | Self::Ssd1309 => &SSD1306,
+            Self::Sh1106 => &SH1106,
         }
     }
 }

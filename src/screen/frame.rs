@@ -63,6 +63,14 @@ impl Brightness {
     pub fn percent(self) -> u8 {
         self.0
     }
+
+    /// Takes the percentage as CIE 1976 lightness, in which equal steps look equal.
+    pub fn share_of_light(self) -> f64 {
+        match f64::from(self.0) {
+            lightness @ ..=8.0 => lightness / 903.3,
+            lightness => ((lightness + 16.0) / 116.0).powi(3),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -149,5 +157,21 @@ impl Frame {
             }
         }
         dots
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn half_as_bright_to_the_eye_is_a_fifth_of_the_light() {
+        let levels = (0..=100).filter_map(Brightness::new);
+        let shares: Vec<f64> = levels.map(Brightness::share_of_light).collect();
+        assert_eq!(
+            [0, 1, 50, 100].map(|percent| (shares[percent] * 1000.0).round()),
+            [0.0, 1.0, 184.0, 1000.0]
+        );
+        assert!(shares.is_sorted_by(|dimmer, brighter| dimmer < brighter));
     }
 }

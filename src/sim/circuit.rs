@@ -80,6 +80,15 @@ impl Circuit {
         }
     }
 
+    /// Hands a module a byte that has come by I2C or SPI.
+    pub fn receive(&mut self, lcd: usize, rs: bool, byte: u8, now: Instant) {
+        self.just_broken.extend(self.lcds[lcd].receive(rs, byte, now).err());
+    }
+
+    pub fn note(&mut self, broken: Rule) {
+        self.just_broken.push(broken);
+    }
+
     /// The level on a line, whoever drives it.
     pub fn sense(&mut self, line: Line, now: Instant) -> Option<Level> {
         let broken = &mut self.just_broken;

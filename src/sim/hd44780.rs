@@ -18,6 +18,7 @@ const TIMING: Timing = Timing {
     data_set_up: 195,
     data_hold: 10,
     read_delay: 360,
+    reset: 0,
 };
 
 // With the oscillator at 190 kHz.
@@ -157,24 +158,20 @@ impl Core for Hd44780 {
         Ok(RAM_ACCESS)
     }
 
-    fn is_status(&self, rs: bool) -> bool {
-        !rs
-    }
-
-    fn read(&mut self, rs: bool, busy: bool) -> (u8, Duration) {
+    fn read(&mut self, rs: bool, busy: bool) -> Option<(u8, Duration)> {
         let byte = if rs { *self.cell() } else { u8::from(busy) << 7 | self.state.address };
         let output = match self.state.half.take() {
             Some(_) => byte << 4,
             None if self.state.four_bit => {
                 self.state.half = Some(byte);
-                return (byte, Duration::ZERO);
+                return Some((byte, Duration::ZERO));
             }
             None => byte,
         };
         if rs {
             self.state.step(!self.state.decrements);
         }
-        (output, if rs { RAM_ACCESS } else { Duration::ZERO })
+        Some((output, if rs { RAM_ACCESS } else { Duration::ZERO }))
     }
 
     /// It has no such pin.

@@ -1,4 +1,4 @@
-//! What the three controllers have in common: a 6800-style bus, and the rules of using it.
+//! What the controllers have in common: the rules of using one, and of a 6800-style bus.
 
 use std::time::{Duration, Instant};
 
@@ -18,7 +18,7 @@ pub enum Rule {
     HighWidth,
     #[error("E was low too briefly")]
     LowWidth,
-    #[error("two pulses of E were too close")]
+    #[error("two pulses of E or of the clock were too close")]
     Cycle,
     #[error("the controller was used while busy")]
     Busy,
@@ -34,6 +34,14 @@ pub enum Rule {
     InReset,
     #[error("the controller has no such instruction")]
     UnknownInstruction,
+    #[error("the clock ran while CS was not active")]
+    NotSelected,
+    #[error("a module was read that is only ever written")]
+    NotToBeRead,
+    #[error("RAM was written while the display scrolled")]
+    WhileScrolling,
+    #[error("the converter was switched while the display was on")]
+    WhileLit,
 }
 
 /// Least times, in nanoseconds.
@@ -46,7 +54,21 @@ pub struct Timing {
     pub data_set_up: u64,
     pub data_hold: u64,
     pub read_delay: u64,
+    pub reset: u64,
 }
+
+/// The reset is the SH1106's, which is the longest.
+const NO_PARALLEL_BUS: Timing = Timing {
+    cycle: 0,
+    high: 0,
+    low: 0,
+    address_set_up: 0,
+    address_hold: 0,
+    data_set_up: 0,
+    data_hold: 0,
+    read_delay: 0,
+    reset: 10_000,
+};
 
 /// What has happened to a controller that someone watching the glass could notice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,16 +84,22 @@ pub struct Counts {
 
 /// A controller behind its bus interface. Times are those of the slowest oscillator.
 pub trait Core: Send {
-    fn timing(&self) -> &'static Timing;
+    fn timing(&self) -> &'static Timing {
+        &NO_PARALLEL_BUS
+    }
 
     /// Takes what the data lines held as E fell, and returns how long that keeps it busy.
     fn write(&mut self, rs: bool, bus: u8, counts: &mut Counts) -> Result<Duration, Rule>;
 
     /// Whether this level of RS reads the busy flag.
-    fn is_status(&self, rs: bool) -> bool;
+    fn is_status(&self, rs: bool) -> bool {
+        !rs
+    }
 
-    /// What it puts on the data lines, and how long that keeps it busy.
-    fn read(&mut self, rs: bool, busy: bool) -> (u8, Duration);
+    /// What it puts on the data lines, and how long that keeps it busy. None if it is not read.
+    fn read(&mut self, _rs: bool, _busy: bool) -> Option<(u8, Duration)> {
+        None
+    }
 
     fn reset(&mut self);
 
@@ -79,6 +107,15 @@ pub trait Core: Send {
     fn power_on(&mut self, noise: &mut fastrand::Rng) -> Duration;
 
     fn ram(&mut self) -> &mut [u8];
+
+    fn contrast(&self) -> Option<u8> {
+        None
+    }
+
+    /// Whether it is in a state that no unseen instructions could be sure to end.
+    fn needs_a_reset(&self) -> bool {
+        false
+    }
 
     /// Adds its share of the glass.
     fn show(&self, glass: &mut Frame);
@@ -113,8 +150,6 @@ pub struct Ic {
 }
 
 impl Ic {
-    const RESET_WIDTH: u64 = 1000;
-
     pub fn new(core: Box<dyn Core>, pins: Pins, now: Instant) -> Self {
         Self {
             core,
@@ -180,7 +215,7 @@ impl Ic {
             self.counts.resets += 1;
             self.reset_fell = Some(now);
         } else if old.in_reset && !pins.in_reset {
-            require(Rule::ResetWidth, Self::RESET_WIDTH, self.reset_fell);
+            require(Rule::ResetWidth, timing.reset, self.reset_fell);
         }
 
         if rises && pins.selected && pins.rw {
@@ -206,7 +241,7 @@ impl Ic {
         if !self.core.is_status(rs) {
             self.must_be_idle(now)?;
         }
-        let (output, busy) = self.core.read(rs, now < self.busy_until);
+        let (output, busy) = self.core.read(rs, now < self.busy_until).ok_or(Rule::NotToBeRead)?;
         self.output = Some(output);
         self.busy_until = self.busy_until.max(now + busy.mul_f64(self.slowness));
         self.counts.reads += 1;

@@ -14,6 +14,7 @@ const TIMING: Timing = Timing {
     data_set_up: 200,
     data_hold: 10,
     read_delay: 320,
+    reset: 1000,
 };
 
 /// Of the clock that the slowest KS0107 gives it: half of 315 kHz.
@@ -81,16 +82,12 @@ impl Core for Ks0108 {
         Ok(self.access_time(counts.bytes == 1))
     }
 
-    fn is_status(&self, rs: bool) -> bool {
-        !rs
-    }
-
-    fn read(&mut self, rs: bool, busy: bool) -> (u8, Duration) {
+    fn read(&mut self, rs: bool, busy: bool) -> Option<(u8, Duration)> {
         if !rs {
-            return (u8::from(busy) << 7 | u8::from(!self.on) << 5, Duration::ZERO);
+            return Some((u8::from(busy) << 7 | u8::from(!self.on) << 5, Duration::ZERO));
         }
         let fetched = *self.next_cell();
-        (std::mem::replace(&mut self.output_register, fetched), self.access_time(false))
+        Some((std::mem::replace(&mut self.output_register, fetched), self.access_time(false)))
     }
 
     fn reset(&mut self) {

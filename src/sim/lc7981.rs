@@ -14,6 +14,7 @@ const TIMING: Timing = Timing {
     data_set_up: 220,
     data_hold: 20,
     read_delay: 225,
+    reset: 1000,
 };
 
 // (2 Hp + 2) and (Hp + 2) periods of a 500 kHz clock, and 0.2 µs.
@@ -102,15 +103,15 @@ impl Core for Lc7981 {
         rs
     }
 
-    fn read(&mut self, rs: bool, busy: bool) -> (u8, Duration) {
-        match (rs, self.instruction) {
+    fn read(&mut self, rs: bool, busy: bool) -> Option<(u8, Duration)> {
+        Some(match (rs, self.instruction) {
             (true, _) => (u8::from(busy) << 7, Duration::ZERO),
             (false, 0xd) => {
                 let fetched = *self.next_cell();
                 (std::mem::replace(&mut self.output_register, fetched), READ)
             }
             (false, _) => (self.output_register, Duration::ZERO),
-        }
+        })
     }
 
     fn reset(&mut self) {

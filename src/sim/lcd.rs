@@ -6,6 +6,8 @@ use super::hd44780::Hd44780;
 use super::ic::{Core, Counts, Ic, Pins, Rule};
 use super::ks0108::Ks0108;
 use super::lc7981::Lc7981;
+use super::oled::Oled;
+use super::st7920::St7920;
 use crate::hal::lines::{Level, Line};
 use crate::model::{Family, Module, Size};
 use crate::screen::frame::{Face, Frame};
@@ -60,6 +62,10 @@ impl Lcd {
                 (0..width).step_by(64).map(|left| Box::new(Ks0108::new(left)) as _).collect()
             }
             Family::Lc7981 => vec![Box::new(Lc7981::new(width, height))],
+            Family::St7920 => vec![Box::new(St7920::new(wiring.get(Signal::E).is_none()))],
+            oled @ (Family::Ssd1306 | Family::Ssd1309 | Family::Sh1106) => {
+                vec![Box::new(Oled::new(oled, module.size))]
+            }
         };
         let noise = fastrand::Rng::with_seed(44780);
         let mut lcd = Self {
@@ -167,6 +173,20 @@ impl Lcd {
 
     pub fn power_cycle(&mut self, now: Instant) {
         self.ics.iter_mut().for_each(|ic| ic.power_on(&mut self.noise, now));
+    }
+
+    /// A byte that has come by I2C or SPI.
+    pub fn receive(&mut self, rs: bool, byte: u8, now: Instant) -> Result<(), Rule> {
+        self.ics[0].write(rs, Some(byte), now)
+    }
+
+    pub fn contrast(&self) -> Option<u8> {
+        self.ics[0].core.contrast()
+    }
+
+    /// Whether a repair cannot help it.
+    pub fn needs_a_reset(&self) -> bool {
+        self.ics.iter().any(|ic| ic.core.needs_a_reset())
     }
 
     /// A spike on E, latching whatever interference put on the other wires.

@@ -12,6 +12,9 @@ pub mod knob;
 mod ks0108;
 mod lc7981;
 pub mod lcd;
+mod oled;
+pub mod serial;
+mod st7920;
 pub mod switches;
 #[cfg(test)]
 mod tests;
@@ -41,6 +44,7 @@ use circuit::Circuit;
 use gpio::{Calls, SimChip, SimGpio};
 use knob::SimKnob;
 use lcd::Lcd;
+use serial::SimSerial;
 use time::Time;
 use touch::TouchPanel;
 
@@ -51,6 +55,7 @@ pub struct Bench {
     /// A folder that stands for `/`, with what `dev` and `sys` would have.
     pub root: Option<PathBuf>,
     backpacks: Mutex<Vec<(I2cAddress, SimBackpack)>>,
+    serial_modules: Mutex<Vec<(Interface, SimSerial)>>,
     panels: Mutex<Vec<(TouchSource, TouchPanel)>>,
     duties: Arc<Mutex<HashMap<(PathBuf, u32), f64>>>,
 }
@@ -75,16 +80,28 @@ impl Probe {
 impl Bench {
     /// At first it is a Pi 4.
     pub fn new(time: Time, calls: Calls) -> Self {
-        let (backpacks, panels, duties) = Default::default();
+        let (backpacks, serial_modules, panels, duties) = Default::default();
         let gpio = SimGpio::new(vec![SimChip::pi_4()], time.clone(), calls);
-        Self { time, gpio, root: None, backpacks, panels, duties }
+        Self { time, gpio, root: None, backpacks, serial_modules, panels, duties }
     }
 
     pub fn connect(&self, module: Module, interface: &Interface, wiring: Wiring) -> Probe {
         match interface {
             Interface::Parallel => self.attach(module, wiring),
             Interface::Backpack(at, board) => self.attach_backpack(at.clone(), board, module).0,
+            Interface::I2c(_) | Interface::Spi(_) => {
+                let probe = self.attach(module, wiring);
+                let serial = SimSerial::new(probe.clone(), self.time.clone());
+                self.serial_modules.lock().push((interface.clone(), serial));
+                probe
+            }
         }
+    }
+
+    /// The port of the first module on I2C or SPI that is connected so.
+    pub fn serial_module(&self, is_wanted: impl Fn(&Interface) -> bool) -> Option<SimSerial> {
+        let modules = self.serial_modules.lock();
+        modules.iter().find(|(interface, _)| is_wanted(interface)).map(|(_, port)| port.clone())
     }
 
     pub fn attach(&self, module: Module, wiring: Wiring) -> Probe {
@@ -148,12 +165,19 @@ impl Board for Bench {
         Arc::new(self.gpio.clone())
     }
 
-    fn spi(&self, device: &Path) -> Box<dyn Spi> {
+    fn spi(&self, device: &Path, hertz: u32) -> Box<dyn Spi> {
+        if let Some(module) = self.serial_module(|interface| interface.spi() == Some(device)) {
+            module.port.lock().hertz = hertz;
+            return Box::new(module);
+        }
         Box::new(self.panel(&TouchSource::Ads7846(device.into())))
     }
 
     fn i2c(&self, device: &Path, address: u8) -> Box<dyn I2c> {
         let wanted = I2cAddress { device: device.into(), address };
+        if let Some(module) = self.serial_module(|interface| interface.i2c() == Some(&wanted)) {
+            return Box::new(module);
+        }
         match self.backpacks.lock().iter().find(|(at, _)| *at == wanted) {
             Some((_, backpack)) => Box::new(backpack.clone()),
             None => Box::new(self.panel(&TouchSource::Tsc2007(wanted))),

@@ -37,7 +37,7 @@ fn examine((config, simulation): &(Config, Simulation)) -> Examination {
 
 #[test]
 fn each_wiring_fault_looks_different() {
-    let cases: [(&str, &str, Changes, Option<BadWire>); 12] = [
+    let cases: [(&str, &str, Changes, Option<BadWire>); 17] = [
         ("character", "hd44780", &[], None),
         ("character-swapped", "hd44780", &[("[5, 6, 12, 13", "[5, 6, 13, 12")], None),
         ("character-stuck", "hd44780", &[], Some(BadWire::Stuck(0, Level::Low))),
@@ -50,6 +50,11 @@ fn each_wiring_fault_looks_different() {
         ("ks0108-stuck", "ks0108", &[], Some(BadWire::Stuck(0, Level::High))),
         ("lc7981", "lc7981", &[], None),
         ("lc7981-size", "lc7981", &[("\"160x80\"", "\"240x128\"")], None),
+        ("oled", "ssd1306", &[], None),
+        ("oled-sh1106", "ssd1306", &[("\"ssd1306\"", "\"sh1106\"")], None),
+        ("oled-ssd1306", "sh1106", &[("\"sh1106\"", "\"ssd1306\"")], None),
+        ("oled-lower", "ssd1306", &[("\"128x64\"", "\"128x32\"")], None),
+        ("oled-higher", "ssd1306", &[("\"128x32\"", "\"128x64\"")], None),
     ];
     let mut seen = Vec::new();
     for (name, model, really, bad_wire) in cases {
@@ -57,6 +62,7 @@ fn each_wiring_fault_looks_different() {
         let eight_bits = std::fs::read_to_string(home.config())
             .unwrap()
             .replace("16x2", "16x4")
+            .replace("\"128x64\"", if name == "oled-higher" { "\"128x32\"" } else { "\"128x64\"" })
             .replace("[23, 17, 27, 22]", "[5, 6, 12, 13, 16, 19, 20, 21]");
         std::fs::write(home.config(), eight_bits).unwrap();
         let bench = bench(&home, really);

@@ -42,8 +42,8 @@ pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
         format!("buttons.{name} = {{ chip = 'keyboard', line = {line} }}\n")
     });
     let knob = "knob = { a = { chip = 'wheel', line = 0 }, b = { chip = 'wheel', line = 1 } }\n";
-    let text =
-        [config::example(model), "backlight = 18\n", knob, &String::from_iter(buttons)].concat();
+    let backlight = if model.family.abilities().emits_light { "" } else { "backlight = 18\n" };
+    let text = [config::example(model), backlight, knob, &String::from_iter(buttons)].concat();
     let mut config = Config::parse("demo", text.as_bytes())?;
     let display = &mut config.displays[0];
     display.mount = path::absolute(mount)?;

@@ -1,9 +1,10 @@
 //! `lcdfs doctor`: checks what each display needs, then shows a test picture on it.
 
 mod access;
-mod backpack;
+mod i2c;
 mod memory;
 pub mod picture;
+mod symptoms;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -25,7 +26,7 @@ use crate::input::Report;
 use crate::screen::Screen;
 use crate::screen::frame::Brightness;
 use crate::screen::text::printable;
-use crate::wiring::{Interface, Signal};
+use crate::wiring::Signal;
 use access::ServiceUser;
 
 /// How long the picture stays on a running display if nobody is there to press Enter.
@@ -129,10 +130,8 @@ impl Examination {
         for refusal in ServiceUser::find().iter().flat_map(|user| user.refusals(display)) {
             self.problem(anyhow!("{name}: {refusal}"));
         }
-        if let Interface::Backpack(at, backpack) = &connections.interface {
-            if let Some(found) = backpack::search(board, at, backpack) {
-                self.say("note", &format!("{name}: {found}"));
-            }
+        if let Some(found) = i2c::search(board, &connections.interface) {
+            self.say("note", &format!("{name}: {found}"));
         }
     }
 
@@ -241,14 +240,14 @@ impl Examination {
         self.say(
             "note",
             &format!(
-                "{name}: without `read = true` the module's wires cannot \
-                 be checked; only the glass can tell"
+                "{name}: the module is not read, so its wires cannot be checked; only the glass \
+                 can tell"
             ),
         );
     }
 
     fn describe(&mut self, name: &str, screen: &Screen) {
-        self.report += &format!("\n{name}: {}\n", picture::describe(screen));
+        self.report += &format!("\n{name}: {}\n", symptoms::describe(screen));
     }
 
     fn check<T>(&mut self, passed: &str, outcome: Result<T>) -> Option<T> {

@@ -2,7 +2,7 @@ use super::*;
 use crate::hal::lines::{Level, Line};
 use crate::screen::frame::Brightness;
 use crate::sim::backpack::SimBackpack;
-use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, Expander, I2cAddress};
+use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, Expander};
 
 fn behind(board: &'static BackpackBoard, hertz: u32) -> (Rig, SimBackpack) {
     let Setup { module, .. } = Setup::of("wh2004l-ct");

@@ -64,6 +64,9 @@ fn after_any_mishaps_one_repair_restores_the_glass() {
             if is_repairing {
                 rig.repair();
             }
+            if rig.probe.lcd().needs_a_reset() {
+                rig.probe.lcd().power_cycle(rig.bench.time.now());
+            }
             rig.bench.time.spend(Duration::from_millis(50));
             rig.probe.circuit.lock().lenient = false;
             rig.repair();

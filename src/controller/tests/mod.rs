@@ -5,6 +5,7 @@ mod chips;
 mod drawing;
 mod healing;
 mod reading;
+mod serial;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -18,7 +19,7 @@ use crate::bus::{self, Options};
 use crate::hal::Board;
 use crate::hal::gpio::Finder;
 use crate::hal::lines::ChipId;
-use crate::model::{Family, MODELS, Model, Module};
+use crate::model::{Abilities, Family, MODELS, Model, Module, OnI2c};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::content::Author;
@@ -30,7 +31,7 @@ use crate::sim::gpio::{Calls, SimChip};
 use crate::sim::ic::Counts;
 use crate::sim::time::Time;
 use crate::sim::{Bench, Probe};
-use crate::wiring::{Interface, Signal, Wiring};
+use crate::wiring::{I2cAddress, Interface, Signal, SpiPort, Wiring};
 
 pub fn seeded(cases: u32) -> Config {
     Config {
@@ -41,10 +42,18 @@ pub fn seeded(cases: u32) -> Config {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Way {
+    Parallel,
+    I2c,
+    Spi,
+}
+
 /// A module, its wires, and the board that drives them.
 #[derive(Clone, Copy)]
 pub struct Setup {
     pub module: Module,
+    pub way: Way,
     pub narrow: bool,
     pub encoded_selects: bool,
     pub reads: bool,
@@ -59,10 +68,10 @@ pub struct Setup {
 
 impl std::fmt::Debug for Setup {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let Self { module, narrow, reads, chips, call_ns, tick_ns, .. } = self;
+        let Self { module, way, narrow, reads, chips, call_ns, tick_ns, .. } = self;
         write!(
             f,
-            "{} {} narrow={narrow} reads={reads} chips={chips} call={call_ns}ns tick={tick_ns}ns",
+            "{} {} {way:?} narrow={narrow} reads={reads} chips={chips} call={call_ns}ns tick={tick_ns}ns",
             module.model.name, module.size
         )
     }
@@ -74,6 +83,7 @@ impl Setup {
         let module = Module::from(Model::find(model).unwrap());
         Self {
             module,
+            way: if module.abilities().parallel.is_some() { Way::Parallel } else { Way::I2c },
             narrow: !module.is_graphic(),
             encoded_selects: false,
             reads: false,
@@ -97,21 +107,26 @@ impl Setup {
         let sized = MODELS
             .iter()
             .flat_map(|model| model.sizes.iter().map(move |&size| Module { size, ..model.into() }));
-        let wide = sized.map(|module| Self { module, narrow: false, ..Self::of("hd44780") });
-        wide.flat_map(|wide| {
-            [Some(wide), (!wide.module.is_graphic()).then_some(Self { narrow: true, ..wide })]
-        })
-        .flatten()
-        .chain([Self { encoded_selects: true, ..Self::sized("ks0108", "192x64") }])
-        .collect()
+        let mut all = vec![Self { encoded_selects: true, ..Self::sized("ks0108", "192x64") }];
+        for module in sized {
+            let Abilities { parallel, i2c, spi, .. } = *module.abilities();
+            let by = |way, narrow| Self { module, way, narrow, ..Self::of("hd44780") };
+            all.extend(parallel.map(|_| by(Way::Parallel, false)));
+            all.extend(parallel.and_then(|bus| bus.four_bits).map(|_| by(Way::Parallel, true)));
+            all.extend((i2c == Some(OnI2c::Directly)).then(|| by(Way::I2c, false)));
+            all.extend(spi.map(|_| by(Way::Spi, false)));
+        }
+        all
     }
 
     /// This with or without reads, on one chip or several, with free calls or those of a Pi 4 or a Zero.
     pub fn variations(self) -> impl Strategy<Value = Self> {
         let boards = prop::sample::select(vec![(0, 1), (0, 1000), (1500, 19), (20_000, 1000)]);
         let chips = prop::sample::select(vec![1, 1, 2, 4]);
+        let can_be_read =
+            self.module.abilities().parallel.is_some_and(|bus| bus.busy_time.is_some());
         (any::<bool>(), chips, boards).prop_map(move |(reads, chips, (call_ns, tick_ns))| Self {
-            reads,
+            reads: reads && can_be_read,
             chips,
             call_ns,
             tick_ns,
@@ -126,8 +141,16 @@ impl Setup {
             Wiring::new(25, 15, &data[if self.narrow { 4 } else { 0 }..]).with(Signal::Rw, 18);
         let size = self.module.size;
         let mut wiring = match self.module.model.family {
+            Family::St7920 if self.way == Way::Spi => {
+                Wiring(Vec::new()).with(Signal::Select(0), 26).with(Signal::Reset, 22)
+            }
+            _ if self.way == Way::Spi => {
+                Wiring(Vec::new()).with(Signal::Dc, 24).with(Signal::Reset, 25)
+            }
+            Family::Ssd1309 => Wiring(Vec::new()).with(Signal::Reset, 25),
+            Family::Ssd1306 | Family::Sh1106 => Wiring(Vec::new()),
             Family::Hd44780 if size.width * size.height > 80 => wiring.with(Signal::E2, 14),
-            Family::Hd44780 => wiring,
+            Family::Hd44780 | Family::St7920 => wiring,
             Family::Ks0108 => (0..size.width / 64 - usize::from(self.encoded_selects))
                 .fold(wiring.with(Signal::Reset, 22), |wiring, chip| {
                     wiring.with(Signal::Select(chip), [26, 4, 27][chip])
@@ -140,6 +163,18 @@ impl Setup {
             line.chip = ChipId(line.offset % self.chips);
         }
         wiring
+    }
+
+    fn interface(&self) -> Interface {
+        match (self.way, self.module.abilities().spi) {
+            (Way::Spi, Some(spi)) => {
+                Interface::Spi(SpiPort { device: "/dev/spidev0.0".into(), hertz: spi.most_hertz })
+            }
+            (Way::I2c, _) => {
+                Interface::I2c(I2cAddress { device: "/dev/i2c-1".into(), address: 0x3c })
+            }
+            _ => Interface::Parallel,
+        }
     }
 
     pub fn bench(&self) -> Bench {
@@ -161,13 +196,13 @@ impl Setup {
         let options =
             Options { wait_scale: self.wait_scale, may_read: self.reads, backlight: None };
         let (bus, wiring) = (Arc::new(bus.into()), self.wiring());
-        let link = bus::link(bench, bus, &self.module, &Interface::Parallel, &wiring, options);
+        let link = bus::link(bench, bus, &self.module, &self.interface(), &wiring, options);
         Panel::new("lcd", &self.module, link.unwrap())
     }
 
     pub fn rig(self) -> Rig {
         let bench = self.bench();
-        let probe = bench.attach(self.module, self.wiring());
+        let probe = bench.connect(self.module, &self.interface(), self.wiring());
         Rig { panel: self.panel(&bench), module: self.module, bench, probe }
     }
 }
