@@ -1,7 +1,9 @@
 //! Plays recordings of a bus through the simulator, and checks the glass. Their timing is not judged.
 //!
-//! `replay captures FOLDER` takes the sigrok project's recordings of real HD44780 modules.
+//! `replay captures FOLDER` takes recordings of real modules, and of drivers that work on them.
 //! `replay trace CONFIGURATION FOLDER` takes the kernel's GPIO trace from `tests/pi/run`.
+
+mod graphic;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -23,7 +25,9 @@ const STEP: Duration = Duration::from_millis(50);
 fn main() -> Result<()> {
     match env::args().skip(1).collect::<Vec<_>>().iter().map(String::as_str).collect::<Vec<_>>()[..]
     {
-        ["captures", folder] => captures(Path::new(folder)),
+        ["captures", folder] => {
+            captures(Path::new(folder)).and_then(|()| graphic::captures(Path::new(folder)))
+        }
         ["trace", config, folder] => trace(Path::new(config), Path::new(folder)),
         _ => bail!("usage: replay captures FOLDER | replay trace CONFIGURATION FOLDER"),
     }
