@@ -27,6 +27,7 @@ enum Job {
     Repaint,
     Tick,
     Scroll,
+    Log,
 }
 
 struct Cost {
@@ -53,6 +54,11 @@ fn frames(job: Job, mut screen: Screen) -> [Frame; 2] {
                 content.set_line(row, &["ab", "ba"][step].repeat(columns / 2), start)
             }),
             Job::Tick => content.set_line(0, ["12:00:00", "12:00:01"][step], start),
+            Job::Log => (0..rows).for_each(|row| {
+                let mut random = fastrand::Rng::with_seed((row + step) as u64);
+                let line = String::from_iter((1..columns).map(|_| random.alphanumeric()));
+                content.set_line(row, &line, start)
+            }),
             Job::Scroll => {
                 content.set_line(0, "The quick brown fox jumps over the lazy dog", start)
             }
@@ -85,16 +91,21 @@ fn cost(text: &str, board: &Board, job: Job) -> Cost {
             let calls = std::mem::take(&mut probe.circuit.lock().calls);
             assert_eq!(probe.glass(), frame);
             let (wait, waits) = match display.module.model.family {
-                Family::Hd44780 => (65, busiest),
-                Family::Ks0108 => (20, busiest),
+                Family::Hd44780 => (65.0, busiest),
+                Family::Ks0108 => (20.0, busiest),
                 // Its instruction bytes need no wait.
-                Family::Lc7981 => (40, busiest / 2),
+                Family::Lc7981 => (40.0, busiest / 2),
+                Family::St7920 => (83.0, busiest),
+                // Nine clocks of I2C at 400 kHz.
+                Family::Ssd1306 | Family::Sh1106 => (22.5, busiest),
+                // Eight of SPI at 4 MHz.
+                Family::Ssd1309 => (2.0, busiest),
             };
             Cost {
                 bytes: counts.bytes,
                 calls,
                 time: simulation.bench.time.now() - start,
-                limit: Duration::from_micros(wait) * waits as u32,
+                limit: Duration::from_secs_f64(wait / 1e6) * waits as u32,
             }
         });
     cost
@@ -112,7 +123,7 @@ fn main() {
     println!("|---|---|--:|--:|--:|--:|--:|--:|--:|");
     for (model, job) in MODELS
         .iter()
-        .flat_map(|model| [Job::Repaint, Job::Tick, Job::Scroll].map(|job| (model, job)))
+        .flat_map(|model| [Job::Repaint, Job::Tick, Job::Scroll, Job::Log].map(|job| (model, job)))
     {
         let [fast, slow] = [PI_4, PI_ZERO].map(|board| cost(config::example(model), &board, job));
         let timed = |cost: &Cost| {

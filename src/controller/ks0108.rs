@@ -1,13 +1,14 @@
 //! The KS0108 and the NT7108: a chip for every 64 columns, a byte for every eight dots downwards.
 //!
-//! The mirror has the eight pages from the top, each as wide as the glass.
+//! The mirror has the eight pages of RAM, each as wide as the glass. The glass shows them from the
+//! start line on, going round; so a picture that has moved up or down need not be sent again.
 
 use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
 use super::mirror::Mirror;
-use super::{Controller, Occasion, Power, read};
+use super::{Controller, Occasion, Power, columns, read};
 use crate::bus::{Busy, Link, Register};
 use crate::model::Size;
 use crate::screen::frame::Frame;
@@ -31,6 +32,8 @@ pub struct Ks0108 {
     width: usize,
     mirror: Mirror,
     power: Power,
+    start_line: u8,
+    sent_start_line: Option<u8>,
 }
 
 impl Ks0108 {
@@ -39,6 +42,8 @@ impl Ks0108 {
             width: size.width,
             mirror: Mirror::new(size.width * PAGES, 2 * size.width),
             power: Power::default(),
+            start_line: 0,
+            sent_start_line: None,
         }
     }
 
@@ -74,48 +79,72 @@ impl Ks0108 {
         })
     }
 
-    /// The chips take turns, so that each does its work while another is written.
+    /// The chips take turns, so that each does its work while another is written. That takes a
+    /// third call for each byte, so where a call outlasts half the wait, each is finished in turn.
     fn store(&self, link: &mut dyn Link) -> io::Result<()> {
+        let turn = if link.call_time() * 2 > WAIT { usize::MAX } else { 1 };
         let mut queues = [0, 1, 2].map(|chip| self.updates(chip).peekable());
         while queues.iter_mut().any(|queue| queue.peek().is_some()) {
             for (chip, queue) in queues.iter_mut().enumerate() {
-                match queue.next() {
-                    Some((Register::Data, byte)) => {
-                        link.write(chip, Register::Data, byte, Busy::Storing(WAIT))?
-                    }
-                    Some((register, byte)) => link.write(chip, register, byte, Busy::For(WAIT))?,
-                    None => {}
+                for (register, byte) in queue.take(turn) {
+                    let busy = if register == Register::Data { Busy::Storing } else { Busy::For };
+                    link.write(chip, register, byte, busy(WAIT))?;
                 }
             }
         }
         Ok(())
     }
+
+    fn set_start_line(&mut self, link: &mut dyn Link) -> io::Result<()> {
+        self.sent_start_line = Some(self.start_line);
+        self.tell_all(link, START_LINE | self.start_line)
+    }
+
+    /// The one with which the fewest bytes change, if that is worth the move.
+    fn best_start_line(&self, columns: &[u64]) -> u8 {
+        let in_ram = |x: usize| {
+            u64::from_le_bytes(std::array::from_fn(|page| {
+                self.mirror.believed[page * self.width + x].unwrap_or(0)
+            }))
+        };
+        let ram: Vec<u64> = (0..self.width).map(in_ram).collect();
+        let changes = |line: u8| -> usize {
+            let differences =
+                columns.iter().zip(&ram).map(|(new, old)| new.rotate_left(line.into()) ^ old);
+            differences.flat_map(u64::to_le_bytes).filter(|&bits| bits != 0).count()
+        };
+        let staying = changes(self.start_line);
+        if staying <= self.width {
+            return self.start_line;
+        }
+        let best = (0..64).map(|line| (changes(line), line)).min();
+        best.filter(|&(moving, _)| moving < staying * 3 / 4)
+            .map_or(self.start_line, |(_, line)| line)
+    }
 }
 
 impl Controller for Ks0108 {
     fn set_up(&mut self, link: &mut dyn Link, _: Occasion) -> io::Result<()> {
-        self.tell_all(link, START_LINE)
+        self.set_start_line(link)
     }
 
     fn want(&mut self, frame: &Frame) {
         let Some(dots) = frame.dots() else { return };
         self.power.wanted = frame.power;
-        let stride = self.width / 8;
-        for (page, rows) in
-            self.mirror.wanted.chunks_mut(self.width).zip(dots.bytes().chunks(8 * stride))
-        {
-            for (x, byte) in page.iter_mut().enumerate() {
-                // Bit 0 is the top row.
-                *byte =
-                    Some((0..8).fold(0, |byte, y| {
-                        byte | (rows[y * stride + x / 8] >> (7 - x % 8) & 1) << y
-                    }));
-            }
+        let columns: Vec<u64> = columns(dots).collect();
+        self.start_line = self.best_start_line(&columns);
+        for (x, column) in columns.into_iter().enumerate() {
+            let bytes = column.rotate_left(self.start_line.into()).to_le_bytes();
+            let places = self.mirror.wanted[x..].iter_mut().step_by(self.width);
+            places.zip(bytes).for_each(|(wanted, byte)| *wanted = Some(byte));
         }
     }
 
     fn send(&mut self, link: &mut dyn Link) -> io::Result<()> {
         self.switch(link, false)?;
+        if self.sent_start_line != Some(self.start_line) {
+            self.set_start_line(link)?;
+        }
         self.store(link)?;
         self.mirror.commit(0..self.width * PAGES);
         self.switch(link, true)

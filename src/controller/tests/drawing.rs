@@ -24,7 +24,14 @@ fn after_any_frames_the_glass_shows_the_last_and_no_rule_is_broken() {
 
 #[test]
 fn only_what_changed_is_sent_and_nothing_is_cleared() {
-    for (model, bytes) in [("wh2004l-ct", 2), ("agm12864a", 3), ("wg16080a", 6)] {
+    for (model, bytes) in [
+        ("wh2004l-ct", 2),
+        ("agm12864a", 3),
+        ("wg16080a", 6),
+        ("st7920", 4),
+        ("ssd1306", 7),
+        ("sh1106", 4),
+    ] {
         let mut rig = Setup::of(model).rig();
         let mut frame = rig.text("12:00:00");
         rig.show(&frame);
@@ -59,6 +66,32 @@ fn the_chips_of_a_ks0108_work_side_by_side() {
     let (counts, time) = rig.show(&Face::Dots(Bitmap::from_fn(128, 64, |_, _| true)).into());
     assert_eq!(counts.bytes, 2 * 528);
     assert!(time < 528 * Duration::from_micros(21), "{time:?}");
+}
+
+#[test]
+fn where_calls_are_slow_a_ks0108_takes_two_for_a_byte() {
+    let mut rig = Setup { call_ns: 20_000, tick_ns: 1000, ..Setup::of("wdg0151") }.rig();
+    rig.show(&rig.text(""));
+    rig.probe.circuit.lock().calls = 0;
+    rig.show(&Face::Dots(Bitmap::from_fn(128, 64, |_, _| true)).into());
+    // And one each time that RS changes.
+    assert_eq!(rig.probe.circuit.lock().calls, 2 * 1056 + 2 * 16);
+}
+
+#[test]
+fn a_ks0108_scrolls_a_log_by_its_start_line() {
+    let mut rig = Setup::of("agm12864a").rig();
+    let mut random = fastrand::Rng::with_seed(1);
+    let log: Vec<String> =
+        (0..40).map(|_| (0..20).map(|_| random.alphanumeric()).collect()).collect();
+    rig.show(&rig.text(&log[..6].join("\n")));
+    for lines in log.windows(6).skip(1) {
+        let frame = rig.text(&lines.join("\n"));
+        let bytes = rig.show(&frame).0.bytes;
+        assert!(bytes < 400, "{bytes}");
+        rig.repair();
+        rig.assert_shows(&frame);
+    }
 }
 
 #[test]
