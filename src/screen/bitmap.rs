@@ -62,6 +62,12 @@ impl Bitmap {
         }
     }
 
+    pub fn clear(&mut self, xs: Range<usize>, ys: Range<usize>) {
+        for y in ys {
+            xs.clone().for_each(|x| self.set(x, y, false));
+        }
+    }
+
     pub fn invert(&mut self, xs: Range<usize>, ys: Range<usize>) {
         for y in ys {
             xs.clone().for_each(|x| self.set(x, y, !self.get(x, y)));

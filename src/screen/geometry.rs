@@ -3,7 +3,7 @@
 use std::iter;
 use std::sync::Arc;
 
-use super::fonts::glyph::Glyph;
+use super::fonts::glyph::{self, Glyph};
 use super::fonts::{Font, rom};
 use super::text::{REST, line, spelling};
 use crate::model::Rom;
@@ -21,6 +21,14 @@ impl Geometry {
         match *self {
             Self::Characters { columns, rows, .. } => (columns, rows),
             Self::Dots { width, height, font } => (width / font.width, height / font.height),
+        }
+    }
+
+    /// In dots.
+    pub fn cell(&self) -> (usize, usize) {
+        match self {
+            Self::Characters { .. } => (glyph::WIDTH, glyph::HEIGHT),
+            Self::Dots { font, .. } => (font.width, font.height),
         }
     }
 

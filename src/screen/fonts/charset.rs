@@ -64,7 +64,8 @@ pub fn encode(text: &[char], rom: Rom, user: &UserGlyphs) -> Vec<Cell> {
 fn stand_in(character: char, rom: Rom) -> Option<u8> {
     let candidates = match character {
         '▏' | '▎' | '▍' => [Some(' '), None],
-        '█'..='▌' => [Some('█'), Some('#')],
+        '▁'..='▃' => [Some('_'), None],
+        '▄'..='▌' => [Some('█'), Some('#')],
         '←'..='↓' => ["<^>v".chars().nth(character as usize - '←' as usize), None],
         _ => [Some(unaccented(character)), transliterate(character)],
     };
@@ -73,7 +74,8 @@ fn stand_in(character: char, rom: Rom) -> Option<u8> {
 
 fn loss(character: char, rom: Rom) -> Loss {
     match character {
-        '▉'..='▏' if character != '▌' => Loss::Precision,
+        // Big digits are made of the others.
+        '▁'..='▏' if !"▂▄█▌".contains(character) => Loss::Precision,
         '▀'..='▟' | TWO_BARS => Loss::Meaning,
         _ if rom::encode(rom, unaccented(character)).is_some() => Loss::Accent,
         _ if stand_in(character, rom).is_some() => Loss::Shape,

@@ -14,7 +14,7 @@ fn is_narrow(character: char) -> bool {
 }
 
 /// Bit 0 is the top segment; then clockwise, and the middle last.
-fn segments(character: char) -> u8 {
+pub fn of(character: char) -> u8 {
     const DIGITS: [u8; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
     match character.to_digit(10) {
         Some(digit) => DIGITS[digit as usize],
@@ -93,7 +93,7 @@ impl Digit {
                 ]
             }
             _ => {
-                let is_lit = |&(bit, _): &(u8, _)| segments(character) >> bit & 1 == 1;
+                let is_lit = |&(bit, _): &(u8, _)| of(character) >> bit & 1 == 1;
                 (0..).zip(bars).filter(is_lit).map(|(_, bar)| bar).collect()
             }
         }
