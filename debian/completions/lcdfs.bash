@@ -31,6 +31,9 @@ _lcdfs() {
             lcdfs,example)
                 cmd="lcdfs__subcmd__example"
                 ;;
+            lcdfs,lcdproc)
+                cmd="lcdfs__subcmd__lcdproc"
+                ;;
             lcdfs,menu)
                 cmd="lcdfs__subcmd__menu"
                 ;;
@@ -50,7 +53,7 @@ _lcdfs() {
 
     case "${cmd}" in
         lcdfs)
-            opts="-h -V --help --version run demo models example check doctor calibrate monitor menu"
+            opts="-h -V --help --version run demo models example check doctor calibrate monitor menu lcdproc"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -163,6 +166,24 @@ _lcdfs() {
                 return 0
             fi
             case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lcdfs__subcmd__lcdproc)
+            opts="-h --listen --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --listen)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 *)
                     COMPREPLY=()
                     ;;

@@ -35,6 +35,7 @@ complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "doctor" -d 'Explain why
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "calibrate" -d 'Calibrate the touch panel of a mounted display'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "monitor" -d 'Show this machine\'s load, addresses, disks and time on a mounted display'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "menu" -d 'Let the front panel choose one of some items, and print it'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "lcdproc" -d 'Serve LCDproc\'s clients on a mounted display'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l config -d 'The configuration' -r -F
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l simulate -d 'Put simulated modules behind the drivers'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -s h -l help -d 'Print help'
@@ -55,3 +56,5 @@ complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -s h -l help -d 'Pr
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l title -d 'A line above the items' -r
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l timeout -d 'Give up after so long with no input' -r
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -s h -l help -d 'Print help'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand lcdproc" -l listen -d 'An address, a port, or both' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand lcdproc" -s h -l help -d 'Print help'

@@ -11,8 +11,9 @@ use std::{process, thread};
 use anyhow::{Context, Result};
 
 use crate::fuse::mountpoint;
+use crate::input::knob;
 use crate::model::Rom;
-use crate::screen::fonts::Font;
+use crate::screen::fonts::{self, Font};
 use crate::screen::geometry::Geometry;
 
 pub struct Mounted {
@@ -64,6 +65,11 @@ impl Mounted {
         self.path.join(name)
     }
 
+    /// That of the page `main`.
+    pub fn font(&self) -> &'static Font {
+        font_in(&self.file("font"))
+    }
+
     /// Its room for text, which on a graphic display depends on the font.
     pub fn geometry(&self, font: &'static Font) -> Result<Geometry> {
         if let Some((width, height)) = self.status("width").zip(self.status("height")) {
@@ -87,6 +93,12 @@ impl Mounted {
     pub fn buttons(&self) -> Vec<String> {
         let names = self.status.get("button_names");
         names.into_iter().flat_map(|names| names.split(',')).map(String::from).collect()
+    }
+
+    /// All the names that can come in `buttons`.
+    pub fn presses(&self) -> Vec<String> {
+        let turns = knob::BUTTONS.into_iter().filter(|_| self.has("knob"));
+        self.buttons().into_iter().chain(turns.map(String::from)).collect()
     }
 
     pub fn has(&self, part: &str) -> bool {
@@ -126,6 +138,12 @@ impl Mounted {
         };
         Some(format!("{remedy} {}", self.file(file).display()))
     }
+}
+
+/// The default if there is no such file, as on a character display.
+pub(super) fn font_in(file: &Path) -> &'static Font {
+    let name = fs::read_to_string(file).unwrap_or_default();
+    Font::find(name.trim()).filter(|font| font.load().is_ok()).unwrap_or(fonts::DEFAULT)
 }
 
 pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {

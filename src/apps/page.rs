@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 
 use super::mounted::{self, Mounted};
 use crate::screen::bitmap::Bitmap;
-use crate::screen::fonts::{self, Font};
+use crate::screen::fonts::Font;
 
 /// It goes when this is dropped, or however else the program ends.
 pub struct LeasedPage {
@@ -55,10 +55,8 @@ impl LeasedPage {
         self.path.join(name)
     }
 
-    /// The default on a character display.
     pub fn font(&self) -> &'static Font {
-        let name = fs::read_to_string(self.file("font")).unwrap_or_default();
-        Font::find(name.trim()).filter(|font| font.load().is_ok()).unwrap_or(fonts::DEFAULT)
+        mounted::font_in(&self.file("font"))
     }
 
     pub fn set(&self, name: &str, value: impl std::fmt::Display) -> Result<()> {
@@ -79,7 +77,7 @@ impl LeasedPage {
                     self.set(&format!("line{number}"), format!("{line:1}"))?;
                 }
             }
-            Drawing::Rows(rows) => self.set("text", rows.join("\n"))?,
+            Drawing::Rows(rows) => mounted::write(&self.file("text"), rows.join("\n").as_bytes())?,
             Drawing::Dots(dots) => mounted::write(&self.file("fb"), dots.bytes())?,
         }
         self.drawn = Some(drawing);

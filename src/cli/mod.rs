@@ -11,6 +11,8 @@ mod stop;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::os::fd::AsFd;
 use std::panic;
 use std::path::PathBuf;
 use std::process::{self, ExitCode};
@@ -20,7 +22,7 @@ use anyhow::Result;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use crate::apps::monitor::{self, Topic};
-use crate::apps::{calibrate, menu};
+use crate::apps::{calibrate, lcdproc, menu};
 use crate::config::{self, Config, Fault};
 use crate::hal::Linux;
 use crate::model::{MODELS, Model};
@@ -90,6 +92,14 @@ enum Command {
         #[arg(value_name = "ITEM", allow_negative_numbers = true)]
         items: Vec<OsString>,
     },
+    /// Serve LCDproc's clients on a mounted display
+    Lcdproc {
+        #[arg(default_value = DEFAULT_MOUNT, value_hint = ValueHint::DirPath)]
+        mount: PathBuf,
+        /// An address, a port, or both
+        #[arg(long, value_name = "ADDRESS", value_parser = address, default_value_t = LCDPROC)]
+        listen: SocketAddr,
+    },
     /// The privileged steps of lcdfs.service
     #[command(subcommand, hide = true)]
     Service(ServiceStep),
@@ -140,7 +150,17 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     number.map(Duration::from_secs_f64).ok_or("give a number of seconds, 0.01 or more")
 }
 
+fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    let text = text.replace("localhost", "127.0.0.1");
+    let ip_alone = text.parse().map(|ip| SocketAddr::new(ip, LCDPROC.port()));
+    let port_alone =
+        text.trim_start_matches(':').parse().map(|port| SocketAddr::new(LCDPROC.ip(), port));
+    let address = text.parse().or(ip_alone).ok().or(port_alone.ok());
+    address.ok_or("give an address in figures, a port, or both, as in 127.0.0.1:13666")
+}
+
 const DEFAULT_MOUNT: &str = "/mnt/lcd";
+const LCDPROC: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 13666);
 
 /// sysexits.h's EX_CONFIG, on which systemd does not restart the service.
 const FAULTY_CONFIGURATION: u8 = 78;
@@ -180,6 +200,9 @@ fn execute(command: Command) -> Result<()> {
         Command::Monitor { mount, pages } => monitor::run(&mount, &pages),
         Command::Menu { mount, title, timeout, items } => {
             print_bytes(&menu::run(&mount, title, timeout, items)?)
+        }
+        Command::Lcdproc { mount, listen } => {
+            lcdproc::run(&mount, listen, stop::StopRequests::block()?.as_a_file()?.as_fd())
         }
         Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),
         Command::Service(ServiceStep::Unmount) => crate::daemon::systemd::unmount_all(),

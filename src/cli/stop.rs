@@ -3,6 +3,7 @@
 use std::{io, thread};
 
 use nix::sys::signal::{SigSet, Signal};
+use nix::sys::signalfd::SignalFd;
 
 pub struct StopRequests(SigSet);
 
@@ -12,6 +13,11 @@ impl StopRequests {
         let set = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP]);
         set.thread_block()?;
         Ok(Self(set))
+    }
+
+    /// A file that can be read once one has come.
+    pub fn as_a_file(&self) -> io::Result<SignalFd> {
+        Ok(SignalFd::new(&self.0)?)
     }
 
     /// Runs `stop` on a thread of its own when one comes, or at once if one has.

@@ -4,6 +4,8 @@
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+use lcdfs::apps::lcdproc::draw::draw;
+use lcdfs::apps::lcdproc::protocol::Server;
 use lcdfs::config::Config;
 use lcdfs::display::Display;
 use lcdfs::display::page::PageId;
@@ -76,6 +78,21 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             }
         }
         "picture" => drop(pictures::read(input, Target { width: 32, height: 16, negative: false })),
+        "lcdproc" => {
+            for model in ["wh0802a-ct", "agm12864a"] {
+                let mut server = Server::new(fresh(model).main().screen.content.geometry().clone());
+                let client = server.welcome();
+                let lines = input.split(|byte| b"\n\r\0".contains(byte));
+                for line in [&b"hello"[..], b"screen_add s"].into_iter().chain(lines) {
+                    server.obey(client, line);
+                }
+                let client = &server.clients[&client];
+                assert!(client.output.iter().all(|&byte| byte == b'\n' || !byte.is_ascii_control()));
+                for screen in &client.screens {
+                    [0, 7, 1 << 30].into_iter().for_each(|frame| drop(draw(screen, &server.glass, frame)));
+                }
+            }
+        }
         other => panic!("there is no parser {other}"),
     }
 });

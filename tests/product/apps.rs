@@ -8,10 +8,6 @@ use crate::support::{Home, Lcd, until};
 
 const BUTTONS: &str = "buttons = { ok = 2, down = 3, back = 4 }";
 
-fn await_output(home: &Home, script: &str, wanted: &str) {
-    until(wanted, || (home.attempt(script).stdout == wanted.as_bytes()).then_some(()));
-}
-
 #[test]
 fn the_monitor_yields_to_an_echo_outlives_the_daemon_and_leaves_no_page() {
     let home = Home::new("wh2004l-ct", "");
@@ -19,16 +15,16 @@ fn the_monitor_yields_to_an_echo_outlives_the_daemon_and_leaves_no_page() {
     let mut monitor = home.spawn("cd /; exec lcdfs monitor $LCD --pages network,system");
     let hostname = nix::unistd::gethostname().unwrap().into_string().unwrap();
     for signal in [Signal::SIGTERM, Signal::SIGKILL] {
-        await_output(&home, "ls pages", "main\nmonitor-network\nmonitor-system\n");
-        await_output(&home, "grep -o RAM pages/monitor-system/text", "RAM\n");
+        home.await_output("ls pages", "main\nmonitor-network\nmonitor-system\n");
+        home.await_output("grep -o RAM pages/monitor-system/text", "RAM\n");
         assert!(home.sh("cat pages/monitor-network/text").starts_with(&hostname[..1]));
         daemon.end(Some(signal));
         daemon = home.run().0;
     }
-    await_output(&home, "cut -c-8 page", "monitor-\n");
+    home.await_output("cut -c-8 page", "monitor-\n");
     assert_eq!(home.sh("echo mine > line1; cat page"), "main\n");
     assert_eq!(monitor.end(Some(Signal::SIGKILL)), None);
-    await_output(&home, "ls pages", "main\n");
+    home.await_output("ls pages", "main\n");
 }
 
 #[test]
@@ -36,7 +32,7 @@ fn the_clock_is_in_the_local_time_zone() {
     let lcd = Lcd::new("wh0802a-ct", "");
     let _monitor = lcd.spawn("TZ=XYZ-5:45 exec lcdfs monitor $LCD --pages clock");
     let script = "grep -c $(TZ=XYZ-5:45 date +%H:%M) pages/monitor-clock/text";
-    await_output(&lcd, script, "1\n");
+    lcd.await_output(script, "1\n");
 }
 
 #[test]
@@ -74,12 +70,12 @@ fn a_menu_is_worked_by_a_knob_at_its_pins_and_by_a_tap() {
     let lcd = Lcd::new("agm12864a", "knob = { a = 2, b = 3 }\nbuttons = { push = 14 }");
     for (last, wanted) in [("echo push > buttons", "c"), ("echo 40 3 > touch", "a")] {
         let mut menu = lcd.spawn("exec lcdfs menu . a b c d");
-        await_output(&lcd, "cat pages/menu-*/line1", "▶a\n");
+        lcd.await_output("cat pages/menu-*/line1", "▶a\n");
         lcd.simulation.displays[0].knob.as_ref().unwrap().turn(2);
-        await_output(&lcd, "cat pages/menu-*/line3", "▶c\n");
+        lcd.await_output("cat pages/menu-*/line3", "▶c\n");
         lcd.sh(last);
         assert_eq!((menu.line().as_str(), menu.end(None)), (wanted, Some(0)));
-        await_output(&lcd, "ls pages", "main\n");
+        lcd.await_output("ls pages", "main\n");
     }
 }
 
@@ -88,11 +84,11 @@ fn a_menu_keeps_its_place_across_a_restart() {
     let home = Home::new("wh0802a-ct", BUTTONS);
     let (mut daemon, _) = home.run();
     let mut menu = home.spawn("cd /; exec lcdfs menu $LCD a b");
-    await_output(&home, "cat pages/menu-*/text", ">a\n b\n");
-    await_output(&home, "echo down > buttons; cat pages/menu-*/text", " a\n>b\n");
+    home.await_output("cat pages/menu-*/text", ">a\n b\n");
+    home.await_output("echo down > buttons; cat pages/menu-*/text", " a\n>b\n");
     daemon.end(Some(Signal::SIGKILL));
     let _daemon = home.run();
-    await_output(&home, "cat pages/menu-*/text", " a\n>b\n");
+    home.await_output("cat pages/menu-*/text", " a\n>b\n");
     home.sh("echo ok > buttons");
     assert_eq!(menu.line(), "b");
 }
@@ -120,11 +116,11 @@ fn the_shutdown_button_asks_first_and_one_button_is_enough() {
     fs::write(lcd.path().join("recipe"), recipe.replace("sleep 1", "true")).unwrap();
     let mut script = lcd.spawn("exec sh ../recipe $LCD");
     // The press must come once the script is listening.
-    await_output(&lcd, "ls -l /proc/[0-9]*/fd | grep -c \"$LCD/buttons\"", "1\n");
+    lcd.await_output("ls -l /proc/[0-9]*/fd | grep -c \"$LCD/buttons\"", "1\n");
     lcd.sh("echo power > buttons");
     lcd.await_row("Shut down?");
     lcd.sh("echo power > buttons");
-    await_output(&lcd, "cat pages/menu-*/line3", ">Yes\n");
+    lcd.await_output("cat pages/menu-*/line3", ">Yes\n");
     lcd.simulation.bench.gpio.switches.set(2.into(), true);
     assert_eq!(script.line(), "off");
 }

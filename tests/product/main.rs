@@ -4,6 +4,7 @@ mod apps;
 mod commands;
 mod doctor;
 mod glass;
+mod lcdproc;
 mod life_cycle;
 mod manuals;
 mod pages;

@@ -74,6 +74,12 @@ impl Home {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Runs a script again and again until it prints this.
+    #[track_caller]
+    pub fn await_output(&self, script: &str, wanted: &str) {
+        until(wanted, || (self.attempt(script).stdout == wanted.as_bytes()).then_some(()));
+    }
+
     pub fn spawn(&self, script: &str) -> Process {
         Process::new(&mut self.command(script))
     }

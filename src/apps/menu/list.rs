@@ -107,7 +107,7 @@ impl<'a> List<'a> {
             return None;
         }
         let mut finger = self.finger.take()?;
-        let rows = (finger.y as isize - y as isize) / self.cell().1 as isize;
+        let rows = (finger.y as isize - y as isize) / self.geometry.cell().1 as isize;
         if rows != 0 || finger.target.is_none() {
             finger.target = None;
             self.scroll_to(finger.top.saturating_add_signed(rows), now);
@@ -191,7 +191,7 @@ impl<'a> List<'a> {
     }
 
     fn target_at(&self, x: usize, y: usize) -> Option<Target> {
-        let (width, height) = self.cell();
+        let (width, height) = self.geometry.cell();
         if self.has_arrows() && x / width + 3 >= self.geometry.grid().0 {
             let is_low = 2 * y >= (2 * self.first_row() + self.window()) * height;
             return Some(if is_low { Target::LaterItems } else { Target::EarlierItems });
@@ -201,13 +201,6 @@ impl<'a> List<'a> {
         let place = (y + reach).checked_sub(self.first_row() * height)? / (self.pitch() * height);
         let index = self.top + place;
         (place < self.window() && index < self.items.len()).then_some(Target::Item(index))
-    }
-
-    fn cell(&self) -> (usize, usize) {
-        match self.geometry {
-            Geometry::Dots { font, .. } => (font.width, font.height),
-            Geometry::Characters { .. } => (1, 1),
-        }
     }
 
     fn first_row(&self) -> usize {

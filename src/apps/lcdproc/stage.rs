@@ -1,0 +1,202 @@
+//! Keeps a page on the display for each screen, and follows which one shows.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use anyhow::Result;
+use nix::poll::PollFd;
+
+use super::backlight::{self, Backlight};
+use super::draw::draw;
+use super::protocol::{Server, key_of};
+use super::screen::{FRAME, Light, Screen};
+use crate::apps::mounted::Mounted;
+use crate::apps::page::LeasedPage;
+use crate::apps::restarts;
+use crate::apps::watch::{Events, Showing};
+use crate::input::{Phase, knob};
+use crate::screen::frame::CursorShape;
+use crate::screen::geometry::Geometry;
+
+pub struct Stage {
+    pub display: Mounted,
+    /// Of the pages' names.
+    prefix: String,
+    showing: Showing,
+    /// The top's, for the keys that a client gets whichever page shows.
+    buttons: Option<Events>,
+    /// By the screens' numbers.
+    places: BTreeMap<u64, Place>,
+    turn: Option<Turn>,
+    is_short_of_pages: bool,
+}
+
+struct Place {
+    page: LeasedPage,
+    /// The priority, the duration and the cursor as last written.
+    settings: Option<(u8, usize, CursorShape)>,
+    /// Open while its client has reserved a key, which must then not also turn the page.
+    buttons: Option<Events>,
+}
+
+/// That of one of our screens.
+struct Turn {
+    screen: u64,
+    began: Instant,
+    /// Up to when its time-out has been counted down.
+    counted: Instant,
+    next_move: Option<u64>,
+}
+
+impl Stage {
+    pub fn open(display: Mounted, port: u16, server: &mut Server) -> Result<Self> {
+        server.glass = display.geometry(display.font())?;
+        let buttons = display.file("buttons");
+        Ok(Self {
+            prefix: format!("lcdproc-{port}"),
+            showing: Showing::open(&display)?,
+            buttons: buttons.exists().then(|| Events::open(&buttons)).transpose()?,
+            places: BTreeMap::new(),
+            turn: None,
+            is_short_of_pages: false,
+            display,
+        })
+    }
+
+    pub fn polls(&self) -> impl Iterator<Item = PollFd<'_>> {
+        let buttons = self.places.values().flat_map(|place| &place.buttons).chain(&self.buttons);
+        buttons.map(Events::poll).chain([self.showing.poll()])
+    }
+
+    /// For when one of [`Self::polls`] is ready.
+    pub fn listen(&mut self, server: &mut Server, now: Instant) -> Result<()> {
+        // Presses first: they were meant for what showed before any turn that they caused.
+        let own =
+            self.places.values_mut().flat_map(|place| &mut place.buttons).map(|file| (file, true));
+        for (file, is_a_pages) in own.chain(self.buttons.iter_mut().map(|file| (file, false))) {
+            while let Some((button, phase)) = file.next()? {
+                let is_left_over = phase == Phase::Down && !server.press(&button);
+                if is_left_over && is_a_pages && knob::BUTTONS.contains(&&*button) {
+                    self.display.write("page", format!("{button}\n").as_bytes())?;
+                }
+            }
+        }
+        let name = self.showing.name()?;
+        let screen =
+            self.places.iter().find(|(_, place)| place.page.name == name).map(|(&it, _)| it);
+        if screen != self.turn.as_ref().map(|turn| turn.screen) {
+            self.turn =
+                screen.map(|screen| Turn { screen, began: now, counted: now, next_move: None });
+            server.announce(screen);
+        }
+        Ok(())
+    }
+
+    /// Brings the pages up to date, and returns when to come again.
+    pub fn update(
+        &mut self,
+        server: &mut Server,
+        light: &mut Backlight,
+        now: Instant,
+    ) -> Result<Option<Instant>> {
+        let numbers =
+            Vec::from_iter(server.clients.values().flat_map(|it| &it.screens).map(|it| it.number));
+        self.places.retain(|number, _| numbers.contains(number));
+        self.turn.take_if(|turn| !numbers.contains(&turn.screen));
+
+        let (mut wish, mut due) = (None, Vec::new());
+        let keys = Vec::from_iter(self.display.presses().iter().map(|button| key_of(button)));
+        for client in server.clients.values_mut() {
+            let wants_keys = keys.iter().any(|key| client.keys.contains_key(key));
+            for screen in &mut client.screens {
+                let turn = self.turn.as_ref().filter(|turn| turn.screen == screen.number);
+                let (began, next_move) =
+                    turn.map_or((now, None), |turn| (turn.began, turn.next_move));
+                let frame = ((now - began).as_millis() / FRAME.as_millis()) as u64;
+                screen.has_changed |= next_move.is_some_and(|next| next <= frame);
+                self.show(screen, &server.glass, frame, wants_keys)?;
+
+                let Some(turn) = self.turn.as_ref().filter(|turn| turn.screen == screen.number)
+                else {
+                    continue;
+                };
+                let mode = if client.light == Light::Open { screen.light } else { client.light };
+                let (is_lit, next_flash) = backlight::wish(mode, frame);
+                let frames = turn.next_move.into_iter().chain(next_flash);
+                due.extend(frames.map(|frame| began + FRAME.mul_f64(frame as f64)));
+                due.extend(screen.timeout.map(|left| now + left));
+                wish = is_lit;
+            }
+        }
+        light.grant(wish, &self.display)?;
+        Ok(due.into_iter().min())
+    }
+
+    fn show(
+        &mut self,
+        screen: &mut Screen,
+        glass: &Geometry,
+        frame: u64,
+        wants_keys: bool,
+    ) -> Result<()> {
+        if !self.places.contains_key(&screen.number) {
+            self.make_a_place(screen)?;
+        }
+        let Some(place) = self.places.get_mut(&screen.number) else { return Ok(()) };
+        if wants_keys != place.buttons.is_some() {
+            place.buttons =
+                wants_keys.then(|| Events::open(&place.page.file("buttons"))).transpose()?;
+        }
+        if !std::mem::take(&mut screen.has_changed) {
+            return Ok(());
+        }
+        let settings = (screen.priority, screen.duration, screen.cursor);
+        if place.settings.replace(settings) != Some(settings) {
+            place.page.set("priority", screen.priority)?;
+            place.page.set_turn(FRAME * screen.duration as u32)?;
+            if let Geometry::Characters { .. } = glass {
+                place.page.set("cursor", screen.cursor.name())?;
+            }
+        }
+        let (drawing, next_move) = draw(screen, glass, frame);
+        if let Some(turn) = self.turn.as_mut().filter(|turn| turn.screen == screen.number) {
+            turn.next_move = next_move;
+        }
+        place.page.draw(drawing)
+    }
+
+    /// If the display has no room, the screen waits for some.
+    fn make_a_place(&mut self, screen: &mut Screen) -> Result<()> {
+        // Pages take their turns by name. A client's own id stays out of it, since that is a path.
+        let name = format!("{}-{:08}", self.prefix, screen.number);
+        match LeasedPage::new(&self.display, &name, screen.priority) {
+            Ok(page) => {
+                self.places.insert(screen.number, Place { page, settings: None, buttons: None });
+                (screen.has_changed, self.is_short_of_pages) = (true, false);
+            }
+            Err(error) if restarts::is_a_loss(&error) => return Err(error),
+            Err(error) if !std::mem::replace(&mut self.is_short_of_pages, true) => {
+                log::warn!("{error:#}")
+            }
+            Err(_) => {}
+        }
+        Ok(())
+    }
+
+    /// Deletes the screen that shows once it has shown for its time-out. It comes before anything
+    /// else in each step, so that a new time-out does not count from the past.
+    pub fn count_down(&mut self, server: &mut Server, now: Instant) {
+        let Some(turn) = &mut self.turn else { return };
+        let shown = now.saturating_duration_since(std::mem::replace(&mut turn.counted, now));
+        for client in server.clients.values_mut() {
+            let Some(index) = client.screens.iter().position(|it| it.number == turn.screen) else {
+                continue;
+            };
+            let timeout = &mut client.screens[index].timeout;
+            *timeout = timeout.map(|left| left.saturating_sub(shown));
+            if timeout.is_some_and(|left| left.is_zero()) {
+                client.delete_screen(index);
+            }
+        }
+    }
+}

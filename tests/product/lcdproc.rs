@@ -1,0 +1,159 @@
+//! `lcdfs lcdproc`, on the loopback address.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::{TcpListener, TcpStream};
+
+use nix::sys::signal::Signal;
+
+use crate::support::{Home, Lcd, Process};
+
+/// The server, and its address.
+fn serve(home: &Home) -> (Process, String) {
+    let mut server = home.spawn("cd /; exec lcdfs lcdproc $LCD --listen 0 2>&1");
+    let address = server.line().rsplit(' ').next().unwrap().into();
+    (server, address)
+}
+
+struct Client(BufReader<TcpStream>);
+
+impl Client {
+    fn new(address: &str) -> Self {
+        let mut client = Self(BufReader::new(TcpStream::connect(address).unwrap()));
+        client.send("hello");
+        assert!(client.line().starts_with("connect LCDproc 0.5.9 protocol 0.3 lcd wid "));
+        client
+    }
+
+    fn send(&mut self, commands: &str) {
+        writeln!(self.0.get_mut(), "{}", commands.replace("; ", "\n")).unwrap();
+    }
+
+    /// Empty once the server has hung up.
+    fn line(&mut self) -> String {
+        let mut line = String::new();
+        let _ = self.0.read_line(&mut line);
+        line.trim_end().into()
+    }
+
+    fn event(&mut self) -> String {
+        std::iter::repeat_with(|| self.line()).find(|line| line != "success").unwrap()
+    }
+
+    fn show(&mut self, text: &str, keys: &str) {
+        self.send(&format!(
+            "screen_add s; screen_set s {keys}; widget_add s w string; widget_set s w 1 1 {text}"
+        ));
+        assert_eq!(self.event(), "listen s");
+    }
+}
+
+#[test]
+fn clients_share_the_glass_with_each_other_and_with_echo() {
+    let lcd = Lcd::new("wh0802a-ct", "");
+    let (_server, address) = serve(&lcd);
+    lcd.sh("echo mine > line1");
+    let [mut first, mut second] = [(); 2].map(|()| Client::new(&address));
+    first.show("Björk", "priority foreground");
+    lcd.await_row("Bj");
+    second.show("../alarm", "priority alert timeout 1");
+    assert_eq!(
+        [first.event(), second.event(), first.event()],
+        ["ignore s", "ignore s", "listen s"]
+    );
+    drop(first);
+    lcd.await_row("mine");
+    lcd.await_output("ls pages", "main\n");
+}
+
+#[test]
+fn a_blank_screen_gets_its_turn() {
+    let lcd = Lcd::new("wh0802a-ct", "");
+    let (_server, address) = serve(&lcd);
+    let mut client = Client::new(&address);
+    client.send("screen_add a; screen_set a duration 1; screen_add b; screen_set b duration 1");
+    let mut turns =
+        std::iter::repeat_with(|| client.event()).skip_while(|event| event != "listen a");
+    let turns = [(); 4].map(|()| turns.next().unwrap());
+    assert_eq!(turns, ["listen a", "ignore a", "listen b", "ignore b"]);
+}
+
+#[test]
+fn a_reserved_key_goes_to_its_client_and_another_still_turns_the_page() {
+    let lcd = Lcd::new("wh0802a-ct", "buttons = { next = 2, previous = 3 }");
+    let (_server, address) = serve(&lcd);
+    lcd.sh("echo mine > line1");
+    let mut client = Client::new(&address);
+    client.send("client_add_key Down");
+    client.show("keys", "priority input");
+    lcd.sh("echo next > buttons");
+    assert_eq!(client.event(), "key Down");
+    lcd.sh("echo previous > buttons");
+    assert_eq!(client.event(), "ignore s");
+}
+
+#[test]
+fn the_backlight_is_only_borrowed() {
+    let lcd = Lcd::new("wh0802a-ct", "backlight = 18");
+    let (mut server, address) = serve(&lcd);
+    lcd.sh("echo 60 > backlight");
+    let mut client = Client::new(&address);
+    client.show("dark", "backlight off");
+    for (command, level) in [("", "0\n"), ("backlight on", "60\n"), ("backlight off", "0\n")] {
+        client.send(command);
+        lcd.await_output("cat backlight", level);
+    }
+    assert_eq!(server.end(Some(Signal::SIGTERM)), Some(0));
+    assert_eq!(lcd.sh("cat backlight"), "60\n");
+}
+
+#[test]
+fn clients_stay_connected_while_the_daemon_restarts() {
+    let home = Home::new("wh0802a-ct", "");
+    let (mut daemon, _) = home.run();
+    let (_server, address) = serve(&home);
+    let mut client = Client::new(&address);
+    client.show("before", "name x");
+    for signal in [Signal::SIGTERM, Signal::SIGKILL] {
+        daemon.end(Some(signal));
+        assert_eq!(client.event(), "ignore s");
+        client.send(&format!("widget_set s w 1 1 {signal}"));
+        assert_eq!(client.line(), "success");
+        daemon = home.run().0;
+        assert_eq!(client.event(), "listen s");
+        assert_eq!(home.sh("cat pages/lcdproc-*/line1"), format!("{signal}\n"));
+    }
+}
+
+#[test]
+fn a_rude_client_is_dropped_and_harms_no_other() {
+    let lcd = Lcd::new("wh0802a-ct", "");
+    let (mut server, address) = serve(&lcd);
+    let mut polite = Client::new(&address);
+    let rudenesses = [
+        ("x".into(), "a line of over 8191 bytes"),
+        ("GET / HTTP/1.1\n".into(), "no command"),
+        ("\n".into(), "too fast"),
+        (format!("test_func{}\n", " x".repeat(38)), "does not read"),
+    ];
+    for (line, reason) in rudenesses {
+        let mut rude = Client::new(&address);
+        while rude.0.get_mut().write_all(line.repeat(1000).as_bytes()).is_ok() {}
+        let logged = server.line();
+        assert!(
+            logged.starts_with("warning: dropped a client") && logged.contains(reason),
+            "{logged}"
+        );
+    }
+    let _silent = Vec::from_iter((0..70).map(|_| TcpStream::connect(&address).unwrap()));
+    drop(Client::new(&address));
+    polite.show("polite", "name x");
+    lcd.await_row("polite");
+}
+
+#[test]
+fn a_port_that_is_taken_is_a_clear_error() {
+    let (lcd, lcdd) = (Lcd::new("wh0802a-ct", ""), TcpListener::bind("127.0.0.1:0").unwrap());
+    let output = lcd.attempt(&format!("lcdfs lcdproc . --listen {}", lcdd.local_addr().unwrap()));
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("if it is LCDd, stop it"));
+}
