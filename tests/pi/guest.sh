@@ -71,7 +71,7 @@ first_use() {
     expect_glass first-write
 }
 
-life_cycle() {
+write_a_screen() {
     printf '#.#.#\n.#.#.\n%.0s' 1 2 3 4 >$lcd/glyphs/@
     printf '21°C\t@\n' >$lcd/line2
     echo CPU 42% >$lcd/bar4
@@ -81,7 +81,10 @@ life_cycle() {
     echo status >"$panel/line8"
     before=$(everything)
     sleep 2
+}
 
+life_cycle() {
+    write_a_screen
     kill -9 "$(property MainPID)"
     soon is NRestarts 1
     check "after kill -9: one mount each, and the screens as they were" came_back killed
@@ -208,6 +211,35 @@ monitor() {
     check "with no restart of its own" kill -0 "$process"
 }
 
+lcdproc() {
+    check "the LCDproc unit is off by default" not systemctl -q is-active 'lcdfs-lcdproc@*'
+    systemctl start lcdfs-lcdproc@lcd
+    check "it takes a client through its sandbox" soon bash -c ': </dev/tcp/127.0.0.1/13666'
+    exec 5<>/dev/tcp/127.0.0.1/13666
+    printf '%s\n' hello 'screen_add s' 'widget_add s w string' 'widget_set s w 1 1 {From a client}' >&5
+    check "and shows its screen" soon sh -c "grep -qx 'From a client' $lcd/pages/lcdproc-*/line1"
+    systemctl restart lcdfs
+    check "again after the daemon's restart" soon sh -c "grep -qx 'From a client' $lcd/pages/lcdproc-*/line1"
+    exec 5>&-
+    systemd-analyze security lcdfs-lcdproc@lcd | tail -n1
+    check "its exposure is at most 2.0" sh -c 'systemd-analyze security --threshold=20 lcdfs-lcdproc@lcd >/dev/null'
+}
+
+from_the_first_release() {
+    dpkg -i first-release.deb >/dev/null
+    { cat lcdfs.toml && echo 'touch = { chip = "evdev", device = "/dev/input/event9" }'; } >$conffile
+    systemctl restart lcdfs
+    write_a_screen
+    echo 0 1 0 1 0 0 >"$panel/calibration"
+    local calibration
+    calibration=$(cat "$panel/calibration")
+    check "the first release runs" not test -e $lcd/pages
+    check "it is upgraded with no question" sh -c "dpkg -i $DEB >/dev/null"
+    check "the new daemon runs" soon test -e $lcd/pages
+    check "with the screens as they were" came_back from-the-first-release
+    check "and the calibration" [ "$(cat "$panel/calibration")" = "$calibration" ]
+}
+
 after_reboot() {
     check "it has started at boot" is SubState/NRestarts running/0
     check "and greets" grep -qx pi-vm $lcd/line1
@@ -217,8 +249,10 @@ after_reboot() {
     systemctl restart lcdfs
     expect_glass rebooted
 
+    systemctl start lcdfs-monitor@lcd
     dpkg --purge lcdfs >/dev/null
-    check "a purge leaves no mount" mounted 0
+    check "a purge stops the monitor" not systemctl -q is-active lcdfs-monitor@lcd
+    check "and leaves no mount" mounted 0
     check "and no state" sh -c "! ls -d $lcd '$panel' /etc/lcdfs /var/lib/lcdfs /run/lcdfs /etc/systemd/system/*/lcdfs* 2>/dev/null | grep ."
 }
 
@@ -229,8 +263,10 @@ if [ "$BOOT" = 1 ]; then
     other_systems
     devices
     monitor
+    lcdproc
     [ $failed = 1 ] || touch "$OUT/reboot"
 else
     after_reboot
+    from_the_first_release
 fi
 exit $failed
