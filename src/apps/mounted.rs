@@ -89,16 +89,11 @@ impl Mounted {
         })
     }
 
-    /// Those that are pushed; a knob's are not among them.
-    pub fn buttons(&self) -> Vec<String> {
-        let names = self.status.get("button_names");
-        names.into_iter().flat_map(|names| names.split(',')).map(String::from).collect()
-    }
-
     /// All the names that can come in `buttons`.
     pub fn presses(&self) -> Vec<String> {
+        let buttons = self.status.get("button_names").into_iter().flat_map(|all| all.split(','));
         let turns = knob::BUTTONS.into_iter().filter(|_| self.has("knob"));
-        self.buttons().into_iter().chain(turns.map(String::from)).collect()
+        buttons.chain(turns).map(String::from).collect()
     }
 
     pub fn has(&self, part: &str) -> bool {

@@ -24,6 +24,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use crate::apps::monitor::{self, Topic};
 use crate::apps::{calibrate, lcdproc, menu};
 use crate::config::{self, Config, Fault};
+use crate::display::page;
 use crate::hal::Linux;
 use crate::model::{MODELS, Model};
 use crate::screen::text::printable;
@@ -146,8 +147,7 @@ impl clap::builder::TypedValueParser for ModelName {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.parse().ok().filter(|number| (0.01..=1e9).contains(number));
-    number.map(Duration::from_secs_f64).ok_or("give a number of seconds, 0.01 or more")
+    text.parse().ok().and_then(page::seconds).ok_or("give a number of seconds, 0.01 or more")
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {

@@ -133,11 +133,7 @@ impl Controller for Ks0108 {
         self.power.wanted = frame.power;
         let columns: Vec<u64> = columns(dots).collect();
         self.start_line = self.best_start_line(&columns);
-        for (x, column) in columns.into_iter().enumerate() {
-            let bytes = column.rotate_left(self.start_line.into()).to_le_bytes();
-            let places = self.mirror.wanted[x..].iter_mut().step_by(self.width);
-            places.zip(bytes).for_each(|(wanted, byte)| *wanted = Some(byte));
-        }
+        self.mirror.want_columns(columns.iter().map(|it| it.rotate_left(self.start_line.into())));
     }
 
     fn send(&mut self, link: &mut dyn Link) -> io::Result<()> {

@@ -17,6 +17,15 @@ impl Mirror {
         Self { wanted: vec![None; places], believed: vec![None; places], slice }
     }
 
+    /// For RAM in pages of eight rows: a column's low byte is in the first page.
+    pub fn want_columns(&mut self, columns: impl ExactSizeIterator<Item = u64>) {
+        let width = columns.len();
+        for (x, column) in columns.enumerate() {
+            let places = self.wanted[x..].iter_mut().step_by(width);
+            places.zip(column.to_le_bytes()).for_each(|(wanted, byte)| *wanted = Some(byte));
+        }
+    }
+
     pub fn is_stale(&self, place: usize) -> bool {
         self.wanted[place].is_some_and(|wanted| self.believed[place] != Some(wanted))
     }

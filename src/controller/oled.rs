@@ -220,10 +220,7 @@ impl Controller for Oled {
         // Some panels are dark at 0.
         let contrast = frame.backlight.share_of_light() * f64::from(self.glass.full_contrast);
         self.wanted_contrast = (contrast.round() as u8).max(1);
-        for (x, column) in columns(dots).enumerate() {
-            let places = self.mirror.wanted[x..].iter_mut().step_by(self.size.width);
-            places.zip(column.to_le_bytes()).for_each(|(wanted, byte)| *wanted = Some(byte));
-        }
+        self.mirror.want_columns(columns(dots));
     }
 
     fn send(&mut self, link: &mut dyn Link) -> io::Result<()> {

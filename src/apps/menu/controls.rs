@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use crate::input::{Phase, knob};
+use crate::input::Phase;
 
 const LONG_PRESS: Duration = Duration::from_millis(700);
 
@@ -24,9 +24,8 @@ pub struct Controls {
 }
 
 impl Controls {
-    pub fn new(buttons: &[String], has_knob: bool, has_touch: bool) -> Self {
-        let turns = knob::BUTTONS.into_iter().filter(|_| has_knob);
-        let names: Vec<&str> = buttons.iter().map(String::as_str).chain(turns).collect();
+    pub fn new(presses: &[String], has_touch: bool) -> Self {
+        let names: Vec<&str> = presses.iter().map(String::as_str).collect();
         let has_any = |wanted: &[&str]| names.iter().any(|name| wanted.contains(name));
         let (can_move, has_ok) = (has_any(&["up", "previous", "down", "next"]), has_any(&["ok"]));
         let action = |name| match name {

@@ -79,16 +79,15 @@ impl Menu {
     }
 
     fn ask(&mut self, display: &Mounted) -> Result<Choice> {
-        let (names, has_knob, has_touch) =
-            (display.buttons(), display.has("knob"), display.has("touch"));
+        let (names, has_touch) = (display.presses(), display.has("touch"));
         require_an_input(display)?;
         let mut page = LeasedPage::interrupting(display, "menu", PRIORITY)?;
         display.what_hides_pages().into_iter().for_each(|reason| log::warn!("{reason}"));
         let open = |name, is_there: bool| is_there.then(|| Events::open(&page.file(name)));
-        let mut buttons = open("buttons", has_knob || !names.is_empty()).transpose()?;
+        let mut buttons = open("buttons", !names.is_empty()).transpose()?;
         let mut touches = open("touch", has_touch).transpose()?;
 
-        let mut controls = Controls::new(&names, has_knob, has_touch);
+        let mut controls = Controls::new(&names, has_touch);
         let geometry = display.geometry(page.font())?;
         let mut list = List::new(geometry, self.title.as_deref(), &self.items, Instant::now());
         (list.wraps, list.is_touched) = (controls.has_one_direction(), has_touch);

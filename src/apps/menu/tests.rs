@@ -102,17 +102,17 @@ fn a_drag_or_a_tap_on_an_arrow_scrolls_and_chooses_nothing() {
 fn the_buttons_that_there_are_do_all_that_is_needed() {
     // What a short press of each does, then a long one.
     let cases = [
-        ("up down ok back x", false, "Up/Up Down/Down Choose/Choose Back/Back -/-"),
-        ("ok", false, "Down/Choose"),
-        ("back", false, "Down/Choose"),
-        ("ok back", false, "Down/Choose Back/Choose"),
-        ("previous next", false, "Up/Choose Down/Choose"),
-        ("push", true, "Choose/Choose"),
+        ("up down ok back x", "Up/Up Down/Down Choose/Choose Back/Back -/-"),
+        ("ok", "Down/Choose"),
+        ("back", "Down/Choose"),
+        ("ok back", "Down/Choose Back/Choose"),
+        ("previous next", "Up/Choose Down/Choose"),
+        ("push next previous", "Choose/Choose Down/Down Up/Up"),
     ];
-    for (names, has_knob, wanted) in cases {
+    for (names, wanted) in cases {
         let names: Vec<String> = names.split(' ').map(String::from).collect();
         let press = |name: &String, millis| {
-            let (mut controls, now) = (Controls::new(&names, has_knob, false), Instant::now());
+            let (mut controls, now) = (Controls::new(&names, false), Instant::now());
             let down = controls.button(name, Phase::Down, now);
             let held = controls.tick(now + ms(millis));
             let up = controls.button(name, Phase::Up, now + ms(millis));

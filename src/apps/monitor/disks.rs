@@ -7,7 +7,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::figures;
-use super::sheet::{Fact, Gauge, Glass, Sheet};
+use super::gauges::Gauge;
+use super::sheet::{Fact, Glass, Sheet};
 use crate::apps::page::Drawing;
 use crate::hal::mounts::{self, Entry};
 

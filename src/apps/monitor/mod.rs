@@ -3,6 +3,7 @@
 mod clock;
 mod disks;
 mod figures;
+mod gauges;
 mod meter;
 mod network;
 mod paint;

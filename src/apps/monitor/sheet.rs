@@ -1,14 +1,9 @@
-//! Lays facts and gauges out in rows, for a glass of any size.
+//! Lays facts out in rows, for a glass of any size.
 
-use super::figures;
 use crate::apps::page::Drawing;
 use crate::screen::fonts::FONTS;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::text_of;
-
-/// A shorter bar says less than its figure.
-const SHORTEST_BAR: usize = 5;
-const FIGURE: usize = "100%".len();
 
 /// Ways to say one thing, the longest first. Each character takes one cell.
 #[derive(Clone, Debug, Default)]
@@ -23,26 +18,12 @@ impl Fact {
         self.0.iter().map(String::as_str).find(|form| width(form) <= columns)
     }
 
-    fn shortest(&self) -> &str {
+    pub fn shortest(&self) -> &str {
         self.0.last().map_or("", String::as_str)
     }
 
-    fn cut_to(&self, columns: usize) -> String {
+    pub fn cut_to(&self, columns: usize) -> String {
         self.within(columns).unwrap_or(self.shortest()).chars().take(columns).collect()
-    }
-}
-
-pub struct Gauge {
-    pub label: Fact,
-    /// Shown if there is room.
-    pub detail: Fact,
-    /// From 0 to 1.
-    pub share: f64,
-}
-
-impl Gauge {
-    pub fn new(label: &str, share: f64) -> Self {
-        Self { label: Fact::of([label]), detail: Fact::default(), share }
     }
 }
 
@@ -118,7 +99,7 @@ impl Glass {
         matches!(self.geometry, Geometry::Dots { .. })
     }
 
-    pub(super) fn columns(&self) -> usize {
+    pub fn columns(&self) -> usize {
         self.geometry.grid().0.max(1)
     }
 
@@ -187,84 +168,9 @@ impl Glass {
             false => vec![Row::Scrolling(text.into())],
         }
     }
-
-    /// A block for each. Their bars line up.
-    pub fn gauges(&self, gauges: &[Gauge], density: Density) -> Vec<Vec<Row>> {
-        let columns = self.columns();
-        if let Some(half) = self.half().filter(|_| gauges.len() > 1) {
-            return self.two_abreast(&half.gauges(gauges, density), &half);
-        }
-        let widest = |text: &dyn Fn(&Gauge) -> usize| gauges.iter().map(text).max().unwrap_or(0);
-        // A space stands before the figure wherever one can be spared.
-        let figure_room = FIGURE + usize::from(columns >= 20);
-        let label_room = columns.saturating_sub(1 + SHORTEST_BAR + figure_room);
-        let label = |gauge: &Gauge| {
-            gauge
-                .label
-                .within(label_room.min(columns / 3).max(3))
-                .unwrap_or(gauge.label.shortest())
-                .to_owned()
-        };
-        let label_width = widest(&|gauge| width(&label(gauge)));
-        let is_flat = density == Density::Tight && label_width <= label_room;
-
-        let flat = |gauge: &Gauge| Row::Bar {
-            left: format!("{:label_width$} ", label(gauge)),
-            share: gauge.share,
-            right: format!("{:>figure_room$}", figures::percent(gauge.share)),
-        };
-        let tall = |gauge: &Gauge| {
-            let (share, figure) = (gauge.share, figures::percent(gauge.share));
-            let detail =
-                gauge.detail.within(columns.saturating_sub(width(gauge.label.shortest()) + 1));
-            match detail.filter(|_| self.body_rows() > 1 && columns >= SHORTEST_BAR + figure_room) {
-                Some(detail) => vec![
-                    self.pair(&gauge.label, detail),
-                    Row::Bar {
-                        left: String::new(),
-                        share,
-                        right: format!("{figure:>figure_room$}"),
-                    },
-                ],
-                None if self.body_rows() > 1 => vec![
-                    self.pair(&gauge.label, &figure),
-                    Row::Bar { left: String::new(), share, right: String::new() },
-                ],
-                None => vec![self.pair(&gauge.label, &figure)],
-            }
-        };
-        gauges.iter().map(|gauge| if is_flat { vec![flat(gauge)] } else { tall(gauge) }).collect()
-    }
-
-    /// Of a character display that is wide enough for two columns.
-    fn half(&self) -> Option<Self> {
-        let mut geometry = self.geometry.clone();
-        let Geometry::Characters { columns: columns @ 40.., .. } = &mut geometry else {
-            return None;
-        };
-        *columns = *columns / 2 - 1;
-        Some(Self { geometry, has_a_title: false })
-    }
-
-    fn two_abreast(&self, blocks: &[Vec<Row>], half: &Self) -> Vec<Vec<Row>> {
-        let abreast = |pair: &[Vec<Row>]| {
-            let row = |index: usize| {
-                let texts = pair.iter().map(|block| half.characters(&block[index]));
-                let padded = texts.map(|text| format!("{text:0$}", half.columns()));
-                Row::Text(Vec::from_iter(padded).join("  "))
-            };
-            (0..pair[0].len()).map(row).collect()
-        };
-        blocks.chunks(2).map(abreast).collect()
-    }
-
-    fn pair(&self, left: &Fact, right: &str) -> Row {
-        let left = left.cut_to(self.columns().saturating_sub(width(right) + 1));
-        Row::Text(format!("{left}\t{right}"))
-    }
 }
 
-fn width(text: &str) -> usize {
+pub fn width(text: &str) -> usize {
     text.chars().count()
 }
 

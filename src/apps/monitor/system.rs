@@ -7,8 +7,9 @@ use std::time::Duration;
 use procfs::{Current, LoadAverage, Meminfo, Uptime};
 
 use super::figures;
+use super::gauges::Gauge;
 use super::meter::Meter;
-use super::sheet::{Density, Fact, Gauge, Glass, Row, Sheet};
+use super::sheet::{Density, Fact, Glass, Row, Sheet};
 use crate::apps::page::Drawing;
 
 /// What the machine does not tell is none.
