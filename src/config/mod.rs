@@ -132,6 +132,8 @@ impl DisplayConfig {
         let heal_every = table
             .optional("heal_every", |entry| entry.seconds(0.0))?
             .unwrap_or(Duration::from_secs(10));
+        let rotation = table.optional("rotate", rotation)?.unwrap_or_default();
+        let size = rotation.size((module.size.width, module.size.height));
         let connections = Connections::read(&table, &module)?;
         let sleep_after = table.optional("sleep_after", sleep_after)?.flatten();
         if sleep_after.is_some() && !connections.has_backlight(&module) {
@@ -143,8 +145,8 @@ impl DisplayConfig {
             group: text("group")?,
             connections,
             module,
-            font: table.optional("font", font)?.unwrap_or(fonts::DEFAULT),
-            rotation: table.optional("rotate", rotation)?.unwrap_or_default(),
+            font: table.optional("font", |entry| font(entry, size))?.unwrap_or(fonts::DEFAULT),
+            rotation,
             wait_scale: table
                 .optional("wait_scale", |entry| {
                     entry.number(0.5..=20.0, "a number from 0.5 to 20")
@@ -232,8 +234,9 @@ fn mount(entry: &Entry) -> Result<PathBuf, Fault> {
     }
 }
 
-fn font(entry: &Entry) -> Result<&'static Font, Fault> {
+fn font(entry: &Entry, glass: (usize, usize)) -> Result<&'static Font, Fault> {
     let font = entry.keyword(FONTS.iter().map(|font| (font.name, font)))?;
+    font.require_room(glass).map_err(|reason| entry.place.fault(reason))?;
     font.load().map(|()| font).map_err(|error| entry.place.fault(error))
 }
 

@@ -119,6 +119,7 @@ fn a_module_on_i2c_or_spi_takes_only_the_keys_that_it_has_a_use_for() {
         ("ssd1306", "i2c = {}\nread = true", "`read`: lcdfs only writes"),
         ("ssd1306", "i2c = {}\nbacklight = 18", "`backlight`: an OLED has none"),
         ("ssd1306", "i2c = {}\nnegative = false", "`negative`: an OLED's dots are always light"),
+        ("ssd1306", "i2c = {}\nsize = '96x16'\nfont = '10x20'", "too large for 96x16 dots"),
         ("ssd1306", "spi = {}", "`dc` is missing"),
         ("ssd1306", "spi = {}\ndc = 24\ncs = 8", "`cs`: the select is the bus's own"),
         ("sh1106", "spi.hz = 8_000_000\ndc = 24", "to 4000000 Hz, the chip's limit"),

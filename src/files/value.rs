@@ -70,7 +70,7 @@ pub fn parse(node: Node, text: &str, context: Context) -> Result<Meaning, Invali
     let screen = context.screen();
     let value = Value { text, word: text.trim() };
     let change = match node {
-        Node::Page(page, file) => Change::Page(page, value.for_a_page(file)?),
+        Node::Page(page, file) => Change::Page(page, value.for_a_page(file, screen)?),
         Node::Glyph(character) => match text.parse() {
             Ok(glyph) => Change::Glyph(character, Some(glyph)),
             Err(error) => {
@@ -102,7 +102,7 @@ struct Value<'a> {
 }
 
 impl Value<'_> {
-    fn for_a_page(&self, file: PageFile) -> Result<PageChange, Invalid> {
+    fn for_a_page(&self, file: PageFile, screen: &Screen) -> Result<PageChange, Invalid> {
         Ok(match file {
             PageFile::Line(row) => PageChange::Content(Edit::Line(row, self.text.into())),
             PageFile::Bar(row) if self.word.is_empty() => PageChange::Content(Edit::Bar(row, None)),
@@ -120,7 +120,7 @@ impl Value<'_> {
                     )
                 })?)
             }
-            PageFile::Font => PageChange::Font(self.font()?),
+            PageFile::Font => PageChange::Font(self.font(screen)?),
             PageFile::Priority => {
                 let priority = self.word.parse().ok().and_then(Priority::new);
                 PageChange::Priority(
@@ -187,10 +187,11 @@ impl Value<'_> {
         button.map(Act::Press).ok_or_else(|| self.not_among(buttons.iter().copied(), &expected))
     }
 
-    fn font(&self) -> Result<&'static Font, Invalid> {
+    fn font(&self, screen: &Screen) -> Result<&'static Font, Invalid> {
         let names = FONTS.each_ref().map(|font| font.name);
         let font = Font::find(self.word)
             .ok_or_else(|| self.not_among(names, &format!("the fonts are {}", names.join(", "))))?;
+        font.require_room(screen.size()).map_err(|reason| self.invalid(reason, false))?;
         font.load().map(|()| font).map_err(|error| self.invalid(error, false))
     }
 

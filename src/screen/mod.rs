@@ -52,6 +52,11 @@ impl Screen {
         Self { module, rotation, configured_font: font, content, cursor: CursorShape::Off }
     }
 
+    /// On the axes that the files use.
+    pub fn size(&self) -> (usize, usize) {
+        self.rotation.size((self.module.size.width, self.module.size.height))
+    }
+
     /// None on a character display.
     pub fn font(&self) -> Option<&'static Font> {
         match *self.content.geometry() {

@@ -68,7 +68,9 @@ impl Screen {
     /// A new screen like this blank one, showing what was saved.
     pub fn restored(&self, saved: &SavedScreen, now: Instant) -> Result<Self, Damaged> {
         let font = |name: &Option<String>| match name {
-            Some(name) => Font::find(name).ok_or_else(|| damaged("no such font")),
+            Some(name) => Font::find(name)
+                .filter(|font| self.font().is_none() || font.require_room(self.size()).is_ok())
+                .ok_or_else(|| damaged("no such font")),
             None => Ok(self.configured_font),
         };
         // A font's file may have gone since. The text is then drawn again, in the configured one.

@@ -244,3 +244,44 @@ fn a_slow_reader_sees_one_whole_value() {
     desk.put("line1", "bbbb").unwrap();
     assert_eq!([read(reader, 3), read(reader, 99), read(reader, 0)], [&b"a\n"[..], b"", b"bbb"]);
 }
+
+#[test]
+fn the_smallest_glasses_take_every_file_in_every_font_that_fits() {
+    let model = Model::find("ssd1306").unwrap();
+    let texts = [
+        "12:34",
+        "CPU 42% of it",
+        "-8,8°C",
+        "T 1",
+        "\t한글 東京\tשלום ⚠\t",
+        "\x1b[9;9Ha\x1b[9@\tb\x1b[L\nc",
+    ];
+    let mut refusals = Vec::new();
+    for (&size, rotation) in
+        model.sizes.iter().flat_map(|size| [(size, Rotation::None), (size, Rotation::Quarter)])
+    {
+        let screen =
+            Screen::new(crate::model::Module { size, ..model.into() }, rotation, fonts::DEFAULT);
+        let state = State::new(screen, Duration::from_secs(5));
+        let mut desk = Desk::showing(state, Setup::default(), Instant::now());
+        for font in &fonts::FONTS[..6] {
+            if desk.put("font", format!("{}\n", font.name)) == Err(Errno::EINVAL) {
+                refusals.push(format!(
+                    "{} on {:?}",
+                    font.name,
+                    rotation.size((size.width, size.height))
+                ));
+            }
+            for (file, text) in ["bar1", "big", "line1", "alert", "text"]
+                .into_iter()
+                .flat_map(|file| texts.map(|text| (file, text)))
+            {
+                let outcome = desk.put(file, format!("{text}\n"));
+                assert!(outcome.is_ok() || file == "bar1");
+                desk.wait(2000);
+                assert!(desk.bytes("screen.png").starts_with(b"\x89PNG"));
+            }
+        }
+    }
+    assert_eq!(refusals, ["10x20 on (96, 16)", "9x15 on (16, 96)", "10x20 on (16, 96)"]);
+}

@@ -89,6 +89,16 @@ impl Font {
         Ok(())
     }
 
+    /// A glass must have room for one row, and in it for a wide character.
+    pub fn require_room(&self, (width, height): (usize, usize)) -> Result<(), String> {
+        if width < 2 * self.width || height < self.height {
+            return Err(format!(
+                "this font is too large for {width}x{height} dots; choose a smaller one"
+            ));
+        }
+        Ok(())
+    }
+
     pub fn has(&self, character: char) -> bool {
         self.digits(character).is_some() || self.symbol(character).is_some()
     }
