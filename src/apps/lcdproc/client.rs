@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::screen::{Light, Screen};
+use super::screen::{self, Light, Screen};
 use super::widget::{self, Kind, Refusal, Shape, Widget};
 use super::words::Word;
 use crate::screen::geometry::Geometry;
@@ -78,7 +78,12 @@ impl Client {
             } else {
                 Err(format!("-{key} requires a parameter"))
             };
+            // LCDd follows this one with `success`.
+            let is_a_bad_mode = outcome == Err(screen::BAD_MODE.into());
             self.reply(outcome);
+            if is_a_bad_mode {
+                self.say(&[b"success"]);
+            }
         }
     }
 
@@ -126,7 +131,15 @@ impl Client {
         let text = self.sum(text_of);
         let screen = self.changing(screen).ok_or("Unknown screen id")?;
         let widget = widget::find(&mut screen.widgets, id).ok_or("Unknown widget id")?;
-        let shape = widget.shape_of(arguments, glass)?;
+        let is_numeric = matches!(widget.kind, Kind::Hbar | Kind::Vbar | Kind::Num);
+        let shape = match widget.shape_of(arguments, glass) {
+            // LCDd follows these with `success`, and clients count their replies.
+            Err(reason) if is_numeric && reason.starts_with("Invalid") => {
+                self.reply(Err(reason));
+                return Ok(());
+            }
+            shape => shape?,
+        };
         if text - cell_count(&widget.shape) + cell_count(&shape) > MAX_TEXT {
             return Err("Too much text");
         }

@@ -129,7 +129,12 @@ impl Server {
             ("output", [state]) if ["on", "off"].contains(&state.as_str()) => Ok(()),
             ("output", [state]) if state.natural().is_some() || state.integer() != 0 => Ok(()),
             ("output", [_]) => Err("invalid parameter..."),
-            ("sleep", [_]) => Err("ignored (not fully implemented)"),
+            ("sleep", [seconds]) => {
+                client.say(&[
+                    format!("sleeping {} seconds", seconds.integer().clamp(1, 60)).as_bytes()
+                ]);
+                Err("ignored (not fully implemented)")
+            }
             _ => match usage {
                 Some(usage) => return client.reply(Err(format!("Usage: {usage}"))),
                 None => Err("lcdfs serves no menus"),

@@ -9,6 +9,8 @@ use crate::screen::frame::CursorShape;
 /// The protocol's unit of time.
 pub const FRAME: Duration = Duration::from_millis(125);
 
+pub const BAD_MODE: &str = "unknown backlight mode";
+
 /// Each class, and the priority of its page.
 const PRIORITIES: [(&str, u8); 6] =
     [("hidden", 0), ("background", 1), ("info", 5), ("foreground", 6), ("alert", 7), ("input", 8)];
@@ -102,9 +104,7 @@ impl Screen {
             ("timeout", _) => {
                 self.timeout = positive.map(|frames| FRAME * frames as u32).or(self.timeout)
             }
-            ("backlight", mode) => {
-                self.light = self.light.changed_by(mode).ok_or("unknown backlight mode")?
-            }
+            ("backlight", mode) => self.light = self.light.changed_by(mode).ok_or(BAD_MODE)?,
             ("cursor", "off") => self.cursor = CursorShape::Off,
             ("cursor", "under") => self.cursor = CursorShape::Line,
             ("cursor", "on" | "block") => self.cursor = CursorShape::Block,

@@ -108,7 +108,8 @@ impl Stage {
         let keys = Vec::from_iter(self.display.presses().iter().map(|button| key_of(button)));
         for client in server.clients.values_mut() {
             let wants_keys = keys.iter().any(|key| client.keys.contains_key(key));
-            for screen in &mut client.screens {
+            // A page shows as it gains content, so of screens that come together the first is last.
+            for screen in client.screens.iter_mut().rev() {
                 let turn = self.turn.as_ref().filter(|turn| turn.screen == screen.number);
                 let (began, next_move) =
                     turn.map_or((now, None), |turn| (turn.began, turn.next_move));
