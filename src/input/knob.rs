@@ -52,15 +52,21 @@ impl Knob {
             return Ok(());
         }
         // The kernel queues the edges, so none is lost however late this thread runs.
-        let edges = self.inputs.wait(self.is_moving.then_some(BOUNCE))?;
+        let mut edges = self.inputs.wait(self.is_moving.then_some(BOUNCE))?;
+        let mut resting = None;
+        if edges.is_empty() {
+            // Levels that were read late are ahead of the edges that have come meanwhile.
+            let levels = self.read()?;
+            edges = self.inputs.wait(Some(Duration::ZERO))?;
+            resting = edges.is_empty().then_some(levels);
+        }
+        self.is_moving = resting != Some(self.levels);
         for &Edge { index, level } in &edges {
             let mut levels = self.levels;
             levels[index] = level;
             self.move_to(levels);
         }
-        let levels = if edges.is_empty() { self.read()? } else { self.levels };
-        self.is_moving = !edges.is_empty() || levels != self.levels;
-        self.move_to(levels);
+        resting.into_iter().for_each(|levels| self.move_to(levels));
 
         // Where each edge is a detent, the last may yet turn out to be a bounce.
         let unsure = i32::from(self.steps == 1 && self.is_moving);

@@ -171,8 +171,10 @@ impl Watched for InputRequests {
         let mut edges = Vec::new();
         // A chip that has gone counts as having an event, which then cannot be read.
         for (place, request) in self.requests.iter().enumerate() {
-            while request.has_edge_event().map_err(io_error)? {
-                let event = request.read_edge_event().map_err(io_error)?;
+            // In gpiocdev 0.8, `read_edge_event` takes up to eight events and returns the first.
+            let mut events = request.new_edge_event_buffer(16);
+            while events.has_event().map_err(io_error)? {
+                let event = events.read_event().map_err(io_error)?;
                 let level = Level::High.when(event.kind == EdgeKind::Rising);
                 if let Some(index) = self.lines.iter().position(|&at| at == (place, event.offset)) {
                     edges.push((event.timestamp_ns, Edge { index, level }));
