@@ -29,7 +29,7 @@ use crate::hal::Linux;
 use crate::model::{MODELS, Model};
 use crate::screen::text::printable;
 
-/// Drives LCD modules from GPIO lines, and mounts each as a folder of plain files.
+/// Drives LCD and OLED modules, and mounts each as a folder of plain files.
 #[derive(Parser)]
 #[command(name = "lcdfs", version)]
 pub struct Cli {

@@ -84,8 +84,10 @@ impl<'a> Reading<'a> {
 
         let used = digit.width_of(self.digits);
         let (left, top) = ((width - small - used) / 2, (height - digit.height - tail(&digit)) / 2);
-        let (middle, foot) =
-            (left + self.label.len() * font.width, (top + digit.height).saturating_sub(font.height));
+        let (middle, foot) = (
+            left + self.label.len() * font.width,
+            (top + digit.height).saturating_sub(font.height),
+        );
         let mut canvas = Bitmap::new(width, height);
         digit.draw(self.digits, (middle, top), &mut canvas);
         let unit_at = (middle + used, if self.has_high_unit() { top } else { foot });
