@@ -111,7 +111,7 @@ impl Format {
 
     /// Of the file that these bytes start with, found without decoding it.
     pub fn length(self, bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
-        match self {
+        let length = match self {
             Self::Png => png::length(bytes, layout),
             Self::Jpeg => jpeg::length(bytes, layout),
             Self::Gif => gif::length(bytes),
@@ -119,7 +119,9 @@ impl Format {
             Self::Bmp => bmp::length(bytes),
             Self::Netpbm => netpbm::length(bytes, layout),
             Self::Xbm => xbm::length(bytes),
-        }
+        };
+        // A walk through several files would never get past one of no length.
+        if length == Ok(0) { Err(Fault::Broken("its header gives it no length")) } else { length }
     }
 
     /// The file must have passed [`Self::length`], which applies the limits.

@@ -120,3 +120,11 @@ fn a_mutated_file_gives_a_picture_or_an_error() {
         }
     }
 }
+
+#[test]
+fn a_file_that_claims_no_length_is_passed_over() {
+    let mut bmp = [0; 54];
+    (bmp[0], bmp[1], bmp[14], bmp[18], bmp[22]) = (b'B', b'M', 40, 1, 1);
+    assert!(matches!(read(&bmp, SMALL).error, Some(PictureError::Damaged(_))));
+    assert_eq!(dots(&[&bmp[..], &png(&half(1))].concat(), SMALL), half(1));
+}
