@@ -125,17 +125,17 @@ def share_of_a_core(*processes: Process) -> str:
     return f"{(seconds() - before) / WATCH_SECONDS:.2%}".replace("%", " %")
 
 
-def peak_mib(process: Process) -> str:
+def mib(process: Process, field: str) -> str:
     status = Path(f"/proc/{process.pid}/status").read_text()
-    return f"{int(status.split('VmHWM:')[1].split()[0]) / 1024:.1f}"
+    return f"{int(status.split(field + ':')[1].split()[0]) / 1024:.1f}"
 
 
 def load(model: str) -> None:
     with display(model, heal_every=10) as (daemon, mount):
-        idle = share_of_a_core(daemon), peak_mib(daemon)
+        idle = share_of_a_core(daemon), mib(daemon, "VmHWM")
         with running(PROGRAM, "monitor", mount) as monitor:
             time.sleep(1)
-            row(model, *idle, share_of_a_core(daemon, monitor), peak_mib(monitor))
+            row(model, *idle, share_of_a_core(daemon, monitor), mib(monitor, "RssAnon"))
 
 
 row("Model", "Program", "Whole screen, ms", "One byte, ms", "From a new process, ms")
@@ -144,7 +144,7 @@ race("wh2004l-ct", "text", CHARACTERS, ["luma.lcd", "RPLCD"])
 race("ssd1306", "fb", DOTS, ["luma.oled"])
 lcdproc()
 print()
-row("Model", "Idle", "Daemon, MiB", "With the monitor", "Monitor, MiB")
+row("Model", "Idle", "Daemon, MiB", "With the dashboard", "Its own, MiB")
 print("|---|--:|--:|--:|--:|")
 for name in ("wh2004l-ct", "ssd1306", "wdg0151", "wg16080a"):
     load(name)
