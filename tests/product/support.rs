@@ -203,7 +203,8 @@ impl Lcd {
     pub fn rows(&self, display: usize) -> Vec<String> {
         let rom = self.simulation.displays[display].probe.lcd().module.rom;
         let look = |cell: &Cell| match *cell {
-            Cell::Rom(code) => rom::decode(rom, code).unwrap(),
+            // Until the first frame, RAM holds noise.
+            Cell::Rom(code) => rom::decode(rom, code).unwrap_or(char::REPLACEMENT_CHARACTER),
             Cell::Drawn(_) => '@',
         };
         self.frame(display)
