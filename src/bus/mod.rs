@@ -22,11 +22,11 @@ use crate::screen::frame::Brightness;
 use crate::wiring::{Interface, Wiring};
 use backlight::Backlight;
 use backpack::Backpack;
-use i2c::I2cLink;
+use i2c::OverI2c;
 use parallel::Bus;
 use port::Port;
-use serial::Lines;
-use spi::SpiLink;
+use serial::{Lines, SerialLink};
+use spi::OverSpi;
 
 pub struct Options {
     pub wait_scale: f64,
@@ -54,12 +54,13 @@ pub fn link(
             Box::new(Backpack::new(i2c, at.address, backpack, clock, options))
         }
         Interface::I2c(at) => {
-            let i2c = board.i2c(&at.device, at.address);
-            Box::new(I2cLink::new(i2c, at.address, Lines::new(bus, wiring), clock))
+            let i2c = OverI2c::new(board.i2c(&at.device, at.address), at.address, clock.clone());
+            Box::new(SerialLink::new(i2c, Lines { bus, wiring: wiring.clone() }, clock, options))
         }
         Interface::Spi(port) => {
             let framing = module.abilities().spi.ok_or(unsupported)?.framing;
-            Box::new(SpiLink::new(board, port, framing, Lines::new(bus, wiring), options))
+            let spi = OverSpi::new(board, port, framing, options.wait_scale);
+            Box::new(SerialLink::new(spi, Lines { bus, wiring: wiring.clone() }, clock, options))
         }
     })
 }
