@@ -4,6 +4,8 @@ use std::{mem, str};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
 pub struct Decoder {
     legacy: Option<&'static Encoding>,
     mode: Mode,
@@ -41,6 +43,13 @@ impl Decoder {
                     }
                     line.len()
                 }
+                Mode::Utf8 if self.unfinished.is_empty() => match valid_start(bytes) {
+                    "" => usize::from(self.take_utf8(first, &mut text)),
+                    valid => {
+                        text.extend(valid.split(BYTE_ORDER_MARK));
+                        valid.len()
+                    }
+                },
                 Mode::Start | Mode::Utf8 => usize::from(self.take_utf8(first, &mut text)),
             };
             bytes = &bytes[used..];
@@ -76,7 +85,7 @@ impl Decoder {
                 self.mode = Mode::Utf16(encoding.new_decoder_without_bom_handling());
             }
             (_, Ok(character)) => {
-                text.push_str(character.trim_start_matches('\u{feff}'));
+                text.push_str(character.trim_start_matches(BYTE_ORDER_MARK));
                 self.mode = Mode::Utf8;
             }
             (_, Err(error)) if error.error_len().is_none() => return true,
@@ -108,6 +117,10 @@ impl Decoder {
         };
         self.unfinished.clear();
     }
+}
+
+fn valid_start(bytes: &[u8]) -> &str {
+    bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid())
 }
 
 /// Decodes all of `bytes`, and returns how many that is.
