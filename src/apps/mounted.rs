@@ -11,7 +11,7 @@ use std::{process, thread};
 use anyhow::{Context, Result};
 
 use crate::fuse::mountpoint;
-use crate::input::knob;
+use crate::input;
 use crate::model::Rom;
 use crate::screen::fonts::{self, Font};
 use crate::screen::geometry::Geometry;
@@ -90,10 +90,9 @@ impl Mounted {
     }
 
     /// All the names that can come in `buttons`.
-    pub fn presses(&self) -> Vec<String> {
+    pub fn presses(&self) -> Vec<&str> {
         let buttons = self.status.get("button_names").into_iter().flat_map(|all| all.split(','));
-        let turns = knob::BUTTONS.into_iter().filter(|_| self.has("knob"));
-        buttons.chain(turns).map(String::from).collect()
+        input::press_names(buttons, self.has("knob"))
     }
 
     pub fn has(&self, part: &str) -> bool {

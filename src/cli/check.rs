@@ -38,7 +38,7 @@ fn notes(display: &DisplayConfig) -> Vec<String> {
         Interface::Spi(port) => Some(format!("SPI: {}", port.device.display())),
     });
     if let Some(pwm) = &connections.pwm {
-        notes.push(format!("Backlight: channel {} of {}", pwm.channel, pwm.chip.display()));
+        notes.push(format!("Backlight: {pwm}"));
     }
     notes.extend(connections.touch.iter().map(|source| match source {
         TouchSource::Ads7846(device) => {

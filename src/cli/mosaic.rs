@@ -1,6 +1,7 @@
 //! Dots as a terminal's characters.
 
 use crate::screen::bitmap::Bitmap;
+use crate::screen::widgets::blocks::quadrants;
 
 /// From the best looking to the most compact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,22 +41,22 @@ impl Mosaic {
     }
 
     fn character(self, dot: impl Fn(usize, usize) -> bool) -> char {
-        const QUADRANTS: [char; 16] =
-            [' ', '▘', '▝', '▀', '▖', '▌', '▞', '▛', '▗', '▚', '▐', '▜', '▄', '▙', '▟', '█'];
-        let bits = |places: &[(usize, usize)]| {
-            places.iter().rfold(0, |bits, &(x, y)| bits << 1 | usize::from(dot(x, y)))
-        };
         match self {
-            Self::HalfBlocks => QUADRANTS[bits(&[(0, 0), (0, 0), (0, 1), (0, 1)])],
-            Self::Quadrants => QUADRANTS[bits(&[(0, 0), (1, 0), (0, 1), (1, 1)])],
-            Self::Braille => {
-                match bits(&[(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]) {
-                    // Some fonts draw the empty pattern as rings.
-                    0 => ' ',
-                    bits => char::from_u32(0x2800 + bits as u32).unwrap_or(' '),
-                }
-            }
+            Self::HalfBlocks => quadrants(|_, y| dot(0, y)),
+            Self::Quadrants => quadrants(dot),
+            Self::Braille => braille(dot),
         }
+    }
+}
+
+fn braille(dot: impl Fn(usize, usize) -> bool) -> char {
+    /// From the lowest bit.
+    const PLACES: [(usize, usize); 8] =
+        [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
+    match PLACES.iter().rfold(0, |bits, &(x, y)| bits << 1 | u32::from(dot(x, y))) {
+        // Some fonts draw the empty pattern as rings.
+        0 => ' ',
+        bits => char::from_u32(0x2800 + bits).unwrap_or(' '),
     }
 }
 

@@ -56,13 +56,7 @@ pub fn check_devices(displays: &[DisplayConfig]) -> Result<(), Fault> {
         let devices = [
             ("i2c", connections.interface.i2c().map(ToString::to_string)),
             ("spi", connections.interface.spi().map(|device| device.display().to_string())),
-            (
-                "backlight",
-                connections
-                    .pwm
-                    .as_ref()
-                    .map(|pwm| format!("channel {} of {}", pwm.channel, pwm.chip.display())),
-            ),
+            ("backlight", connections.pwm.as_ref().map(ToString::to_string)),
             ("touch", touch),
         ];
         for (key, device) in devices.into_iter().filter_map(|(key, device)| Some((key, device?))) {

@@ -1,5 +1,6 @@
 //! The keys that say what is connected where.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::entry::{Entry, Table};
@@ -14,6 +15,12 @@ use crate::wiring::{Interface, Signal, TouchSource, Wiring};
 pub struct PwmChannel {
     pub chip: PathBuf,
     pub channel: u32,
+}
+
+impl fmt::Display for PwmChannel {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "channel {} of {}", self.channel, self.chip.display())
+    }
 }
 
 #[derive(Debug)]

@@ -37,7 +37,7 @@ use crate::display::change::{Change, PageChange};
 use crate::display::journal::WriterId;
 use crate::display::page::PageId;
 use crate::display::state::State;
-use crate::input::knob;
+use crate::input;
 use crate::painter::{Doorbell, Outcome, Source, Version};
 use crate::screen::frame::Frame;
 use health::Health;
@@ -75,13 +75,7 @@ pub struct Setup {
 impl Setup {
     /// All the names that can come in `buttons`.
     fn presses(&self) -> Vec<&str> {
-        let mut names: Vec<&str> = self.buttons.iter().map(String::as_str).collect();
-        for name in knob::BUTTONS {
-            if self.has_knob && !names.contains(&name) {
-                names.push(name);
-            }
-        }
-        names
+        input::press_names(self.buttons.iter().map(String::as_str), self.has_knob)
     }
 }
 

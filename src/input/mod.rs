@@ -53,6 +53,17 @@ pub enum Report {
     Health(io::Result<()>),
 }
 
+/// All the names that a display's presses can have: those of its buttons, then its knob's.
+pub fn press_names<'a>(buttons: impl Iterator<Item = &'a str>, has_knob: bool) -> Vec<&'a str> {
+    let mut names: Vec<&str> = buttons.collect();
+    for name in knob::BUTTONS {
+        if has_knob && !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names
+}
+
 /// A source of events, which a thread of its own steps for ever.
 pub trait Sensor: Send {
     /// Waits until there is something to look at, and looks.

@@ -3,12 +3,11 @@
 use crate::apps::page::Drawing;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::Font;
-use crate::screen::fonts::glyph::TWO_BARS;
 use crate::screen::frame::CursorShape;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::{bidi, text_of};
-use crate::screen::widgets::bar;
 use crate::screen::widgets::segments::{self, Digit};
+use crate::screen::widgets::{bar, blocks};
 
 /// What is drawn covers all of each cell that it touches. What lies off the glass is dropped.
 pub struct Canvas {
@@ -153,12 +152,7 @@ fn big_cells(character: char, rows: usize) -> Vec<Vec<char>> {
         let (left, right) =
             if is_upper { (upper_left, upper_right) } else { (lower_left, lower_right) };
         let has_a_foot = (row + 1 == rows / 2 && middle) || (row + 1 == rows && bottom);
-        let bars = match (row == 0 && top, has_a_foot) {
-            (true, true) => TWO_BARS,
-            (true, false) => '▔',
-            (false, true) => '▂',
-            (false, false) => ' ',
-        };
+        let bars = blocks::strokes(row == 0 && top, has_a_foot);
         vec![if left { '▐' } else { ' ' }, bars, if right { '▌' } else { ' ' }]
     };
     (0..rows).map(row).collect()

@@ -24,8 +24,7 @@ pub struct Controls {
 }
 
 impl Controls {
-    pub fn new(presses: &[String], has_touch: bool) -> Self {
-        let names: Vec<&str> = presses.iter().map(String::as_str).collect();
+    pub fn new(names: &[&str], has_touch: bool) -> Self {
         let has_any = |wanted: &[&str]| names.iter().any(|name| wanted.contains(name));
         let (can_move, has_ok) = (has_any(&["up", "previous", "down", "next"]), has_any(&["ok"]));
         let action = |name| match name {

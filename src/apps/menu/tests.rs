@@ -110,8 +110,8 @@ fn the_buttons_that_there_are_do_all_that_is_needed() {
         ("push next previous", "Choose/Choose Down/Down Up/Up"),
     ];
     for (names, wanted) in cases {
-        let names: Vec<String> = names.split(' ').map(String::from).collect();
-        let press = |name: &String, millis| {
+        let names: Vec<&str> = names.split(' ').collect();
+        let press = |name: &str, millis| {
             let (mut controls, now) = (Controls::new(&names, false), Instant::now());
             let down = controls.button(name, Phase::Down, now);
             let held = controls.tick(now + ms(millis));

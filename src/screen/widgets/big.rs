@@ -1,9 +1,9 @@
 //! A reading as large as the screen allows, with its label and its unit small beside it.
 
+use super::blocks::{quadrants, strokes};
 use super::segments::{Digit, can_show};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::Font;
-use crate::screen::fonts::glyph::TWO_BARS;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::{bidi, line};
 
@@ -165,22 +165,15 @@ fn digit_cells(text: &str, room: usize, rows: usize) -> Option<Vec<Vec<char>>> {
             (2, _) if dot(1) && !dot(2) => '·',
             (2, 0) if dot(1) && !dot(0) && dot(3) && !dot(4) => '▄',
             (2, 0) if dot(1) => '█',
-            (2, 0) => [[' ', '▂'], ['▔', TWO_BARS]][usize::from(dot(0))][usize::from(dot(2))],
+            (2, 0) => strokes(dot(0), dot(2)),
             (2, _) if dot(3) && !dot(4) => '▔',
             (2, _) if dot(3) => '█',
             (2, _) if dot(5) => ',',
-            (2, _) => [' ', '▂'][usize::from(dot(4))],
+            (2, _) => strokes(false, dot(4)),
             _ => quadrants(|x, y| canvas.get(column * across + x.min(across - 1), 2 * row + y)),
         }
     };
     Some((0..rows).map(|row| (0..columns).map(|column| cell(row, column)).collect()).collect())
-}
-
-fn quadrants(dot: impl Fn(usize, usize) -> bool) -> char {
-    const BLOCKS: [char; 16] =
-        [' ', '▘', '▝', '▀', '▖', '▌', '▞', '▛', '▗', '▚', '▐', '▜', '▄', '▙', '▟', '█'];
-    let places = [(0, 0), (1, 0), (0, 1), (1, 1)];
-    BLOCKS[places.iter().rfold(0, |bits, &(x, y)| bits << 1 | usize::from(dot(x, y)))]
 }
 
 #[cfg(test)]

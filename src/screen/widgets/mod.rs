@@ -3,4 +3,5 @@
 pub mod alert;
 pub mod bar;
 pub mod big;
+pub mod blocks;
 pub mod segments;

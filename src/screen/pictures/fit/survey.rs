@@ -3,11 +3,10 @@
 use std::time::Duration;
 
 use super::{Drive, contrast, luma};
-use crate::screen::pictures::formats::{Pixel, Sink, Size};
+use crate::screen::pictures::formats::{Pixel, Sink, Size, TRANSPARENT};
 
 const BLACK: Pixel = [0, 0, 0, 255];
 const WHITE: Pixel = [255; 4];
-const TRANSPARENT: Pixel = [0; 4];
 
 /// What drives a dot.
 #[derive(Clone, Copy, PartialEq, Eq)]

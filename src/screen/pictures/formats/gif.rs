@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use gif::{ColorOutput, DecodeOptions, DisposalMethod};
 
-use super::{Fault, Format, Pixel, Sink, Size, Source, array};
+use super::{Fault, Format, Pixel, Sink, Size, Source, TRANSPARENT, array};
 use crate::screen::pictures::PictureError;
 
 const MAX_FRAMES: usize = 500;
@@ -13,8 +13,6 @@ const MAX_MEGAPIXELS: u64 = 50;
 /// Files with shorter delays are made for browsers, which show them at [`USUAL_DELAY`].
 const MIN_DELAY: Duration = Duration::from_millis(20);
 const USUAL_DELAY: Duration = Duration::from_millis(100);
-
-const TRANSPARENT: Pixel = [0; 4];
 
 fn size_at(bytes: &[u8], at: usize) -> Result<Size, Fault> {
     let number = |at| array(bytes, at).map(u16::from_le_bytes);

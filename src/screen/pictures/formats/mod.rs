@@ -14,7 +14,7 @@ mod xbm;
 
 use super::{MAX_BYTES, PictureError};
 pub use signature::{foreign, may_become_a_start, may_start_with};
-pub use source::{Pixel, Sink, Source};
+pub use source::{Pixel, Sink, Source, TRANSPARENT};
 
 /// Rows are held whole, so their length is bounded too.
 const MAX_SIDE: u32 = 65_535;

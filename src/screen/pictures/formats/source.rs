@@ -12,6 +12,8 @@ use crate::screen::pictures::PictureError;
 /// Red, green, blue and opacity.
 pub type Pixel = [u8; 4];
 
+pub const TRANSPARENT: Pixel = [0; 4];
+
 pub trait Sink {
     /// Rows come from the top.
     fn row(&mut self, y: usize, pixels: &[Pixel]);
