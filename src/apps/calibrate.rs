@@ -31,7 +31,9 @@ pub fn run(path: &Path, print: impl Fn(&str) -> Result<()>) -> Result<()> {
     );
 
     display.end_if_it_freezes()?;
-    display.what_hides_pages().into_iter().for_each(|reason| log::warn!("{reason}"));
+    if let Some(reason) = display.what_hides_pages() {
+        log::warn!("{reason}");
+    }
     let calibration = measure(&display, &print).context("the calibration is unchanged")?;
     let written = display.write("calibration", format!("{calibration}\n").as_bytes());
     if let Err(error) = written.and_then(|()| display.sync("calibration")) {

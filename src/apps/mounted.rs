@@ -118,17 +118,14 @@ impl Mounted {
     /// Why no page can be seen just now, if that is so, and what to do about it.
     pub fn what_hides_pages(&self) -> Option<String> {
         let value = |name| fs::read_to_string(self.file(name)).unwrap_or_default();
-        let (file, remedy) = match [value("power"), value("backlight"), value("alert")] {
-            [power, ..] if power == "off\n" => {
-                ("power", "the glass is switched off; write `on` to")
-            }
-            [_, backlight, _] if backlight == "0\n" => {
-                ("backlight", "the backlight is off; write `on` to")
-            }
-            [.., alert] if !alert.is_empty() => {
-                ("alert", "an alert covers the glass; wait, or empty")
-            }
-            _ => return None,
+        let (file, remedy) = if value("power") == "off\n" {
+            ("power", "the glass is switched off; write `on` to")
+        } else if value("backlight") == "0\n" {
+            ("backlight", "the backlight is off; write `on` to")
+        } else if !value("alert").is_empty() {
+            ("alert", "an alert covers the glass; wait, or empty")
+        } else {
+            return None;
         };
         Some(format!("{remedy} {}", self.file(file).display()))
     }

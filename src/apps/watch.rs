@@ -22,6 +22,11 @@ pub fn wait(files: &mut [PollFd], deadline: Option<Instant>) -> io::Result<()> {
     }
 }
 
+/// For after [`wait`]. One that has failed counts, so that its next read says why.
+pub fn is_ready(file: &PollFd) -> bool {
+    file.any() != Some(false)
+}
+
 /// The file `page`.
 pub struct Showing(File);
 

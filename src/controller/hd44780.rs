@@ -85,11 +85,12 @@ impl Hd44780 {
         let Size { width, height, split } = self.size;
         let rows_a_chip = height / self.chips.len();
         let (chip, row) = (row / rows_a_chip, row % rows_a_chip);
-        chip * PER_CHIP
-            + match split {
-                true => column / (width / 2) * LINE + column % (width / 2),
-                false => row % 2 * LINE + row / 2 * width + column,
-            }
+        let (line, along) = if split {
+            (column / (width / 2), column % (width / 2))
+        } else {
+            (row % 2, row / 2 * width + column)
+        };
+        chip * PER_CHIP + line * LINE + along
     }
 
     fn set_address(&mut self, link: &mut dyn Link, place: usize) -> io::Result<()> {

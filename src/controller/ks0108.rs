@@ -3,6 +3,7 @@
 //! The mirror has the eight pages of RAM, each as wide as the glass. The glass shows them from the
 //! start line on, going round; so a picture that has moved up or down need not be sent again.
 
+use std::collections::VecDeque;
 use std::io;
 use std::ops::Range;
 use std::time::Duration;
@@ -62,31 +63,29 @@ impl Ks0108 {
     }
 
     /// What one chip needs. No run goes past column 63: sources differ on where that leads.
-    fn updates(&self, chip: usize) -> impl Iterator<Item = (Register, u8)> {
-        let pages = if chip < self.width / COLUMNS { 0..PAGES } else { 0..0 };
-        pages.flat_map(move |page| {
+    fn updates(&self, chip: usize) -> VecDeque<(Register, u8)> {
+        let mut updates = VecDeque::new();
+        for page in 0..PAGES {
             let first = page * self.width + chip * COLUMNS;
-            self.mirror.runs(first..first + COLUMNS, ADDRESS_COST).enumerate().flat_map(
-                move |(index, run)| {
-                    let address = (index == 0)
-                        .then_some(PAGE | page as u8)
-                        .into_iter()
-                        .chain([COLUMN | (run.start - first) as u8]);
-                    let address = address.map(|instruction| (Register::Instruction, instruction));
-                    address.chain(run.map(|place| (Register::Data, self.mirror.byte(place))))
-                },
-            )
-        })
+            for (index, run) in self.mirror.runs(first..first + COLUMNS, ADDRESS_COST).enumerate() {
+                if index == 0 {
+                    updates.push_back((Register::Instruction, PAGE | page as u8));
+                }
+                updates.push_back((Register::Instruction, COLUMN | (run.start - first) as u8));
+                updates.extend(run.map(|place| (Register::Data, self.mirror.byte(place))));
+            }
+        }
+        updates
     }
 
     /// The chips take turns, so that each does its work while another is written. That takes a
     /// third call for each byte, so where a call outlasts half the wait, each is finished in turn.
     fn store(&self, link: &mut dyn Link) -> io::Result<()> {
         let turn = if link.call_time() * 2 > WAIT { usize::MAX } else { 1 };
-        let mut queues = [0, 1, 2].map(|chip| self.updates(chip).peekable());
-        while queues.iter_mut().any(|queue| queue.peek().is_some()) {
+        let mut queues: Vec<_> = (0..self.width / COLUMNS).map(|chip| self.updates(chip)).collect();
+        while queues.iter().any(|queue| !queue.is_empty()) {
             for (chip, queue) in queues.iter_mut().enumerate() {
-                for (register, byte) in queue.take(turn) {
+                for (register, byte) in queue.drain(..turn.min(queue.len())) {
                     let busy = if register == Register::Data { Busy::Storing } else { Busy::For };
                     link.write(chip, register, byte, busy(WAIT))?;
                 }

@@ -141,7 +141,9 @@ impl Panel {
                  waits are timed; check R/W and the level shifter, or run `lcdfs doctor`",
                 self.name
             );
-            self.link.reader().into_iter().for_each(|reader| reader.distrust());
+            if let Some(reader) = self.link.reader() {
+                reader.distrust();
+            }
             self.start()?;
         }
         Ok(())

@@ -17,7 +17,9 @@ pub fn is_supervising() -> bool {
 }
 
 pub fn notify(states: &[NotifyState]) {
-    sd_notify::notify(states).unwrap_or_else(|error| log::warn!("cannot reach systemd: {error}"));
+    if let Err(error) = sd_notify::notify(states) {
+        log::warn!("cannot reach systemd: {error}");
+    }
 }
 
 /// Runs as root before the daemon.

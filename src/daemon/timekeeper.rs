@@ -73,8 +73,12 @@ impl Timekeeper {
             let saved =
                 calibration.map(|calibration| self.store.save_calibration(name, calibration));
             let mut files = files.lock();
-            warning.iter().for_each(|warning| files.complain(warning));
-            saved.into_iter().for_each(|outcome| files.calibration_saved(outcome));
+            if let Some(warning) = warning {
+                files.complain(&warning);
+            }
+            if let Some(outcome) = saved {
+                files.calibration_saved(outcome);
+            }
             files.tick(now)
         };
         self.displays.iter().map(tick).chain([greeting, watchdog]).flatten().min()

@@ -130,7 +130,9 @@ impl Journal {
             entry.writer == Some(writer) && entry.stage == Stage::Finished && entry.change.is_none()
         };
         let index = self.entries.iter().position(is_kept);
-        index.and_then(|index| self.entries.remove(index));
+        if let Some(index) = index {
+            self.entries.remove(index);
+        }
         if picture.is_some() {
             let entry = Entry { writer: Some(writer), change: picture, stage: Stage::Finished };
             // A place that has been given up lay before all that is still here.
@@ -221,7 +223,9 @@ impl Journal {
             self.base = None;
         }
         for entry in self.entries.drain(..past) {
-            self.base.iter_mut().for_each(|base| entry.apply_to(base));
+            if let Some(base) = &mut self.base {
+                entry.apply_to(base);
+            }
         }
     }
 }

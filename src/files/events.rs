@@ -20,6 +20,13 @@ struct Event {
     phase: Phase,
 }
 
+impl Event {
+    /// Buttons overlap, so their ups go by name. Touches, whose subjects are two words, do not.
+    fn ends(&self, down: &Self) -> bool {
+        self.phase == Phase::Up && (self.subject == down.subject || down.subject.contains(' '))
+    }
+}
+
 impl Events {
     pub fn push(&mut self, subject: &str, phase: Phase) {
         if self.queue.len() >= CAPACITY {
@@ -30,21 +37,17 @@ impl Events {
 
     /// Drops the oldest move; failing that, the oldest whole press, so that the rest still pair.
     fn make_room(&mut self) {
-        let find = |from, wanted: &dyn Fn(&Event) -> bool| {
-            (from..self.queue.len()).find(|&index| wanted(&self.queue[index]))
-        };
-        let oldest_move = find(0, &|event| event.phase == Phase::Move);
-        let down = find(0, &|event| event.phase == Phase::Down).unwrap_or(0);
-        // Buttons overlap, so their ups go by name. Touches, whose subjects are two words, do not.
-        let pressed = &self.queue[down].subject;
-        let up = find(down, &|event| {
-            event.phase == Phase::Up && (event.subject == *pressed || pressed.contains(' '))
-        });
-        for index in
-            oldest_move.map_or([up, Some(down)], |index| [Some(index), None]).into_iter().flatten()
-        {
+        let oldest = |phase| self.queue.iter().position(|event| event.phase == phase);
+        if let Some(index) = oldest(Phase::Move) {
             self.queue.remove(index);
+            return;
         }
+        let down = oldest(Phase::Down).unwrap_or(0);
+        let mut later = down..self.queue.len();
+        if let Some(up) = later.find(|&index| self.queue[index].ends(&self.queue[down])) {
+            self.queue.remove(up);
+        }
+        self.queue.remove(down);
     }
 
     pub fn is_empty(&self) -> bool {

@@ -57,7 +57,9 @@ impl Files {
         for file in
             self.open.values_mut().filter(|file| file.node.events() == Some((audience, events)))
         {
-            file.events.iter_mut().for_each(|events| events.push(subject, phase));
+            if let Some(events) = &mut file.events {
+                events.push(subject, phase);
+            }
             file.wake();
         }
     }

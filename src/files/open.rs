@@ -32,7 +32,9 @@ pub struct OpenFile {
 
 impl OpenFile {
     pub fn wake(&self) {
-        self.waker.iter().for_each(|wake| wake());
+        if let Some(wake) = &self.waker {
+            wake();
+        }
     }
 }
 
@@ -62,13 +64,11 @@ impl Files {
     pub fn create(&mut self, folder: Folder, name: &str) -> Result<(Node, Handle), Errno> {
         if folder != Folder::Glyphs {
             // Editors try other names all the time, and know what to do when that fails.
-            return Err(self.child(folder, name).filter(|&node| !self.exists(node)).map_or(
-                Errno::EACCES,
-                |node| {
-                    let reason = self.why_missing(node).unwrap_or_default();
-                    self.refuse(node, Refusal { errno: Errno::EACCES, reason })
-                },
-            ));
+            let Some(node) = self.child(folder, name) else { return Err(Errno::EACCES) };
+            if let Some(reason) = self.why_missing(node) {
+                self.refuse(node, Refusal { errno: Errno::EACCES, reason });
+            }
+            return Err(Errno::EACCES);
         }
         let Some(node) = self.child(folder, name) else {
             return Err(self.refuse(
@@ -149,14 +149,15 @@ impl Files {
     }
 
     pub(super) fn forget_if_closed(&mut self, handle: Handle) {
-        let verdict = self.picture_draft(handle).map_or(Some(Ok(())), |draft| draft.verdict());
-        if let (Some(verdict), Some(&OpenFile { node, is_closed: true, .. })) =
-            (verdict, self.open.get(&handle))
-        {
-            verdict.unwrap_or_else(|refusal| _ = self.refuse(node, refusal));
-            self.display.journal.retract(handle.into());
-            self.open.remove(&handle);
+        let Some(&OpenFile { node, is_closed: true, .. }) = self.open.get(&handle) else { return };
+        if let Some(picture) = self.picture_draft(handle) {
+            let Some(verdict) = picture.verdict() else { return };
+            if let Err(refusal) = verdict {
+                self.refuse(node, refusal);
+            }
         }
+        self.display.journal.retract(handle.into());
+        self.open.remove(&handle);
     }
 
     pub(super) fn refuse(&mut self, node: Node, refusal: Refusal) -> Errno {

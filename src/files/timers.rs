@@ -42,7 +42,9 @@ impl Timer {
 
     pub fn wrote(&mut self, now: Instant, ends_a_line: bool) {
         self.writes = Some((self.unpublished_since().unwrap_or(now), now));
-        self.awaited.take_if(|&mut awaited| ends_a_line && awaited == First::Line);
+        if ends_a_line && self.awaited == Some(First::Line) {
+            self.awaited = None;
+        }
     }
 
     pub fn unpublished_since(&self) -> Option<Instant> {
@@ -118,7 +120,9 @@ impl Files {
         if self.unsaved.calibration.is_none() {
             self.unsaved.is_calibration_stored = Some(outcome.is_ok());
         }
-        outcome.unwrap_or_else(|warning| self.complain(&warning));
+        if let Err(warning) = outcome {
+            self.complain(&warning);
+        }
     }
 
     /// Wakes the timekeeper only if it would oversleep, so that a flood of writes does not.

@@ -159,7 +159,8 @@ impl Value<'_> {
             Some(percent @ 0.0..1.0) => percent.ceil(),
             Some(percent @ 1.0..=100.0) => percent.round(),
             _ if self.word == "." => return Err(self.invalid(expected, true)),
-            _ => 100.0 * f64::from(u8::from(self.switch(expected)?)),
+            _ if self.switch(expected)? => 100.0,
+            _ => 0.0,
         };
         Brightness::new(percent as u8).ok_or_else(|| self.invalid(expected, false))
     }

@@ -146,7 +146,9 @@ impl Files {
 
     /// Answers once the glass shows all that has been written so far. A folder has no handle.
     pub fn sync(&mut self, handle: Option<Handle>, request: RequestId, reply: Reply, now: Instant) {
-        handle.into_iter().for_each(|handle| self.publish(handle, now));
+        if let Some(handle) = handle {
+            self.publish(handle, now);
+        }
         self.waiters.push(Waiter { request, handle, wish: Wish::Drafts(now), reply });
         self.reschedule();
         self.settle();

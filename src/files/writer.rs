@@ -226,8 +226,12 @@ impl Files {
                 self.display.journal.push(handle.into(), change, stage);
             }
         }
-        written.acts.into_iter().for_each(|act| self.act(act, now));
-        written.remark.into_iter().for_each(|remark| self.health.complain(remark));
+        for act in written.acts {
+            self.act(act, now);
+        }
+        if let Some(remark) = written.remark {
+            self.health.complain(remark);
+        }
     }
 
     fn keep_the_journal_short(&mut self, now: Instant) {
@@ -241,19 +245,28 @@ impl Files {
     pub(super) fn publish(&mut self, handle: Handle, now: Instant) {
         let Some(writer) = self.writer(handle) else { return };
         writer.timer.stop();
-        let act = writer.unfinished_act.take().inspect(|_| writer.draft.acted());
+        let act = writer.unfinished_act.take();
+        if act.is_some() {
+            writer.draft.acted();
+        }
         if writer.has_written && writer.draft.as_picture().is_none() {
             self.display.journal.finish(handle.into());
         }
         self.show(handle, now);
         self.decode_picture(handle);
-        act.into_iter().for_each(|act| self.act(act, now));
+        if let Some(act) = act {
+            self.act(act, now);
+        }
     }
 
     fn show(&mut self, handle: Handle, now: Instant) {
-        let has_changed = self.display.show(handle.into(), now);
-        let Some(file) = self.open.get_mut(&handle).filter(|_| has_changed) else { return };
-        file.writer.iter_mut().for_each(|writer| writer.draft.shown());
+        if !self.display.show(handle.into(), now) {
+            return;
+        }
+        let Some(file) = self.open.get_mut(&handle) else { return };
+        if let Some(writer) = &mut file.writer {
+            writer.draft.shown();
+        }
         let node = file.node;
         self.changed(node, now);
     }
@@ -273,6 +286,8 @@ impl Files {
         };
         self.record(handle, written, now);
         self.publish(handle, now);
-        outcome.unwrap_or_else(|refusal| _ = self.refuse(node, refusal));
+        if let Err(refusal) = outcome {
+            self.refuse(node, refusal);
+        }
     }
 }

@@ -41,7 +41,9 @@ impl Log for Watch {
             ("fuser::request", Level::Debug) => {
                 if let Some(request) = interrupted(&record.args().to_string()) {
                     SERVED.with(|served| {
-                        served.get().into_iter().for_each(|files| files.lock().interrupt(request))
+                        if let Some(files) = served.get() {
+                            files.lock().interrupt(request);
+                        }
                     });
                 }
             }

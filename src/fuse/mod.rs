@@ -38,9 +38,10 @@ impl Mount {
     ) -> Result<Self> {
         let mut mount = Self { ours: None, activity: Activity::default() };
         let is_system_wide = premounted.is_some() || Uid::effective().is_root();
-        let owner = match is_system_wide {
-            true => (Uid::from_raw(0), group.unwrap_or(Gid::from_raw(0))),
-            false => (Uid::effective(), Gid::effective()),
+        let owner = if is_system_wide {
+            (Uid::from_raw(0), group.unwrap_or(Gid::from_raw(0)))
+        } else {
+            (Uid::effective(), Gid::effective())
         };
         let adapter = Adapter {
             files,
@@ -69,7 +70,9 @@ impl Mount {
                 .with_context(|| format!("cannot mount {}; {mend}", path.display()))?
         };
         thread::Builder::new().name("mount".into()).spawn(move || {
-            session.run().unwrap_or_else(|error| log::debug!("a mount has ended: {error}"));
+            if let Err(error) = session.run() {
+                log::debug!("a mount has ended: {error}");
+            }
             on_end();
         })?;
         Ok(mount)
@@ -80,7 +83,9 @@ impl Drop for Mount {
     fn drop(&mut self) {
         let Some(path) = &self.ours else { return };
         if mountpoint::occupant(path) != mountpoint::Occupant::None {
-            mountpoint::unmount(path).unwrap_or_else(|error| log::warn!("{error:#}"));
+            if let Err(error) = mountpoint::unmount(path) {
+                log::warn!("{error:#}");
+            }
         }
         mountpoint::remove_if_ours(path);
     }

@@ -57,11 +57,15 @@ fn id(request: &Request) -> RequestId {
     RequestId(request.unique().0)
 }
 
-fn later(reply: ReplyEmpty) -> Reply {
-    Box::new(|outcome| match outcome {
-        Ok(_) => reply.ok(),
+fn answer(reply: ReplyEmpty, outcome: Result<(), Errno>) {
+    match outcome {
+        Ok(()) => reply.ok(),
         Err(errno) => reply.error(code(errno)),
-    })
+    }
+}
+
+fn later(reply: ReplyEmpty) -> Reply {
+    Box::new(|outcome| answer(reply, outcome.map(drop)))
 }
 
 impl Filesystem for Adapter {
@@ -215,7 +219,7 @@ impl Filesystem for Adapter {
 
     fn unlink(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
         let outcome = self.with(|files, now| files.remove(child(files, parent, name)?, now));
-        later(reply)(outcome.map(|()| &[][..]));
+        answer(reply, outcome);
     }
 
     fn mkdir(
@@ -240,7 +244,7 @@ impl Filesystem for Adapter {
 
     fn rmdir(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
         let outcome = self.with(|files, now| files.remove_folder(child(files, parent, name)?, now));
-        later(reply)(outcome.map(|()| &[][..]));
+        answer(reply, outcome);
     }
 
     fn read(

@@ -66,7 +66,9 @@ impl Knob {
             levels[index] = level;
             self.move_to(levels);
         }
-        resting.into_iter().for_each(|levels| self.move_to(levels));
+        if let Some(levels) = resting {
+            self.move_to(levels);
+        }
 
         // Where each edge is a detent, the last may yet turn out to be a bounce.
         let unsure = i32::from(self.steps == 1 && self.is_moving);

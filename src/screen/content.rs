@@ -213,11 +213,10 @@ impl Content {
             (0..self.rows()).for_each(|row| self.set_row(row, &self.cells(row)));
             self.terminal.set_cursor(Position { row: self.rows(), column: 0 });
         }
-        let manner = match author.appends {
-            true => {
-                Manner::Appending { pinned: self.overlays.iter().map(Option::is_some).collect() }
-            }
-            false => Manner::Replacing,
+        let manner = if author.appends {
+            Manner::Appending { pinned: self.overlays.iter().map(Option::is_some).collect() }
+        } else {
+            Manner::Replacing
         };
         let width_of = |character| self.geometry.width_of(character);
         let mut pen = Pen::new(&mut self.terminal, manner, &width_of);

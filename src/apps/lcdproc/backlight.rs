@@ -43,19 +43,18 @@ impl Backlight {
         }
         let present: u8 = fs::read_to_string(display.file("backlight"))?.trim().parse()?;
         // A level that the user has written meanwhile is the one to go back to.
-        let users = self
-            .loan
-            .as_ref()
-            .filter(|loan| loan.ours == present)
-            .map_or(present, |loan| loan.users);
+        let users = match &self.loan {
+            Some(loan) if loan.ours == present => loan.users,
+            _ => present,
+        };
         let model = display.status::<String>("model").and_then(|name| Model::find(&name));
+        let is_an_oled = model.is_some_and(|model| model.family.abilities().emits_light);
         let ours = match wish {
             Some(true) if users == 0 => 100,
             // Clients expect their text to stay, and an OLED at 0 shows nothing.
-            Some(false) => {
-                users.min(model.is_some_and(|it| it.family.abilities().emits_light).into())
-            }
-            _ => users,
+            Some(false) if is_an_oled => users.min(1),
+            Some(false) => 0,
+            Some(true) | None => users,
         };
         if ours != present {
             display.write("backlight", format!("{ours}\n").as_bytes())?;

@@ -59,7 +59,9 @@ impl Artist {
                     }
                 }
                 Some(Shape::Hbar { at, dots }) => {
-                    in_view(*at).into_iter().for_each(|at| self.canvas.hbar(at, *dots))
+                    if let Some(at) = in_view(*at) {
+                        self.canvas.hbar(at, *dots);
+                    }
                 }
                 Some(Shape::Vbar { at, dots }) => {
                     self.canvas.vbar((area.left + at.0, area.top + at.1), *dots)

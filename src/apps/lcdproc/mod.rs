@@ -24,7 +24,8 @@ use anyhow::{Result, anyhow};
 use nix::poll::{PollFd, PollFlags};
 
 use super::mounted::Mounted;
-use super::{restarts, watch};
+use super::restarts;
+use super::watch::{self, is_ready};
 use backlight::Backlight;
 use connection::{Connection, End};
 use protocol::{ClientId, Server, Then};
@@ -71,9 +72,10 @@ pub fn run(path: &Path, address: SocketAddr, stop: BorrowedFd) -> Result<()> {
     loop {
         let (ready, now) = (service.wait(stop, due)?, Instant::now());
         if ready.must_stop {
-            return service
-                .stage
-                .map_or(Ok(()), |stage| service.backlight.grant(None, &stage.display));
+            if let Some(stage) = &service.stage {
+                service.backlight.grant(None, &stage.display)?;
+            }
+            return Ok(());
         }
         due = service.step(ready, now)?;
     }
@@ -103,17 +105,14 @@ impl Service<'_> {
         files.extend(self.stage.iter().flat_map(Stage::polls));
         watch::wait(&mut files, due)?;
 
-        let mut is_ready = files.iter().map(|file| file.any() != Some(false));
+        let (ours, others) = files.split_at(2);
+        let (clients, stage) = others.split_at(self.connections.len());
+        let clients = self.connections.keys().zip(clients);
         Ok(Ready {
-            must_stop: is_ready.next() == Some(true),
-            has_a_caller: is_ready.next() == Some(true),
-            clients: self
-                .connections
-                .keys()
-                .copied()
-                .filter(|_| is_ready.next() == Some(true))
-                .collect(),
-            has_news: is_ready.any(|is_ready| is_ready),
+            must_stop: is_ready(&ours[0]),
+            has_a_caller: is_ready(&ours[1]),
+            clients: clients.filter(|(_, file)| is_ready(file)).map(|(&id, _)| id).collect(),
+            has_news: stage.iter().any(is_ready),
         })
     }
 
@@ -123,7 +122,9 @@ impl Service<'_> {
             stage.count_down(&mut self.server, now);
         }
         for id in ready.clients {
-            self.obey(id, now).unwrap_or_else(|end| self.hang_up(id, end));
+            if let Err(end) = self.obey(id, now) {
+                self.hang_up(id, end);
+            }
         }
         if ready.has_a_caller {
             self.answer_the_door(now);
@@ -141,7 +142,9 @@ impl Service<'_> {
         // The replies come last, so that a client that has its `success` finds the page written.
         let clients = self.connections.len();
         for id in Vec::from_iter(self.connections.keys().copied()) {
-            self.flush(id).unwrap_or_else(|end| self.hang_up(id, end));
+            if let Err(end) = self.flush(id) {
+                self.hang_up(id, end);
+            }
         }
         Ok(if self.connections.len() < clients { Some(now) } else { due })
     }

@@ -45,9 +45,10 @@ pub fn run(
     items: Vec<OsString>,
 ) -> Result<Vec<u8>> {
     let mut display = restarts::find_at_first(path)?;
-    let items = match items.is_empty() {
-        true => lines_of_standard_input()?,
-        false => items.into_iter().map(OsString::into_vec).collect(),
+    let items = if items.is_empty() {
+        lines_of_standard_input()?
+    } else {
+        items.into_iter().map(OsString::into_vec).collect()
     };
     let title = title.map(|title| title.to_string_lossy().into());
     let mut menu = Menu { title, items, selected: 0, timeout, last_input: Instant::now() };
@@ -82,7 +83,9 @@ impl Menu {
         let (names, has_touch) = (display.presses(), display.has("touch"));
         require_an_input(display)?;
         let mut page = LeasedPage::interrupting(display, "menu", PRIORITY)?;
-        display.what_hides_pages().into_iter().for_each(|reason| log::warn!("{reason}"));
+        if let Some(reason) = display.what_hides_pages() {
+            log::warn!("{reason}");
+        }
         let open = |name, is_there: bool| is_there.then(|| Events::open(&page.file(name)));
         let mut buttons = open("buttons", !names.is_empty()).transpose()?;
         let mut touches = open("touch", has_touch).transpose()?;
@@ -129,9 +132,10 @@ fn next(events: &mut Option<Events>) -> io::Result<Option<(String, Phase)>> {
 
 fn require_an_input(display: &Mounted) -> Result<()> {
     let choosers = ["buttons", "touch"].map(|part| display.status::<String>(part));
-    let lack = match display.has("knob") {
-        true => "a knob but nothing to choose with; name the knob's switch in `buttons`",
-        false => "no input; add `buttons`, `knob` or `touch` to its configuration",
+    let lack = if display.has("knob") {
+        "a knob but nothing to choose with; name the knob's switch in `buttons`"
+    } else {
+        "no input; add `buttons`, `knob` or `touch` to its configuration"
     };
     ensure!(choosers != [None, None], "{} has {lack}", display.path().display());
     if !choosers.contains(&Some("ok".into())) {

@@ -16,37 +16,50 @@ pub fn draw(now: DateTime, glass: &Glass) -> Drawing {
     let time = now.strftime("%H:%M").to_string();
     let forms = ["%A %-d %B %Y", "%A %-d %B", "%a %-d %b %Y", "%a %-d %b", "%-d %b"];
     let date = Fact::of(forms.map(|form| now.strftime(form).to_string()));
-    let (columns, rows) = glass.geometry.grid();
-    let centred = |text: &str| Row::Text(format!("\t{text}\t"));
-    let (below, has_room_below) = (date.within(columns).map(centred), rows > 2);
+    large(&time, &date, glass).unwrap_or_else(|| plain(&time, &date, glass))
+}
 
-    let mut geometry = glass.geometry.clone();
-    match &mut geometry {
-        _ if !has_room_below || below.is_none() => {}
-        Geometry::Characters { rows, .. } => *rows -= 1,
-        Geometry::Dots { height, font, .. } => *height -= font.height + 1,
-    }
-    let beside = date.within(columns.saturating_sub(DIGITS)).filter(|_| !has_room_below);
-    let text = beside.map_or(time.clone(), |date| format!("{time} {date}"));
-    let below = Vec::from_iter(below.clone().filter(|_| has_room_below));
-    match (big::lay_out_large(&text, &geometry), glass.paint(None, &below)) {
-        (Some(Layout::Rows(digits)), Drawing::Rows(date)) => {
-            Drawing::Rows(digits.iter().map(|row| text_of(row)).chain(date).collect())
+/// The date stands below the digits if there are three rows, and else beside them if it fits.
+fn large(time: &str, date: &Fact, glass: &Glass) -> Option<Drawing> {
+    let (columns, rows) = glass.geometry.grid();
+    let (mut text, mut below, mut room) = (time.to_owned(), Vec::new(), glass.geometry.clone());
+    if rows <= 2 {
+        if let Some(date) = date.within(columns.saturating_sub(DIGITS)) {
+            text = format!("{time} {date}");
         }
-        (Some(Layout::Dots(digits)), Drawing::Dots(date)) => {
+    } else if let Some(date) = date.within(columns) {
+        below.push(centred(date));
+        match &mut room {
+            Geometry::Characters { rows, .. } => *rows -= 1,
+            Geometry::Dots { height, font, .. } => *height -= font.height + 1,
+        }
+    }
+    match (big::lay_out_large(&text, &room)?, glass.paint(None, &below)) {
+        (Layout::Rows(digits), Drawing::Rows(date)) => {
+            Some(Drawing::Rows(digits.iter().map(|row| text_of(row)).chain(date).collect()))
+        }
+        (Layout::Dots(digits), Drawing::Dots(date)) => {
             let mut canvas = Bitmap::new(date.width(), date.height());
             canvas.stamp(&digits, (0, 0));
             canvas.stamp(&date, (0, digits.height()));
-            Drawing::Dots(canvas)
+            Some(Drawing::Dots(canvas))
         }
-        _ => {
-            let rows =
-                match (date.within(columns.saturating_sub(time.len() + 1)), date.within(columns)) {
-                    (_, Some(date)) if rows > 1 => vec![centred(&time), centred(date)],
-                    (Some(date), _) => vec![Row::Text(format!("{time}\t{date}"))],
-                    (None, _) => vec![centred(&time)],
-                };
-            glass.paint(None, &rows)
-        }
+        _ => None,
     }
+}
+
+fn plain(time: &str, date: &Fact, glass: &Glass) -> Drawing {
+    let (columns, rows) = glass.geometry.grid();
+    let rows = if let Some(date) = date.within(columns).filter(|_| rows > 1) {
+        vec![centred(time), centred(date)]
+    } else if let Some(date) = date.within(columns.saturating_sub(time.len() + 1)) {
+        vec![Row::Text(format!("{time}\t{date}"))]
+    } else {
+        vec![centred(time)]
+    };
+    glass.paint(None, &rows)
+}
+
+fn centred(text: &str) -> Row {
+    Row::Text(format!("\t{text}\t"))
 }

@@ -143,7 +143,7 @@ fn serve(display: &Mounted, topics: &[Topic], machine: &mut Machine) -> Result<I
             let due = if board.is_some() { began + REFRESH * (refreshes + 1) } else { next_column };
             let mut files = [showing.poll()];
             watch::wait(&mut files, Some(due))?;
-            if files[0].any() != Some(false) {
+            if watch::is_ready(&files[0]) {
                 break;
             }
         }

@@ -163,9 +163,10 @@ impl Glass {
         let rows = broken_up(text, self.columns());
         let is_neat = rows.len() <= self.body_rows()
             && rows.iter().rev().skip(1).all(|row| row.ends_with(BREAKS));
-        match is_neat || self.is_graphic() {
-            true => rows.into_iter().map(Row::Text).collect(),
-            false => vec![Row::Scrolling(text.into())],
+        if is_neat || self.is_graphic() {
+            rows.into_iter().map(Row::Text).collect()
+        } else {
+            vec![Row::Scrolling(text.into())]
         }
     }
 }

@@ -94,8 +94,12 @@ impl Examination {
                         ),
                     );
                     let problems = self.problems;
-                    self.through_the_mount(display).unwrap_or_else(|error| self.problem(error));
-                    in_doubt.extend((self.problems > problems).then_some(name));
+                    if let Err(error) = self.through_the_mount(display) {
+                        self.problem(error);
+                    }
+                    if self.problems > problems {
+                        in_doubt.push(name);
+                    }
                     continue;
                 }
                 Occupant::Frozen => {
@@ -200,8 +204,9 @@ impl Examination {
         for (display, mut panel) in bus.iter().zip(panels.unwrap_or_default()) {
             self.try_sensors(display.config, board);
             let name = &display.config.name;
-            self.try_panel(display, &mut panel)
-                .unwrap_or_else(|error| self.problem(anyhow!("{name}: {error}")));
+            if let Err(error) = self.try_panel(display, &mut panel) {
+                self.problem(anyhow!("{name}: {error}"));
+            }
         }
     }
 

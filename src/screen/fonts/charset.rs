@@ -66,7 +66,10 @@ fn stand_in(character: char, rom: Rom) -> Option<u8> {
         '▏' | '▎' | '▍' => [Some(' '), None],
         '▁'..='▃' => [Some('_'), None],
         '▄'..='▌' => [Some('█'), Some('#')],
-        '←'..='↓' => ["<^>v".chars().nth(character as usize - '←' as usize), None],
+        '←' => [Some('<'), None],
+        '↑' => [Some('^'), None],
+        '→' => [Some('>'), None],
+        '↓' => [Some('v'), None],
         _ => [Some(unaccented(character)), transliterate(character)],
     };
     candidates.into_iter().flatten().find_map(|candidate| rom::encode(rom, candidate))

@@ -129,11 +129,11 @@ impl<'a> Pen<'a> {
         let composed = accented(cells[start], mark);
         if composed != cells[start] {
             self.terminal.cursor.column = start;
-            let inserts = self.terminal.modes.inserts;
-            self.apply(match inserts {
-                true => Action::DeleteCells((column - start) as i32),
-                false => Action::EraseCells((column - start) as u16),
-            });
+            if self.terminal.modes.inserts {
+                self.apply(Action::DeleteCells((column - start) as i32));
+            } else {
+                self.erase(start..column);
+            }
             self.print(composed);
         }
     }
