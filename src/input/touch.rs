@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::converter::{Ads7846, Converter, Tsc2007};
 use super::filter::Filter;
 use super::measure::{Reading, measure};
-use super::{RETRY, Raw, Report, Sensor};
+use super::{Phase, Raw, Report, Sensor, Vigil};
 use crate::hal::Board;
 use crate::hal::clock::Clock;
 use crate::hal::evdev::{Contact, EventDevice};
@@ -85,8 +85,7 @@ pub struct Touch {
     source: Source,
     clock: Arc<dyn Clock>,
     filter: Filter,
-    /// False at first too: a converter is tried at once, not at the first press.
-    works: bool,
+    vigil: Vigil,
     next_look: Instant,
 }
 
@@ -103,41 +102,35 @@ impl Touch {
             }
             TouchSource::Evdev(device) => Source::Kernel(board.evdev(device), None),
         };
-        Self { source, filter: Filter::default(), works: false, next_look: clock.now(), clock }
+        let vigil = Vigil::new(clock.clone());
+        Self { source, filter: Filter::default(), vigil, next_look: clock.now(), clock }
     }
 
-    fn look(&mut self) -> io::Result<(Option<Reading>, Instant)> {
+    fn look(&mut self) -> io::Result<Option<(Raw, Phase)>> {
         self.clock.sleep_until(self.next_look);
-        if self.works && self.filter.is_idle() {
+        if self.vigil.works() && self.filter.is_idle() {
             self.source.wait()?;
         }
-        let now = self.clock.now();
-        Ok((self.source.read(now)?, now))
+        let start = self.clock.now();
+        let reading = self.source.read(start)?;
+        let event = reading.and_then(|reading| self.filter.feed(reading, start..self.clock.now()));
+        self.next_look = start + if self.filter.is_idle() { WHILE_IDLE } else { WHILE_PRESSED };
+        Ok(event)
     }
 }
 
 impl Sensor for Touch {
     fn step(&mut self, report: &mut dyn FnMut(Report)) {
-        let event = match self.look() {
-            Ok((reading, time)) => {
-                if !std::mem::replace(&mut self.works, true) {
-                    report(Report::Health(Ok(())));
-                }
-                let event =
-                    reading.and_then(|reading| self.filter.feed(reading, time..self.clock.now()));
-                self.next_look =
-                    time + if self.filter.is_idle() { WHILE_IDLE } else { WHILE_PRESSED };
-                event
-            }
-            Err(error) => {
-                report(Report::Health(Err(error)));
-                (self.works, self.next_look) = (false, self.clock.now() + RETRY);
-                self.filter.release()
-            }
+        let outcome = self.look();
+        let event = match outcome {
+            Ok(event) => event,
+            Err(_) => self.filter.release(),
         };
+        self.vigil.note(outcome.map(drop), report);
         if let Some((raw, phase)) = event {
             report(Report::Touch(raw, phase));
         }
+        self.vigil.wait_if_broken();
     }
 }
 
