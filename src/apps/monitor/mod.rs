@@ -1,9 +1,11 @@
 //! `lcdfs monitor`: readings of the machine, laid out as pages, and drawn on the glass.
 
+mod board;
 mod clock;
 mod disks;
 mod figures;
 mod gauges;
+mod machine;
 mod meter;
 mod network;
 mod paint;
@@ -14,49 +16,27 @@ mod tests;
 
 use std::convert::Infallible;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::Result;
 
 use super::mounted::Mounted;
-use super::page::{Drawing, LeasedPage};
+use super::page::LeasedPage;
 use super::restarts;
 use super::watch::{self, Showing};
 use crate::screen::fonts;
-use disks::Disks;
-use meter::Meter;
-use network::Network;
+use board::{Board, REFRESH};
+use machine::Machine;
+pub use machine::Topic;
 use sheet::Glass;
-use system::System;
 
 /// Below that of a plain `echo`.
 const PRIORITY: u8 = 2;
-const REFRESH: Duration = Duration::from_secs(1);
-const TURN: Duration = Duration::from_secs(5);
-/// A page that is too long for the glass shows each part for at least so many refreshes.
-const PART: usize = 3;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Topic {
-    System,
-    Network,
-    Disk,
-    Clock,
-}
-
-impl Topic {
-    const ALL: [(Self, &str); 4] = [
-        (Self::System, "monitor-system"),
-        (Self::Network, "monitor-network"),
-        (Self::Disk, "monitor-disk"),
-        (Self::Clock, "monitor-clock"),
-    ];
-}
 
 /// With no topics, it shows all. It ends only with an error.
 pub fn run(path: &Path, topics: &[Topic]) -> Result<()> {
     let mut display = restarts::find_at_first(path)?;
-    let mut machine = Machine { meter: Meter::start(), disks: Disks::default() };
+    let mut machine = Machine::start();
     loop {
         let Err(error) = serve(&display, topics, &mut machine);
         if !restarts::is_a_loss(&error) {
@@ -67,55 +47,6 @@ pub fn run(path: &Path, topics: &[Topic]) -> Result<()> {
     }
 }
 
-struct Machine {
-    meter: Meter,
-    disks: Disks,
-}
-
-impl Machine {
-    /// Each part of the page.
-    fn draw(&mut self, topic: Topic, glass: &Glass) -> Vec<Drawing> {
-        match topic {
-            Topic::System => System::read(self.meter.sample()).draw(glass),
-            Topic::Network => Network::read(self.meter.sample()).draw(glass),
-            Topic::Disk => disks::draw(&self.disks.read(), glass),
-            Topic::Clock => vec![clock::draw(jiff::ZonedDateTime::now().datetime(), glass)],
-        }
-    }
-}
-
-struct Board {
-    topic: Topic,
-    page: LeasedPage,
-    turn: Duration,
-    /// What its next turn is to begin with.
-    first_part: Option<Drawing>,
-}
-
-impl Board {
-    fn refresh(&mut self, machine: &mut Machine, glass: &Glass, refreshes: u32) -> Result<()> {
-        let mut parts = machine.draw(self.topic, glass);
-        // For each refresh of a round, the part that it shows.
-        let mut round = Vec::new();
-        for (index, part) in parts.iter().enumerate() {
-            let to_read = glass.time_to_read(part).div_duration_f64(REFRESH).ceil() as usize;
-            round.resize(round.len() + to_read.max(PART), index);
-        }
-        // A little short, so that the first part does not flash up at the end.
-        let turn = TURN.max(REFRESH * round.len() as u32 - REFRESH / 10);
-        if std::mem::replace(&mut self.turn, turn) != turn {
-            self.page.set_turn(turn)?;
-        }
-        let part = round[refreshes as usize % round.len()];
-        self.first_part = (part > 0).then(|| parts[0].clone());
-        self.page.draw(parts.swap_remove(part))
-    }
-
-    fn rewind(&mut self) -> Result<()> {
-        self.first_part.take().map_or(Ok(()), |part| self.page.draw(part))
-    }
-}
-
 fn serve(display: &Mounted, topics: &[Topic], machine: &mut Machine) -> Result<Infallible> {
     let glass = Glass::new(display.geometry(fonts::DEFAULT)?);
     let mut boards = Vec::new();
@@ -123,7 +54,7 @@ fn serve(display: &Mounted, topics: &[Topic], machine: &mut Machine) -> Result<I
     for (topic, name) in Topic::ALL.into_iter().rev() {
         if topics.is_empty() || topics.contains(&topic) {
             let page = LeasedPage::new(display, name, PRIORITY)?;
-            let mut board = Board { topic, page, turn: Duration::ZERO, first_part: None };
+            let mut board = Board::new(topic, page);
             board.refresh(machine, &glass, 0)?;
             boards.push(board);
         }
@@ -147,6 +78,8 @@ fn serve(display: &Mounted, topics: &[Topic], machine: &mut Machine) -> Result<I
                 break;
             }
         }
-        board.map_or(Ok(()), Board::rewind)?;
+        if let Some(board) = board {
+            board.rewind()?;
+        }
     }
 }

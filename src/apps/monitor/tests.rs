@@ -7,6 +7,7 @@ use super::network::Network;
 use super::sheet::Glass;
 use super::system::{System, Trouble, Usage};
 use super::*;
+use crate::apps::page::Drawing;
 use crate::hal::network::Address;
 use crate::model::{MODELS, Model, Rom};
 use crate::screen::bitmap::Bitmap;
