@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
+use std::time::Duration;
 
 use nix::sys::signal::Signal;
 
@@ -18,7 +19,10 @@ struct Client(BufReader<TcpStream>);
 
 impl Client {
     fn new(address: &str) -> Self {
-        let mut client = Self(BufReader::new(TcpStream::connect(address).unwrap()));
+        let socket = TcpStream::connect(address).unwrap();
+        // Only so that a failure ends.
+        socket.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
+        let mut client = Self(BufReader::new(socket));
         client.send("hello");
         assert!(client.line().starts_with("connect LCDproc 0.5.9 protocol 0.3 lcd wid "));
         client
@@ -63,6 +67,21 @@ fn clients_share_the_glass_with_each_other_and_with_echo() {
     drop(first);
     lcd.await_row("mine");
     lcd.await_output("ls pages", "main\n");
+}
+
+#[test]
+fn the_newest_screen_shows_however_the_commands_arrive() {
+    let lcd = Lcd::new("wh0802a-ct", "");
+    let (_server, address) = serve(&lcd);
+    let mut client = Client::new(&address);
+    client
+        .send("screen_add a; screen_set a duration 8000; screen_add b; screen_set b duration 8000");
+    let mut event = client.event();
+    if event == "listen a" {
+        assert_eq!(client.event(), "ignore a");
+        event = client.event();
+    }
+    assert_eq!(event, "listen b");
 }
 
 #[test]

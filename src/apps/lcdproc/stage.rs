@@ -48,6 +48,16 @@ struct Turn {
     next_move: Option<u64>,
 }
 
+impl Turn {
+    fn frame(&self, now: Instant) -> u64 {
+        ((now - self.began).as_millis() / FRAME.as_millis()) as u64
+    }
+
+    fn has_moved(&self, now: Instant) -> bool {
+        self.next_move.is_some_and(|next| next <= self.frame(now))
+    }
+}
+
 impl Stage {
     pub fn open(display: Mounted, port: u16, server: &mut Server) -> Result<Self> {
         server.glass = display.geometry(display.font())?;
@@ -104,41 +114,37 @@ impl Stage {
         self.places.retain(|number, _| numbers.contains(number));
         self.turn.take_if(|turn| !numbers.contains(&turn.screen));
 
-        let (mut wish, mut due) = (None, Vec::new());
-        let keys = Vec::from_iter(self.display.presses().iter().map(|button| key_of(button)));
+        let keys = Vec::from_iter(self.display.presses().into_iter().map(key_of));
+        let mut showing = None;
         for client in server.clients.values_mut() {
             let wants_keys = keys.iter().any(|key| client.keys.contains_key(key));
-            // A page shows as it gains content, so of screens that come together the first is last.
-            for screen in client.screens.iter_mut().rev() {
-                let turn = self.turn.as_ref().filter(|turn| turn.screen == screen.number);
-                let (began, next_move) =
-                    turn.map_or((now, None), |turn| (turn.began, turn.next_move));
-                let frame = ((now - began).as_millis() / FRAME.as_millis()) as u64;
-                screen.has_changed |= next_move.is_some_and(|next| next <= frame);
-                self.show(screen, &server.glass, frame, wants_keys)?;
-
-                let Some(turn) = self.turn.as_ref().filter(|turn| turn.screen == screen.number)
-                else {
-                    continue;
-                };
-                let mode = if client.light == Light::Open { screen.light } else { client.light };
-                let (is_lit, next_flash) = backlight::wish(mode, frame);
-                let frames = turn.next_move.into_iter().chain(next_flash);
-                due.extend(frames.map(|frame| began + FRAME.mul_f64(frame as f64)));
-                due.extend(screen.timeout.map(|left| now + left));
-                wish = is_lit;
+            for screen in &mut client.screens {
+                self.show(screen, &server.glass, wants_keys, now)?;
+                if screen.is_showing {
+                    let mode =
+                        if client.light == Light::Open { screen.light } else { client.light };
+                    showing = Some((mode, screen.timeout));
+                }
             }
         }
-        light.grant(wish, &self.display)?;
-        Ok(due.into_iter().min())
+
+        let Some((turn, (mode, timeout))) = self.turn.as_ref().zip(showing) else {
+            light.grant(None, &self.display)?;
+            return Ok(None);
+        };
+        let (is_lit, next_flash) = backlight::wish(mode, turn.frame(now));
+        light.grant(is_lit, &self.display)?;
+        let frames = [turn.next_move, next_flash].into_iter().flatten();
+        let moves = frames.map(|frame| turn.began + FRAME.mul_f64(frame as f64));
+        Ok(moves.chain(timeout.map(|left| now + left)).min())
     }
 
     fn show(
         &mut self,
         screen: &mut Screen,
         glass: &Geometry,
-        frame: u64,
         wants_keys: bool,
+        now: Instant,
     ) -> Result<()> {
         if !self.places.contains_key(&screen.number) {
             self.make_a_place(screen)?;
@@ -148,7 +154,9 @@ impl Stage {
             place.buttons =
                 wants_keys.then(|| Events::open(&place.page.file("buttons"))).transpose()?;
         }
-        if !std::mem::take(&mut screen.has_changed) {
+        let turn = self.turn.as_mut().filter(|turn| turn.screen == screen.number);
+        let has_moved = turn.as_ref().is_some_and(|turn| turn.has_moved(now));
+        if !std::mem::take(&mut screen.has_changed) && !has_moved {
             return Ok(());
         }
         let settings = (screen.priority, screen.duration, screen.cursor);
@@ -159,8 +167,9 @@ impl Stage {
                 place.page.set("cursor", screen.cursor.name())?;
             }
         }
+        let frame = turn.as_ref().map_or(0, |turn| turn.frame(now));
         let (drawing, next_move) = draw(screen, glass, frame);
-        if let Some(turn) = self.turn.as_mut().filter(|turn| turn.screen == screen.number) {
+        if let Some(turn) = turn {
             turn.next_move = next_move;
         }
         place.page.draw(drawing)
