@@ -34,7 +34,7 @@ impl Files {
         match node {
             Node::Page(_, PageFile::Line(row) | PageFile::Bar(row)) if row < rows => None,
             Node::Page(_, PageFile::Line(_) | PageFile::Bar(_)) if is_graphic => Some(format!(
-                "this display has only {rows} rows in its font; choose a smaller `font`"
+                "this display has only {rows} row(s) in its font; choose a smaller `font`"
             )),
             Node::Page(_, PageFile::Line(_) | PageFile::Bar(_)) => {
                 Some(format!("this display has only {rows} row(s)"))

@@ -61,14 +61,15 @@ pub fn kind(node: Node) -> FileType {
     if matches!(node, Node::Folder(_)) { FileType::Directory } else { FileType::RegularFile }
 }
 
-pub fn name_lasts(node: Node) -> Duration {
+pub fn name_lasts(files: &Files, node: Node) -> Duration {
+    let has_fonts = files.display().state().main().screen.font().is_some();
     match node {
         // It has several names, and may have been removed under another.
         Node::Glyph(_) => UNCACHED,
         // It may go with its lease, and another page may take its name.
         Node::Folder(Folder::Page(_)) => UNCACHED,
-        // A larger font takes it away. Every font leaves a graphic display three rows.
-        Node::Page(_, PageFile::Line(3..) | PageFile::Bar(3..)) => UNCACHED,
+        // A larger font may take away any row but the first.
+        Node::Page(_, PageFile::Line(1..) | PageFile::Bar(1..)) if has_fonts => UNCACHED,
         _ => CACHED,
     }
 }

@@ -37,7 +37,10 @@ impl Adapter {
 
     /// Answers with a file's name, for the kernel to keep as long as it may.
     fn enter(&self, node: Result<Node, Errno>, reply: ReplyEntry) {
-        match node.and_then(|node| Ok((name_lasts(node), self.attributes(node)?))) {
+        let entry = self.with(|files, now| {
+            Ok((name_lasts(files, node?), self.common.attributes(files, node?, now)?))
+        });
+        match entry {
             Ok((lasts, found)) => reply.entry_with_ttls(&UNCACHED, &lasts, &found, Generation(0)),
             Err(errno) => reply.error(code(errno)),
         }

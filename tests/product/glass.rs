@@ -5,7 +5,7 @@ use std::path::Path;
 use lcdfs::hal::lines::{Level, Line};
 use lcdfs::screen::frame::{CursorShape, Face};
 
-use crate::support::{Lcd, until};
+use crate::support::{Home, Lcd, until};
 
 #[test]
 fn a_wh2004l_shows_lines_in_two_scripts() {
@@ -113,6 +113,21 @@ fn bad_input_fails_the_tool_that_sent_it() {
         );
     }
     assert!(!lcd.attempt("rm -f line1").status.success());
+}
+
+#[test]
+fn a_row_that_a_larger_font_has_taken_away_is_refused_with_its_reason() {
+    let lcd = Home::new("ssd1306", "");
+    let config = std::fs::read_to_string(lcd.config()).unwrap();
+    std::fs::write(lcd.config(), config.replace("\"128x64\"", "\"128x32\"")).unwrap();
+    let _daemon = lcd.run();
+    lcd.sh("echo 1 > line2; echo 1 > bar3; echo 10x20 > font");
+    for file in ["line2", "bar3"] {
+        let refusal = lcd.attempt(&format!("echo 2 > {file}")).stderr;
+        assert!(String::from_utf8_lossy(&refusal).contains("Permission denied"));
+        let reason = "this display has only 1 row(s) in its font; choose a smaller `font`";
+        assert_eq!(lcd.sh("grep last_error status"), format!("last_error={file}: {reason}\n"));
+    }
 }
 
 #[test]
