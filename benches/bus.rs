@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use lcdfs::config::{self, Config};
 use lcdfs::controller::panel::Panel;
+use lcdfs::coords::Grid;
 use lcdfs::daemon::hardware;
 use lcdfs::daemon::simulation::Simulation;
 use lcdfs::model::{Family, MODELS, Model};
@@ -40,7 +41,7 @@ struct Cost {
 /// The frame before the job, and the frame after it.
 fn frames(job: Job, mut screen: Screen) -> [Frame; 2] {
     let start = Instant::now();
-    let (columns, rows) = screen.content.geometry().grid();
+    let Grid { columns, rows } = screen.content.geometry().grid();
     [0, 1].map(|step| {
         let (content, dots) = (&mut screen.content, screen.module.size);
         match job {

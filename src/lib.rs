@@ -49,3 +49,6 @@ pub mod wiring;
 
 #[doc(hidden)]
 pub mod hal;
+
+#[doc(hidden)]
+pub mod coords;

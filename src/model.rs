@@ -8,6 +8,7 @@ pub use family::{
     Abilities, BusyTime, Chips, Family, Framing, OnI2c, OnSpi, Parallel, ST7920_WAIT,
 };
 
+use crate::coords::Size;
 use crate::hal::lines::Level;
 use crate::wiring::Signal;
 
@@ -36,18 +37,24 @@ impl Rom {
 
 /// A glass, in characters or in dots as its controller counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Size {
+pub struct PanelSize {
     pub width: usize,
     pub height: usize,
     /// The one row is wired as two controller lines side by side.
     pub split: bool,
 }
 
-const fn size(width: usize, height: usize) -> Size {
-    Size { width, height, split: false }
+const fn size(width: usize, height: usize) -> PanelSize {
+    PanelSize { width, height, split: false }
 }
 
-impl fmt::Display for Size {
+impl From<PanelSize> for Size {
+    fn from(size: PanelSize) -> Self {
+        Self::new(size.width, size.height)
+    }
+}
+
+impl fmt::Display for PanelSize {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         // Most 16x1 modules are split, so those have the plain name.
         let suffix = if *self == size(16, 1) { "-linear" } else { "" };
@@ -112,7 +119,7 @@ pub struct Model {
     pub family: Family,
     pub controller: &'static str,
     /// The first is the default.
-    pub sizes: &'static [Size],
+    pub sizes: &'static [PanelSize],
     pub rom: Rom,
     pub select_active: Level,
     /// A driven dot is light.
@@ -145,7 +152,7 @@ fn letters_and_digits(text: &str) -> String {
 #[derive(Clone, Copy, Debug)]
 pub struct Module {
     pub model: &'static Model,
-    pub size: Size,
+    pub size: PanelSize,
     pub rom: Rom,
     pub select_active: Level,
     pub negative: bool,
@@ -219,7 +226,7 @@ const HD44780: Model = Model {
         size(16, 2),
         size(8, 1),
         size(8, 2),
-        Size { split: true, ..size(16, 1) },
+        PanelSize { split: true, ..size(16, 1) },
         size(16, 1),
         size(16, 4),
         size(20, 2),

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::mounted::Mounted;
 use super::page::{Drawing, LeasedPage};
+use crate::coords::{Point, Size};
 use crate::input::Raw;
 use crate::input::calibration::Calibration;
 use crate::screen::bitmap::Bitmap;
@@ -44,8 +45,9 @@ pub fn run(path: &Path, print: impl Fn(&str) -> Result<()>) -> Result<()> {
 }
 
 fn measure(display: &Mounted, print: impl Fn(&str) -> Result<()>) -> Result<Calibration> {
-    let size @ (width, height): (usize, usize) =
+    let (width, height) =
         display.status("width").zip(display.status("height")).context("`status` gives no size")?;
+    let size = Size::new(width, height);
     let rotation = display.status("rotate").and_then(Rotation::from_degrees).unwrap_or_default();
     // Far apart for the sake of precision, but off the edge, where panels are least linear.
     let (left, top) = (width / 8, height / 8);
@@ -63,7 +65,7 @@ fn measure(display: &Mounted, print: impl Fn(&str) -> Result<()>) -> Result<Cali
         page.draw(Drawing::Dots(cross))?;
         display.sync("status")?;
         print(&format!("Touch cross {number} of 5, at {x} {y}\n"))?;
-        touches.push((next_press(&mut events)?, rotation.dot((x, y), size)));
+        touches.push((next_press(&mut events)?, rotation.point(Point::new(x, y), size)));
     }
     Ok(Calibration::fit(&touches, rotation.size(size))?)
 }

@@ -21,6 +21,7 @@ pub use fault::{Fault, Place, suggest};
 pub use line::LineSpec;
 pub use wires::Connections;
 
+use crate::coords::Size;
 use crate::model::{MODELS, Model, Module, Rom};
 use crate::screen::fonts::{self, FONTS, Font};
 use crate::screen::rotation::Rotation;
@@ -133,7 +134,7 @@ impl DisplayConfig {
             .optional("heal_every", |entry| entry.seconds(0.0))?
             .unwrap_or(Duration::from_secs(10));
         let rotation = table.optional("rotate", rotation)?.unwrap_or_default();
-        let size = rotation.size((module.size.width, module.size.height));
+        let size = rotation.size(module.size.into());
         let connections = Connections::read(&table, &module)?;
         let sleep_after = table.optional("sleep_after", sleep_after)?.flatten();
         if sleep_after.is_some() && !connections.has_backlight(&module) {
@@ -234,7 +235,7 @@ fn mount(entry: &Entry) -> Result<PathBuf, Fault> {
     }
 }
 
-fn font(entry: &Entry, glass: (usize, usize)) -> Result<&'static Font, Fault> {
+fn font(entry: &Entry, glass: Size) -> Result<&'static Font, Fault> {
     let font = entry.keyword(FONTS.iter().map(|font| (font.name, font)))?;
     font.require_room(glass).map_err(|reason| entry.place.fault(reason))?;
     font.load().map(|()| font).map_err(|error| entry.place.fault(error))

@@ -11,7 +11,7 @@ use super::mirror::Mirror;
 use super::slots::Slots;
 use super::{Controller, Occasion, read};
 use crate::bus::{Busy, Link, Register};
-use crate::model::Size;
+use crate::model::PanelSize;
 use crate::screen::fonts::charset::SLOTS;
 use crate::screen::fonts::glyph;
 use crate::screen::frame::{Cursor, CursorShape, Face, Frame};
@@ -47,7 +47,7 @@ const PER_CHIP: usize = DDRAM + SLOTS * glyph::HEIGHT;
 const ADDRESS_COST: usize = 1;
 
 pub struct Hd44780 {
-    size: Size,
+    size: PanelSize,
     chips: Vec<Chip>,
     mirror: Mirror,
     slots: Slots,
@@ -65,7 +65,7 @@ struct Chip {
 }
 
 impl Hd44780 {
-    pub fn new(size: Size) -> Self {
+    pub fn new(size: PanelSize) -> Self {
         let chips = (size.width * size.height).div_ceil(DDRAM);
         let mirror = Mirror::new(chips * PER_CHIP, PER_CHIP / 3);
         Self {
@@ -82,7 +82,7 @@ impl Hd44780 {
     }
 
     fn place(&self, Position { row, column }: Position) -> usize {
-        let Size { width, height, split } = self.size;
+        let PanelSize { width, height, split } = self.size;
         let rows_a_chip = height / self.chips.len();
         let (chip, row) = (row / rows_a_chip, row % rows_a_chip);
         let (line, along) = if split {

@@ -11,7 +11,7 @@ use std::time::Duration;
 use super::mirror::Mirror;
 use super::{Controller, Occasion, Power, columns, read};
 use crate::bus::{Busy, Link, Register};
-use crate::model::Size;
+use crate::model::PanelSize;
 use crate::screen::frame::Frame;
 
 const DISPLAY_OFF: u8 = 0x3e;
@@ -38,7 +38,7 @@ pub struct Ks0108 {
 }
 
 impl Ks0108 {
-    pub fn new(size: Size) -> Self {
+    pub fn new(size: PanelSize) -> Self {
         Self {
             width: size.width,
             mirror: Mirror::new(size.width * PAGES, 2 * size.width),

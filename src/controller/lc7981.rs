@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::mirror::Mirror;
 use super::{Controller, Occasion, Power, read};
 use crate::bus::{Busy, Link, Register};
-use crate::model::Size;
+use crate::model::PanelSize;
 use crate::screen::frame::Frame;
 
 const MODE: u8 = 0x00;
@@ -33,13 +33,13 @@ const WAIT: Duration = Duration::from_micros(40);
 const ADDRESS_COST: usize = 2;
 
 pub struct Lc7981 {
-    size: Size,
+    size: PanelSize,
     mirror: Mirror,
     power: Power,
 }
 
 impl Lc7981 {
-    pub fn new(size: Size) -> Self {
+    pub fn new(size: PanelSize) -> Self {
         Self {
             size,
             mirror: Mirror::new(size.width * size.height / 8, 80),
@@ -81,7 +81,7 @@ impl Controller for Lc7981 {
     fn set_up(&mut self, link: &mut dyn Link, _: Occasion) -> io::Result<()> {
         // First, because it comes out of reset as a slave.
         set_mode(link, self.power.sent == Some(true))?;
-        let Size { width, height, .. } = self.size;
+        let PanelSize { width, height, .. } = self.size;
         let registers = [
             (PITCH, 8 - 1),
             (BYTES_IN_A_ROW, width / 8 - 1),

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::mirror::Mirror;
 use super::{Controller, Occasion, Power, columns};
 use crate::bus::{Busy, Link, Register};
-use crate::model::Size;
+use crate::model::PanelSize;
 use crate::screen::frame::{Brightness, Frame};
 
 const COLUMN_LOW: u8 = 0x00;
@@ -71,7 +71,7 @@ struct Glass {
 
 impl Glass {
     /// The sheets describe no glass. These are the values on which u8g2 and other drivers agree.
-    fn of(chip: Chip, size: Size) -> Self {
+    fn of(chip: Chip, size: PanelSize) -> Self {
         const IN_TURN: u8 = 0x12;
         const IN_ORDER: u8 = 0x02;
         let (first_column, row_pins, full_contrast) = match (chip, size.width, size.height) {
@@ -89,7 +89,7 @@ impl Glass {
 
 pub struct Oled {
     chip: Chip,
-    size: Size,
+    size: PanelSize,
     glass: Glass,
     mirror: Mirror,
     power: Power,
@@ -109,7 +109,7 @@ impl Rectangle {
 }
 
 impl Oled {
-    pub fn new(chip: Chip, size: Size) -> Self {
+    pub fn new(chip: Chip, size: PanelSize) -> Self {
         Self {
             chip,
             size,

@@ -12,7 +12,7 @@ use nix::unistd::Uid;
 use crate::display::saved::Moment;
 use crate::display::state::State;
 use crate::input::calibration::Calibration;
-use crate::model::Size;
+use crate::model::PanelSize;
 use crate::screen::text::printable;
 
 const CALIBRATION_HEADER: &str = "lcdfs calibration 1\n";
@@ -73,13 +73,13 @@ impl Store {
         Some(self.runtime.as_ref()?.join(format!("{name}{}.screen", self.infix)))
     }
 
-    pub fn load_calibration(&self, name: &str, size: Size) -> Option<Calibration> {
+    pub fn load_calibration(&self, name: &str, size: PanelSize) -> Option<Calibration> {
         load(&self.calibration_path(name)?, "using the default calibration", |text| {
             // The newline shows that the last number is whole.
             let numbers =
                 text.strip_prefix(CALIBRATION_HEADER).and_then(|rest| rest.strip_suffix('\n'));
             let numbers = numbers.ok_or("it is damaged, or from a later release")?;
-            Calibration::parse(numbers, (size.width, size.height))
+            Calibration::parse(numbers, size.into())
                 .map_err(|error| format!("it is damaged: {error}"))
         })
     }
@@ -165,7 +165,7 @@ mod tests {
     use crate::screen::fonts;
     use crate::screen::rotation::Rotation;
 
-    const SIZE: Size = Size { width: 128, height: 64, split: false };
+    const SIZE: PanelSize = PanelSize { width: 128, height: 64, split: false };
 
     fn blank() -> State {
         let screen =

@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::Display;
 use super::page::PageId;
 use super::turns::Request;
+use crate::coords::Point;
 use crate::input::{Phase, Raw};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +24,7 @@ pub struct Focus {
     touch: Option<Audience>,
     buttons: BTreeMap<String, Audience>,
     /// The dot last reported.
-    touched: (usize, usize),
+    touched: Point,
 }
 
 impl Display {
@@ -55,10 +56,10 @@ impl Display {
         phase: Phase,
         page_listens: bool,
         now: Instant,
-    ) -> Option<(Audience, (usize, usize))> {
+    ) -> Option<(Audience, Point)> {
         let (screen, calibration) = (&self.state().blank, self.state().calibration);
-        let glass = (screen.module.size.width, screen.module.size.height);
-        let dot = screen.rotation.inverse().dot(calibration.dot(raw, glass), glass);
+        let glass = screen.module.size.into();
+        let dot = screen.rotation.inverse().point(calibration.point(raw, glass), glass);
         if phase == Phase::Down {
             self.focus.touch = Some(self.audience(page_listens, now));
         }

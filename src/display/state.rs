@@ -43,7 +43,7 @@ impl State {
             glyphs: UserGlyphs::new(),
             power: true,
             backlight: Brightness::FULL,
-            calibration: Calibration::spanning((size.width, size.height)),
+            calibration: Calibration::spanning(size.into()),
         }
     }
 

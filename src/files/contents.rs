@@ -7,6 +7,7 @@ use nix::errno::Errno;
 use super::Files;
 use super::health::Part;
 use super::node::{Node, PageFile, TopFile};
+use crate::coords::Grid;
 use crate::display::page::Page;
 use crate::screen::text::printable;
 
@@ -42,7 +43,7 @@ impl Files {
 
     fn status(&self) -> String {
         let (screen, health, setup) = (&self.state().main().screen, &self.health, &self.setup);
-        let (columns, rows) = screen.content.geometry().grid();
+        let Grid { columns, rows } = screen.content.geometry().grid();
         let state = |is_faulty| if is_faulty { "fault" } else { "ok" };
         let yes = |is_so| if is_so { "yes" } else { "no" };
 

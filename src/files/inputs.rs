@@ -7,6 +7,7 @@ use super::health::Part;
 use super::node::{EventFile, Node, TopFile};
 use super::refusal::Refusal;
 use super::value::Act;
+use crate::coords::{Point, Size};
 use crate::display::focus::Audience;
 use crate::input::{Phase, Report};
 
@@ -25,7 +26,8 @@ impl Files {
             Report::Touch(raw, phase) => {
                 let page_listens =
                     self.page_listens(EventFile::Touch) || self.page_listens(EventFile::TouchRaw);
-                if let Some((audience, (x, y))) = self.display.touch(raw, phase, page_listens, now)
+                if let Some((audience, Point { x, y })) =
+                    self.display.touch(raw, phase, page_listens, now)
                 {
                     self.send(audience, EventFile::Touch, &format!("{x} {y}"), phase);
                     self.send(
@@ -79,12 +81,11 @@ impl Files {
     }
 
     /// Puts the simulated finger on the middle of the dot, whatever the calibration.
-    fn tap(&mut self, dot: (usize, usize)) {
+    fn tap(&mut self, dot: Point) {
         let screen = &self.state().main().screen;
-        let (glass, rotation) =
-            ((screen.module.size.width, screen.module.size.height), screen.rotation);
-        let (x, y) = rotation.dot(dot, rotation.size(glass));
-        let at = [(x as f64 + 0.5) / glass.0 as f64, (y as f64 + 0.5) / glass.1 as f64];
+        let (glass, rotation) = (Size::from(screen.module.size), screen.rotation);
+        let Point { x, y } = rotation.point(dot, rotation.size(glass));
+        let at = [(x as f64 + 0.5) / glass.width as f64, (y as f64 + 0.5) / glass.height as f64];
         if !self.setup.finger.as_ref().is_some_and(|finger| finger(at)) {
             let reason = "taps came faster than a finger can make them, and some were dropped";
             self.refuse(Node::Top(TopFile::Events(EventFile::Touch)), Refusal::too_large(reason));

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::Setup;
 use super::node::{EventFile, Node, PageFile, TopFile};
+use crate::coords::Point;
 use crate::display::change::{Change, Edit, PageChange};
 use crate::display::page::{self, Priority};
 use crate::display::state::State;
@@ -22,7 +23,7 @@ pub enum Meaning {
 /// Unlike a value, it is not replaced by the next: each line is carried out.
 pub enum Act {
     /// On this dot of a simulated panel.
-    Tap((usize, usize)),
+    Tap(Point),
     /// A simulated button, by its name.
     Press(String),
     Turn(Request),
@@ -199,8 +200,7 @@ impl Value<'_> {
     fn calibration(&self, screen: &Screen) -> Result<Calibration, Invalid> {
         let size = screen.module.size;
         let is_numeric = self.word.chars().all(|c| c.is_ascii_digit() || "+-.eE \t".contains(c));
-        Calibration::parse(self.text, (size.width, size.height))
-            .map_err(|error| self.invalid(error, is_numeric))
+        Calibration::parse(self.text, size.into()).map_err(|error| self.invalid(error, is_numeric))
     }
 
     fn tap(&self, screen: &Screen) -> Result<Act, Invalid> {
@@ -208,7 +208,7 @@ impl Value<'_> {
         let expected = format!("a tap is `X Y`, from 0 0 to {} {}", width - 1, height - 1);
         let numbers: Result<Vec<usize>, _> = self.word.split_whitespace().map(str::parse).collect();
         match numbers.as_deref() {
-            Ok(&[x, y]) if x < width && y < height => Ok(Act::Tap((x, y))),
+            Ok(&[x, y]) if x < width && y < height => Ok(Act::Tap(Point::new(x, y))),
             Ok(&[]) => Err(self.invalid(expected, true)),
             Ok(&[x]) => Err(self.invalid(expected, x < width)),
             _ => Err(self.invalid(expected, false)),

@@ -4,9 +4,7 @@
 use std::fmt;
 
 use super::Raw;
-
-/// Width and height of the unrotated glass, in dots.
-pub type Glass = (usize, usize);
+use crate::coords::{Point, Size};
 
 /// x = aX + bY + c and y = dX + eY + f, as `[[a, b, c], [d, e, f]]`. Dot n spans n to n + 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,11 +24,11 @@ pub enum CalibrationError {
 
 impl Calibration {
     /// The converter's whole range spans the glass.
-    pub fn spanning((width, height): Glass) -> Self {
+    pub fn spanning(Size { width, height }: Size) -> Self {
         Self([[width as f64 / 4096.0, 0.0, 0.0], [0.0, height as f64 / 4096.0, 0.0]])
     }
 
-    pub fn parse(text: &str, glass: Glass) -> Result<Self, CalibrationError> {
+    pub fn parse(text: &str, glass: Size) -> Result<Self, CalibrationError> {
         let number = |word: &str| word.parse().ok().filter(|number: &f64| number.abs() < 1e15);
         let numbers: Option<Vec<f64>> = text.split_whitespace().map(number).collect();
         let (x_scale, y_scale) = match numbers.as_deref().ok_or(CalibrationError::Malformed)? {
@@ -41,7 +39,7 @@ impl Calibration {
             }
             [_, _, _, _, _, _, divisor, width, height]
             | [_, _, _, _, _, _, divisor, width, height, _] => {
-                (glass.0 as f64 / width / divisor, glass.1 as f64 / height / divisor)
+                (glass.width as f64 / width / divisor, glass.height as f64 / height / divisor)
             }
             _ => return Err(CalibrationError::Malformed),
         };
@@ -61,10 +59,12 @@ impl Calibration {
     }
 
     /// The least-squares fit to touches, each given with the dot that it was aimed at.
-    pub fn fit(touches: &[(Raw, (usize, usize))], glass: Glass) -> Result<Self, CalibrationError> {
+    pub fn fit(touches: &[(Raw, Point)], glass: Size) -> Result<Self, CalibrationError> {
         let points: Vec<[f64; 4]> = touches
             .iter()
-            .map(|&(raw, (x, y))| [raw.x.into(), raw.y.into(), x as f64 + 0.5, y as f64 + 0.5])
+            .map(|&(raw, Point { x, y })| {
+                [raw.x.into(), raw.y.into(), x as f64 + 0.5, y as f64 + 0.5]
+            })
             .collect();
         let average = |value: &dyn Fn(&[f64; 4]) -> f64| {
             points.iter().map(value).sum::<f64>() / points.len() as f64
@@ -95,7 +95,7 @@ impl Calibration {
         };
         match touches.iter().zip(&points).map(miss).fold(0.0, f64::max) {
             // A finger lands within a tenth of the glass's height.
-            worst if worst > glass.0.min(glass.1) as f64 / 10.0 => {
+            worst if worst > glass.width.min(glass.height) as f64 / 10.0 => {
                 Err(CalibrationError::Inconsistent(worst.ceil() as u32))
             }
             _ => Ok(fitted),
@@ -103,9 +103,9 @@ impl Calibration {
     }
 
     /// The dot under a touch, or the nearest that is on the glass.
-    pub fn dot(&self, raw: Raw, (width, height): Glass) -> (usize, usize) {
+    pub fn point(&self, raw: Raw, Size { width, height }: Size) -> Point {
         let [x, y] = self.map(raw);
-        ((x as usize).min(width - 1), (y as usize).min(height - 1))
+        Point::new((x as usize).min(width - 1), (y as usize).min(height - 1))
     }
 
     fn map(&self, raw: Raw) -> [f64; 2] {
@@ -124,14 +124,20 @@ impl fmt::Display for Calibration {
 mod tests {
     use super::*;
 
-    const GLASS: Glass = (128, 64);
-    const TARGETS: [(usize, usize); 5] = [(12, 8), (115, 8), (115, 55), (12, 55), (64, 32)];
+    const GLASS: Size = Size::new(128, 64);
+    const TARGETS: [Point; 5] = [
+        Point::new(12, 8),
+        Point::new(115, 8),
+        Point::new(115, 55),
+        Point::new(12, 55),
+        Point::new(64, 32),
+    ];
 
     #[test]
     fn a_fit_is_right_in_all_eight_orientations() {
         for orientation in 0..8 {
             // The panel is larger than the glass, and a little askew.
-            let raw = |(x, y): (usize, usize)| {
+            let raw = |Point { x, y }| {
                 let (x, y) = (x as f64 + 0.5, y as f64 + 0.5);
                 let along = [300.0 + 27.0 * x + 0.4 * y, 500.0 + 48.0 * y - 0.3 * x];
                 let axis = |n: usize| along[n ^ orientation >> 2] as u16;
@@ -141,8 +147,9 @@ mod tests {
             };
             let fitted =
                 Calibration::fit(&TARGETS.map(|target| (raw(target), target)), GLASS).unwrap();
-            for dot in [(0, 0), (127, 0), (0, 63), (127, 63), (40, 21)] {
-                assert_eq!(fitted.dot(raw(dot), GLASS), dot);
+            for (x, y) in [(0, 0), (127, 0), (0, 63), (127, 63), (40, 21)] {
+                let dot = Point::new(x, y);
+                assert_eq!(fitted.point(raw(dot), GLASS), dot);
             }
             assert_eq!(Calibration::parse(&fitted.to_string(), GLASS), Ok(fitted));
         }
@@ -187,6 +194,6 @@ mod tests {
     #[test]
     fn coordinates_stay_on_the_glass() {
         let wide = Calibration::parse("1 0 -2000 0 1 -2000", GLASS).unwrap();
-        assert_eq!(wide.dot(Raw { x: 0, y: 4095 }, GLASS), (0, 63));
+        assert_eq!(wide.point(Raw { x: 0, y: 4095 }, GLASS), Point::new(0, 63));
     }
 }

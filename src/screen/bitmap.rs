@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use crate::coords::{Point, Size};
+
 /// Packed as a PBM raster: rows from the top, the high bit on the left, 1 for a driven dot.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Bitmap {
@@ -32,6 +34,10 @@ impl Bitmap {
 
     pub fn height(&self) -> usize {
         self.height
+    }
+
+    pub fn size(&self) -> Size {
+        Size::new(self.width, self.height)
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -75,7 +81,7 @@ impl Bitmap {
     }
 
     /// Adds another's dots, with its top left corner there.
-    pub fn stamp(&mut self, other: &Self, (left, top): (usize, usize)) {
+    pub fn stamp(&mut self, other: &Self, Point { x: left, y: top }: Point) {
         for y in 0..other.height {
             for x in (0..other.width).filter(|&x| other.get(x, y)) {
                 self.set(left + x, top + y, true);

@@ -13,6 +13,7 @@ use super::text::terminal::{Position, Terminal};
 use super::text::{bidi, text_of};
 use super::widgets::bar::Bar;
 use super::widgets::big;
+use crate::coords::{Grid, Point};
 
 /// One `>` or `>>` to `text`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +49,7 @@ pub struct Content {
 
 impl Content {
     pub fn new(geometry: Geometry) -> Self {
-        let (columns, rows) = geometry.grid();
+        let Grid { columns, rows } = geometry.grid();
         Self {
             terminal: Terminal::new(columns, rows),
             overlays: vec![None; rows],
@@ -94,7 +95,7 @@ impl Content {
     }
 
     pub fn columns(&self) -> usize {
-        self.geometry.grid().0
+        self.geometry.columns()
     }
 
     pub fn rows(&self) -> usize {
@@ -337,7 +338,7 @@ impl Content {
                 cells.truncate(bar.label(&self.geometry).len());
                 bar.draw(cells.len() * font.width, top + 1..top + font.height - 1, &mut self.dots);
             }
-            font.draw(&cells, (0, top), &mut self.dots);
+            font.draw(&cells, Point::new(0, top), &mut self.dots);
         }
     }
 }

@@ -4,7 +4,7 @@ use super::bitmap::Bitmap;
 use super::fonts::glyph::{self, Glyph};
 use super::fonts::rom;
 use super::text::terminal::Position;
-use crate::model::{Module, Rom, Size};
+use crate::model::{Module, PanelSize, Rom};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cell {
@@ -102,7 +102,7 @@ impl From<Face> for Frame {
 
 impl Frame {
     pub fn blank(module: &Module) -> Self {
-        let Size { width, height, .. } = module.size;
+        let PanelSize { width, height, .. } = module.size;
         Self::from(if module.is_graphic() {
             Face::Dots(Bitmap::new(width, height))
         } else {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::fonts::glyph::{self, Glyph};
 use super::fonts::{Font, rom};
 use super::text::{REST, line, spelling};
+use crate::coords::{Grid, Size};
 use crate::model::Rom;
 
 /// On the axes that the files use.
@@ -16,19 +17,29 @@ pub enum Geometry {
 }
 
 impl Geometry {
-    /// Columns and rows of text.
-    pub fn grid(&self) -> (usize, usize) {
+    /// The columns and rows of text that fit.
+    pub fn grid(&self) -> Grid {
         match *self {
-            Self::Characters { columns, rows, .. } => (columns, rows),
-            Self::Dots { width, height, font } => (width / font.width, height / font.height),
+            Self::Characters { columns, rows, .. } => Grid { columns, rows },
+            Self::Dots { width, height, font } => {
+                Grid { columns: width / font.width, rows: height / font.height }
+            }
         }
     }
 
-    /// In dots.
-    pub fn cell(&self) -> (usize, usize) {
+    pub fn columns(&self) -> usize {
+        self.grid().columns
+    }
+
+    pub fn rows(&self) -> usize {
+        self.grid().rows
+    }
+
+    /// The size of one character cell.
+    pub fn cell_size(&self) -> Size {
         match self {
-            Self::Characters { .. } => (glyph::WIDTH, glyph::HEIGHT),
-            Self::Dots { font, .. } => (font.width, font.height),
+            Self::Characters { .. } => Size::new(glyph::WIDTH, glyph::HEIGHT),
+            Self::Dots { font, .. } => Size::new(font.width, font.height),
         }
     }
 

@@ -16,6 +16,7 @@ pub mod widgets;
 use std::sync::Arc;
 use std::time::Instant;
 
+use crate::coords::Size;
 use crate::model::Module;
 use content::Content;
 use fonts::Font;
@@ -37,7 +38,7 @@ pub struct Screen {
 
 impl Screen {
     pub fn new(module: Module, rotation: Rotation, font: &'static Font) -> Self {
-        let (width, height) = rotation.size((module.size.width, module.size.height));
+        let Size { width, height } = rotation.size(module.size.into());
         let geometry = if module.is_graphic() {
             Geometry::Dots { width, height, font }
         } else {
@@ -53,8 +54,8 @@ impl Screen {
     }
 
     /// On the axes that the files use.
-    pub fn size(&self) -> (usize, usize) {
-        self.rotation.size((self.module.size.width, self.module.size.height))
+    pub fn size(&self) -> Size {
+        self.rotation.size(self.module.size.into())
     }
 
     /// None on a character display.

@@ -1,6 +1,7 @@
 //! Between the axes that the files use and those of the glass.
 
 use super::bitmap::Bitmap;
+use crate::coords::{Point, Size};
 
 /// How far the picture is turned clockwise on the glass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,32 +28,33 @@ impl Rotation {
         Self::ALL[(4 - self as usize) % 4]
     }
 
-    /// The width and height of a rectangle once turned.
-    pub fn size(self, (width, height): (usize, usize)) -> (usize, usize) {
+    /// The size of a rectangle after the rotation.
+    pub fn size(self, size: Size) -> Size {
         match self {
-            Self::None | Self::Half => (width, height),
-            Self::Quarter | Self::ThreeQuarters => (height, width),
+            Self::None | Self::Half => size,
+            Self::Quarter | Self::ThreeQuarters => Size::new(size.height, size.width),
         }
     }
 
-    /// Where a dot of a rectangle of this size lands when the rectangle is turned.
-    pub fn dot(self, (x, y): (usize, usize), (width, height): (usize, usize)) -> (usize, usize) {
+    /// Where a point in a rectangle of this size lies after the rectangle's rotation.
+    pub fn point(self, Point { x, y }: Point, Size { width, height }: Size) -> Point {
         match self {
-            Self::None => (x, y),
-            Self::Quarter => (height - 1 - y, x),
-            Self::Half => (width - 1 - x, height - 1 - y),
-            Self::ThreeQuarters => (y, width - 1 - x),
+            Self::None => Point::new(x, y),
+            Self::Quarter => Point::new(height - 1 - y, x),
+            Self::Half => Point::new(width - 1 - x, height - 1 - y),
+            Self::ThreeQuarters => Point::new(y, width - 1 - x),
         }
     }
 
+    /// A rotated copy of the bitmap.
     pub fn bitmap(self, bitmap: &Bitmap) -> Bitmap {
         if self == Self::None {
             return bitmap.clone();
         }
-        let size = self.size((bitmap.width(), bitmap.height()));
-        Bitmap::from_fn(size.0, size.1, |x, y| {
-            let (x, y) = self.inverse().dot((x, y), size);
-            bitmap.get(x, y)
+        let size = self.size(bitmap.size());
+        Bitmap::from_fn(size.width, size.height, |x, y| {
+            let source = self.inverse().point(Point::new(x, y), size);
+            bitmap.get(source.x, source.y)
         })
     }
 }

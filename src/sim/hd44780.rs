@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::ic::{Core, Counts, Rule, Timing};
-use crate::model::Size;
+use crate::model::PanelSize;
 use crate::screen::fonts::glyph::Glyph;
 use crate::screen::frame::{Cell, CursorShape, Face, Frame};
 use crate::screen::text::terminal::Position;
@@ -31,7 +31,7 @@ const POWER_ON: Duration = Duration::from_millis(40);
 const CGRAM: usize = 128;
 
 pub struct Hd44780 {
-    glass: Size,
+    glass: PanelSize,
     ram: [u8; CGRAM + 64],
     state: State,
 }
@@ -56,7 +56,7 @@ struct State {
 
 impl Hd44780 {
     /// `glass` is the part that this controller drives.
-    pub fn new(glass: Size) -> Self {
+    pub fn new(glass: PanelSize) -> Self {
         Self { glass, ram: [0; CGRAM + 64], state: State::default() }
     }
 
@@ -95,7 +95,7 @@ impl Hd44780 {
 
     /// The DDRAM address behind a cell; none if its line is not being driven.
     fn address_of(&self, Position { row, column }: Position) -> Option<usize> {
-        let Size { width, split, .. } = self.glass;
+        let PanelSize { width, split, .. } = self.glass;
         let (line, along) = if split {
             (column / (width / 2), column % (width / 2))
         } else {

@@ -9,7 +9,7 @@ use super::lc7981::Lc7981;
 use super::oled::Oled;
 use super::st7920::St7920;
 use crate::hal::lines::{Level, Line};
-use crate::model::{Family, Module, Size};
+use crate::model::{Family, Module, PanelSize};
 use crate::screen::frame::{Face, Frame};
 use crate::wiring::{Signal, Wiring};
 
@@ -51,10 +51,11 @@ pub struct Lcd {
 impl Lcd {
     /// Just switched on, with its pins at these levels.
     pub fn new(module: Module, wiring: Wiring, levels: Levels, now: Instant) -> Self {
-        let Size { width, height, .. } = module.size;
+        let PanelSize { width, height, .. } = module.size;
         let cores: Vec<Box<dyn Core>> = match module.model.family {
             Family::Hd44780 if width * height > 80 => {
-                let half = || Box::new(Hd44780::new(Size { height: height / 2, ..module.size }));
+                let half =
+                    || Box::new(Hd44780::new(PanelSize { height: height / 2, ..module.size }));
                 vec![half(), half()]
             }
             Family::Hd44780 => vec![Box::new(Hd44780::new(module.size))],

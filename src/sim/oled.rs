@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::ic::{Core, Counts, Rule};
-use crate::model::{Family, Size};
+use crate::model::{Family, PanelSize};
 use crate::screen::frame::{Face, Frame};
 
 pub struct Oled {
     family: Family,
-    glass: Size,
+    glass: PanelSize,
     /// By page and by segment pin: the order of the columns acts when a byte is written.
     ram: Vec<u8>,
     /// The command that is being received, with its parameters so far.
@@ -34,7 +34,7 @@ struct State {
 }
 
 impl Oled {
-    pub fn new(family: Family, glass: Size) -> Self {
+    pub fn new(family: Family, glass: PanelSize) -> Self {
         let ram = vec![0; 8 * if family == Family::Sh1106 { 132 } else { 128 }];
         let (command, settings, state) = Default::default();
         Self { family, glass, ram, command, settings, state }
@@ -150,7 +150,7 @@ impl Oled {
     /// The line of RAM that this row of the glass shows; none if its pin is not scanned.
     fn line(&self, y: usize) -> Option<usize> {
         // Low glasses that are also wide are wired from one side of the chip, the others from both.
-        let Size { width, height, .. } = self.glass;
+        let PanelSize { width, height, .. } = self.glass;
         let wired_pin = pin(height - 1 - y, if height <= 32 && width > 64 { 0x02 } else { 0x12 });
         let rows = (self.setting(0xa8, 0, 63) & 63) + 1;
         let output =

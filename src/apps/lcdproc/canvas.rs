@@ -1,6 +1,7 @@
 //! A glass to draw on by cells, whether it has characters or dots.
 
 use crate::apps::page::Drawing;
+use crate::coords::{Grid, Point, Size};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::Font;
 use crate::screen::frame::CursorShape;
@@ -13,7 +14,7 @@ use crate::screen::widgets::{bar, blocks};
 pub struct Canvas {
     pub columns: usize,
     pub rows: usize,
-    cell: (usize, usize),
+    cell: Size,
     surface: Surface,
 }
 
@@ -24,14 +25,14 @@ enum Surface {
 
 impl Canvas {
     pub fn new(glass: &Geometry) -> Self {
-        let (columns, rows) = glass.grid();
+        let Grid { columns, rows } = glass.grid();
         let surface = match *glass {
             Geometry::Characters { .. } => Surface::Cells(vec![vec![' '; columns]; rows]),
             Geometry::Dots { width, height, font } => {
                 Surface::Dots(Bitmap::new(width, height), font)
             }
         };
-        Self { columns, rows, cell: glass.cell(), surface }
+        Self { columns, rows, cell: glass.cell_size(), surface }
     }
 
     pub fn text(&mut self, (column, row): (usize, usize), cells: &[char]) {
@@ -44,13 +45,13 @@ impl Canvas {
                     (column * font.width, row * font.height, cells.to_vec());
                 dots.clear(left..left + cells.len() * font.width, top..top + font.height);
                 bidi::reorder(&mut cells);
-                font.draw(&cells, (left, top), dots);
+                font.draw(&cells, Point::new(left, top), dots);
             }
         }
     }
 
     pub fn hbar(&mut self, (column, row): (usize, usize), length: usize) {
-        let (width, height) = self.cell;
+        let Size { width, height } = self.cell;
         let length = length.min(self.columns.saturating_sub(column) * width);
         if let Surface::Cells(_) = self.surface {
             return self.text((column, row), &Vec::from_iter(bar::blocks(length)));
@@ -65,7 +66,7 @@ impl Canvas {
     /// Upwards from the foot of this row.
     pub fn vbar(&mut self, (column, foot): (usize, usize), length: usize) {
         const EIGHTHS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
-        let (width, height) = self.cell;
+        let Size { width, height } = self.cell;
         for row in (0..self.rows).filter(|&row| row <= foot && column < self.columns) {
             let filled = length.saturating_sub((foot - row) * height).min(height);
             match &mut self.surface {
@@ -82,7 +83,8 @@ impl Canvas {
 
     /// A digit is three cells wide and a colon one. They are four rows high, or two.
     pub fn big(&mut self, column: usize, character: char) {
-        let ((width, height), is_a_colon) = (self.cell, character == ':');
+        let Size { width, height } = self.cell;
+        let is_a_colon = character == ':';
         let rows = match self.rows {
             ..2 => return self.text((column + usize::from(!is_a_colon), 0), &[character]),
             2 | 3 => 2,
@@ -104,7 +106,7 @@ impl Canvas {
                 punctuation_gap: 0,
             };
             let left = column * width + if is_a_colon { (width - stroke) / 2 } else { stroke / 2 };
-            digit.draw(&character.to_string(), (left, 1), dots);
+            digit.draw(&character.to_string(), Point::new(left, 1), dots);
         }
     }
 

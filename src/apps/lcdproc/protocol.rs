@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::client::{Claim, Client};
 use super::screen::Screen;
 use super::words::{self, Word};
+use crate::coords::{Grid, Size};
 use crate::screen::geometry::Geometry;
 
 /// A display has room for 64 pages, and other programs need some.
@@ -145,7 +146,8 @@ impl Server {
 
     /// Several clients take the line apart word by word, so nothing may be added to it.
     fn greet(&self, client: &mut Client) {
-        let ((columns, rows), (width, height)) = (self.glass.grid(), self.glass.cell());
+        let Grid { columns, rows } = self.glass.grid();
+        let Size { width, height } = self.glass.cell_size();
         let sizes = format!("wid {columns} hgt {rows} cellwid {width} cellhgt {height}");
         client.say(&[b"connect LCDproc 0.5.9 protocol 0.3 lcd ", sizes.as_bytes()]);
         client.has_said_hello = true;

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::widget::Widget;
 use super::words::Word;
+use crate::coords::Grid;
 use crate::screen::frame::CursorShape;
 
 /// The protocol's unit of time.
@@ -64,7 +65,7 @@ pub struct Screen {
 }
 
 impl Screen {
-    pub fn new(id: Word, number: u64, (columns, rows): (usize, usize)) -> Self {
+    pub fn new(id: Word, number: u64, Grid { columns, rows }: Grid) -> Self {
         Self {
             id,
             number,

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::controls::Action;
+use crate::coords::Size;
 use crate::input::Phase;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::line::Marquee;
@@ -107,7 +108,7 @@ impl<'a> List<'a> {
             return None;
         }
         let mut finger = self.finger.take()?;
-        let rows = (finger.y as isize - y as isize) / self.geometry.cell().1 as isize;
+        let rows = (finger.y as isize - y as isize) / self.geometry.cell_size().height as isize;
         if rows != 0 || finger.target.is_none() {
             finger.target = None;
             self.scroll_to(finger.top.saturating_add_signed(rows), now);
@@ -126,7 +127,7 @@ impl<'a> List<'a> {
 
     /// The glass's rows, and when one of them next moves.
     pub fn rows(&self, now: Instant) -> (Vec<String>, Option<Instant>) {
-        let columns = self.geometry.grid().0;
+        let columns = self.geometry.columns();
         let (mut rows, mut moves) = (Vec::new(), Vec::new());
         if let Some(title) = &self.title {
             let (shown, next) = in_view(title, columns, self.opened, now);
@@ -191,8 +192,8 @@ impl<'a> List<'a> {
     }
 
     fn target_at(&self, x: usize, y: usize) -> Option<Target> {
-        let (width, height) = self.geometry.cell();
-        if self.has_arrows() && x / width + 3 >= self.geometry.grid().0 {
+        let Size { width, height } = self.geometry.cell_size();
+        if self.has_arrows() && x / width + 3 >= self.geometry.columns() {
             let is_low = 2 * y >= (2 * self.first_row() + self.window()) * height;
             return Some(if is_low { Target::LaterItems } else { Target::EarlierItems });
         }
@@ -204,12 +205,12 @@ impl<'a> List<'a> {
     }
 
     fn first_row(&self) -> usize {
-        usize::from(self.title.is_some() && self.geometry.grid().1 > 1)
+        usize::from(self.title.is_some() && self.geometry.rows() > 1)
     }
 
     /// How many items can be in view.
     fn window(&self) -> usize {
-        (self.geometry.grid().1 - self.first_row()).max(1)
+        (self.geometry.rows() - self.first_row()).max(1)
     }
 
     /// For a finger, items stand a row apart if there is room.

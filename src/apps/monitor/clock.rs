@@ -4,6 +4,7 @@ use jiff::civil::DateTime;
 
 use super::sheet::{Fact, Glass, Row};
 use crate::apps::page::Drawing;
+use crate::coords::{Grid, Point};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::text_of;
@@ -21,7 +22,7 @@ pub fn draw(now: DateTime, glass: &Glass) -> Drawing {
 
 /// The date stands below the digits if there are three rows, and else beside them if it fits.
 fn large(time: &str, date: &Fact, glass: &Glass) -> Option<Drawing> {
-    let (columns, rows) = glass.geometry.grid();
+    let Grid { columns, rows } = glass.geometry.grid();
     let (mut text, mut below, mut room) = (time.to_owned(), Vec::new(), glass.geometry.clone());
     if rows <= 2 {
         if let Some(date) = date.within(columns.saturating_sub(DIGITS)) {
@@ -40,8 +41,8 @@ fn large(time: &str, date: &Fact, glass: &Glass) -> Option<Drawing> {
         }
         (Layout::Dots(digits), Drawing::Dots(date)) => {
             let mut canvas = Bitmap::new(date.width(), date.height());
-            canvas.stamp(&digits, (0, 0));
-            canvas.stamp(&date, (0, digits.height()));
+            canvas.stamp(&digits, Point::new(0, 0));
+            canvas.stamp(&date, Point::new(0, digits.height()));
             Some(Drawing::Dots(canvas))
         }
         _ => None,
@@ -49,7 +50,7 @@ fn large(time: &str, date: &Fact, glass: &Glass) -> Option<Drawing> {
 }
 
 fn plain(time: &str, date: &Fact, glass: &Glass) -> Drawing {
-    let (columns, rows) = glass.geometry.grid();
+    let Grid { columns, rows } = glass.geometry.grid();
     let rows = if let Some(date) = date.within(columns).filter(|_| rows > 1) {
         vec![centred(time), centred(date)]
     } else if let Some(date) = date.within(columns.saturating_sub(time.len() + 1)) {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::sheet::{Glass, Row};
 use crate::apps::page::Drawing;
+use crate::coords::Point;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::{Font, glyph};
 use crate::screen::geometry::Geometry;
@@ -22,7 +23,7 @@ impl Glass {
             Geometry::Dots { height, font, .. } if self.has_a_title => {
                 (height - title_height(font)) / font.height
             }
-            _ => self.geometry.grid().1,
+            _ => self.geometry.rows(),
         };
         rows.max(1)
     }
@@ -92,7 +93,7 @@ impl Glass {
         let mut top = 0;
         if let Some(title) = title {
             top = title_height(font);
-            font.draw(&self.cells(&Row::Text(title.into())).0, (left, 1), canvas);
+            font.draw(&self.cells(&Row::Text(title.into())).0, Point::new(left, 1), canvas);
             canvas.invert(0..canvas.width(), 0..top - 2);
         }
         let spare = canvas.height().saturating_sub(top + rows.len() * font.height);
@@ -101,7 +102,7 @@ impl Glass {
         let gap = (spare / rows.len().max(1) / if has_a_plot { 4 } else { 1 }).min(font.height / 4);
         for row in rows {
             let (cells, room) = self.cells(row);
-            font.draw(&self.geometry.spelt(&cells), (left, top), canvas);
+            font.draw(&self.geometry.spelt(&cells), Point::new(left, top), canvas);
             let mut height = font.height;
             match row {
                 Row::Text(_) | Row::Scrolling(_) => {}

@@ -100,7 +100,7 @@ impl Glass {
     }
 
     pub fn columns(&self) -> usize {
-        self.geometry.grid().0.max(1)
+        self.geometry.columns().max(1)
     }
 
     pub fn fits(&self, text: &str) -> bool {

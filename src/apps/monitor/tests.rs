@@ -8,6 +8,7 @@ use super::sheet::Glass;
 use super::system::{System, Trouble, Usage};
 use super::*;
 use crate::apps::page::Drawing;
+use crate::coords::{Grid, Point};
 use crate::hal::network::Address;
 use crate::model::{MODELS, Model, Rom};
 use crate::screen::bitmap::Bitmap;
@@ -91,7 +92,7 @@ impl Readings {
 
     /// A line of boxes for each page, and a box for each of its parts.
     fn picture(&self, glass: &Glass) -> String {
-        let (columns, rows) = glass.geometry.grid();
+        let Grid { columns, rows } = glass.geometry.grid();
         let boxed = |part: &Drawing| match part {
             Drawing::Rows(lines) => {
                 assert!(
@@ -167,7 +168,7 @@ fn the_manuals_picture_is_current() {
     let mut sheet = Bitmap::new(4 * (128 + GAP) + GAP, 64 + 2 * GAP);
     for (index, parts) in a_pi().pages(&dots(128, 64)).iter().enumerate() {
         let Drawing::Dots(page) = &parts[0] else { panic!() };
-        sheet.stamp(page, (GAP + index * (128 + GAP), GAP));
+        sheet.stamp(page, Point::new(GAP + index * (128 + GAP), GAP));
     }
     let colours = Model::find("wdg0151").unwrap().colours;
     assert_current("docs/pictures/monitor.png", &snapshot::png(&sheet, colours).unwrap());

@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use crate::model::{Rom, Size};
+use crate::coords::{Grid, Point};
+use crate::model::{PanelSize, Rom};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::{self, rom};
@@ -18,9 +19,9 @@ pub fn signature(rom: Rom) -> char {
 
 /// Draws it on a blank screen.
 pub fn draw(screen: &mut Screen) {
-    let (columns, rows) = screen.content.geometry().grid();
+    let Grid { columns, rows } = screen.content.geometry().grid();
     if screen.font().is_some() {
-        let Size { width, height, .. } = screen.module.size;
+        let PanelSize { width, height, .. } = screen.module.size;
         let draw = if screen.module.abilities().emits_light { for_an_oled } else { for_an_lcd };
         return screen.content.set_dots(screen.rotation.inverse().bitmap(&draw(width, height)));
     }
@@ -42,7 +43,7 @@ fn for_an_lcd(width: usize, height: usize) -> Bitmap {
     let numbers: Vec<Bitmap> = (1..=width.div_ceil(64))
         .map(|number| {
             let mut canvas = Bitmap::new(16, 24);
-            NUMBER.draw(&number.to_string(), (2, 0), &mut canvas);
+            NUMBER.draw(&number.to_string(), Point::new(2, 0), &mut canvas);
             canvas
         })
         .collect();
@@ -63,6 +64,6 @@ fn for_an_oled(width: usize, height: usize) -> Bitmap {
         is_border || is_chequered
     });
     let size = Vec::from_iter(format!("{width}x{height}").chars());
-    fonts::DEFAULT.draw(&size, (24, height / 2 - 5), &mut glass);
+    fonts::DEFAULT.draw(&size, Point::new(24, height / 2 - 5), &mut glass);
     glass
 }

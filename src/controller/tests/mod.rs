@@ -16,6 +16,7 @@ use proptest::test_runner::{Config, RngSeed};
 use super::panel::{Panel, Progress};
 use crate::bus::parallel::Bus;
 use crate::bus::{self, Options};
+use crate::coords::Grid;
 use crate::hal::Board;
 use crate::hal::gpio::Finder;
 use crate::hal::lines::ChipId;
@@ -268,7 +269,7 @@ impl Frames {
     pub fn after(&mut self, seed: u64) -> Frame {
         let (mut random, screen, now) =
             (fastrand::Rng::with_seed(seed), &mut self.screen, Instant::now());
-        let (columns, rows) = screen.content.geometry().grid();
+        let Grid { columns, rows } = screen.content.geometry().grid();
         let (width, height) = (screen.content.dots().width(), screen.content.dots().height());
         match random.u8(..10) {
             0 => self.power = !self.power,

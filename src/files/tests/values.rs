@@ -266,11 +266,8 @@ fn the_smallest_glasses_take_every_file_in_every_font_that_fits() {
         let mut desk = Desk::showing(state, Setup::default(), Instant::now());
         for font in &fonts::FONTS[..6] {
             if desk.put("font", format!("{}\n", font.name)) == Err(Errno::EINVAL) {
-                refusals.push(format!(
-                    "{} on {:?}",
-                    font.name,
-                    rotation.size((size.width, size.height))
-                ));
+                let size = rotation.size(size.into());
+                refusals.push(format!("{} on {}x{}", font.name, size.width, size.height));
             }
             for (file, text) in ["bar1", "big", "line1", "alert", "text"]
                 .into_iter()
@@ -283,5 +280,5 @@ fn the_smallest_glasses_take_every_file_in_every_font_that_fits() {
             }
         }
     }
-    assert_eq!(refusals, ["10x20 on (96, 16)", "9x15 on (16, 96)", "10x20 on (16, 96)"]);
+    assert_eq!(refusals, ["10x20 on 96x16", "9x15 on 16x96", "10x20 on 16x96"]);
 }

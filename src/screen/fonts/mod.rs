@@ -10,6 +10,7 @@ use std::cmp::Ordering;
 use std::sync::OnceLock;
 use std::{fmt, fs, io};
 
+use crate::coords::{Point, Size};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::text::REST;
 
@@ -90,7 +91,7 @@ impl Font {
     }
 
     /// A glass must have room for one row, and in it for a wide character.
-    pub fn require_room(&self, (width, height): (usize, usize)) -> Result<(), String> {
+    pub fn require_room(&self, Size { width, height }: Size) -> Result<(), String> {
         if width < 2 * self.width || height < self.height {
             return Err(format!(
                 "this font is too large for {width}x{height} dots; choose a smaller one"
@@ -110,7 +111,7 @@ impl Font {
     }
 
     /// Draws a row of cells with its top left corner there.
-    pub fn draw(&self, cells: &[char], (left, top): (usize, usize), canvas: &mut Bitmap) {
+    pub fn draw(&self, cells: &[char], Point { x: left, y: top }: Point, canvas: &mut Bitmap) {
         for (column, &cell) in cells.iter().enumerate().filter(|&(_, &c)| c != ' ' && c != REST) {
             let rows = self.rows(cell).map(Vec::from_iter).or_else(|| self.symbol(cell));
             for (y, row) in rows.into_iter().flatten().enumerate() {
@@ -191,7 +192,7 @@ mod tests {
     fn drawn(font: &Font, text: &str) -> String {
         let text: Vec<char> = text.chars().collect();
         let mut canvas = Bitmap::new(font.width * text.len(), font.height);
-        font.draw(&text, (0, 0), &mut canvas);
+        font.draw(&text, Point::new(0, 0), &mut canvas);
         canvas.to_string()
     }
 

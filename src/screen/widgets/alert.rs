@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use crate::coords::Grid;
 use crate::screen::content::Content;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::line;
@@ -17,7 +18,7 @@ pub struct Alert {
 impl Alert {
     /// What shows at this moment, and until when; none once it is over.
     pub fn at(&self, geometry: &Geometry, now: Instant) -> Option<(Content, Instant)> {
-        let (columns, rows) = geometry.grid();
+        let Grid { columns, rows } = geometry.grid();
         let lines = self.text.lines().map(|text| geometry.cells(text));
         let mut all: Vec<_> =
             lines.flat_map(|cells| line::wrap_at_spaces(&cells, columns)).collect();

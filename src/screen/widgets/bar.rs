@@ -85,7 +85,7 @@ pub fn blocks(dots: usize) -> impl Iterator<Item = char> {
 impl Bar {
     /// The label's cells and a space, clipped to leave the bar a quarter of the row.
     pub fn label(&self, geometry: &Geometry) -> Vec<char> {
-        let (columns, mut cells) = (geometry.grid().0, geometry.cells(&self.label));
+        let (columns, mut cells) = (geometry.columns(), geometry.cells(&self.label));
         cells.truncate((columns - columns.div_ceil(4)).saturating_sub(1));
         cells.extend((!cells.is_empty()).then_some(' '));
         cells
@@ -94,7 +94,7 @@ impl Bar {
     /// The row as characters, exact to the dot column of a character display.
     pub fn cells(&self, geometry: &Geometry) -> Vec<char> {
         let mut cells = self.label(geometry);
-        cells.extend(blocks(self.of((geometry.grid().0 - cells.len()) * glyph::WIDTH)));
+        cells.extend(blocks(self.of((geometry.columns() - cells.len()) * glyph::WIDTH)));
         cells
     }
 

@@ -2,6 +2,7 @@
 
 use super::blocks::{quadrants, strokes};
 use super::segments::{Digit, can_show};
+use crate::coords::Point;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::Font;
 use crate::screen::geometry::Geometry;
@@ -17,7 +18,7 @@ pub fn lay_out(text: &str, geometry: &Geometry) -> Layout {
     lay_out_large(text, geometry).unwrap_or_else(|| {
         Layout::Rows(line::wrap_at_spaces(
             &geometry.cells(&format!("\t{text}\t")),
-            geometry.grid().0,
+            geometry.columns(),
         ))
     })
 }
@@ -89,9 +90,9 @@ impl<'a> Reading<'a> {
             (top + digit.height).saturating_sub(font.height),
         );
         let mut canvas = Bitmap::new(width, height);
-        digit.draw(self.digits, (middle, top), &mut canvas);
-        let unit_at = (middle + used, if self.has_high_unit() { top } else { foot });
-        for (cells, at) in [(&self.label, (left, foot)), (&self.unit, unit_at)] {
+        digit.draw(self.digits, Point::new(middle, top), &mut canvas);
+        let unit_at = Point::new(middle + used, if self.has_high_unit() { top } else { foot });
+        for (cells, at) in [(&self.label, Point::new(left, foot)), (&self.unit, unit_at)] {
             let mut cells = geometry.spelt(cells);
             bidi::reorder(&mut cells);
             font.draw(&cells, at, &mut canvas);
@@ -156,7 +157,7 @@ fn digit_cells(text: &str, room: usize, rows: usize) -> Option<Vec<Vec<char>>> {
         .find(|(digit, across)| digit.width_of(text) <= room * across)?;
     let columns = digit.width_of(text).div_ceil(across);
     let mut canvas = Bitmap::new(columns * across, height + 1);
-    digit.draw(text, (0, 0), &mut canvas);
+    digit.draw(text, Point::new(0, 0), &mut canvas);
 
     let cell = |row: usize, column: usize| {
         let dot = |y| canvas.get(column, y);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::coords::Point;
 use crate::screen::bitmap::Bitmap;
 
 pub fn can_show(character: char) -> bool {
@@ -39,7 +40,7 @@ impl Digit {
     }
 
     /// With its top left corner there. A comma's tail hangs below the digits.
-    pub fn draw(self, text: &str, (left, top): (usize, usize), canvas: &mut Bitmap) {
+    pub fn draw(self, text: &str, Point { x: left, y: top }: Point, canvas: &mut Bitmap) {
         for (character, x) in self.place(text).0 {
             for (xs, ys) in self.shapes(character) {
                 canvas.fill(left + x + xs.start..left + x + xs.end, top + ys.start..top + ys.end);

@@ -13,7 +13,7 @@ use image::imageops::{self, BiLevel};
 use image::metadata::Orientation;
 use image::{DynamicImage, GrayImage};
 
-use super::formats::{Pixel, Sink, Size, Source};
+use super::formats::{ImageSize, Pixel, Sink, Source};
 use super::{Picture, PictureError, Target};
 use crate::screen::bitmap::Bitmap;
 use shrink::{Axis, Shrinker};
@@ -71,7 +71,7 @@ pub(super) fn picture(source: &dyn Source, target: Target) -> Result<Picture, Pi
 }
 
 /// Dots to a pixel.
-fn scale(size: Size, orientation: Orientation, grain: Option<usize>, target: Target) -> f64 {
+fn scale(size: ImageSize, orientation: Orientation, grain: Option<usize>, target: Target) -> f64 {
     // It is turned once small, which spares a second copy of a large photograph.
     let lies_on_its_side = orientation.to_exif() > 4;
     let (across, down) = if lies_on_its_side {

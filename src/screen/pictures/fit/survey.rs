@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Drive, contrast, luma};
-use crate::screen::pictures::formats::{Pixel, Sink, Size, TRANSPARENT};
+use crate::screen::pictures::formats::{ImageSize, Pixel, Sink, TRANSPARENT};
 
 const BLACK: Pixel = [0, 0, 0, 255];
 const WHITE: Pixel = [255; 4];
@@ -45,7 +45,7 @@ struct Shade {
 }
 
 pub struct Survey {
-    size: Size,
+    size: ImageSize,
     negative: bool,
     frames: usize,
     above: Vec<Pixel>,
@@ -90,7 +90,7 @@ impl Sink for Survey {
 }
 
 impl Survey {
-    pub fn new(size: Size, negative: bool) -> Self {
+    pub fn new(size: ImageSize, negative: bool) -> Self {
         Self {
             size,
             negative,

@@ -1,9 +1,9 @@
 //! BMP: a header, from which the length follows.
 
-use super::{Fault, Format, Size, array, reached, stated_length, unsupported};
+use super::{Fault, Format, ImageSize, array, reached, stated_length, unsupported};
 
 /// The size, and where the pixels end.
-fn header(bytes: &[u8]) -> Result<(Size, usize), Fault> {
+fn header(bytes: &[u8]) -> Result<(ImageSize, usize), Fault> {
     const OS2_HEADER_LENGTH: u32 = 12;
     let short = |at| array(bytes, at).map(u16::from_le_bytes).map(u32::from);
     let long = |at| array(bytes, at).map(u32::from_le_bytes);
@@ -16,7 +16,7 @@ fn header(bytes: &[u8]) -> Result<(Size, usize), Fault> {
     if !matches!(depth, 0 | 1 | 2 | 4 | 8 | 16 | 24 | 32) {
         return Err(Fault::Broken("the BMP has a bad header"));
     }
-    let size = Format::Bmp.check(Size { width, height })?;
+    let size = Format::Bmp.check(ImageSize { width, height })?;
     let start = u64::from(long(10)?);
     let end = match compression {
         0 | 3 | 6 => start + u64::from((width * depth).div_ceil(32) * 4) * u64::from(height),
@@ -29,7 +29,7 @@ fn header(bytes: &[u8]) -> Result<(Size, usize), Fault> {
     Ok((size, stated_length(end)?))
 }
 
-pub fn size(bytes: &[u8]) -> Result<Size, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
     Ok(header(bytes)?.0)
 }
 

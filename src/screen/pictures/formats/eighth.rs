@@ -6,7 +6,7 @@
 
 use super::huffman::{Bits, Code};
 use super::jpeg::{self, Segment, Segments};
-use super::{Fault, Size, array};
+use super::{Fault, ImageSize, array};
 
 const BAD_HEADER: Fault = Fault::Broken("the JPEG has a bad table or header");
 const BAD_SCAN: Fault = Fault::Broken("the JPEG has a bad scan");
@@ -37,7 +37,7 @@ struct Decoder<'a> {
 }
 
 /// The size, and a grey for each pixel.
-pub fn decode(file: &[u8], full: Size) -> Result<(Size, Vec<u8>), Fault> {
+pub fn decode(file: &[u8], full: ImageSize) -> Result<(ImageSize, Vec<u8>), Fault> {
     let (width, height) = (full.width as usize, full.height as usize);
     let mut decoder = Decoder { width, height, ..Decoder::default() };
     let mut segments = Segments::new(file);
@@ -64,7 +64,7 @@ pub fn decode(file: &[u8], full: Size) -> Result<(Size, Vec<u8>), Fault> {
             _ => {}
         }
     }
-    let size = Size { width: full.width.div_ceil(8), height: full.height.div_ceil(8) };
+    let size = ImageSize { width: full.width.div_ceil(8), height: full.height.div_ceil(8) };
     Ok((size, decoder.greys().ok_or(BAD_SCAN)?))
 }
 

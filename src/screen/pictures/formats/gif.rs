@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use gif::{ColorOutput, DecodeOptions, DisposalMethod};
 
-use super::{Fault, Format, Pixel, Sink, Size, Source, TRANSPARENT, array};
+use super::{Fault, Format, ImageSize, Pixel, Sink, Source, TRANSPARENT, array};
 use crate::screen::pictures::PictureError;
 
 const MAX_FRAMES: usize = 500;
@@ -14,12 +14,12 @@ const MAX_MEGAPIXELS: u64 = 50;
 const MIN_DELAY: Duration = Duration::from_millis(20);
 const USUAL_DELAY: Duration = Duration::from_millis(100);
 
-fn size_at(bytes: &[u8], at: usize) -> Result<Size, Fault> {
+fn size_at(bytes: &[u8], at: usize) -> Result<ImageSize, Fault> {
     let number = |at| array(bytes, at).map(u16::from_le_bytes);
-    Ok(Size { width: number(at)?.into(), height: number(at + 2)?.into() })
+    Ok(ImageSize { width: number(at)?.into(), height: number(at + 2)?.into() })
 }
 
-pub fn size(bytes: &[u8]) -> Result<Size, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
     Format::Gif.check(size_at(bytes, 6)?)
 }
 
@@ -27,7 +27,7 @@ pub fn length(bytes: &[u8]) -> Result<usize, Fault> {
     walk(bytes, |_| {})
 }
 
-fn walk(bytes: &[u8], mut on_frame: impl FnMut(Size)) -> Result<usize, Fault> {
+fn walk(bytes: &[u8], mut on_frame: impl FnMut(ImageSize)) -> Result<usize, Fault> {
     size(bytes)?;
     let byte = |at: usize| bytes.get(at).copied().ok_or(Fault::Short);
     let palette_length = |flags: u8| if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) };
@@ -51,7 +51,7 @@ fn walk(bytes: &[u8], mut on_frame: impl FnMut(Size)) -> Result<usize, Fault> {
 
 pub struct Animation<'a> {
     file: &'a [u8],
-    size: Size,
+    size: ImageSize,
     frames_shown: usize,
     frames_in_file: usize,
 }
@@ -73,7 +73,7 @@ pub fn open(file: &[u8]) -> Result<Animation<'_>, PictureError> {
 }
 
 impl Source for Animation<'_> {
-    fn size(&self) -> Size {
+    fn size(&self) -> ImageSize {
         self.size
     }
 

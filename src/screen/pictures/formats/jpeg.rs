@@ -5,7 +5,7 @@ use std::io::Read;
 use jpeg_decoder::{Decoder, PixelFormat};
 
 use super::source::{self, Raster};
-use super::{Fault, Format, Layout, Size, array, eighth, unsupported};
+use super::{Fault, Format, ImageSize, Layout, array, eighth, unsupported};
 use crate::screen::pictures::PictureError;
 
 pub const PROGRESSIVE_FRAME: u8 = 0xc2;
@@ -82,7 +82,7 @@ impl<'a> Segments<'a> {
 
 impl Segment<'_> {
     /// The picture's size, if this is the segment that gives it.
-    fn frame_size(&self) -> Result<Option<Size>, Fault> {
+    fn frame_size(&self) -> Result<Option<ImageSize>, Fault> {
         match (self.marker, self.body) {
             (0xc0..=0xc2, [8, ..]) => {}
             (0xc0..=0xc2, [12, ..]) => return Err(unsupported("12-bit JPEG")),
@@ -94,11 +94,13 @@ impl Segment<'_> {
             _ => return Ok(None),
         }
         let number = |at| array(self.body, at).map(u16::from_be_bytes).or(Err(PART_MISSING));
-        Format::Jpeg.check(Size { width: number(3)?.into(), height: number(1)?.into() }).map(Some)
+        Format::Jpeg
+            .check(ImageSize { width: number(3)?.into(), height: number(1)?.into() })
+            .map(Some)
     }
 }
 
-pub fn size(bytes: &[u8]) -> Result<Size, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
     let mut segments = Segments::new(bytes);
     loop {
         let segment = segments.next()?;
@@ -174,12 +176,12 @@ pub fn open(file: &[u8]) -> Result<Raster, PictureError> {
 }
 
 /// The size, the bytes to a pixel, and the pixels.
-fn scaled(file: &[u8]) -> Result<(Size, usize, Vec<u8>), jpeg_decoder::Error> {
+fn scaled(file: &[u8]) -> Result<(ImageSize, usize, Vec<u8>), jpeg_decoder::Error> {
     // Webcams leave out the usual Huffman tables. This segment has the decoder supply them.
     const MOTION_JPEG_START: &[u8] = b"\xff\xd8\xff\xe0\0\x07AVI1\0";
     let mut decoder = Decoder::new(MOTION_JPEG_START.chain(&file[2..]));
     let (width, height) = decoder.scale(ENOUGH_PIXELS, ENOUGH_PIXELS)?;
-    let size = Size { width: width.into(), height: height.into() };
+    let size = ImageSize { width: width.into(), height: height.into() };
     let samples = decoder.decode()?;
     Ok(match decoder.info().map(|info| info.pixel_format) {
         Some(PixelFormat::RGB24) => (size, 3, samples),

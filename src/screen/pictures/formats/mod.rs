@@ -31,12 +31,12 @@ pub enum Format {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Size {
+pub struct ImageSize {
     pub width: u32,
     pub height: u32,
 }
 
-impl Size {
+impl ImageSize {
     pub fn pixels(self) -> u64 {
         u64::from(self.width) * u64::from(self.height)
     }
@@ -83,7 +83,7 @@ impl Format {
         }
     }
 
-    fn check(self, size: Size) -> Result<Size, Fault> {
+    fn check(self, size: ImageSize) -> Result<ImageSize, Fault> {
         let limit = if size.pixels() == 0 {
             return Err(Fault::Broken("it has no pixels"));
         } else if size.pixels() > self.max_megapixels() * 1_000_000 {
@@ -97,7 +97,7 @@ impl Format {
     }
 
     /// From the header alone, and within the limits.
-    pub fn size(self, bytes: &[u8]) -> Result<Size, Fault> {
+    pub fn size(self, bytes: &[u8]) -> Result<ImageSize, Fault> {
         match self {
             Self::Png => png::size(bytes),
             Self::Jpeg => jpeg::size(bytes),

@@ -1,6 +1,6 @@
 //! PBM, PGM and PPM: a header in text, then so many samples, in text or in binary.
 
-use super::{Fault, Format, Layout, Size, reached, stated_length};
+use super::{Fault, Format, ImageSize, Layout, reached, stated_length};
 
 const BAD_NUMBER: Fault =
     Fault::Broken("the PBM/PGM/PPM has something else where a number belongs");
@@ -55,9 +55,9 @@ enum Samples {
     Binary(usize),
 }
 
-fn header(text: &mut Text) -> Result<(Size, Samples), Fault> {
+fn header(text: &mut Text) -> Result<(ImageSize, Samples), Fault> {
     let kind = text.bytes[1];
-    let size = Size { width: text.header_number()?, height: text.header_number()? };
+    let size = ImageSize { width: text.header_number()?, height: text.header_number()? };
     let white = if matches!(kind, b'1' | b'4') { 1 } else { text.header_number()? };
     Format::Netpbm.check(size)?;
     let count = size.pixels() * if matches!(kind, b'3' | b'6') { 3 } else { 1 };
@@ -71,7 +71,7 @@ fn header(text: &mut Text) -> Result<(Size, Samples), Fault> {
     Ok((size, samples))
 }
 
-pub fn size(bytes: &[u8]) -> Result<Size, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
     Ok(header(&mut Text { bytes, at: 2 })?.0)
 }
 

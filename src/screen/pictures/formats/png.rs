@@ -6,19 +6,19 @@ use std::time::Duration;
 use image::metadata::Orientation;
 
 use super::source::{self, Raster};
-use super::{Fault, Format, Layout, Sink, Size, Source, array, reached};
+use super::{Fault, Format, ImageSize, Layout, Sink, Source, array, reached};
 use crate::screen::pictures::PictureError;
 
 const FIRST_CHUNK: usize = 8;
 
-pub fn size(bytes: &[u8]) -> Result<Size, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
     match &array(bytes, FIRST_CHUNK + 4)? {
         b"IHDR" => {}
         b"CgBI" => return Err(super::unsupported("Apple's variant of PNG")),
         _ => return Err(Fault::Broken("the PNG has no header")),
     }
     let number = |at| array(bytes, at).map(u32::from_be_bytes);
-    Format::Png.check(Size { width: number(16)?, height: number(20)? })
+    Format::Png.check(ImageSize { width: number(16)?, height: number(20)? })
 }
 
 pub fn length(bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
@@ -44,7 +44,7 @@ pub fn length(bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
 /// It is decoded anew each time that it is played.
 struct Rows<'a> {
     file: &'a [u8],
-    size: Size,
+    size: ImageSize,
     orientation: Orientation,
 }
 
@@ -70,7 +70,7 @@ pub fn open(file: &[u8]) -> Result<Box<dyn Source + '_>, PictureError> {
 }
 
 impl Source for Rows<'_> {
-    fn size(&self) -> Size {
+    fn size(&self) -> ImageSize {
         self.size
     }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use image::metadata::Orientation;
 use image::{ColorType, DynamicImage, ImageFormat, ImageReader};
 
-use super::Size;
+use super::ImageSize;
 use crate::screen::pictures::PictureError;
 
 /// Red, green, blue and opacity.
@@ -21,7 +21,7 @@ pub trait Sink {
 }
 
 pub trait Source {
-    fn size(&self) -> Size;
+    fn size(&self) -> ImageSize;
 
     /// Gives every row of every frame, and at least one frame. It can be called again.
     fn play(&self, sink: &mut dyn Sink) -> Result<(), PictureError>;
@@ -38,7 +38,7 @@ pub trait Source {
 
 /// A still picture that is held whole.
 pub struct Raster {
-    pub size: Size,
+    pub size: ImageSize,
     /// Bytes to a pixel, as [`widen`] takes them.
     pub channels: usize,
     pub samples: Vec<u8>,
@@ -46,7 +46,7 @@ pub struct Raster {
 }
 
 impl Source for Raster {
-    fn size(&self) -> Size {
+    fn size(&self) -> ImageSize {
         self.size
     }
 
@@ -93,7 +93,7 @@ pub fn decode(file: &[u8], format: ImageFormat) -> Result<Raster, PictureError> 
         }
         other => PictureError::damaged(other),
     })?;
-    let size = Size { width: picture.width(), height: picture.height() };
+    let size = ImageSize { width: picture.width(), height: picture.height() };
     let (channels, samples) = match picture.color() {
         ColorType::L8 | ColorType::L16 => (1, picture.into_luma8().into_raw()),
         ColorType::Rgb8 | ColorType::Rgb16 => (3, picture.into_rgb8().into_raw()),

@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use image_webp::{DecodingError, WebPDecoder};
 
 use super::source::{self, Raster};
-use super::{Fault, Format, Layout, Size, array, reached, stated_length};
+use super::{Fault, Format, ImageSize, Layout, array, reached, stated_length};
 use crate::hal::memory;
 use crate::screen::pictures::PictureError;
 
@@ -23,17 +23,17 @@ fn stated_end(bytes: &[u8]) -> Result<usize, Fault> {
 }
 
 /// The size that the chunk at the start of these bytes gives, if it is of a kind that gives one.
-fn chunk_size(chunk: &[u8]) -> Result<Option<Size>, Fault> {
+fn chunk_size(chunk: &[u8]) -> Result<Option<ImageSize>, Fault> {
     let (width, height) = match &array(chunk, 0)? {
         b"VP8 " => (number(chunk, 14)? & 0x3fff, number(chunk, 14)? >> 16 & 0x3fff),
         b"VP8L" => ((number(chunk, 9)? & 0x3fff) + 1, (number(chunk, 9)? >> 14 & 0x3fff) + 1),
         b"VP8X" => ((number(chunk, 11)? >> 8) + 1, (number(chunk, 14)? >> 8) + 1),
         _ => return Ok(None),
     };
-    Format::WebP.check(Size { width, height }).map(Some)
+    Format::WebP.check(ImageSize { width, height }).map(Some)
 }
 
-pub fn size(bytes: &[u8]) -> Result<Size, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
     let size = chunk_size(&bytes[FIRST_CHUNK..])?.ok_or(BAD_CHUNK)?;
     stated_end(bytes)?;
     Ok(size)
@@ -54,7 +54,7 @@ fn check_frames(file: &[u8]) -> Result<(), Fault> {
     while let (Ok(name), Ok(length)) = (array(file, at), number(file, at + 4)) {
         if &name == b"ANMF" {
             let side = |at| number(file, at).map(|number| (number >> 8) + 1);
-            expected = Size { width: side(at + 13)?, height: side(at + 16)? };
+            expected = ImageSize { width: side(at + 13)?, height: side(at + 16)? };
             at += ANIMATION_FRAME_HEADER;
             continue;
         }

@@ -3,13 +3,13 @@
 use image::metadata::Orientation;
 
 use super::source::Raster;
-use super::{Fault, Format, Size};
+use super::{Fault, Format, ImageSize};
 use crate::screen::pictures::PictureError;
 
 const MAX_HEADER: usize = 2048;
 
 struct Header {
-    size: Size,
+    size: ImageSize,
     /// 8, or 16 in the older form, whose array is of `short`.
     bits_to_a_number: u32,
     /// Where the array's first number may start.
@@ -29,12 +29,13 @@ fn header(bytes: &[u8]) -> Result<Header, Fault> {
         let is_it = |words: &&[&str]| words[0] == "#define" && words[1].ends_with(suffix);
         words.windows(3).find(is_it).and_then(|words| words[2].parse().ok()).ok_or(NOT_XBM)
     };
-    let size = Format::Xbm.check(Size { width: defined("width")?, height: defined("height")? })?;
+    let size =
+        Format::Xbm.check(ImageSize { width: defined("width")?, height: defined("height")? })?;
     let bits_to_a_number = if words.contains(&"short") { 16 } else { 8 };
     Ok(Header { size, bits_to_a_number, end: brace + 1 })
 }
 
-pub fn size(bytes: &[u8]) -> Result<Size, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
     Ok(header(bytes)?.size)
 }
 
