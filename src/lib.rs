@@ -51,4 +51,7 @@ pub mod wiring;
 pub mod hal;
 
 #[doc(hidden)]
+pub mod sync;
+
+#[doc(hidden)]
 pub mod coords;

@@ -28,9 +28,9 @@ use crate::files::{Decoder, Files, Part, Setup, SharedFiles};
 use crate::fuse::{Mount, mountpoint};
 use crate::hal::{Board, Linux};
 use crate::input::Sensor;
-use crate::painter::{Activity, Doorbell};
-use crate::painter::{Easel, Painter, Source};
+use crate::painter::{FrameSource, Painter, PanelTask};
 use crate::screen::Screen;
+use crate::sync::{Activity, Notify};
 use hardware::Located;
 use inspection::Inspection;
 use simulation::Simulation;
@@ -46,7 +46,7 @@ pub struct Options<'a> {
     /// Mounts that have been made for us, by display.
     pub premounted: HashMap<String, OwnedFd>,
     /// Stands between each display's files and its painter.
-    pub observer: Option<&'a dyn Fn(SharedFiles) -> Box<dyn Source>>,
+    pub observer: Option<&'a dyn Fn(SharedFiles) -> Box<dyn FrameSource>>,
 }
 
 /// Why the daemon should stop.
@@ -99,8 +99,8 @@ impl Daemon {
 
         let buses = hardware::buses(&displays);
         let bells = Bells {
-            painters: buses.iter().map(|_| Doorbell::default()).collect(),
-            timekeeper: Doorbell::default(),
+            painters: buses.iter().map(|_| Notify::default()).collect(),
+            timekeeper: Notify::default(),
         };
         let files = open_files(config, &buses, &bells, &options);
         let each_display = || config.displays.iter().zip(&files);
@@ -162,8 +162,8 @@ impl Drop for Daemon {
 
 struct Bells {
     /// One for each bus.
-    painters: Vec<Doorbell>,
-    timekeeper: Doorbell,
+    painters: Vec<Notify>,
+    timekeeper: Notify,
 }
 
 /// Each display's files, as the last daemon left them.
@@ -222,7 +222,7 @@ fn painter<'a>(
                 Some(observe) => observe(files.clone()),
                 None => Box::new(files.clone()),
             };
-            Easel::new(panel, source, display.config.heal_every)
+            PanelTask::new(panel, source, display.config.heal_every)
         });
     Ok(Painter::new(displays.collect(), board.clock()))
 }

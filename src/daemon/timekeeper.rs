@@ -9,7 +9,7 @@ use super::store::Store;
 use super::{greeting, systemd};
 use crate::config::DisplayConfig;
 use crate::files::SharedFiles;
-use crate::painter::Activity;
+use crate::sync::Activity;
 
 /// How often the greeting looks for a new address.
 const GREETING_PERIOD: Duration = Duration::from_secs(1);

@@ -6,12 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
-use crate::painter::Doorbell;
+use crate::sync::Notify;
 
 /// Dropping it waits for the thread to finish.
 pub struct Worker {
     must_stop: Arc<AtomicBool>,
-    doorbell: Doorbell,
+    doorbell: Notify,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -19,7 +19,7 @@ impl Worker {
     /// `step` does what is due and returns when to come again.
     pub fn spawn<T: Send + 'static>(
         name: &str,
-        doorbell: Doorbell,
+        doorbell: Notify,
         mut state: T,
         step: impl Fn(&mut T) -> Option<Instant> + Send + 'static,
         finish: fn(T),
@@ -39,7 +39,7 @@ impl Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         self.must_stop.store(true, Ordering::Release);
-        self.doorbell.ring();
+        self.doorbell.notify();
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }

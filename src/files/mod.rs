@@ -38,8 +38,9 @@ use crate::display::journal::WriterId;
 use crate::display::page::PageId;
 use crate::display::state::State;
 use crate::input;
-use crate::painter::{Doorbell, Outcome, Source, Version};
+use crate::painter::{FrameSource, PaintEvent, Version};
 use crate::screen::frame::Frame;
+use crate::sync::Notify;
 use health::Health;
 use node::{Folder, Node, PageFile, TopFile};
 use open::OpenFile;
@@ -66,9 +67,9 @@ pub struct Setup {
     pub is_simulated: bool,
     pub finger: Option<Finger>,
     /// Rung when the screen has changed.
-    pub painter: Doorbell,
+    pub painter: Notify,
     /// Rung when [`Files::tick`] is due sooner than it last said.
-    pub timekeeper: Doorbell,
+    pub timekeeper: Notify,
     pub decoder: Decoder,
 }
 
@@ -140,7 +141,7 @@ impl Files {
         self.display.state()
     }
 
-    /// See [`Source::frame`].
+    /// See [`FrameSource::frame`].
     pub fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
         let (frame, changes) = self.display.frame(now);
         (frame, self.version, changes)
@@ -218,11 +219,11 @@ impl Files {
 
     fn repaint(&mut self) {
         self.version.0 += 1;
-        self.setup.painter.ring();
+        self.setup.painter.notify();
     }
 }
 
-impl Source for SharedFiles {
+impl FrameSource for SharedFiles {
     fn version(&self) -> Version {
         self.lock().version
     }
@@ -231,19 +232,19 @@ impl Source for SharedFiles {
         self.lock().frame(now)
     }
 
-    fn report(&self, outcome: Outcome) {
+    fn report(&self, outcome: PaintEvent) {
         let files = &mut *self.lock();
         match outcome {
-            Outcome::Shown(version) => {
+            PaintEvent::Shown(version) => {
                 files.shown = Some(version);
                 files.health.frames += 1;
                 files.health.record(Part::Display, Ok(()));
             }
-            Outcome::Repaired { damaged_bytes } => {
+            PaintEvent::Repaired { damaged_bytes } => {
                 files.health.heals += 1;
                 files.health.damaged_bytes += damaged_bytes as u64;
             }
-            Outcome::Failed(error) => files.health.record(Part::Display, Err(error)),
+            PaintEvent::Failed(error) => files.health.record(Part::Display, Err(error)),
         }
         files.settle();
     }

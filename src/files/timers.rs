@@ -131,7 +131,7 @@ impl Files {
             self.next_due().filter(|&due| self.next_tick.is_none_or(|next| due < next))
         {
             self.next_tick = Some(due);
-            self.setup.timekeeper.ring();
+            self.setup.timekeeper.notify();
         }
     }
 

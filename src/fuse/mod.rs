@@ -16,7 +16,7 @@ use fuser::{MountOption, Session, SessionACL};
 use nix::unistd::{Gid, Uid};
 
 use crate::files::SharedFiles;
-use crate::painter::Activity;
+use crate::sync::Activity;
 use attributes::Common;
 use requests::Adapter;
 

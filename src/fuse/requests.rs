@@ -17,7 +17,7 @@ use super::attributes::{Common, UNCACHED, attributes_last, kind, name_lasts, ope
 use super::{inode, interrupt};
 use crate::files::node::{Node, PageFile};
 use crate::files::{Files, Handle, Readiness, Reply, RequestId, SharedFiles, Start};
-use crate::painter::Activity;
+use crate::sync::Activity;
 
 pub struct Adapter {
     pub files: SharedFiles,

@@ -1,16 +1,11 @@
 //! The painter of one bus: it shows each display's newest frame, repairs the glass, and reports.
 
-mod activity;
-mod doorbell;
 #[cfg(test)]
 mod tests;
 
 use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-pub use activity::Activity;
-pub use doorbell::Doorbell;
 
 use crate::controller::panel::{Panel, Progress};
 use crate::hal::clock::Clock;
@@ -21,17 +16,17 @@ use crate::screen::frame::Frame;
 pub struct Version(pub u64);
 
 /// Where a display's frames come from.
-pub trait Source: Send {
+pub trait FrameSource: Send {
     fn version(&self) -> Version;
 
     /// The frame for this moment, and when it will next change by itself.
     fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>);
 
-    fn report(&self, outcome: Outcome);
+    fn report(&self, outcome: PaintEvent);
 }
 
 #[derive(Debug)]
-pub enum Outcome {
+pub enum PaintEvent {
     Shown(Version),
     Repaired { damaged_bytes: usize },
     Failed(io::Error),
@@ -40,9 +35,9 @@ pub enum Outcome {
 const RETRY: Duration = Duration::from_secs(1);
 
 /// A panel with the source of its frames.
-pub struct Easel {
+pub struct PanelTask {
     panel: Panel,
-    source: Box<dyn Source>,
+    source: Box<dyn FrameSource>,
     heal_every: Option<Duration>,
     state: State,
 }
@@ -60,8 +55,8 @@ enum State {
     },
 }
 
-impl Easel {
-    pub fn new(panel: Panel, source: Box<dyn Source>, heal_every: Option<Duration>) -> Self {
+impl PanelTask {
+    pub fn new(panel: Panel, source: Box<dyn FrameSource>, heal_every: Option<Duration>) -> Self {
         Self { panel, source, heal_every, state: State::Down { retry: None } }
     }
 
@@ -98,7 +93,7 @@ impl Easel {
                     changes,
                     repair: self.repair_due().or(self.next_repair(clock)),
                 };
-                self.source.report(Outcome::Shown(shown));
+                self.source.report(PaintEvent::Shown(shown));
             }
             Err(error) => self.fail(error, clock),
         }
@@ -112,7 +107,7 @@ impl Easel {
                 if let State::Up { repair, .. } = &mut self.state {
                     *repair = next;
                 }
-                self.source.report(Outcome::Repaired { damaged_bytes });
+                self.source.report(PaintEvent::Repaired { damaged_bytes });
             }
             Err(error) => self.fail(error, clock),
         }
@@ -120,20 +115,20 @@ impl Easel {
 
     fn fail(&mut self, error: io::Error, clock: &dyn Clock) {
         self.state = State::Down { retry: Some(clock.now() + RETRY) };
-        self.source.report(Outcome::Failed(error));
+        self.source.report(PaintEvent::Failed(error));
     }
 }
 
 pub struct Painter {
     /// Whoever was served last is at the back.
-    displays: Vec<Easel>,
+    displays: Vec<PanelTask>,
     clock: Arc<dyn Clock>,
     /// Painting spins, so under a flood it rests as long as it has worked.
     rests_until: Instant,
 }
 
 impl Painter {
-    pub fn new(displays: Vec<Easel>, clock: Arc<dyn Clock>) -> Self {
+    pub fn new(displays: Vec<PanelTask>, clock: Arc<dyn Clock>) -> Self {
         Self { displays, rests_until: clock.now(), clock }
     }
 
@@ -166,7 +161,7 @@ impl Painter {
         } else {
             return paints
                 .into_iter()
-                .chain(self.displays.iter().map(Easel::repair_due))
+                .chain(self.displays.iter().map(PanelTask::repair_due))
                 .flatten()
                 .min();
         }

@@ -10,7 +10,7 @@ use crate::screen::frame::{Cursor, Face};
 use crate::sim::{Bench, Probe};
 use crate::wiring::{Interface, Signal, Wiring};
 
-type Written = (Frames, Frame, Version, Vec<Outcome>);
+type Written = (Frames, Frame, Version, Vec<PaintEvent>);
 
 #[derive(Clone)]
 struct Writer(Arc<Mutex<Written>>);
@@ -30,15 +30,15 @@ impl Writer {
     /// A letter for each outcome since the last call.
     fn outcomes(&self) -> String {
         let letter = |outcome| match outcome {
-            Outcome::Shown(_) => 'S',
-            Outcome::Repaired { .. } => 'R',
-            Outcome::Failed(_) => 'F',
+            PaintEvent::Shown(_) => 'S',
+            PaintEvent::Repaired { .. } => 'R',
+            PaintEvent::Failed(_) => 'F',
         };
         self.0.lock().3.drain(..).map(letter).collect()
     }
 }
 
-impl Source for Writer {
+impl FrameSource for Writer {
     fn version(&self) -> Version {
         self.0.lock().2
     }
@@ -48,7 +48,7 @@ impl Source for Writer {
         (frame.clone(), *version, None)
     }
 
-    fn report(&self, outcome: Outcome) {
+    fn report(&self, outcome: PaintEvent) {
         self.0.lock().3.push(outcome);
     }
 }
@@ -89,7 +89,7 @@ impl Rig {
             ))));
             writer.write();
             let panel = Panel::new("lcd", module, link.unwrap());
-            painted.push(Easel::new(
+            painted.push(PanelTask::new(
                 panel,
                 Box::new(writer.clone()),
                 heal_every.map(Duration::from_secs),

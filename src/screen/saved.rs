@@ -21,7 +21,7 @@ pub struct SavedScreen {
     drawn_in: Option<String>,
     big: Option<String>,
     /// The frame in hex, if there is more in it than the text.
-    #[serde(default, skip_serializing_if = "String::is_empty")]
+    #[serde(rename = "dots", default, skip_serializing_if = "String::is_empty")]
     dots: String,
     rows: Vec<Row>,
 }

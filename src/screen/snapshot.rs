@@ -8,10 +8,10 @@ const SCALE: usize = 4;
 
 pub fn png(dots: &Bitmap, colours: Colours) -> Result<Vec<u8>, png::EncodingError> {
     let (width, height) = (dots.width() * SCALE, dots.height() * SCALE);
-    let mut pixels = Vec::new();
+    let mut raster = Vec::new();
     for y in 0..dots.height() {
         let row = Bitmap::from_fn(width, 1, |x, _| dots.get(x / SCALE, y));
-        pixels.extend(row.bytes().repeat(SCALE));
+        raster.extend(row.bytes().repeat(SCALE));
     }
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width as u32, height as u32);
@@ -19,7 +19,7 @@ pub fn png(dots: &Bitmap, colours: Colours) -> Result<Vec<u8>, png::EncodingErro
     encoder.set_depth(png::BitDepth::One);
     encoder.set_palette([colours.background, colours.dot].concat());
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(&pixels)?;
+    writer.write_image_data(&raster)?;
     writer.finish()?;
     Ok(file)
 }

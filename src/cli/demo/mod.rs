@@ -18,7 +18,7 @@ use crate::daemon::simulation::Simulation;
 use crate::daemon::{Daemon, End, Options};
 use crate::files::SharedFiles;
 use crate::model::Model;
-use crate::painter::{Outcome, Source, Version};
+use crate::painter::{FrameSource, PaintEvent, Version};
 use crate::screen::content::Content;
 use crate::screen::frame::Frame;
 use crate::screen::text::printable;
@@ -55,7 +55,7 @@ pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
     let simulation = Simulation::in_real_time(&config)?;
 
     let (sender, screens) = mpsc::sync_channel(256);
-    let observer = |files| -> Box<dyn Source> {
+    let observer = |files| -> Box<dyn FrameSource> {
         Box::new(Observer {
             files,
             probe: simulation.displays[0].probe.clone(),
@@ -105,7 +105,7 @@ struct Observer {
     sender: SyncSender<Shown>,
 }
 
-impl Source for Observer {
+impl FrameSource for Observer {
     fn version(&self) -> Version {
         self.files.version()
     }
@@ -116,8 +116,8 @@ impl Source for Observer {
         files.frame(now)
     }
 
-    fn report(&self, outcome: Outcome) {
-        if matches!(outcome, Outcome::Shown(_)) {
+    fn report(&self, outcome: PaintEvent) {
+        if matches!(outcome, PaintEvent::Shown(_)) {
             // If nobody reads the output, screens are dropped: the display must not wait.
             let _ = self
                 .sender

@@ -139,10 +139,10 @@ impl Desk {
     }
 
     fn paint(&self) {
-        self.files.report(Outcome::Shown(self.files.version()));
+        self.files.report(PaintEvent::Shown(self.files.version()));
     }
 
     fn fail(&self) {
-        self.files.report(Outcome::Failed(io::Error::other("no\nbus")));
+        self.files.report(PaintEvent::Failed(io::Error::other("no\nbus")));
     }
 }
