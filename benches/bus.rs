@@ -15,13 +15,15 @@ use lcdfs::screen::bitmap::Bitmap;
 use lcdfs::screen::frame::{Brightness, Frame};
 use lcdfs::sim::{gpio::Calls, time::Time};
 
-struct Board {
+struct Platform {
     call: Duration,
     tick: Duration,
 }
 
-const PI_4: Board = Board { call: Duration::from_nanos(1500), tick: Duration::from_nanos(19) };
-const PI_ZERO: Board = Board { call: Duration::from_micros(20), tick: Duration::from_micros(1) };
+const PI_4: Platform =
+    Platform { call: Duration::from_nanos(1500), tick: Duration::from_nanos(19) };
+const PI_ZERO: Platform =
+    Platform { call: Duration::from_micros(20), tick: Duration::from_micros(1) };
 
 #[derive(Clone, Copy, Debug)]
 enum Job {
@@ -43,11 +45,11 @@ fn frames(job: Job, mut screen: Screen) -> [Frame; 2] {
     let start = Instant::now();
     let Grid { columns, rows } = screen.content.geometry().grid();
     [0, 1].map(|step| {
-        let (content, dots) = (&mut screen.content, screen.module.size);
+        let (content, pixels) = (&mut screen.content, screen.module.size);
         match job {
             Job::Repaint if screen.module.is_graphic() => {
                 let mut noise = fastrand::Rng::with_seed(1);
-                content.set_dots(Bitmap::from_fn(dots.width, dots.height, |_, _| {
+                content.set_pixels(Bitmap::from_fn(pixels.width, pixels.height, |_, _| {
                     noise.bool() ^ (step == 1)
                 }));
             }
@@ -69,7 +71,7 @@ fn frames(job: Job, mut screen: Screen) -> [Frame; 2] {
 }
 
 /// The cost of a job on every display of a configuration, which must all be on one bus.
-fn cost(text: &str, board: &Board, job: Job) -> Cost {
+fn cost(text: &str, board: &Platform, job: Job) -> Cost {
     let config = Config::parse("bench", text.as_bytes()).unwrap();
     let simulation = Simulation::of(
         &config,
@@ -90,7 +92,7 @@ fn cost(text: &str, board: &Board, job: Job) -> Cost {
             let busiest = probe.lcd().counts().map(|chip| chip.bytes).max().unwrap();
             let counts = probe.lcd().take_counts();
             let calls = std::mem::take(&mut probe.circuit.lock().calls);
-            assert_eq!(probe.glass(), frame);
+            assert_eq!(probe.visible_frame(), frame);
             let (wait, waits) = match display.module.model.family {
                 Family::Hd44780 => (65.0, busiest),
                 Family::Ks0108 => (20.0, busiest),

@@ -5,7 +5,7 @@ mod family;
 use std::fmt;
 
 pub use family::{
-    Abilities, BusyTime, Chips, Family, Framing, OnI2c, OnSpi, Parallel, ST7920_WAIT,
+    BusyTime, Capabilities, Chips, Family, Framing, OnI2c, OnSpi, Parallel, ST7920_WAIT,
 };
 
 use crate::coords::Size;
@@ -108,7 +108,7 @@ pub type Rgb = [u8; 3];
 #[derive(Clone, Copy, Debug)]
 pub struct Colours {
     pub background: Rgb,
-    pub dot: Rgb,
+    pub pixel: Rgb,
 }
 
 #[derive(Debug)]
@@ -166,17 +166,17 @@ impl From<&'static Model> for Module {
 }
 
 impl Module {
-    pub fn abilities(&self) -> &'static Abilities {
-        self.model.family.abilities()
+    pub fn capabilities(&self) -> &'static Capabilities {
+        self.model.family.capabilities()
     }
 
     pub fn is_graphic(&self) -> bool {
-        self.abilities().is_graphic
+        self.capabilities().is_graphic
     }
 
     /// One for each chip that has an E of its own.
     pub fn enables(&self) -> usize {
-        match self.abilities().parallel.map(|bus| bus.chips) {
+        match self.capabilities().parallel.map(|bus| bus.chips) {
             Some(Chips::ByEnable { characters }) => {
                 (self.size.width * self.size.height).div_ceil(characters)
             }
@@ -186,7 +186,7 @@ impl Module {
 
     /// One for each chip that has a select of its own.
     pub fn selects(&self) -> usize {
-        match self.abilities().parallel.map(|bus| bus.chips) {
+        match self.capabilities().parallel.map(|bus| bus.chips) {
             Some(Chips::BySelect { columns }) => self.size.width / columns,
             _ => 0,
         }
@@ -211,11 +211,11 @@ const CS2: Pin = Pin::Signal(Signal::Select(1));
 const RESET: Pin = Pin::Signal(Signal::Reset);
 const DISPOFF: Pin = Pin::Signal(Signal::DispOff);
 
-const WHITE: Colours = Colours { background: [226, 231, 234], dot: [18, 22, 30] };
-const YELLOW_GREEN: Colours = Colours { background: [164, 204, 44], dot: [20, 40, 16] };
-const BLUE: Colours = Colours { background: [24, 56, 208], dot: [232, 240, 255] };
-const GLOWING: Colours = Colours { background: [8, 10, 14], dot: [200, 236, 255] };
-const GREY: Colours = Colours { background: [198, 210, 204], dot: [28, 36, 96] };
+const WHITE: Colours = Colours { background: [226, 231, 234], pixel: [18, 22, 30] };
+const YELLOW_GREEN: Colours = Colours { background: [164, 204, 44], pixel: [20, 40, 16] };
+const BLUE: Colours = Colours { background: [24, 56, 208], pixel: [232, 240, 255] };
+const GLOWING: Colours = Colours { background: [8, 10, 14], pixel: [200, 236, 255] };
+const GREY: Colours = Colours { background: [198, 210, 204], pixel: [28, 36, 96] };
 
 const HD44780: Model = Model {
     name: "hd44780",

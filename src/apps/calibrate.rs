@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use super::mounted::Mounted;
 use super::page::{Drawing, LeasedPage};
 use crate::coords::{Point, Size};
-use crate::input::Raw;
+use crate::input::RawPoint;
 use crate::input::calibration::Calibration;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::rotation::Rotation;
@@ -62,7 +62,7 @@ fn measure(display: &Mounted, print: impl Fn(&str) -> Result<()>) -> Result<Cali
         let mut cross = Bitmap::new(width, height);
         cross.fill(x.saturating_sub(ARM)..x + ARM + 1, y..y + 1);
         cross.fill(x..x + 1, y.saturating_sub(ARM)..y + ARM + 1);
-        page.draw(Drawing::Dots(cross))?;
+        page.draw(Drawing::Pixels(cross))?;
         display.sync("status")?;
         print(&format!("Touch cross {number} of 5, at {x} {y}\n"))?;
         touches.push((next_press(&mut events)?, rotation.point(Point::new(x, y), size)));
@@ -71,13 +71,13 @@ fn measure(display: &Mounted, print: impl Fn(&str) -> Result<()>) -> Result<Cali
 }
 
 /// Where a press ends, since a finger that lands beside the cross can still slide onto it.
-fn next_press(events: &mut impl Iterator<Item = std::io::Result<String>>) -> Result<Raw> {
+fn next_press(events: &mut impl Iterator<Item = std::io::Result<String>>) -> Result<RawPoint> {
     let mut has_begun = false;
     loop {
         let event = events.next().context("lcdfs has stopped, or the page was removed")??;
         match event.split(' ').collect::<Vec<_>>()[..] {
             [_, _, "down"] => has_begun = true,
-            [x, y, "up"] if has_begun => return Ok(Raw { x: x.parse()?, y: y.parse()? }),
+            [x, y, "up"] if has_begun => return Ok(RawPoint { x: x.parse()?, y: y.parse()? }),
             _ => {}
         }
     }

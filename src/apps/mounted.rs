@@ -23,7 +23,7 @@ pub struct Mounted {
 
 impl Mounted {
     pub fn open(path: &Path) -> Result<Self> {
-        mountpoint::require_an_answer(path)?;
+        mountpoint::require_responsive(path)?;
         let advice = || {
             format!(
                 "{} is not a display that you may read; check that lcdfs is \
@@ -44,7 +44,7 @@ impl Mounted {
         let path = self.path.clone();
         let watch = move || loop {
             thread::sleep(Duration::from_millis(500));
-            if let Err(error) = mountpoint::require_an_answer(&path) {
+            if let Err(error) = mountpoint::require_responsive(&path) {
                 log::error!("{error}");
                 process::exit(1);
             }
@@ -73,7 +73,7 @@ impl Mounted {
     /// Its room for text, which on a graphic display depends on the font.
     pub fn geometry(&self, font: &'static Font) -> Result<Geometry> {
         if let Some((width, height)) = self.status("width").zip(self.status("height")) {
-            return Ok(Geometry::Dots { width, height, font });
+            return Ok(Geometry::Pixels { width, height, font });
         }
         let size = self.status("columns").zip(self.status("rows"));
         let (columns, rows) = size.context("`status` gives no size")?;

@@ -26,7 +26,7 @@ pub enum Drawing {
     Rows(Vec<String>),
     /// One for every row. A long one scrolls.
     Lines(Vec<String>),
-    Dots(Bitmap),
+    Pixels(Bitmap),
 }
 
 impl LeasedPage {
@@ -78,7 +78,7 @@ impl LeasedPage {
                 }
             }
             Drawing::Rows(rows) => mounted::write(&self.file("text"), rows.join("\n").as_bytes())?,
-            Drawing::Dots(dots) => mounted::write(&self.file("fb"), dots.bytes())?,
+            Drawing::Pixels(pixels) => mounted::write(&self.file("fb"), pixels.bytes())?,
         }
         self.drawn = Some(drawing);
         Ok(())

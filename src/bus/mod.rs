@@ -16,7 +16,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use crate::hal::Board;
+use crate::hal::Platform;
 use crate::model::Module;
 use crate::screen::frame::Brightness;
 use crate::wiring::{Interface, Wiring};
@@ -36,7 +36,7 @@ pub struct Options {
 
 /// `bus` has the module's lines, if it has any.
 pub fn link(
-    board: &dyn Board,
+    board: &dyn Platform,
     bus: Arc<Mutex<Bus>>,
     module: &Module,
     interface: &Interface,
@@ -46,7 +46,7 @@ pub fn link(
     let (clock, unsupported) = (board.clock(), io::ErrorKind::Unsupported);
     Ok(match interface {
         Interface::Parallel => {
-            let family = module.abilities().parallel.ok_or(unsupported)?;
+            let family = module.capabilities().parallel.ok_or(unsupported)?;
             Box::new(Port::new(bus, clock, module, family, wiring, options))
         }
         Interface::Backpack(at, backpack) => {
@@ -58,7 +58,7 @@ pub fn link(
             Box::new(SerialLink::new(i2c, Lines { bus, wiring: wiring.clone() }, clock, options))
         }
         Interface::Spi(port) => {
-            let framing = module.abilities().spi.ok_or(unsupported)?.framing;
+            let framing = module.capabilities().spi.ok_or(unsupported)?.framing;
             let spi = OverSpi::new(board, port, framing, options.wait_scale);
             Box::new(SerialLink::new(spi, Lines { bus, wiring: wiring.clone() }, clock, options))
         }

@@ -4,7 +4,7 @@ use std::io;
 
 use super::Register;
 use super::serial::{Lines, Transport};
-use crate::hal::Board;
+use crate::hal::Platform;
 use crate::hal::lines::Level;
 use crate::hal::serial::Spi;
 use crate::model::Framing;
@@ -21,7 +21,7 @@ pub struct OverSpi {
 }
 
 impl OverSpi {
-    pub fn new(board: &dyn Board, port: &SpiPort, framing: Framing, wait_scale: f64) -> Self {
+    pub fn new(board: &dyn Platform, port: &SpiPort, framing: Framing, wait_scale: f64) -> Self {
         let hertz = match framing {
             Framing::DcLine => port.hertz,
             // The clock is slowed until it keeps the waits, so that the processor need not.

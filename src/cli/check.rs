@@ -9,13 +9,13 @@ use crate::daemon::inspection::Inspection;
 use crate::hal::gpio::{Address, LineName};
 use crate::hal::lines::Level;
 use crate::hal::system::Function;
-use crate::hal::{Board, pi};
+use crate::hal::{Platform, pi};
 use crate::model::{self, Lead, Module, Pin};
 use crate::screen::text::printable;
 use crate::wiring::{Interface, Signal, TouchSource};
 
 /// The warnings go to the log.
-pub fn report(config: &Config, board: &dyn Board) -> Result<String> {
+pub fn report(config: &Config, board: &dyn Platform) -> Result<String> {
     let mut inspection = Inspection::new(board);
     inspection.findings(config)?.log();
     let mut sections = Vec::new();
@@ -55,7 +55,7 @@ fn notes(display: &DisplayConfig) -> Vec<String> {
                 .into(),
         );
     }
-    notes.extend(module.abilities().hazards.iter().map(|&hazard| hazard.into()));
+    notes.extend(module.capabilities().hazards.iter().map(|&hazard| hazard.into()));
     notes
 }
 
@@ -97,7 +97,7 @@ impl<'a> Table<'a> {
         };
         // A 40x4's connector is not the usual one.
         let is_known = !module.model.connector.is_empty() && module.enables() == 1;
-        let (pins, is_numbered) = match (&connections.interface, module.abilities().spi) {
+        let (pins, is_numbered) = match (&connections.interface, module.capabilities().spi) {
             (Interface::Backpack(..), _) => (i2c(Lead::FiveVolts).into(), false),
             (Interface::I2c(_), _) => {
                 ([&i2c(Lead::ThreeVolts)[..], &[Pin::Signal(Signal::Reset)]].concat(), false)
@@ -165,7 +165,7 @@ impl<'a> Table<'a> {
         let Some(spec) = connections.wiring.get(signal) else {
             let to = match signal {
                 Signal::Data(_) => "none".into(),
-                Signal::Reset if module.abilities().emits_light => {
+                Signal::Reset if module.capabilities().emits_light => {
                     "if the module has this pin, a line named in `reset`".into()
                 }
                 Signal::Rw => self.supply(6, "ground"),
@@ -192,10 +192,10 @@ impl<'a> Table<'a> {
 
 /// For a module whose connector is not known. R/W is first: left floating, it means "read".
 fn to_be_tied(module: &Module) -> Vec<Pin> {
-    let signals = [Signal::Rw].iter().chain(module.abilities().spare_pins);
+    let signals = [Signal::Rw].iter().chain(module.capabilities().spare_pins);
     let mut pins: Vec<Pin> = signals.copied().map(Pin::Signal).collect();
     pins.extend([Pin::Ground, Pin::Supply, Pin::Contrast]);
-    pins.extend(module.abilities().has_negative_supply.then_some(Pin::NegativeSupply));
+    pins.extend(module.capabilities().has_negative_supply.then_some(Pin::NegativeSupply));
     pins.extend([Pin::Anode, Pin::Cathode]);
     pins
 }

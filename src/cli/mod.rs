@@ -23,7 +23,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use crate::apps::monitor::{self, Topic};
 use crate::apps::{calibrate, lcdproc, menu};
-use crate::config::{self, Config, Fault};
+use crate::config::{self, Config, ConfigError};
 use crate::display::page;
 use crate::hal::Linux;
 use crate::model::{MODELS, Model};
@@ -179,7 +179,7 @@ pub fn main() -> ExitCode {
         Err(error) if error.is::<menu::Declined>() => ExitCode::FAILURE,
         Err(error) => {
             logging::fatal(&printable(&format!("{error:#}")));
-            if error.is::<Fault>() {
+            if error.is::<ConfigError>() {
                 ExitCode::from(FAULTY_CONFIGURATION)
             } else {
                 ExitCode::FAILURE
@@ -210,7 +210,7 @@ fn execute(command: Command) -> Result<()> {
 }
 
 impl ConfigFile {
-    fn load(&self) -> Result<Config, Fault> {
+    fn load(&self) -> Result<Config, ConfigError> {
         let config = Config::load(&self.config)?;
         config.require_a_display()?;
         Ok(config)

@@ -5,7 +5,7 @@ use crate::model::{MODELS, Model};
 pub fn list() -> String {
     let row = |model: &Model| {
         let sizes: Vec<String> = model.sizes.iter().map(ToString::to_string).collect();
-        let unit = if model.family.abilities().is_graphic { "dots" } else { "characters" };
+        let unit = if model.family.capabilities().is_graphic { "dots" } else { "characters" };
         let module = model
             .part
             .map_or("any compatible".into(), |(maker, number)| format!("{maker} {number}"));

@@ -13,9 +13,9 @@ pub enum Mosaic {
 
 impl Mosaic {
     /// The best in which these dots fit so many columns and rows.
-    pub fn fitting(dots: &Bitmap, (columns, rows): (usize, usize)) -> Self {
+    pub fn fitting(pixels: &Bitmap, (columns, rows): (usize, usize)) -> Self {
         let fits = |mosaic: &Self| {
-            dots.width() <= columns * mosaic.cell().0 && dots.height() <= rows * mosaic.cell().1
+            pixels.width() <= columns * mosaic.cell().0 && pixels.height() <= rows * mosaic.cell().1
         };
         [Self::HalfBlocks, Self::Quadrants].into_iter().find(fits).unwrap_or(Self::Braille)
     }
@@ -29,31 +29,31 @@ impl Mosaic {
         }
     }
 
-    pub fn rows(self, dots: &Bitmap) -> Vec<String> {
+    pub fn rows(self, pixels: &Bitmap) -> Vec<String> {
         let (across, down) = self.cell();
         let row = |top| {
-            (0..dots.width())
+            (0..pixels.width())
                 .step_by(across)
-                .map(|left| self.character(|x, y| dots.get(left + x, top + y)))
+                .map(|left| self.character(|x, y| pixels.get(left + x, top + y)))
                 .collect()
         };
-        (0..dots.height()).step_by(down).map(row).collect()
+        (0..pixels.height()).step_by(down).map(row).collect()
     }
 
-    fn character(self, dot: impl Fn(usize, usize) -> bool) -> char {
+    fn character(self, pixel: impl Fn(usize, usize) -> bool) -> char {
         match self {
-            Self::HalfBlocks => quadrants(|_, y| dot(0, y)),
-            Self::Quadrants => quadrants(dot),
-            Self::Braille => braille(dot),
+            Self::HalfBlocks => quadrants(|_, y| pixel(0, y)),
+            Self::Quadrants => quadrants(pixel),
+            Self::Braille => braille(pixel),
         }
     }
 }
 
-fn braille(dot: impl Fn(usize, usize) -> bool) -> char {
+fn braille(pixel: impl Fn(usize, usize) -> bool) -> char {
     /// From the lowest bit.
     const PLACES: [(usize, usize); 8] =
         [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
-    match PLACES.iter().rfold(0, |bits, &(x, y)| bits << 1 | u32::from(dot(x, y))) {
+    match PLACES.iter().rfold(0, |bits, &(x, y)| bits << 1 | u32::from(pixel(x, y))) {
         // Some fonts draw the empty pattern as rings.
         0 => ' ',
         bits => char::from_u32(0x2800 + bits).unwrap_or(' '),

@@ -9,7 +9,7 @@ use super::stop::StopRequests;
 use crate::config::Config;
 use crate::daemon::simulation::Simulation;
 use crate::daemon::store::Store;
-use crate::daemon::{Daemon, End, Options, systemd};
+use crate::daemon::{Daemon, StartOptions, StopReason, systemd};
 use crate::fuse::mountpoint;
 use crate::hal::memory;
 
@@ -30,20 +30,20 @@ pub fn run(file: &Path, simulate: bool) -> Result<()> {
     // Before the signals are held back, so that Ctrl-C ends the wait.
     for display in config.displays.iter().filter(|display| !premounted.contains_key(&display.name))
     {
-        mountpoint::require_an_answer(&display.mount)?;
+        mountpoint::require_responsive(&display.mount)?;
     }
 
     let stop_requests = StopRequests::block()?;
     let simulation = simulate.then(|| Simulation::in_real_time(&config)).transpose()?;
-    let options = Options {
+    let options = StartOptions {
         simulation: simulation.as_ref(),
         store: Store::from_environment(simulate),
         premounted,
         observer: None,
     };
     let daemon = Daemon::start(&config, options)?;
-    let ender = daemon.ender.clone();
-    stop_requests.then(move || drop(ender.send(End::Asked)))?;
+    let stop_sender = daemon.stop_sender.clone();
+    stop_requests.then(move || drop(stop_sender.send(StopReason::Asked)))?;
     for display in &config.displays {
         let simulated = if simulate { "simulated " } else { "" };
         log::info!(

@@ -6,7 +6,7 @@ use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 
 use super::DisplayConfig;
-use super::fault::Fault;
+use super::fault::ConfigError;
 use super::line::LineSpec;
 use crate::model::Framing;
 use crate::wiring::TouchSource;
@@ -15,7 +15,7 @@ use crate::wiring::TouchSource;
 pub fn check_lines<L: Eq + Hash>(
     displays: &[DisplayConfig],
     mut identify: impl FnMut(&LineSpec) -> Option<L>,
-) -> Result<(), Fault> {
+) -> Result<(), ConfigError> {
     let mut users = HashMap::new();
     for (index, display) in displays.iter().enumerate() {
         for (signal, spec) in &display.connections.wiring.0 {
@@ -45,7 +45,7 @@ pub fn check_lines<L: Eq + Hash>(
     Ok(())
 }
 
-pub fn check_devices(displays: &[DisplayConfig]) -> Result<(), Fault> {
+pub fn check_devices(displays: &[DisplayConfig]) -> Result<(), ConfigError> {
     let mut owners = HashMap::new();
     for (index, display) in displays.iter().enumerate() {
         let connections = &display.connections;
@@ -83,8 +83,8 @@ pub fn check_devices(displays: &[DisplayConfig]) -> Result<(), Fault> {
 fn check_that_spi_can_be_shared(
     display: &DisplayConfig,
     displays: &[DisplayConfig],
-) -> Result<(), Fault> {
-    let framing = display.module.abilities().spi.map(|spi| spi.framing);
+) -> Result<(), ConfigError> {
+    let framing = display.module.capabilities().spi.map(|spi| spi.framing);
     let Some(ours) =
         display.connections.interface.spi().filter(|_| framing != Some(Framing::DcLine))
     else {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use toml::de::{DeTable, DeValue};
 
-use super::fault::{Fault, Place, suggest};
+use super::fault::{ConfigError, Place, suggest};
 use super::source::Source;
 
 pub struct Table<'a> {
@@ -36,7 +36,7 @@ impl<'a> Table<'a> {
         self.entries.iter().map(|(key, entry)| (*key, entry))
     }
 
-    pub fn allow_only(&self, known: &[&str]) -> Result<(), Fault> {
+    pub fn allow_only(&self, known: &[&str]) -> Result<(), ConfigError> {
         match self.entries().find(|(key, _)| !known.contains(key)) {
             Some((key, entry)) => {
                 Err(entry.place.fault(format!("there is no such key; {}", suggest(key, known))))
@@ -46,7 +46,7 @@ impl<'a> Table<'a> {
     }
 
     /// Fails if any of these keys is there.
-    pub fn forbid(&self, keys: &[&str], why: &str) -> Result<(), Fault> {
+    pub fn forbid(&self, keys: &[&str], why: &str) -> Result<(), ConfigError> {
         let present = keys.iter().find_map(|key| self.get(key));
         present.map_or(Ok(()), |entry| Err(entry.place.fault(format!("{why}; remove this key"))))
     }
@@ -58,12 +58,12 @@ impl<'a> Table<'a> {
     pub fn optional<T>(
         &self,
         key: &str,
-        read: impl FnOnce(&Entry<'a>) -> Result<T, Fault>,
-    ) -> Result<Option<T>, Fault> {
+        read: impl FnOnce(&Entry<'a>) -> Result<T, ConfigError>,
+    ) -> Result<Option<T>, ConfigError> {
         self.get(key).map(read).transpose()
     }
 
-    pub fn required(&self, key: &str, example: &str) -> Result<&Entry<'a>, Fault> {
+    pub fn required(&self, key: &str, example: &str) -> Result<&Entry<'a>, ConfigError> {
         self.get(key).ok_or_else(|| {
             self.place.fault(format!("`{key}` is missing; add it, as in `{key} = {example}`"))
         })
@@ -71,7 +71,7 @@ impl<'a> Table<'a> {
 }
 
 impl<'a> Entry<'a> {
-    pub fn expected(&self, what: impl std::fmt::Display) -> Fault {
+    pub fn expected(&self, what: impl std::fmt::Display) -> ConfigError {
         let found = match self.value {
             DeValue::String(text) => format!("{:?}", text.chars().take(40).collect::<String>()),
             DeValue::Integer(number) => number.to_string(),
@@ -90,11 +90,11 @@ impl<'a> Entry<'a> {
     }
 
     /// Its keys are named in messages after its own.
-    pub fn table(&self, example: &str) -> Result<Table<'a>, Fault> {
+    pub fn table(&self, example: &str) -> Result<Table<'a>, ConfigError> {
         self.table_with_prefix(&format!("{}.", self.place.key), example)
     }
 
-    pub fn table_with_prefix(&self, prefix: &str, example: &str) -> Result<Table<'a>, Fault> {
+    pub fn table_with_prefix(&self, prefix: &str, example: &str) -> Result<Table<'a>, ConfigError> {
         let table = self
             .value
             .as_table()
@@ -113,7 +113,7 @@ impl<'a> Entry<'a> {
         items.iter().map(item).collect()
     }
 
-    pub fn text(&self) -> Result<&'a str, Fault> {
+    pub fn text(&self) -> Result<&'a str, ConfigError> {
         match self.value.as_str() {
             Some(text) if text.contains(char::REPLACEMENT_CHARACTER) => {
                 Err(self.place.fault("this text is not UTF-8; save the file as UTF-8"))
@@ -122,7 +122,7 @@ impl<'a> Entry<'a> {
         }
     }
 
-    pub fn path(&self) -> Result<PathBuf, Fault> {
+    pub fn path(&self) -> Result<PathBuf, ConfigError> {
         match self.text()? {
             path if path.starts_with('/') && !path.contains(char::is_control) => {
                 Ok(PathBuf::from(path).components().collect())
@@ -131,7 +131,7 @@ impl<'a> Entry<'a> {
         }
     }
 
-    pub fn flag(&self) -> Result<bool, Fault> {
+    pub fn flag(&self) -> Result<bool, ConfigError> {
         self.value.as_bool().ok_or_else(|| self.expected("true or false, without quotes"))
     }
 
@@ -139,7 +139,7 @@ impl<'a> Entry<'a> {
         &self,
         range: RangeInclusive<T>,
         what: &str,
-    ) -> Result<T, Fault> {
+    ) -> Result<T, ConfigError> {
         let number = self
             .value
             .as_integer()
@@ -150,7 +150,7 @@ impl<'a> Entry<'a> {
             .ok_or_else(|| self.expected(what))
     }
 
-    pub fn number(&self, range: RangeInclusive<f64>, what: &str) -> Result<f64, Fault> {
+    pub fn number(&self, range: RangeInclusive<f64>, what: &str) -> Result<f64, ConfigError> {
         let what = &if self.is_text() { format!("{what}, without quotes") } else { what.into() };
         let number = match self.value.as_float() {
             Some(float) => float.as_str().parse().ok(),
@@ -159,7 +159,7 @@ impl<'a> Entry<'a> {
         number.filter(|number| range.contains(number)).ok_or_else(|| self.expected(what))
     }
 
-    pub fn seconds(&self, least: f64) -> Result<Duration, Fault> {
+    pub fn seconds(&self, least: f64) -> Result<Duration, ConfigError> {
         let seconds = self.number(least..=1e9, &format!("a number of seconds, {least} or more"))?;
         Ok(Duration::from_secs_f64(seconds.abs()))
     }
@@ -168,7 +168,7 @@ impl<'a> Entry<'a> {
     pub fn keyword<T>(
         &self,
         choices: impl IntoIterator<Item = (impl AsRef<str>, T)>,
-    ) -> Result<T, Fault> {
+    ) -> Result<T, ConfigError> {
         let (names, mut values): (Vec<_>, Vec<_>) = choices.into_iter().unzip();
         let names: Vec<&str> = names.iter().map(AsRef::as_ref).collect();
         let word = self.value.as_str().ok_or_else(|| {

@@ -16,18 +16,18 @@ pub struct Place {
 
 impl Place {
     /// `message` says what is wrong and then, after a semicolon, how to mend it.
-    pub fn fault(&self, message: impl ToString) -> Fault {
-        Fault { place: self.clone(), message: message.to_string() }
+    pub fn fault(&self, message: impl ToString) -> ConfigError {
+        ConfigError { place: self.clone(), message: message.to_string() }
     }
 }
 
 #[derive(Debug, thiserror::Error)]
-pub struct Fault {
+pub struct ConfigError {
     place: Place,
     message: String,
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for ConfigError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Place { file, line, key } = &self.place;
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();

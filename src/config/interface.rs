@@ -1,9 +1,9 @@
 //! The keys that connect the module itself.
 
 use super::entry::{Entry, Table};
-use super::fault::Fault;
+use super::fault::ConfigError;
 use super::wires::Connections;
-use crate::model::{Abilities, Framing, Module, OnI2c, Parallel};
+use crate::model::{Capabilities, Framing, Module, OnI2c, Parallel};
 use crate::wiring::{BACKPACK_BOARDS, I2cAddress, Interface, Signal, SpiPort};
 
 const SPARE_PINS: [(&str, Signal); 3] =
@@ -14,8 +14,12 @@ const PARALLEL_KEYS: [&str; 4] = ["rs", "e", "data", "rw"];
 const SLOWEST_SPI: u32 = 10_000;
 
 impl Connections {
-    pub(super) fn read_interface(&mut self, table: &Table, module: &Module) -> Result<(), Fault> {
-        match (table.get("i2c"), table.get("spi"), module.abilities().parallel) {
+    pub(super) fn read_interface(
+        &mut self,
+        table: &Table,
+        module: &Module,
+    ) -> Result<(), ConfigError> {
+        match (table.get("i2c"), table.get("spi"), module.capabilities().parallel) {
             (Some(entry), ..) => {
                 self.interface = on_i2c(entry, module)?;
                 table.forbid(&["spi"], "the module is on `i2c`, and cannot be on both")?;
@@ -31,10 +35,10 @@ impl Connections {
         if self.wiring.get(Signal::Dc).is_none() {
             table.forbid(&["dc"], "only an OLED on `spi` has this pin")?;
         }
-        if self.read && module.abilities().parallel.is_none_or(|bus| bus.busy_time.is_none()) {
+        if self.read && module.capabilities().parallel.is_none_or(|bus| bus.busy_time.is_none()) {
             table.forbid(&["read"], "lcdfs only writes to this module")?;
         }
-        let Abilities { spare_pins, rare_pins, .. } = module.abilities();
+        let Capabilities { spare_pins, rare_pins, .. } = module.capabilities();
         for (key, signal) in SPARE_PINS {
             if spare_pins.contains(&signal) || rare_pins.contains(&signal) {
                 table.optional(key, |entry| self.wire_all([signal].into_iter(), entry, "one"))?;
@@ -50,8 +54,13 @@ impl Connections {
         Ok(())
     }
 
-    fn read_spi(&mut self, table: &Table, entry: &Entry, module: &Module) -> Result<(), Fault> {
-        let Some(family) = module.abilities().spi else {
+    fn read_spi(
+        &mut self,
+        table: &Table,
+        entry: &Entry,
+        module: &Module,
+    ) -> Result<(), ConfigError> {
+        let Some(family) = module.capabilities().spi else {
             return Err(entry.place.fault("this module has no SPI; use `rs`, `e` and `data`"));
         };
         let keys = entry.table(r#"spi = { device = "/dev/spidev0.0" }"#)?;
@@ -83,7 +92,7 @@ impl Connections {
         table: &Table,
         module: &Module,
         family: Parallel,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), ConfigError> {
         self.wire(Signal::Rs, table.required("rs", "25")?)?;
 
         let (example, wanted) = match module.enables() {
@@ -124,7 +133,7 @@ impl Connections {
         signals: impl ExactSizeIterator<Item = Signal>,
         entry: &Entry,
         wanted: &str,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), ConfigError> {
         let lines = entry.list();
         if lines.len() != signals.len() {
             let problem = format!("this names {} line(s); give {wanted}", lines.len());
@@ -134,8 +143,8 @@ impl Connections {
     }
 }
 
-fn on_i2c(entry: &Entry, module: &Module) -> Result<Interface, Fault> {
-    match module.abilities().i2c.filter(|_| module.enables() == 1) {
+fn on_i2c(entry: &Entry, module: &Module) -> Result<Interface, ConfigError> {
+    match module.capabilities().i2c.filter(|_| module.enables() == 1) {
         Some(OnI2c::ThroughABackpack) => {
             let table = entry.table("i2c = { address = 0x27 }")?;
             table.allow_only(&["device", "address", "board"])?;
@@ -154,7 +163,7 @@ fn on_i2c(entry: &Entry, module: &Module) -> Result<Interface, Fault> {
     }
 }
 
-pub(super) fn i2c_address(table: &Table, default: u8) -> Result<I2cAddress, Fault> {
+pub(super) fn i2c_address(table: &Table, default: u8) -> Result<I2cAddress, ConfigError> {
     let what = format!("an address from 0x08 to 0x77 without quotes, as in {default:#04x}");
     // As a datasheet has it, with the bit for reading or writing; and that, mistaken for decimal.
     if let Some(entry) = table.get("address") {

@@ -1,7 +1,7 @@
 //! The ways to spell a line.
 
 use super::entry::{Entry, Table};
-use super::fault::{Fault, Place};
+use super::fault::{ConfigError, Place};
 use crate::hal::gpio::{Address, LineName};
 use crate::hal::pi;
 
@@ -13,7 +13,7 @@ pub struct LineSpec {
 
 impl LineSpec {
     /// `chip` is the display's.
-    pub(super) fn read(entry: &Entry, chip: Option<&str>) -> Result<Self, Fault> {
+    pub(super) fn read(entry: &Entry, chip: Option<&str>) -> Result<Self, ConfigError> {
         if entry.is_table() {
             let table = entry.table("")?;
             table.allow_only(&["chip", "line"])?;
@@ -25,7 +25,7 @@ impl LineSpec {
     }
 
     /// From the keys `chip` and `line` of a table.
-    pub(super) fn read_keys(table: &Table, chip: Option<&str>) -> Result<Self, Fault> {
+    pub(super) fn read_keys(table: &Table, chip: Option<&str>) -> Result<Self, ConfigError> {
         let own_chip = table.optional("chip", Entry::text)?;
         let line = table.required("line", "18")?;
         let address = Address {
@@ -45,7 +45,7 @@ impl LineSpec {
     }
 }
 
-fn name(entry: &Entry) -> Result<LineName, Fault> {
+fn name(entry: &Entry) -> Result<LineName, ConfigError> {
     let what = "a line's number (on a Pi, the BCM number), or in quotes its name or a Pi's header \
                 pin, as in \"pin11\"";
     if !entry.is_text() {

@@ -17,7 +17,7 @@ use encoding_rs::Encoding;
 use nix::unistd::{Gid, Group};
 
 pub use clashes::check_lines;
-pub use fault::{Fault, Place, suggest};
+pub use fault::{ConfigError, Place, suggest};
 pub use line::LineSpec;
 pub use wires::Connections;
 
@@ -71,16 +71,16 @@ pub struct DisplayConfig {
 }
 
 impl Config {
-    pub fn load(path: &Path) -> Result<Self, Fault> {
+    pub fn load(path: &Path) -> Result<Self, ConfigError> {
         let config = Self::from_source(&Source::read(path)?)?;
         Ok(Self { file: path.canonicalize().unwrap_or(path.into()), ..config })
     }
 
-    pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, Fault> {
+    pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, ConfigError> {
         Self::from_source(&Source::new(file, bytes))
     }
 
-    fn from_source(source: &Source) -> Result<Self, Fault> {
+    fn from_source(source: &Source) -> Result<Self, ConfigError> {
         let document = source.parse()?;
         let top = Table::new(&document, source, source.whole(), "");
         if let Some((_, entry)) = top.entries().find(|(key, _)| KEYS.contains(key)) {
@@ -106,7 +106,7 @@ impl Config {
     }
 
     /// The file that a fresh install has is valid, but there is nothing to do with it.
-    pub fn require_a_display(&self) -> Result<(), Fault> {
+    pub fn require_a_display(&self) -> Result<(), ConfigError> {
         let mend = "find your module in `lcdfs models`, write `lcdfs example \
                     MODEL` to this file, and start lcdfs again";
         if self.displays.is_empty() {
@@ -118,7 +118,7 @@ impl Config {
 }
 
 impl DisplayConfig {
-    fn read(name: &str, entry: &Entry) -> Result<Self, Fault> {
+    fn read(name: &str, entry: &Entry) -> Result<Self, ConfigError> {
         let table = entry.table_with_prefix("", "[display.lcd]")?;
         if !(1..=64).contains(&name.len())
             || !name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
@@ -173,7 +173,7 @@ impl DisplayConfig {
     }
 
     /// None if the default group does not exist on this system.
-    pub fn gid(&self) -> Result<Option<Gid>, Fault> {
+    pub fn gid(&self) -> Result<Option<Gid>, ConfigError> {
         let find = |name| Group::from_name(name).ok().flatten().map(|group| group.gid);
         let Some(name) = &self.group else { return Ok(find("video")) };
         let missing = || {
@@ -185,16 +185,16 @@ impl DisplayConfig {
     }
 }
 
-fn module(table: &Table) -> Result<Module, Fault> {
+fn module(table: &Table) -> Result<Module, ConfigError> {
     let entry = table.required("model", r#""wh2004l-ct""#)?;
     let name = entry.text()?;
     let model = Model::find(name).ok_or_else(|| entry.place.fault(no_such_model(name)))?;
-    if model.family.abilities().is_graphic {
+    if model.family.capabilities().is_graphic {
         table.forbid(&["rom"], "a graphic module draws its text in `font`")?;
     } else {
         table.forbid(&["font", "rotate", "touch"], "this is for graphic modules only")?;
     }
-    if model.family.abilities().emits_light {
+    if model.family.capabilities().emits_light {
         table.forbid(&["backlight"], "an OLED has none, and the file `backlight` dims its dots")?;
         if table.optional("negative", Entry::flag)? == Some(false) {
             table.forbid(&["negative"], "an OLED's dots are always light")?;
@@ -224,7 +224,7 @@ pub fn no_such_model(name: &str) -> String {
     )
 }
 
-fn mount(entry: &Entry) -> Result<PathBuf, Fault> {
+fn mount(entry: &Entry) -> Result<PathBuf, ConfigError> {
     let path = entry.path()?;
     let is_plain =
         path.parent().is_some() && !path.components().any(|part| part == Component::ParentDir);
@@ -235,26 +235,26 @@ fn mount(entry: &Entry) -> Result<PathBuf, Fault> {
     }
 }
 
-fn font(entry: &Entry, glass: Size) -> Result<&'static Font, Fault> {
+fn font(entry: &Entry, glass: Size) -> Result<&'static Font, ConfigError> {
     let font = entry.keyword(FONTS.iter().map(|font| (font.name, font)))?;
     font.require_room(glass).map_err(|reason| entry.place.fault(reason))?;
     font.load().map(|()| font).map_err(|error| entry.place.fault(error))
 }
 
 /// As in `heal_every`, 0 is never.
-fn sleep_after(entry: &Entry) -> Result<Option<Duration>, Fault> {
+fn sleep_after(entry: &Entry) -> Result<Option<Duration>, ConfigError> {
     if entry.keyword([("never", ())]).is_ok() {
         return Ok(None);
     }
     Ok(Some(entry.seconds(0.0)?).filter(|time| !time.is_zero()))
 }
 
-fn rotation(entry: &Entry) -> Result<Rotation, Fault> {
+fn rotation(entry: &Entry) -> Result<Rotation, ConfigError> {
     let what = "0, 90, 180 or 270";
     Rotation::from_degrees(entry.integer(0..=270, what)?).ok_or_else(|| entry.expected(what))
 }
 
-fn encoding(entry: &Entry) -> Result<&'static Encoding, Fault> {
+fn encoding(entry: &Entry) -> Result<&'static Encoding, ConfigError> {
     let encoding = Encoding::for_label(entry.text()?.as_bytes())
         .filter(|encoding| encoding.is_ascii_compatible());
     encoding.ok_or_else(|| {

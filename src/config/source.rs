@@ -9,7 +9,7 @@ use std::sync::Arc;
 use encoding_rs::UTF_8;
 use toml::de::DeTable;
 
-use super::fault::{Fault, Place};
+use super::fault::{ConfigError, Place};
 
 const MAX_BYTES: u64 = 1 << 20;
 
@@ -21,7 +21,7 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn read(path: &Path) -> Result<Self, Fault> {
+    pub fn read(path: &Path) -> Result<Self, ConfigError> {
         let name = path.display().to_string();
         let whole = Self::new(&name, &[]).whole();
         let mut bytes = Vec::new();
@@ -67,7 +67,7 @@ impl Source {
         format!("{:016x}", hasher.finish())
     }
 
-    pub fn parse(&self) -> Result<DeTable<'_>, Fault> {
+    pub fn parse(&self) -> Result<DeTable<'_>, ConfigError> {
         DeTable::parse(&self.text).map(toml::Spanned::into_inner).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             let number = self.line_starts.partition_point(|&start| start <= offset);

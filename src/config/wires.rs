@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::entry::{Entry, Table};
-use super::fault::Fault;
+use super::fault::ConfigError;
 use super::interface::i2c_address;
 use super::line::LineSpec;
 use crate::hal::lines::Level;
@@ -42,13 +42,13 @@ pub struct Connections {
 
 impl Connections {
     pub fn has_backlight(&self, module: &Module) -> bool {
-        module.abilities().emits_light
+        module.capabilities().emits_light
             || matches!(self.interface, Interface::Backpack(..))
             || self.pwm.is_some()
             || self.wiring.get(Signal::Backlight).is_some()
     }
 
-    pub(super) fn read(table: &Table, module: &Module) -> Result<Self, Fault> {
+    pub(super) fn read(table: &Table, module: &Module) -> Result<Self, ConfigError> {
         let mut this = Self {
             chip: table.optional("chip", Entry::text)?.map(String::from),
             wiring: Wiring(Vec::new()),
@@ -68,12 +68,12 @@ impl Connections {
         Ok(this)
     }
 
-    pub(super) fn wire(&mut self, signal: Signal, entry: &Entry) -> Result<(), Fault> {
+    pub(super) fn wire(&mut self, signal: Signal, entry: &Entry) -> Result<(), ConfigError> {
         self.wiring.0.push((signal, LineSpec::read(entry, self.chip.as_deref())?));
         Ok(())
     }
 
-    fn read_backlight(&mut self, entry: &Entry) -> Result<(), Fault> {
+    fn read_backlight(&mut self, entry: &Entry) -> Result<(), ConfigError> {
         if !entry.is_table() {
             return self.wire(Signal::Backlight, entry);
         }
@@ -97,7 +97,7 @@ impl Connections {
         Ok(())
     }
 
-    fn read_touch(&mut self, entry: &Entry) -> Result<(), Fault> {
+    fn read_touch(&mut self, entry: &Entry) -> Result<(), ConfigError> {
         let table = entry.table(r#"touch = { chip = "ads7846", device = "/dev/spidev0.0" }"#)?;
         table.allow_only(&["chip", "device", "address", "irq"])?;
         let names = ["ads7846", "xpt2046", "tsc2007", "evdev"];
@@ -119,7 +119,7 @@ impl Connections {
         table.optional("irq", |entry| self.wire(Signal::Pen, entry)).map(drop)
     }
 
-    fn read_buttons(&mut self, entry: &Entry) -> Result<(), Fault> {
+    fn read_buttons(&mut self, entry: &Entry) -> Result<(), ConfigError> {
         for (index, (name, line)) in
             entry.table("buttons = { ok = 5, back = 6 }")?.entries().enumerate()
         {
@@ -138,7 +138,7 @@ impl Connections {
         Ok(())
     }
 
-    fn read_knob(&mut self, entry: &Entry) -> Result<(), Fault> {
+    fn read_knob(&mut self, entry: &Entry) -> Result<(), ConfigError> {
         let table = entry.table("knob = { a = 5, b = 6 }")?;
         table.allow_only(&["a", "b", "steps"])?;
         self.wire(Signal::KnobA, table.required("a", "5")?)?;
@@ -155,6 +155,6 @@ impl Connections {
     }
 }
 
-pub(super) fn level(entry: &Entry) -> Result<Level, Fault> {
+pub(super) fn level(entry: &Entry) -> Result<Level, ConfigError> {
     entry.keyword([("high", Level::High), ("low", Level::Low)])
 }

@@ -14,7 +14,7 @@ use crate::bus::{Busy, Link, Register};
 use crate::model::PanelSize;
 use crate::screen::fonts::charset::SLOTS;
 use crate::screen::fonts::glyph;
-use crate::screen::frame::{Cursor, CursorShape, Face, Frame};
+use crate::screen::frame::{Cursor, CursorShape, Frame, FrameData};
 use crate::screen::text::terminal::Position;
 
 const CLEAR: u8 = 0x01;
@@ -223,7 +223,7 @@ impl Controller for Hd44780 {
     }
 
     fn want(&mut self, frame: &Frame) {
-        let Face::Cells(rows, Cursor { shape, at }) = &frame.face else { return };
+        let FrameData::Cells(rows, Cursor { shape, at }) = &frame.data else { return };
         self.slots.assign(rows);
         for (row, cells) in rows.iter().enumerate() {
             for (column, &cell) in cells.iter().enumerate() {

@@ -128,9 +128,9 @@ impl Controller for Ks0108 {
     }
 
     fn want(&mut self, frame: &Frame) {
-        let Some(dots) = frame.dots() else { return };
+        let Some(pixels) = frame.pixels() else { return };
         self.power.wanted = frame.power;
-        let columns: Vec<u64> = columns(dots).collect();
+        let columns: Vec<u64> = columns(pixels).collect();
         self.start_line = self.best_start_line(&columns);
         self.mirror.want_columns(columns.iter().map(|it| it.rotate_left(self.start_line.into())));
     }

@@ -93,9 +93,9 @@ impl Controller for Lc7981 {
     }
 
     fn want(&mut self, frame: &Frame) {
-        let Some(dots) = frame.dots() else { return };
+        let Some(pixels) = frame.pixels() else { return };
         self.power.wanted = frame.power;
-        for (wanted, byte) in self.mirror.wanted.iter_mut().zip(dots.bytes()) {
+        for (wanted, byte) in self.mirror.wanted.iter_mut().zip(pixels.bytes()) {
             // Bit 0 is the leftmost dot.
             *wanted = Some(byte.reverse_bits());
         }

@@ -69,9 +69,10 @@ fn controller_for(module: &Module) -> Box<dyn Controller> {
 }
 
 /// Of a glass of up to 64 rows, from the left. Bit 0 is the top dot.
-fn columns(dots: &Bitmap) -> impl ExactSizeIterator<Item = u64> {
-    let column = |x| (0..dots.height()).rfold(0, |bits, y| bits << 1 | u64::from(dots.get(x, y)));
-    (0..dots.width()).map(column)
+fn columns(pixels: &Bitmap) -> impl ExactSizeIterator<Item = u64> {
+    let column =
+        |x| (0..pixels.height()).rfold(0, |bits, y| bits << 1 | u64::from(pixels.get(x, y)));
+    (0..pixels.width()).map(column)
 }
 
 fn read(link: &mut dyn Link, chip: usize, busy: Duration) -> io::Result<u8> {

@@ -215,12 +215,12 @@ impl Controller for Oled {
     }
 
     fn want(&mut self, frame: &Frame) {
-        let Some(dots) = frame.dots() else { return };
+        let Some(pixels) = frame.pixels() else { return };
         self.power.wanted = frame.power && frame.backlight != Brightness::OFF;
         // Some panels are dark at 0.
         let contrast = frame.backlight.share_of_light() * f64::from(self.glass.full_contrast);
         self.wanted_contrast = (contrast.round() as u8).max(1);
-        self.mirror.want_columns(columns(dots));
+        self.mirror.want_columns(columns(pixels));
     }
 
     fn send(&mut self, link: &mut dyn Link) -> io::Result<()> {

@@ -107,9 +107,9 @@ impl Controller for St7920 {
     }
 
     fn want(&mut self, frame: &Frame) {
-        let Some(dots) = frame.dots() else { return };
+        let Some(pixels) = frame.pixels() else { return };
         self.power.wanted = frame.power;
-        for (y, row) in dots.bytes().chunks(LINE / 2).enumerate() {
+        for (y, row) in pixels.bytes().chunks(LINE / 2).enumerate() {
             let wanted = &mut self.mirror.wanted[y % LINES * LINE + y / LINES * LINE / 2..];
             wanted.iter_mut().zip(row).for_each(|(wanted, &byte)| *wanted = Some(byte));
         }

@@ -10,8 +10,8 @@ use crate::bus::parallel::Bus;
 use crate::bus::{self, Options};
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
-use crate::files::Part;
-use crate::hal::Board;
+use crate::files::Component;
+use crate::hal::Platform;
 use crate::hal::gpio::{Finder, Inputs};
 use crate::hal::lines::Line;
 use crate::input::Sensor;
@@ -22,14 +22,14 @@ use crate::screen::frame::Brightness;
 use crate::wiring::{Signal, Wiring};
 
 /// A display whose lines have been found. Nothing is claimed yet.
-pub struct Located<'a> {
+pub struct LocatedDisplay<'a> {
     pub config: &'a DisplayConfig,
     pub finder: Arc<Finder>,
     /// Without the inputs whose chip is missing: those are looked for again and again.
     pub wiring: Wiring,
 }
 
-pub fn locate<'a>(config: &'a Config, board: &dyn Board) -> Result<Vec<Located<'a>>> {
+pub fn locate<'a>(config: &'a Config, board: &dyn Platform) -> Result<Vec<LocatedDisplay<'a>>> {
     let mut finder = Finder::new(board.gpio());
     let mut wirings = Vec::new();
     for display in &config.displays {
@@ -46,11 +46,13 @@ pub fn locate<'a>(config: &'a Config, board: &dyn Board) -> Result<Vec<Located<'
     }
     let finder = Arc::new(finder);
     let located = config.displays.iter().zip(wirings);
-    Ok(located.map(|(config, wiring)| Located { config, finder: finder.clone(), wiring }).collect())
+    Ok(located
+        .map(|(config, wiring)| LocatedDisplay { config, finder: finder.clone(), wiring })
+        .collect())
 }
 
 /// The displays, by their places in the list, that are on each bus. One that shares no line is a bus by itself.
-pub fn buses(displays: &[Located]) -> Vec<Vec<usize>> {
+pub fn buses(displays: &[LocatedDisplay]) -> Vec<Vec<usize>> {
     let mut buses: Vec<Vec<usize>> = Vec::new();
     for (index, display) in displays.iter().enumerate() {
         let is_joined = |bus: &Vec<usize>| {
@@ -64,12 +66,15 @@ pub fn buses(displays: &[Located]) -> Vec<Vec<usize>> {
 }
 
 /// Claims one bus, and makes a panel for each display on it, with its backlight at this level.
-pub fn panels(displays: &[(&Located, Brightness)], board: &dyn Board) -> Result<Vec<Panel>> {
+pub fn panels(
+    displays: &[(&LocatedDisplay, Brightness)],
+    board: &dyn Platform,
+) -> Result<Vec<Panel>> {
     let Some((first, _)) = displays.first() else { return Ok(Vec::new()) };
     let wirings: Vec<&Wiring> = displays.iter().map(|(display, _)| &display.wiring).collect();
     let bus = Bus::claim(&first.finder, &wirings, board.clock());
     let bus = Arc::new(Mutex::new(bus.context(first.config.name.clone())?));
-    let panel = |&(display, brightness): &(&Located, Brightness)| {
+    let panel = |&(display, brightness): &(&LocatedDisplay, Brightness)| {
         let DisplayConfig { name, module, connections, wait_scale, .. } = display.config;
         let backlight = display.backlight(board, brightness)?;
         let options = Options { wait_scale: *wait_scale, may_read: connections.read, backlight };
@@ -81,35 +86,35 @@ pub fn panels(displays: &[(&Located, Brightness)], board: &dyn Board) -> Result<
 }
 
 /// Each finds and claims its lines by itself, and reports if it cannot.
-pub fn sensors(display: &DisplayConfig, board: &dyn Board) -> Vec<(Part, Box<dyn Sensor>)> {
+pub fn sensors(display: &DisplayConfig, board: &dyn Platform) -> Vec<(Component, Box<dyn Sensor>)> {
     let connections = &display.connections;
     let address = |signal| connections.wiring.get(signal).map(|spec| spec.address.clone());
-    let mut sensors: Vec<(Part, Box<dyn Sensor>)> = Vec::new();
+    let mut sensors: Vec<(Component, Box<dyn Sensor>)> = Vec::new();
     if let Some(source) = &connections.touch {
         let pen = address(Signal::Pen).map(|pen| Inputs::new(board, [pen]));
-        sensors.push((Part::Touch, Box::new(Touch::new(board, source, pen))));
+        sensors.push((Component::Touch, Box::new(Touch::new(board, source, pen))));
     }
     if !connections.buttons.is_empty() {
         let lines = (0..connections.buttons.len()).map(Signal::Button).filter_map(address);
         let buttons = Buttons::new(Inputs::new(board, lines), board.clock(), &connections.buttons);
-        sensors.push((Part::Buttons, Box::new(buttons)));
+        sensors.push((Component::Buttons, Box::new(buttons)));
     }
     if let Some(steps) = connections.knob_steps {
         let lines = [Signal::KnobA, Signal::KnobB].into_iter().filter_map(address);
         let knob = Knob::new(Inputs::new(board, lines), board.clock(), steps);
-        sensors.push((Part::Knob, Box::new(knob)));
+        sensors.push((Component::Knob, Box::new(knob)));
     }
     sensors
 }
 
-impl Located<'_> {
+impl LocatedDisplay<'_> {
     fn shares_a_line_with(&self, other: &Self) -> bool {
         let is_shared =
             |(_, line): &(Signal, Line)| other.wiring.0.iter().any(|(_, other)| other == line);
         self.wiring.0.iter().any(is_shared)
     }
 
-    fn backlight(&self, board: &dyn Board, first: Brightness) -> Result<Option<Backlight>> {
+    fn backlight(&self, board: &dyn Platform, first: Brightness) -> Result<Option<Backlight>> {
         let connections = &self.config.connections;
         let active = connections.backlight_active;
         if let Some(pwm) = &connections.pwm {

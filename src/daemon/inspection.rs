@@ -1,8 +1,8 @@
 //! Holds a configuration against the board, for the mistakes that would leave the glass blank with
 //! no call failing. It claims no line.
 
-use crate::config::{self, Config, DisplayConfig, Fault, LineSpec};
-use crate::hal::Board;
+use crate::config::{self, Config, ConfigError, DisplayConfig, LineSpec};
+use crate::hal::Platform;
 use crate::hal::gpio::{Address, Chip, FindError, Finder, LineName};
 use crate::hal::lines::Offset;
 use crate::hal::pi;
@@ -16,9 +16,9 @@ pub struct Inspection {
 
 #[derive(Default)]
 pub struct Findings {
-    pub warnings: Vec<Fault>,
+    pub warnings: Vec<ConfigError>,
     /// On a Pi, the first line that a bus of the same configuration needs. It is a warning too.
-    pub refusal: Option<Fault>,
+    pub refusal: Option<ConfigError>,
 }
 
 impl Findings {
@@ -28,12 +28,12 @@ impl Findings {
 }
 
 impl Inspection {
-    pub fn new(board: &dyn Board) -> Self {
+    pub fn new(board: &dyn Platform) -> Self {
         Self { finder: Finder::new(board.gpio()), system: board.system() }
     }
 
     /// What the board lacks is only a warning, since the file may be meant for another.
-    pub fn findings(&mut self, config: &Config) -> Result<Findings, Fault> {
+    pub fn findings(&mut self, config: &Config) -> Result<Findings, ConfigError> {
         config::check_lines(&config.displays, |spec| self.finder.find(&spec.address).ok())?;
         let mut findings = Findings::default();
         let needed: Vec<_> = config.displays.iter().flat_map(|d| self.needs(d)).collect();
@@ -103,7 +103,10 @@ impl Inspection {
         functions.map(|function| (function, display.name.as_str())).collect()
     }
 
-    fn missing_line(&mut self, display: &DisplayConfig) -> Result<Option<Fault>, Fault> {
+    fn missing_line(
+        &mut self,
+        display: &DisplayConfig,
+    ) -> Result<Option<ConfigError>, ConfigError> {
         let mut first = None;
         for spec in specs(display) {
             match self.finder.find(&spec.address) {
@@ -117,7 +120,7 @@ impl Inspection {
     }
 
     /// The example's numbers, left as they are on a board whose only chip is not a Pi's.
-    fn numbers_of_a_pi(&self, display: &DisplayConfig) -> Option<Fault> {
+    fn numbers_of_a_pi(&self, display: &DisplayConfig) -> Option<ConfigError> {
         let is_bare_number = |spec: &&LineSpec| {
             spec.address.chip.is_none() && matches!(spec.address.name, LineName::Offset(_))
         };
@@ -134,7 +137,7 @@ impl Inspection {
     }
 
     /// Many tutorials count the header's pins. That shows if one of the numbers is over 27.
-    fn numbers_of_pins(&mut self, display: &DisplayConfig) -> Option<Fault> {
+    fn numbers_of_pins(&mut self, display: &DisplayConfig) -> Option<ConfigError> {
         let numbered =
             specs(display).filter(|spec| matches!(spec.address.name, LineName::Offset(_)));
         let numbers: Vec<(&LineSpec, u32)> =
@@ -187,7 +190,7 @@ mod tests {
         let findings = Inspection::new(bench).findings(&config(keys)).unwrap();
         let refusal = findings.refusal.map(|fault| format!("refused: {fault}"));
         let lines: Vec<String> =
-            findings.warnings.iter().map(Fault::to_string).chain(refusal).collect();
+            findings.warnings.iter().map(ConfigError::to_string).chain(refusal).collect();
         lines.join("\n")
     }
 

@@ -24,14 +24,14 @@ use anyhow::{Result, bail};
 use crate::config::{Config, DisplayConfig};
 use crate::display::Display;
 use crate::display::state::State;
-use crate::files::{Decoder, Files, Part, Setup, SharedFiles};
+use crate::files::{Component, Decoder, Files, FilesConfig, SharedFiles};
 use crate::fuse::{Mount, mountpoint};
-use crate::hal::{Board, Linux};
+use crate::hal::{Linux, Platform};
 use crate::input::Sensor;
 use crate::painter::{FrameSource, Painter, PanelTask};
 use crate::screen::Screen;
 use crate::sync::{Activity, Notify};
-use hardware::Located;
+use hardware::LocatedDisplay;
 use inspection::Inspection;
 use simulation::Simulation;
 use store::Store;
@@ -39,7 +39,7 @@ use timekeeper::Timekeeper;
 use worker::Worker;
 
 #[derive(Default)]
-pub struct Options<'a> {
+pub struct StartOptions<'a> {
     /// Takes the place of the hardware.
     pub simulation: Option<&'a Simulation>,
     pub store: Store,
@@ -50,12 +50,12 @@ pub struct Options<'a> {
 }
 
 /// Why the daemon should stop.
-pub enum End {
+pub enum StopReason {
     Asked,
     Unmounted(PathBuf),
 }
 
-impl End {
+impl StopReason {
     fn outcome(self) -> Result<()> {
         match self {
             Self::Asked => Ok(()),
@@ -68,8 +68,8 @@ impl End {
 pub struct Daemon {
     /// In the configuration's order.
     pub files: Vec<SharedFiles>,
-    pub ender: Sender<End>,
-    ends: Receiver<End>,
+    pub stop_sender: Sender<StopReason>,
+    ends: Receiver<StopReason>,
     goodbyes: Vec<Option<String>>,
     // These are dropped in this order: what was written is saved and shown before the mounts go.
     _workers: Vec<Worker>,
@@ -78,9 +78,10 @@ pub struct Daemon {
 
 impl Daemon {
     /// Returns once the files exist. No pin moves unless every mount point is free.
-    pub fn start(config: &Config, mut options: Options) -> Result<Self> {
+    pub fn start(config: &Config, mut options: StartOptions) -> Result<Self> {
         let linux = Linux::default();
-        let board: &dyn Board = options.simulation.map_or(&linux, |simulation| &simulation.bench);
+        let board: &dyn Platform =
+            options.simulation.map_or(&linux, |simulation| &simulation.bench);
         let findings = Inspection::new(board).findings(config)?;
         findings.log();
         // No real bus can suffer from a simulated claim.
@@ -93,7 +94,7 @@ impl Daemon {
                 log::warn!("{}: there is no group `video`; name another in `group`", display.name);
             }
             if !options.premounted.contains_key(&display.name) {
-                mountpoint::vacate(&display.mount)?;
+                mountpoint::clear_stale_mount(&display.mount)?;
             }
         }
 
@@ -114,9 +115,10 @@ impl Daemon {
             let members = bus.iter().map(|&index| (&displays[index], &files[index]));
             painters.push((painter(members, board, &options)?, &config.displays[bus[0]].name));
         }
-        let (ender, ends) = mpsc::channel();
+        let (stop_sender, ends) = mpsc::channel();
         for (display, files) in each_display() {
-            let mount = mount(display, files, options.premounted.remove(&display.name), &ender)?;
+            let mount =
+                mount(display, files, options.premounted.remove(&display.name), &stop_sender)?;
             timekeeper.watch(format!("the mount of {}", display.name), mount.activity.clone());
             mounts.push(mount);
         }
@@ -137,17 +139,17 @@ impl Daemon {
         workers.insert(0, Worker::spawn("timekeeper", bells.timekeeper, timekeeper, step, finish)?);
 
         let goodbyes = config.displays.iter().map(|display| display.goodbye.clone()).collect();
-        Ok(Self { files, ender, ends, goodbyes, _workers: workers, _mounts: mounts })
+        Ok(Self { files, stop_sender, ends, goodbyes, _workers: workers, _mounts: mounts })
     }
 
     /// Runs until told to stop, or until someone takes a mount away.
     pub fn wait(&self) -> Result<()> {
-        self.ends.recv().map_or(Ok(()), End::outcome)
+        self.ends.recv().map_or(Ok(()), StopReason::outcome)
     }
 
     /// What [`Self::wait`] would return, if it would return at once.
     pub fn has_ended(&self) -> Option<Result<()>> {
-        self.ends.try_recv().ok().map(End::outcome)
+        self.ends.try_recv().ok().map(StopReason::outcome)
     }
 }
 
@@ -171,13 +173,13 @@ fn open_files(
     config: &Config,
     buses: &[Vec<usize>],
     bells: &Bells,
-    options: &Options,
+    options: &StartOptions,
 ) -> Vec<SharedFiles> {
     let decoder = Decoder::default();
     let open = |(index, display): (usize, &DisplayConfig)| {
         let DisplayConfig { name, connections, .. } = display;
         let bus = buses.iter().take_while(|bus| !bus.contains(&index)).count();
-        let setup = Setup {
+        let setup = FilesConfig {
             name: name.clone(),
             config_file: config.file.display().to_string(),
             config_digest: config.digest.clone(),
@@ -208,9 +210,9 @@ fn open_files(
 
 /// Claims the bus that these displays are on.
 fn painter<'a>(
-    members: impl Iterator<Item = (&'a Located<'a>, &'a SharedFiles)> + Clone,
-    board: &dyn Board,
-    options: &Options,
+    members: impl Iterator<Item = (&'a LocatedDisplay<'a>, &'a SharedFiles)> + Clone,
+    board: &dyn Platform,
+    options: &StartOptions,
 ) -> Result<Painter> {
     let lit: Vec<_> = members
         .clone()
@@ -231,15 +233,19 @@ fn mount(
     display: &DisplayConfig,
     files: &SharedFiles,
     premounted: Option<OwnedFd>,
-    ender: &Sender<End>,
+    stop_sender: &Sender<StopReason>,
 ) -> Result<Mount> {
-    let (ender, path) = (ender.clone(), display.mount.clone());
-    let on_end = move || drop(ender.send(End::Unmounted(path)));
+    let (stop_sender, path) = (stop_sender.clone(), display.mount.clone());
+    let on_end = move || drop(stop_sender.send(StopReason::Unmounted(path)));
     Mount::new(&display.mount, premounted, display.gid()?, files.clone(), on_end)
 }
 
 /// The thread may sleep on its line for ever, so it is not joined. It ends with the files.
-fn listen(part: Part, mut sensor: Box<dyn Sensor>, files: &SharedFiles) -> std::io::Result<()> {
+fn listen(
+    part: Component,
+    mut sensor: Box<dyn Sensor>,
+    files: &SharedFiles,
+) -> std::io::Result<()> {
     let files = Arc::downgrade(files);
     let listen = move || {
         while files.strong_count() > 0 {

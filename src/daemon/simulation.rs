@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::hardware::{Located, locate};
+use super::hardware::{LocatedDisplay, locate};
 use crate::config::Config;
-use crate::files::Finger;
+use crate::files::SimulatedTap;
 use crate::hal::gpio::{Address, LineName};
 use crate::hal::lines::Line;
 use crate::hal::pi::Generation;
@@ -20,10 +20,10 @@ use crate::wiring::Signal;
 pub struct Simulation {
     pub bench: Bench,
     /// In the configuration's order.
-    pub displays: Vec<Simulated>,
+    pub displays: Vec<SimulatedDisplay>,
 }
 
-pub struct Simulated {
+pub struct SimulatedDisplay {
     pub probe: Probe,
     pub panel: Option<TouchPanel>,
     pub knob: Option<SimKnob>,
@@ -34,7 +34,7 @@ impl Simulation {
     pub fn of(config: &Config, time: Time, calls: Calls) -> Result<Self> {
         let bench = Bench::new(time, calls);
         *bench.gpio.chips.lock() = chips_for(config);
-        let attach = |Located { config, wiring, .. }: Located| {
+        let attach = |LocatedDisplay { config, wiring, .. }: LocatedDisplay| {
             let (connections, pen) = (&config.connections, wiring.get(Signal::Pen).copied());
             let panel = connections.touch.clone().map(|source| bench.attach_panel(source, pen));
             let contacts = wiring.lines([Signal::KnobA, Signal::KnobB]).try_into().ok();
@@ -44,7 +44,7 @@ impl Simulation {
             let probe = bench.connect(config.module, &connections.interface, wiring);
             // Waits are only ever scaled down for a module that is known to be quick.
             probe.lcd().set_slowness(config.wait_scale.min(1.0));
-            Simulated { probe, panel, knob, backlight }
+            SimulatedDisplay { probe, panel, knob, backlight }
         };
         let displays = locate(config, &bench)?.into_iter().map(attach).collect();
         Ok(Self { bench, displays })
@@ -54,7 +54,7 @@ impl Simulation {
         Self::of(config, Time::real(), Calls::default())
     }
 
-    pub(super) fn finger(&self, display: usize) -> Option<Finger> {
+    pub(super) fn finger(&self, display: usize) -> Option<SimulatedTap> {
         let panel = self.displays[display].panel.clone()?;
         Some(Box::new(move |at| panel.tap(at)))
     }

@@ -25,7 +25,7 @@ pub fn notify(states: &[NotifyState]) {
 /// Runs as root before the daemon.
 pub fn mount_all(config: &Config) -> Result<()> {
     unmount_all()?;
-    config.displays.iter().try_for_each(|display| mountpoint::vacate(&display.mount))?;
+    config.displays.iter().try_for_each(|display| mountpoint::clear_stale_mount(&display.mount))?;
     for display in &config.displays {
         mountpoint::make(&display.mount)?;
         let device = mountpoint::mount_as_root(&display.mount, SERVICE_SOURCE)?;

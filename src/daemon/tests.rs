@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::hardware::{self, Located};
+use super::hardware::{self, LocatedDisplay};
 use super::inspection::Inspection;
-use crate::config::{Config, Fault};
+use crate::config::{Config, ConfigError};
 use crate::hal::lines::ChipId;
-use crate::input::Report;
+use crate::input::InputEvent;
 use crate::screen::Screen;
 use crate::screen::frame::Brightness;
 use crate::sim::gpio::{Calls, SimChip};
@@ -51,7 +51,7 @@ fn rs(bench: &Bench, chip: Option<&str>, spelling: &str) -> String {
             let line = displays[0].wiring.0[0].1;
             format!("{}/{}", line.chip.0, line.offset)
         }
-        Err(error) if error.is::<Fault>() => format!("fault: {error}"),
+        Err(error) if error.is::<ConfigError>() => format!("fault: {error}"),
         Err(error) => format!("{error:#}"),
     }
 }
@@ -104,7 +104,7 @@ fn an_adapter_is_found_by_its_label_when_it_comes_back_under_another_number() {
     let bench = board(&[&["pinctrl-bcm2711"], &["cp2112_gpio"]]);
     let config = config(&format!("chip = 'cp2112_gpio'\n{USUAL}\nbacklight = 7"));
     let displays = hardware::locate(&config, &bench).unwrap();
-    let Located { config: display, wiring, .. } = &displays[0];
+    let LocatedDisplay { config: display, wiring, .. } = &displays[0];
     let probe = bench.attach(display.module, wiring.clone());
     let mut panel =
         hardware::panels(&[(&displays[0], Brightness::FULL)], &bench).unwrap().remove(0);
@@ -116,7 +116,7 @@ fn an_adapter_is_found_by_its_label_when_it_comes_back_under_another_number() {
     assert!(panel.repair().is_err() && panel.show(&frame).is_err());
     bench.gpio.with_chip(ChipId(1), |chip| chip.path = Some("/dev/gpiochip7".into()));
     panel.show(&frame).unwrap();
-    assert_eq!(probe.glass(), frame);
+    assert_eq!(probe.visible_frame(), frame);
 }
 
 #[test]
@@ -130,5 +130,5 @@ fn a_button_on_a_missing_chip_does_not_keep_the_display_from_starting() {
     buttons.step(&mut |report| reports.push(report));
     bench.gpio.chips.lock().push(SimChip::new("usb", "/dev/gpiochip1"));
     buttons.step(&mut |report| reports.push(report));
-    assert!(matches!(reports[..], [Report::Health(Err(_)), Report::Health(Ok(()))]));
+    assert!(matches!(reports[..], [InputEvent::Health(Err(_)), InputEvent::Health(Ok(()))]));
 }

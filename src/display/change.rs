@@ -7,7 +7,7 @@ use super::page::{PageId, PageName, Priority};
 use crate::input::calibration::Calibration;
 use crate::screen::animation::{Animation, Frames};
 use crate::screen::bitmap::Bitmap;
-use crate::screen::content::{Author, Content};
+use crate::screen::content::{Content, TextWriter};
 use crate::screen::fonts::Font;
 use crate::screen::fonts::glyph::Glyph;
 use crate::screen::frame::{Brightness, CursorShape};
@@ -48,8 +48,8 @@ pub enum Edit {
     Line(usize, String),
     Bar(usize, Option<Bar>),
     Big(String),
-    Text(Author, Vec<Action>),
-    Dots(Bitmap),
+    Text(TextWriter, Vec<Action>),
+    Pixels(Bitmap),
     Picture(Frames),
     /// Bytes of the frame, with their offsets.
     Patch(Vec<(usize, u8)>),
@@ -68,7 +68,7 @@ impl Edit {
             Self::Bar(row, bar) => content.set_bar(*row, bar.clone()),
             Self::Big(text) => content.set_big(text),
             Self::Text(author, actions) => content.write_text(*author, actions),
-            Self::Dots(dots) => content.set_dots(dots.clone()),
+            Self::Pixels(pixels) => content.set_pixels(pixels.clone()),
             Self::Picture(frames) => content.play(Animation { frames: frames.clone(), since: now }),
             Self::Patch(bytes) => content.patch(bytes.iter().copied()),
         }
@@ -77,12 +77,12 @@ impl Edit {
 
 impl PageChange {
     fn overwrites(&self, earlier: &Self) -> bool {
-        use Edit::{Bar, Big, Clear, Dots, Line, Picture};
+        use Edit::{Bar, Big, Clear, Line, Picture, Pixels};
         match (self, earlier) {
             (Self::Content(later), Self::Content(earlier)) => match (later, earlier) {
                 (Line(row, _) | Bar(row, Some(_)), Line(same, _) | Bar(same, _)) => row == same,
                 (Big(text), Big(_)) => !text.trim().is_empty(),
-                (Clear | Dots(_) | Picture(_), Clear | Dots(_) | Picture(_)) => true,
+                (Clear | Pixels(_) | Picture(_), Clear | Pixels(_) | Picture(_)) => true,
                 _ => false,
             },
             // Each of these may have cost the page some text, however briefly it held.

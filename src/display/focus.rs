@@ -7,7 +7,7 @@ use super::Display;
 use super::page::PageId;
 use super::turns::Request;
 use crate::coords::Point;
-use crate::input::{Phase, Raw};
+use crate::input::{Phase, RawPoint};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Audience {
@@ -52,20 +52,20 @@ impl Display {
     /// The same for touches, with the dot on the files' axes. None for a move within one dot.
     pub fn touch(
         &mut self,
-        raw: Raw,
+        raw: RawPoint,
         phase: Phase,
         page_listens: bool,
         now: Instant,
     ) -> Option<(Audience, Point)> {
         let (screen, calibration) = (&self.state().blank, self.state().calibration);
         let glass = screen.module.size.into();
-        let dot = screen.rotation.inverse().point(calibration.point(raw, glass), glass);
+        let pixel = screen.rotation.inverse().point(calibration.point(raw, glass), glass);
         if phase == Phase::Down {
             self.focus.touch = Some(self.audience(page_listens, now));
         }
-        let has_moved = std::mem::replace(&mut self.focus.touched, dot) != dot;
+        let has_moved = std::mem::replace(&mut self.focus.touched, pixel) != pixel;
         (has_moved || phase != Phase::Move)
-            .then_some((self.focus.touch.unwrap_or(Audience::Top), dot))
+            .then_some((self.focus.touch.unwrap_or(Audience::Top), pixel))
     }
 
     fn audience(&self, page_listens: bool, now: Instant) -> Audience {

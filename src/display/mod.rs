@@ -130,7 +130,7 @@ impl Display {
         let (content, next) = self.visible(now);
         let cursor = if self.cover(now).is_some() { CursorShape::Off } else { screen.cursor };
         let frame = Frame {
-            face: screen.face(&content, cursor, glyphs),
+            data: screen.frame_data(&content, cursor, glyphs),
             power: *power,
             backlight: if self.is_asleep(now) { Brightness::OFF } else { *backlight },
         };
@@ -142,8 +142,9 @@ impl Display {
     pub fn png(&self, now: Instant) -> Result<Vec<u8>, png::EncodingError> {
         let screen = &self.state().blank;
         let mut frame = self.frame(now).0;
-        frame.power &= !screen.module.abilities().emits_light || frame.backlight != Brightness::OFF;
-        let look = frame.look(screen.module.rom);
+        frame.power &=
+            !screen.module.capabilities().emits_light || frame.backlight != Brightness::OFF;
+        let look = frame.render(screen.module.rom);
         snapshot::png(&screen.rotation.inverse().bitmap(&look), screen.module.colours())
     }
 

@@ -232,9 +232,9 @@ mod tests {
             fresh("agm12864a").restored(&first.save(Moment::now()).unwrap(), Moment::now());
         for state in [first, second.unwrap()] {
             let (page, content) = (state.main(), &state.main().screen.content);
-            let dots: String =
-                content.dots().bytes().iter().map(|byte| format!("{byte:02x}")).collect();
-            assert!(FORMAT_1_GRAPHIC.contains(&format!("dots = \"{dots}\"")) && page.has_content);
+            let pixels: String =
+                content.pixels().bytes().iter().map(|byte| format!("{byte:02x}")).collect();
+            assert!(FORMAT_1_GRAPHIC.contains(&format!("dots = \"{pixels}\"")) && page.has_content);
             assert_eq!((content.line(1), page.screen.font().unwrap().name), ("Hi".into(), "9x15"));
         }
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use nix::errno::Errno;
 
 use super::Files;
-use super::health::Part;
+use super::health::Component;
 use super::node::{Node, PageFile, TopFile};
 use crate::coords::Grid;
 use crate::display::page::Page;
@@ -53,8 +53,8 @@ impl Files {
             format!("rows={rows}"),
         ];
         if screen.font().is_some() {
-            let dots = screen.content.dots();
-            lines.push(format!("width={}\nheight={}", dots.width(), dots.height()));
+            let pixels = screen.content.pixels();
+            lines.push(format!("width={}\nheight={}", pixels.width(), pixels.height()));
             lines.push(format!(
                 "rotate={}\nnegative={}",
                 screen.rotation.degrees(),
@@ -69,10 +69,10 @@ impl Files {
             state(health.has_faults())
         ));
         let parts = [
-            (Part::Display, true),
-            (Part::Touch, setup.has_touch),
-            (Part::Buttons, !setup.buttons.is_empty()),
-            (Part::Knob, setup.has_knob),
+            (Component::Display, true),
+            (Component::Touch, setup.has_touch),
+            (Component::Buttons, !setup.buttons.is_empty()),
+            (Component::Knob, setup.has_knob),
         ];
         lines.extend(
             parts

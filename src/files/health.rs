@@ -7,14 +7,14 @@ use std::{fmt, io};
 use crate::screen::text::printable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Part {
+pub enum Component {
     Display,
     Touch,
     Buttons,
     Knob,
 }
 
-impl fmt::Display for Part {
+impl fmt::Display for Component {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::Display => "display",
@@ -29,7 +29,7 @@ impl fmt::Display for Part {
 pub struct Health {
     /// The display's, for the log.
     name: String,
-    faults: BTreeSet<Part>,
+    faults: BTreeSet<Component>,
     allowance: Allowance,
     pub last_error: String,
     pub frames: u64,
@@ -42,7 +42,7 @@ impl Health {
         Self { name: name.into(), ..Self::default() }
     }
 
-    pub fn is_faulty(&self, part: Part) -> bool {
+    pub fn is_faulty(&self, part: Component) -> bool {
         self.faults.contains(&part)
     }
 
@@ -51,7 +51,7 @@ impl Health {
     }
 
     /// The log gets a line for a fault and one for the recovery, however many retries lie between.
-    pub fn record(&mut self, part: Part, outcome: io::Result<()>) {
+    pub fn record(&mut self, part: Component, outcome: io::Result<()>) {
         match outcome {
             Ok(()) if self.faults.remove(&part) => log::info!("{}: {part} works again", self.name),
             Ok(()) => {}

@@ -3,19 +3,19 @@
 use std::time::Instant;
 
 use super::Files;
-use super::health::Part;
+use super::health::Component;
 use super::node::{EventFile, Node, TopFile};
 use super::refusal::Refusal;
 use super::value::Act;
 use crate::coords::{Point, Size};
 use crate::display::focus::Audience;
-use crate::input::{Phase, Report};
+use crate::input::{InputEvent, Phase};
 
 impl Files {
-    pub fn sense(&mut self, part: Part, report: Report, now: Instant) {
+    pub fn sense(&mut self, part: Component, report: InputEvent, now: Instant) {
         match report {
-            Report::Health(outcome) => self.health.record(part, outcome),
-            Report::Button(name, phase) => {
+            InputEvent::Health(outcome) => self.health.record(part, outcome),
+            InputEvent::Button(name, phase) => {
                 let page_listens = self.page_listens(EventFile::Buttons);
                 let audience = self.display.press(&name, phase, page_listens, now);
                 self.send(audience, EventFile::Buttons, &name, phase);
@@ -23,7 +23,7 @@ impl Files {
                 self.follow_the_turn();
                 self.reschedule();
             }
-            Report::Touch(raw, phase) => {
+            InputEvent::Touch(raw, phase) => {
                 let page_listens =
                     self.page_listens(EventFile::Touch) || self.page_listens(EventFile::TouchRaw);
                 if let Some((audience, Point { x, y })) =
@@ -46,7 +46,7 @@ impl Files {
     /// Presses a simulated button, and lets it go.
     pub fn press(&mut self, name: &str, now: Instant) {
         for phase in [Phase::Down, Phase::Up] {
-            self.sense(Part::Buttons, Report::Button(name.into(), phase), now);
+            self.sense(Component::Buttons, InputEvent::Button(name.into(), phase), now);
         }
     }
 
@@ -68,7 +68,7 @@ impl Files {
 
     pub(super) fn act(&mut self, act: Act, now: Instant) {
         match act {
-            Act::Tap(dot) => self.tap(dot),
+            Act::Tap(pixel) => self.tap(pixel),
             Act::Press(name) => self.press(&name, now),
             Act::Turn(request) => {
                 self.display.turn(request, now);
@@ -81,10 +81,10 @@ impl Files {
     }
 
     /// Puts the simulated finger on the middle of the dot, whatever the calibration.
-    fn tap(&mut self, dot: Point) {
+    fn tap(&mut self, pixel: Point) {
         let screen = &self.state().main().screen;
         let (glass, rotation) = (Size::from(screen.module.size), screen.rotation);
-        let Point { x, y } = rotation.point(dot, rotation.size(glass));
+        let Point { x, y } = rotation.point(pixel, rotation.size(glass));
         let at = [(x as f64 + 0.5) / glass.width as f64, (y as f64 + 0.5) / glass.height as f64];
         if !self.setup.finger.as_ref().is_some_and(|finger| finger(at)) {
             let reason = "taps came faster than a finger can make them, and some were dropped";

@@ -28,7 +28,7 @@ use encoding_rs::Encoding;
 use parking_lot::Mutex;
 
 pub use draft::Start;
-pub use health::Part;
+pub use health::Component;
 pub use pictures::Decoder;
 pub use waiting::{Readiness, Reply, RequestId};
 
@@ -50,10 +50,10 @@ use waiting::Waiter;
 pub type SharedFiles = Arc<Mutex<Files>>;
 
 /// Taps a simulated panel, at these shares of the glass's width and height. False if it is busy.
-pub type Finger = Box<dyn Fn([f64; 2]) -> bool + Send>;
+pub type SimulatedTap = Box<dyn Fn([f64; 2]) -> bool + Send>;
 
 #[derive(Default)]
-pub struct Setup {
+pub struct FilesConfig {
     pub name: String,
     /// With the digest, it lets `doctor` tell that the file has changed since the start.
     pub config_file: String,
@@ -65,7 +65,7 @@ pub struct Setup {
     pub has_knob: bool,
     pub reads: bool,
     pub is_simulated: bool,
-    pub finger: Option<Finger>,
+    pub finger: Option<SimulatedTap>,
     /// Rung when the screen has changed.
     pub painter: Notify,
     /// Rung when [`Files::tick`] is due sooner than it last said.
@@ -73,7 +73,7 @@ pub struct Setup {
     pub decoder: Decoder,
 }
 
-impl Setup {
+impl FilesConfig {
     /// All the names that can come in `buttons`.
     fn presses(&self) -> Vec<&str> {
         input::press_names(self.buttons.iter().map(String::as_str), self.has_knob)
@@ -91,7 +91,7 @@ impl From<Handle> for WriterId {
 }
 
 pub struct Files {
-    setup: Setup,
+    setup: FilesConfig,
     /// For the picture decoder to come back to.
     this: Weak<Mutex<Self>>,
     display: Display,
@@ -112,7 +112,7 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn new(setup: Setup, display: Display) -> SharedFiles {
+    pub fn new(setup: FilesConfig, display: Display) -> SharedFiles {
         Arc::new_cyclic(|this| {
             Mutex::new(Self {
                 this: this.clone(),
@@ -238,13 +238,13 @@ impl FrameSource for SharedFiles {
             PaintEvent::Shown(version) => {
                 files.shown = Some(version);
                 files.health.frames += 1;
-                files.health.record(Part::Display, Ok(()));
+                files.health.record(Component::Display, Ok(()));
             }
             PaintEvent::Repaired { damaged_bytes } => {
                 files.health.heals += 1;
                 files.health.damaged_bytes += damaged_bytes as u64;
             }
-            PaintEvent::Failed(error) => files.health.record(Part::Display, Err(error)),
+            PaintEvent::Failed(error) => files.health.record(Component::Display, Err(error)),
         }
         files.settle();
     }

@@ -10,7 +10,7 @@ use super::node::Node;
 use super::refusal::Refusal;
 use super::{Files, Handle};
 use crate::display::change::Edit;
-use crate::screen::pictures::{self, Reading, Target};
+use crate::screen::pictures::{self, FitTarget, Reading};
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -48,8 +48,8 @@ impl Files {
         };
         self.display.journal.finish(handle.into());
         let (node, screen) = (self.open[&handle].node, &self.state().main().screen);
-        let (dots, negative) = (screen.content.dots(), screen.module.negative);
-        let target = Target { width: dots.width(), height: dots.height(), negative };
+        let (pixels, negative) = (screen.content.pixels(), screen.module.negative);
+        let target = FitTarget { width: pixels.width(), height: pixels.height(), negative };
         let this = self.this.clone();
         let job = move || {
             let reading = pictures::read(&bytes.bytes, target);
@@ -69,8 +69,8 @@ impl Files {
 
     fn picture_decoded(&mut self, handle: Handle, node: Node, reading: Reading, rest: Bytes) {
         let (Reading { picture, error, .. }, now) = (reading, Instant::now());
-        if let Some(remark) = picture.as_ref().and_then(|picture| picture.remark.as_ref()) {
-            self.complain(&format!("{}: {remark}", self.path(node)));
+        if let Some(warning) = picture.as_ref().and_then(|picture| picture.warning.as_ref()) {
+            self.complain(&format!("{}: {warning}", self.path(node)));
         }
         let change = picture.map(|picture| Edit::Picture(picture.frames.into()).of(node.page()));
         self.display.journal.fill(handle.into(), change);

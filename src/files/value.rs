@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Setup;
+use super::FilesConfig;
 use super::node::{EventFile, Node, PageFile, TopFile};
 use crate::coords::Point;
 use crate::display::change::{Change, Edit, PageChange};
@@ -57,7 +57,7 @@ const SWITCHES: [(&str, bool); 8] = [
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub state: &'a State,
-    pub setup: &'a Setup,
+    pub setup: &'a FilesConfig,
 }
 
 impl<'a> Context<'a> {
@@ -204,7 +204,7 @@ impl Value<'_> {
     }
 
     fn tap(&self, screen: &Screen) -> Result<Act, Invalid> {
-        let (width, height) = (screen.content.dots().width(), screen.content.dots().height());
+        let (width, height) = (screen.content.pixels().width(), screen.content.pixels().height());
         let expected = format!("a tap is `X Y`, from 0 0 to {} {}", width - 1, height - 1);
         let numbers: Result<Vec<usize>, _> = self.word.split_whitespace().map(str::parse).collect();
         match numbers.as_deref() {

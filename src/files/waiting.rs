@@ -8,7 +8,7 @@ use std::time::Instant;
 use nix::errno::Errno;
 
 use super::events::Events;
-use super::health::Part;
+use super::health::Component;
 use super::node::{Node, TopFile};
 use super::{Files, Handle};
 use crate::display::page::PageId;
@@ -94,7 +94,7 @@ impl Files {
         size: usize,
     ) -> Result<Vec<u8>, Errno> {
         let frame =
-            self.display.state().page(page).ok_or(Errno::ENOENT)?.screen.content.dots().bytes();
+            self.display.state().page(page).ok_or(Errno::ENOENT)?.screen.content.pixels().bytes();
         let start = frame.len().min(offset as usize);
         let part = start..frame.len().min(start + size);
         let mapped = self.mapped_frames.entry(page).or_insert_with(|| frame.into());
@@ -182,7 +182,7 @@ impl Files {
                 _ => Ok(()),
             },
             Wish::Verdict => self.verdict(handle)?,
-            _ if self.has_stopped || self.health.is_faulty(Part::Display) => Err(Errno::EIO),
+            _ if self.has_stopped || self.health.is_faulty(Component::Display) => Err(Errno::EIO),
             // Another writer's draft is waited for, not forced: it may be half a message.
             Wish::Drafts(asked) => {
                 let mut writers = self.open.values_mut().filter_map(|file| file.writer.as_mut());

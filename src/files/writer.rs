@@ -229,8 +229,8 @@ impl Files {
         for act in written.acts {
             self.act(act, now);
         }
-        if let Some(remark) = written.remark {
-            self.health.complain(remark);
+        if let Some(warning) = written.warning {
+            self.health.complain(warning);
         }
     }
 

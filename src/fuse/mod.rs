@@ -82,7 +82,7 @@ impl Mount {
 impl Drop for Mount {
     fn drop(&mut self) {
         let Some(path) = &self.ours else { return };
-        if mountpoint::occupant(path) != mountpoint::Occupant::None {
+        if mountpoint::mount_state(path) != mountpoint::MountState::None {
             if let Err(error) = mountpoint::unmount(path) {
                 log::warn!("{error:#}");
             }

@@ -24,7 +24,7 @@ pub const SERVICE_SOURCE: &str = "lcdfs.service";
 const OURS: u32 = 0o1755;
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Occupant {
+pub enum MountState {
     None,
     /// A mount whose daemon has died.
     Stale,
@@ -51,18 +51,18 @@ pub fn resolved(path: &Path) -> PathBuf {
     path.canonicalize().ok().or_else(by_parent).unwrap_or(path)
 }
 
-pub fn occupant(path: &Path) -> Occupant {
+pub fn mount_state(path: &Path) -> MountState {
     // A call to a frozen daemon never returns, so a thread makes it, and is left behind if need be.
     let (sender, answer) = mpsc::channel();
     let place = path.to_owned();
     match thread::Builder::new().spawn(move || sender.send(ask(&place))) {
-        Ok(_) => answer.recv_timeout(PATIENCE).unwrap_or(Occupant::Frozen),
+        Ok(_) => answer.recv_timeout(PATIENCE).unwrap_or(MountState::Frozen),
         Err(_) => ask(path),
     }
 }
 
-pub fn require_an_answer(path: &Path) -> Result<()> {
-    ensure!(occupant(path) != Occupant::Frozen, no_answer(path));
+pub fn require_responsive(path: &Path) -> Result<()> {
+    ensure!(mount_state(path) != MountState::Frozen, no_answer(path));
     Ok(())
 }
 
@@ -74,26 +74,26 @@ fn no_answer(path: &Path) -> String {
     )
 }
 
-fn ask(path: &Path) -> Occupant {
+fn ask(path: &Path) -> MountState {
     let path = resolved(path);
     if mounts().iter().all(|(mounted, _)| *mounted != path) {
-        return Occupant::None;
+        return MountState::None;
     }
     // Unlike stat, this is never answered from the kernel's cache.
     match nix::sys::statfs::statfs(&path) {
-        Err(Errno::ENOTCONN | Errno::ECONNABORTED) => Occupant::Stale,
-        _ => Occupant::Live,
+        Err(Errno::ENOTCONN | Errno::ECONNABORTED) => MountState::Stale,
+        _ => MountState::Live,
     }
 }
 
 /// Clears a stale mount away, and fails if a daemon is serving this folder.
-pub fn vacate(path: &Path) -> Result<()> {
+pub fn clear_stale_mount(path: &Path) -> Result<()> {
     loop {
-        match occupant(path) {
-            Occupant::None => return Ok(()),
-            Occupant::Stale => unmount(path)?,
-            Occupant::Frozen => bail!(no_answer(path)),
-            Occupant::Live => bail!(
+        match mount_state(path) {
+            MountState::None => return Ok(()),
+            MountState::Stale => unmount(path)?,
+            MountState::Frozen => bail!(no_answer(path)),
+            MountState::Live => bail!(
                 "{} is being served by another lcdfs; stop that one first, or mount elsewhere",
                 path.display()
             ),

@@ -20,7 +20,7 @@ use clock::{Clock, RealClock};
 
 /// All the hardware there is. But for output lines, a device is opened when it is used and again
 /// after a failure, so that one that comes late is a passing fault.
-pub trait Board {
+pub trait Platform {
     fn clock(&self) -> Arc<dyn Clock>;
     fn system(&self) -> system::System;
     fn gpio(&self) -> Arc<dyn gpio::Gpio>;
@@ -38,7 +38,7 @@ impl Default for Linux {
     }
 }
 
-impl Board for Linux {
+impl Platform for Linux {
     fn clock(&self) -> Arc<dyn Clock> {
         self.0.clone()
     }

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Phase, Report, Sensor, Vigil};
+use super::{InputEvent, Phase, Sensor, Vigil};
 use crate::hal::clock::Clock;
 use crate::hal::gpio::Inputs;
 use crate::hal::lines::Level;
@@ -27,9 +27,9 @@ struct Button {
 }
 
 impl Button {
-    fn toggle(&mut self) -> Report {
+    fn toggle(&mut self) -> InputEvent {
         self.pressed = !self.pressed;
-        Report::Button(self.name.clone(), if self.pressed { Phase::Down } else { Phase::Up })
+        InputEvent::Button(self.name.clone(), if self.pressed { Phase::Down } else { Phase::Up })
     }
 }
 
@@ -41,7 +41,7 @@ impl Buttons {
         Self { inputs, vigil: Vigil::new(clock.clone()), clock, buttons: buttons.collect() }
     }
 
-    fn look(&mut self, report: &mut dyn FnMut(Report)) -> io::Result<()> {
+    fn look(&mut self, report: &mut dyn FnMut(InputEvent)) -> io::Result<()> {
         if self.vigil.works() {
             let due = self.buttons.iter().filter_map(|button| button.differs_since).min();
             self.inputs.wait(
@@ -61,7 +61,7 @@ impl Buttons {
 }
 
 impl Sensor for Buttons {
-    fn step(&mut self, report: &mut dyn FnMut(Report)) {
+    fn step(&mut self, report: &mut dyn FnMut(InputEvent)) {
         let outcome = self.look(report);
         self.vigil.note(outcome, report);
         if !self.vigil.works() {
@@ -76,7 +76,7 @@ impl Sensor for Buttons {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hal::Board;
+    use crate::hal::Platform;
     use crate::hal::gpio::{Address, LineName};
     use crate::hal::lines::{ChipId, Line};
     use crate::sim::gpio::{Calls, SimChip};
@@ -104,8 +104,8 @@ mod tests {
         let (end, mut reports) = (bench.time.now() + Duration::from_millis(millis), Vec::new());
         while bench.time.now() < end {
             buttons.step(&mut |report| match report {
-                Report::Button(name, phase) => reports.push(format!("{name} {phase}")),
-                Report::Health(Err(error)) => reports.push(error.to_string()),
+                InputEvent::Button(name, phase) => reports.push(format!("{name} {phase}")),
+                InputEvent::Health(Err(error)) => reports.push(error.to_string()),
                 _ => {}
             });
         }
@@ -156,7 +156,7 @@ mod tests {
             bench.time.spend(Duration::from_millis(1));
             change.into_iter().for_each(|(line, closed)| bench.gpio.switches.set(line, closed));
             buttons.step(&mut |report| {
-                if let Report::Button(name, phase) = report {
+                if let InputEvent::Button(name, phase) = report {
                     events.push(format!(
                         "{name} {phase} at {} ms",
                         (bench.time.now() - start).as_millis()

@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use super::Raw;
+use super::RawPoint;
 use crate::coords::{Point, Size};
 
 /// x = aX + bY + c and y = dX + eY + f, as `[[a, b, c], [d, e, f]]`. Dot n spans n to n + 1.
@@ -59,7 +59,7 @@ impl Calibration {
     }
 
     /// The least-squares fit to touches, each given with the dot that it was aimed at.
-    pub fn fit(touches: &[(Raw, Point)], glass: Size) -> Result<Self, CalibrationError> {
+    pub fn fit(touches: &[(RawPoint, Point)], glass: Size) -> Result<Self, CalibrationError> {
         let points: Vec<[f64; 4]> = touches
             .iter()
             .map(|&(raw, Point { x, y })| {
@@ -89,7 +89,7 @@ impl Calibration {
             [a, b, mean[axis] - a * mean[0] - b * mean[1]]
         }))?;
 
-        let miss = |(&(raw, _), point): (&(Raw, _), &[f64; 4])| {
+        let miss = |(&(raw, _), point): (&(RawPoint, _), &[f64; 4])| {
             let [x, y] = fitted.map(raw);
             (x - point[2]).hypot(y - point[3])
         };
@@ -103,12 +103,12 @@ impl Calibration {
     }
 
     /// The dot under a touch, or the nearest that is on the glass.
-    pub fn point(&self, raw: Raw, Size { width, height }: Size) -> Point {
+    pub fn point(&self, raw: RawPoint, Size { width, height }: Size) -> Point {
         let [x, y] = self.map(raw);
         Point::new((x as usize).min(width - 1), (y as usize).min(height - 1))
     }
 
-    fn map(&self, raw: Raw) -> [f64; 2] {
+    fn map(&self, raw: RawPoint) -> [f64; 2] {
         self.0.map(|[a, b, c]| a * f64::from(raw.x) + b * f64::from(raw.y) + c)
     }
 }
@@ -143,13 +143,13 @@ mod tests {
                 let axis = |n: usize| along[n ^ orientation >> 2] as u16;
                 let [x, y] = [0, 1]
                     .map(|n| if orientation >> n & 1 == 1 { 4095 - axis(n) } else { axis(n) });
-                Raw { x, y }
+                RawPoint { x, y }
             };
             let fitted =
                 Calibration::fit(&TARGETS.map(|target| (raw(target), target)), GLASS).unwrap();
             for (x, y) in [(0, 0), (127, 0), (0, 63), (127, 63), (40, 21)] {
-                let dot = Point::new(x, y);
-                assert_eq!(fitted.point(raw(dot), GLASS), dot);
+                let pixel = Point::new(x, y);
+                assert_eq!(fitted.point(raw(pixel), GLASS), pixel);
             }
             assert_eq!(Calibration::parse(&fitted.to_string(), GLASS), Ok(fitted));
         }
@@ -159,7 +159,7 @@ mod tests {
     fn touches_on_one_spot_in_a_line_or_out_of_order_are_refused() {
         let fit = |raws: [(u16, u16); 5]| {
             let touches: Vec<_> =
-                raws.into_iter().map(|(x, y)| Raw { x, y }).zip(TARGETS).collect();
+                raws.into_iter().map(|(x, y)| RawPoint { x, y }).zip(TARGETS).collect();
             Calibration::fit(&touches, GLASS).unwrap_err()
         };
         assert_eq!(
@@ -194,6 +194,6 @@ mod tests {
     #[test]
     fn coordinates_stay_on_the_glass() {
         let wide = Calibration::parse("1 0 -2000 0 1 -2000", GLASS).unwrap();
-        assert_eq!(wide.point(Raw { x: 0, y: 4095 }, GLASS), Point::new(0, 63));
+        assert_eq!(wide.point(RawPoint { x: 0, y: 4095 }, GLASS), Point::new(0, 63));
     }
 }

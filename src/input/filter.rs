@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::measure::Reading;
-use super::{Phase, Raw};
+use super::{Phase, RawPoint};
 
 /// The plates bounce as they meet and as they part, for up to this long (AGM-12864A).
 const CHATTER: Duration = Duration::from_millis(15);
@@ -21,14 +21,14 @@ const HELD_BACK: usize = 2;
 pub struct Filter {
     contact: Option<Contact>,
     /// The latest firm readings with no other between them, oldest first.
-    firm: VecDeque<Raw>,
+    firm: VecDeque<RawPoint>,
 }
 
 struct Contact {
     began: Instant,
     open_since: Option<Instant>,
     /// None until `down`.
-    reported: Option<Raw>,
+    reported: Option<RawPoint>,
 }
 
 impl Filter {
@@ -37,7 +37,7 @@ impl Filter {
     }
 
     /// A reading takes a while: its pressure is from the start of that, its position from the end.
-    pub fn feed(&mut self, reading: Reading, taken: Range<Instant>) -> Option<(Raw, Phase)> {
+    pub fn feed(&mut self, reading: Reading, taken: Range<Instant>) -> Option<(RawPoint, Phase)> {
         let now = taken.start;
         match reading {
             Reading::Firm(raw) => {
@@ -67,18 +67,18 @@ impl Filter {
     }
 
     /// Ends a contact, at the last position reported for it.
-    pub fn release(&mut self) -> Option<(Raw, Phase)> {
+    pub fn release(&mut self) -> Option<(RawPoint, Phase)> {
         self.firm.clear();
         Some((self.contact.take()?.reported?, Phase::Up))
     }
 }
 
 /// A finger rolls as it lands, and is down once its path has straightened or stopped.
-fn landed(firm: &[Raw]) -> Option<Raw> {
+fn landed(firm: &[RawPoint]) -> Option<RawPoint> {
     match *firm {
         [.., before, last] if before.distance(last) <= LANDED => Some(last),
         [.., a, b, c]
-            if Raw { x: a.x.midpoint(c.x), y: a.y.midpoint(c.y) }.distance(b) <= JITTER =>
+            if RawPoint { x: a.x.midpoint(c.x), y: a.y.midpoint(c.y) }.distance(b) <= JITTER =>
         {
             Some(b)
         }
@@ -87,12 +87,12 @@ fn landed(firm: &[Raw]) -> Option<Raw> {
 }
 
 /// The reading that has just been held back long enough. A lone wild one gives way to a neighbour.
-fn trusted(firm: &[Raw]) -> Option<Raw> {
+fn trusted(firm: &[RawPoint]) -> Option<RawPoint> {
     let [before, held, after, _] = *firm else { return None };
-    let median = |axis: fn(Raw) -> u16| {
+    let median = |axis: fn(RawPoint) -> u16| {
         axis(held).clamp(axis(before).min(axis(after)), axis(before).max(axis(after)))
     };
-    Some(Raw { x: median(|raw| raw.x), y: median(|raw| raw.y) })
+    Some(RawPoint { x: median(|raw| raw.x), y: median(|raw| raw.y) })
 }
 
 #[cfg(test)]
@@ -106,7 +106,7 @@ mod tests {
             let reading = match word {
                 "-" => Reading::Open,
                 "?" => Reading::Unsure,
-                x => Reading::Firm(Raw { x: x.parse().unwrap(), y: 2000 }),
+                x => Reading::Firm(RawPoint { x: x.parse().unwrap(), y: 2000 }),
             };
             let now = start + Duration::from_millis(5 * index as u64);
             let (raw, phase) = filter.feed(reading, now..now)?;

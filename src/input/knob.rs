@@ -7,7 +7,7 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Phase, Report, Sensor, Vigil};
+use super::{InputEvent, Phase, Sensor, Vigil};
 use crate::hal::clock::Clock;
 use crate::hal::gpio::{Edge, Inputs};
 use crate::hal::lines::Level;
@@ -46,7 +46,7 @@ impl Knob {
         }
     }
 
-    fn look(&mut self, report: &mut dyn FnMut(Report)) -> io::Result<()> {
+    fn look(&mut self, report: &mut dyn FnMut(InputEvent)) -> io::Result<()> {
         if !self.vigil.works() {
             (self.levels, self.travel, self.detents) = (self.read()?, 0, 0);
             return Ok(());
@@ -74,8 +74,8 @@ impl Knob {
         let unsure = i32::from(self.steps == 1 && self.is_moving);
         while self.detents.abs() > unsure {
             let name = BUTTONS[usize::from(self.detents < 0)];
-            report(Report::Button(name.into(), Phase::Down));
-            report(Report::Button(name.into(), Phase::Up));
+            report(InputEvent::Button(name.into(), Phase::Down));
+            report(InputEvent::Button(name.into(), Phase::Up));
             self.detents -= self.detents.signum();
         }
         Ok(())
@@ -122,7 +122,7 @@ fn quarter(levels: [Level; 2]) -> u8 {
 }
 
 impl Sensor for Knob {
-    fn step(&mut self, report: &mut dyn FnMut(Report)) {
+    fn step(&mut self, report: &mut dyn FnMut(InputEvent)) {
         let outcome = self.look(report);
         self.vigil.note(outcome, report);
         self.vigil.wait_if_broken();
@@ -132,7 +132,7 @@ impl Sensor for Knob {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hal::Board;
+    use crate::hal::Platform;
     use crate::hal::gpio::{Address, LineName};
     use crate::hal::lines::ChipId;
     use crate::sim::gpio::Calls;
@@ -166,8 +166,8 @@ mod tests {
             let mut letters = String::new();
             loop {
                 self.knob.step(&mut |report| match report {
-                    Report::Button(name, Phase::Down) => letters += &name[..1],
-                    Report::Button(..) => {}
+                    InputEvent::Button(name, Phase::Down) => letters += &name[..1],
+                    InputEvent::Button(..) => {}
                     other => panic!("{other:?}"),
                 });
                 if !self.knob.is_moving {

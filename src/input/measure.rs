@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::Raw;
+use super::RawPoint;
 use super::converter::{Channel, Converter};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,7 +10,7 @@ pub enum Reading {
     Open,
     /// Something touches, but too lightly or too briefly for its position to mean much.
     Unsure,
-    Firm(Raw),
+    Firm(RawPoint),
 }
 
 const FULL_SCALE: u16 = 4095;
@@ -49,7 +49,7 @@ fn measure_powered(converter: &mut dyn Converter) -> io::Result<Reading> {
     let resistance = f64::from(x) / 4096.0 * (f64::from(z2) / f64::from(z1) - 1.0);
     Ok(match resistance {
         _ if [0, FULL_SCALE].contains(&x) => Reading::Open,
-        ..=FIRM => Reading::Firm(Raw { x, y }),
+        ..=FIRM => Reading::Firm(RawPoint { x, y }),
         ..=TOUCHING => Reading::Unsure,
         _ => Reading::Open,
     })
@@ -111,7 +111,7 @@ mod tests {
 
     #[test]
     fn two_spikes_in_five_do_not_move_the_position() {
-        let firm = Reading::Firm(Raw { x: 2048, y: 3000 });
+        let firm = Reading::Firm(RawPoint { x: 2048, y: 3000 });
         assert_eq!(reading([4000, 2048, 2052, 3100, 2040], 1000, 3000), Some(firm));
         assert_eq!(reading([4000, 2048, 900, 3100, 2040], 1000, 3000), Some(Reading::Unsure));
     }

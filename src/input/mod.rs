@@ -16,12 +16,12 @@ use crate::hal::clock::Clock;
 
 /// A place on the panel, in the converter's units: 0 to 4095 each way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Raw {
+pub struct RawPoint {
     pub x: u16,
     pub y: u16,
 }
 
-impl Raw {
+impl RawPoint {
     /// Along whichever axis it is greater.
     fn distance(self, other: Self) -> u16 {
         self.x.abs_diff(other.x).max(self.y.abs_diff(other.y))
@@ -46,8 +46,8 @@ impl fmt::Display for Phase {
 }
 
 #[derive(Debug)]
-pub enum Report {
-    Touch(Raw, Phase),
+pub enum InputEvent {
+    Touch(RawPoint, Phase),
     Button(String, Phase),
     /// Comes after every attempt that fails, and after the first that works again.
     Health(io::Result<()>),
@@ -67,7 +67,7 @@ pub fn press_names<'a>(buttons: impl Iterator<Item = &'a str>, has_knob: bool) -
 /// A source of events, which a thread of its own steps for ever.
 pub trait Sensor: Send {
     /// Waits until there is something to look at, and looks.
-    fn step(&mut self, report: &mut dyn FnMut(Report));
+    fn step(&mut self, report: &mut dyn FnMut(InputEvent));
 }
 
 const RETRY: Duration = Duration::from_secs(1);
@@ -88,10 +88,10 @@ impl Vigil {
         self.works
     }
 
-    fn note(&mut self, outcome: io::Result<()>, report: &mut dyn FnMut(Report)) {
+    fn note(&mut self, outcome: io::Result<()>, report: &mut dyn FnMut(InputEvent)) {
         let worked = std::mem::replace(&mut self.works, outcome.is_ok());
         if !(worked && self.works) {
-            report(Report::Health(outcome));
+            report(InputEvent::Health(outcome));
         }
     }
 

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use super::converter::{Ads7846, Converter, Tsc2007};
 use super::filter::Filter;
 use super::measure::{Reading, measure};
-use super::{Phase, Raw, Report, Sensor, Vigil};
-use crate::hal::Board;
+use super::{InputEvent, Phase, RawPoint, Sensor, Vigil};
+use crate::hal::Platform;
 use crate::hal::clock::Clock;
 use crate::hal::evdev::{Contact, EventDevice};
 use crate::hal::gpio::Inputs;
@@ -75,7 +75,7 @@ impl Source {
                     return Ok(None);
                 }
                 *last = Some((contact, now));
-                Ok(Some(Reading::Firm(Raw { x, y })))
+                Ok(Some(Reading::Firm(RawPoint { x, y })))
             }
         }
     }
@@ -90,7 +90,7 @@ pub struct Touch {
 }
 
 impl Touch {
-    pub fn new(board: &dyn Board, source: &TouchSource, pen: Option<Inputs>) -> Self {
+    pub fn new(board: &dyn Platform, source: &TouchSource, pen: Option<Inputs>) -> Self {
         let clock = board.clock();
         let source = match source {
             TouchSource::Ads7846(device) => Source::Converter(
@@ -106,7 +106,7 @@ impl Touch {
         Self { source, filter: Filter::default(), vigil, next_look: clock.now(), clock }
     }
 
-    fn look(&mut self) -> io::Result<Option<(Raw, Phase)>> {
+    fn look(&mut self) -> io::Result<Option<(RawPoint, Phase)>> {
         self.clock.sleep_until(self.next_look);
         if self.vigil.works() && self.filter.is_idle() {
             self.source.wait()?;
@@ -120,7 +120,7 @@ impl Touch {
 }
 
 impl Sensor for Touch {
-    fn step(&mut self, report: &mut dyn FnMut(Report)) {
+    fn step(&mut self, report: &mut dyn FnMut(InputEvent)) {
         let outcome = self.look();
         let event = match outcome {
             Ok(event) => event,
@@ -128,7 +128,7 @@ impl Sensor for Touch {
         };
         self.vigil.note(outcome.map(drop), report);
         if let Some((raw, phase)) = event {
-            report(Report::Touch(raw, phase));
+            report(InputEvent::Touch(raw, phase));
         }
         self.vigil.wait_if_broken();
     }
@@ -178,14 +178,14 @@ mod tests {
 
     impl Rig {
         /// Steps until the time is up or a touch has ended. Gives each event with its delay.
-        fn run(&mut self, millis: u64) -> Vec<(Raw, Phase, Duration)> {
+        fn run(&mut self, millis: u64) -> Vec<(RawPoint, Phase, Duration)> {
             let (start, mut events) = (self.bench.time.now(), Vec::new());
             let elapsed = || self.bench.time.now() - start;
             while elapsed() < Duration::from_millis(millis)
                 && !matches!(events.last(), Some((_, Phase::Up, _)))
             {
                 self.touch.step(&mut |report| {
-                    if let Report::Touch(raw, phase) = report {
+                    if let InputEvent::Touch(raw, phase) = report {
                         events.push((raw, phase, elapsed()));
                     }
                 });
@@ -207,7 +207,7 @@ mod tests {
                 rig.panel.lift();
                 events.extend(rig.run(300));
 
-                let truth = Raw { x: (at[0] * 4096.0) as u16, y: (at[1] * 4096.0) as u16 };
+                let truth = RawPoint { x: (at[0] * 4096.0) as u16, y: (at[1] * 4096.0) as u16 };
                 assert!(
                     events.iter().all(|(raw, ..)| raw.distance(truth) <= 64),
                     "{truth:?}: {events:?}"
@@ -245,8 +245,10 @@ mod tests {
         let recording = Recording(reports.collect(), clock.clone(), clock.now());
         rig.touch.source = Source::Kernel(Box::new(recording), None);
 
-        let events =
-            rig.run(1000).into_iter().map(|(Raw { x, y }, phase, _)| format!("{x} {y} {phase}"));
+        let events = rig
+            .run(1000)
+            .into_iter()
+            .map(|(RawPoint { x, y }, phase, _)| format!("{x} {y} {phase}"));
         assert_eq!(
             events.collect::<Vec<_>>(),
             ["400 2670 down", "376 2755 move", "396 2702 move", "396 2702 up"]
@@ -278,7 +280,7 @@ mod tests {
                 rig.panel.state.lock().converter_present = attempt == 2;
                 rig.touch.step(&mut |report| reports.push(report));
             }
-            use Report::{Health, Touch};
+            use InputEvent::{Health, Touch};
             assert!(matches!(
                 reports[..],
                 [Health(Err(_)), Touch(_, Phase::Up), Health(Err(_)), Health(Ok(()))]

@@ -6,7 +6,7 @@ use super::{Lead, Pin};
 use crate::hal::lines::Level;
 use crate::wiring::Signal;
 
-/// Chooses the driver and the simulator. All else about a family is in its [`Abilities`].
+/// Chooses the driver and the simulator. All else about a family is in its [`Capabilities`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     /// With the ST7066U and their kin.
@@ -22,7 +22,7 @@ pub enum Family {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Abilities {
+pub struct Capabilities {
     pub is_graphic: bool,
     /// It needs no backlight: `backlight` is its own brightness.
     pub emits_light: bool,
@@ -105,7 +105,7 @@ const PARALLEL: Parallel = Parallel {
     busy_time: Some(BusyTime::Steady),
 };
 
-const HD44780: Abilities = Abilities {
+const HD44780: Capabilities = Capabilities {
     is_graphic: false,
     emits_light: false,
     spare_pins: &[],
@@ -121,7 +121,7 @@ const HD44780: Abilities = Abilities {
     hazards: &[],
 };
 
-const KS0108: Abilities = Abilities {
+const KS0108: Capabilities = Capabilities {
     is_graphic: true,
     spare_pins: &[Signal::Reset],
     rare_pins: &[Signal::DispOff],
@@ -135,7 +135,7 @@ const KS0108: Abilities = Abilities {
     ..HD44780
 };
 
-const LC7981: Abilities = Abilities {
+const LC7981: Capabilities = Capabilities {
     spare_pins: &[Signal::Reset, Signal::DispOff, Signal::Select(0)],
     rare_pins: &[],
     // The WG16080A's pin table has this the wrong way round.
@@ -144,7 +144,7 @@ const LC7981: Abilities = Abilities {
 };
 
 #[rustfmt::skip]
-const ST7920: Abilities = Abilities {
+const ST7920: Capabilities = Capabilities {
     rare_pins: &[],
     has_negative_supply: false,
     // With the time that E is high, this makes its cycle of 1800 ns at 2.7 V.
@@ -183,7 +183,7 @@ const OLED_SPI: OnSpi = OnSpi {
     ],
 };
 
-const SSD1306: Abilities = Abilities {
+const SSD1306: Capabilities = Capabilities {
     emits_light: true,
     parallel: None,
     i2c: Some(OnI2c::Directly),
@@ -195,11 +195,11 @@ const SSD1306: Abilities = Abilities {
     ..ST7920
 };
 
-const SH1106: Abilities =
-    Abilities { spi: Some(OnSpi { most_hertz: 4_000_000, ..OLED_SPI }), ..SSD1306 };
+const SH1106: Capabilities =
+    Capabilities { spi: Some(OnSpi { most_hertz: 4_000_000, ..OLED_SPI }), ..SSD1306 };
 
 impl Family {
-    pub fn abilities(self) -> &'static Abilities {
+    pub fn capabilities(self) -> &'static Capabilities {
         match self {
             Self::Hd44780 => &HD44780,
             Self::Ks0108 => &KS0108,

@@ -4,9 +4,9 @@ use super::*;
 use crate::bus::parallel::Bus;
 use crate::bus::{self, Options};
 use crate::controller::tests::{Frames, Setup};
-use crate::hal::Board;
+use crate::hal::Platform;
 use crate::hal::gpio::Finder;
-use crate::screen::frame::{Cursor, Face};
+use crate::screen::frame::{Cursor, FrameData};
 use crate::sim::{Bench, Probe};
 use crate::wiring::{Interface, Signal, Wiring};
 
@@ -20,9 +20,9 @@ impl Writer {
         let (frames, frame, version, _) = &mut *self.0.lock();
         version.0 += 1;
         *frame = Frame { power: true, ..frames.after(version.0) };
-        match &mut frame.face {
-            Face::Cells(_, cursor) => *cursor = Cursor::default(),
-            Face::Dots(dots) => dots.bytes_mut().fill(version.0 as u8),
+        match &mut frame.data {
+            FrameData::Cells(_, cursor) => *cursor = Cursor::default(),
+            FrameData::Pixels(pixels) => pixels.bytes_mut().fill(version.0 as u8),
         }
         frame.clone()
     }
@@ -130,7 +130,7 @@ fn under_a_flood_it_rests_half_the_time_and_the_newest_frame_wins() {
     assert!((1400..1600).contains(&worked.as_millis()), "{worked:?}");
     let last = writer.write();
     rig.run(300, || ());
-    assert_eq!(probe.glass(), last);
+    assert_eq!(probe.visible_frame(), last);
 }
 
 #[test]
@@ -148,7 +148,7 @@ fn displays_that_share_a_bus_take_turns_and_are_still_repaired() {
 
     let last: Vec<Frame> = displays.iter().map(|(writer, _)| writer.write()).collect();
     rig.run(500, || ());
-    assert_eq!(displays.iter().map(|(_, probe)| probe.glass()).collect::<Vec<_>>(), last);
+    assert_eq!(displays.iter().map(|(_, probe)| probe.visible_frame()).collect::<Vec<_>>(), last);
 }
 
 #[test]
@@ -174,5 +174,5 @@ fn a_fault_is_retried_every_second_and_the_newest_frame_shows_after_it() {
     probe.circuit.lock().fails_after = None;
     let last = writer.write();
     rig.run(1000, || ());
-    assert_eq!((writer.outcomes(), probe.glass()), ("S".into(), last));
+    assert_eq!((writer.outcomes(), probe.visible_frame()), ("S".into(), last));
 }

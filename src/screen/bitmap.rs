@@ -18,11 +18,15 @@ impl Bitmap {
         Self { width, height, bytes: vec![0; width.div_ceil(8) * height] }
     }
 
-    pub fn from_fn(width: usize, height: usize, mut dot: impl FnMut(usize, usize) -> bool) -> Self {
+    pub fn from_fn(
+        width: usize,
+        height: usize,
+        mut pixel: impl FnMut(usize, usize) -> bool,
+    ) -> Self {
         let mut bitmap = Self::new(width, height);
         for y in 0..height {
             for x in 0..width {
-                bitmap.set(x, y, dot(x, y));
+                bitmap.set(x, y, pixel(x, y));
             }
         }
         bitmap

@@ -17,7 +17,7 @@ use crate::coords::{Grid, Point};
 
 /// One `>` or `>>` to `text`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Author {
+pub struct TextWriter {
     pub number: u64,
     pub appends: bool,
 }
@@ -35,12 +35,12 @@ pub struct Content {
     pub(super) terminal: Terminal,
     pub(super) overlays: Vec<Option<Overlay>>,
     /// The last to write to the terminal, and the last to replace all that it had.
-    last_author: Option<Author>,
-    owner: Option<Author>,
+    last_author: Option<TextWriter>,
+    owner: Option<TextWriter>,
     /// What was written to `big`, until something is written over it.
     pub(super) big: Option<String>,
     /// Empty on a character display. Text is drawn into it as it is written.
-    pub(super) dots: Bitmap,
+    pub(super) pixels: Bitmap,
     /// Whether `dots` holds more than the text, if only a blank frame of a film.
     pub(super) has_picture: bool,
     /// While it plays, `dots` is its first frame.
@@ -56,9 +56,9 @@ impl Content {
             last_author: None,
             owner: None,
             big: None,
-            dots: match geometry {
+            pixels: match geometry {
                 Geometry::Characters { .. } => Bitmap::default(),
-                Geometry::Dots { width, height, .. } => Bitmap::new(width, height),
+                Geometry::Pixels { width, height, .. } => Bitmap::new(width, height),
             },
             has_picture: false,
             animation: None,
@@ -102,13 +102,13 @@ impl Content {
         self.overlays.len()
     }
 
-    pub fn dots(&self) -> &Bitmap {
-        &self.dots
+    pub fn pixels(&self) -> &Bitmap {
+        &self.pixels
     }
 
     /// The same, unless an animation plays.
     pub fn frame_at(&self, now: Instant) -> &Bitmap {
-        self.animation.as_ref().map_or(&self.dots, |animation| animation.at(now).0)
+        self.animation.as_ref().map_or(&self.pixels, |animation| animation.at(now).0)
     }
 
     /// The cell that the next character of `text` would take.
@@ -195,14 +195,14 @@ impl Content {
         if !written.trim().is_empty() {
             match big::lay_out(written.trim(), &self.geometry) {
                 big::Layout::Rows(rows) => self.set_rows(&rows),
-                big::Layout::Dots(dots) => self.dots = dots,
+                big::Layout::Pixels(pixels) => self.pixels = pixels,
             }
             self.big = Some(written.into());
         }
     }
 
     /// An author that does not append starts on a blank screen, and again after another has.
-    pub fn write_text(&mut self, author: Author, actions: &[Action]) {
+    pub fn write_text(&mut self, author: TextWriter, actions: &[Action]) {
         if !author.appends && self.owner.replace(author) != Some(author) {
             self.clear();
         }
@@ -230,27 +230,27 @@ impl Content {
     }
 
     /// A whole frame takes the place of the text too.
-    pub fn set_dots(&mut self, dots: Bitmap) {
+    pub fn set_pixels(&mut self, pixels: Bitmap) {
         self.clear();
-        (self.dots, self.has_picture) = (dots, true);
+        (self.pixels, self.has_picture) = (pixels, true);
     }
 
     pub fn play(&mut self, animation: Animation) {
-        self.set_dots(animation.first_frame().clone());
+        self.set_pixels(animation.first_frame().clone());
         self.animation = Some(animation).filter(Animation::moves);
     }
 
     /// Leaves the frame that it has reached.
     pub fn stop_playing(&mut self, now: Instant) {
         if let Some(animation) = self.animation.take() {
-            self.dots = animation.at(now).0.clone();
+            self.pixels = animation.at(now).0.clone();
         }
     }
 
     /// Changes bytes of the frame, each given with its offset.
     pub fn patch(&mut self, bytes: impl IntoIterator<Item = (usize, u8)>) {
         (self.big, self.has_picture) = (None, true);
-        bytes.into_iter().for_each(|(offset, byte)| self.dots.bytes_mut()[offset] = byte);
+        bytes.into_iter().for_each(|(offset, byte)| self.pixels.bytes_mut()[offset] = byte);
     }
 
     /// Lays the text out again, for another font or other glyphs of the user's. A picture stays,
@@ -260,15 +260,16 @@ impl Content {
             return;
         }
         let old = std::mem::replace(self, Self::new(geometry));
-        (self.owner, self.dots, self.has_picture) = (old.owner, old.dots.clone(), old.has_picture);
+        (self.owner, self.pixels, self.has_picture) =
+            (old.owner, old.pixels.clone(), old.has_picture);
         if let Some(big) = &old.big {
             return self.set_big(big);
         }
         let written =
             (0..old.rows()).filter(|&row| old.bar(row).is_some() || !old.line(row).is_empty());
-        if let Geometry::Dots { font, .. } = old.geometry {
+        if let Geometry::Pixels { font, .. } = old.geometry {
             for row in written.clone() {
-                self.dots.clear_rows(row * font.height..(row + 1) * font.height);
+                self.pixels.clear_rows(row * font.height..(row + 1) * font.height);
             }
         }
         for row in written {
@@ -291,7 +292,7 @@ impl Content {
         let (mut content, mut next) = (Cow::Borrowed(self), None::<Instant>);
         if let Some(animation) = &self.animation {
             let (frame, until) = animation.at(now);
-            (content.to_mut().dots, next) = (frame.clone(), Some(until));
+            (content.to_mut().pixels, next) = (frame.clone(), Some(until));
         }
         for (row, overlay) in self.overlays.iter().enumerate() {
             let Some(Overlay::Line { cells, since, .. }) = overlay else { continue };
@@ -330,15 +331,19 @@ impl Content {
         let Some(place) = self.overlays.get_mut(row) else { return };
         *place = overlay;
         // What is left of big digits can no longer be drawn again from their text.
-        self.has_picture |= self.big.take().is_some() && !self.dots.bytes().is_empty();
-        if let Geometry::Dots { font, .. } = self.geometry {
+        self.has_picture |= self.big.take().is_some() && !self.pixels.bytes().is_empty();
+        if let Geometry::Pixels { font, .. } = self.geometry {
             let (top, mut cells) = (row * font.height, self.shown(row));
-            self.dots.clear_rows(top..top + font.height);
+            self.pixels.clear_rows(top..top + font.height);
             if let Some(Overlay::Bar(bar)) = &self.overlays[row] {
                 cells.truncate(bar.label(&self.geometry).len());
-                bar.draw(cells.len() * font.width, top + 1..top + font.height - 1, &mut self.dots);
+                bar.draw(
+                    cells.len() * font.width,
+                    top + 1..top + font.height - 1,
+                    &mut self.pixels,
+                );
             }
-            font.draw(&cells, Point::new(0, top), &mut self.dots);
+            font.draw(&cells, Point::new(0, top), &mut self.pixels);
         }
     }
 }

@@ -15,11 +15,11 @@ pub enum Cell {
 
 impl Cell {
     /// A ROM character is drawn in a font much like the ROM's, not dot for dot.
-    pub fn look(self, rom: Rom) -> Glyph {
-        const NO_LIKENESS: Glyph = Glyph([31, 17, 17, 17, 17, 17, 31, 0]);
+    pub fn render(self, rom: Rom) -> Glyph {
+        const UNKNOWN_GLYPH: Glyph = Glyph([31, 17, 17, 17, 17, 17, 31, 0]);
         match self {
             Self::Drawn(glyph) => glyph,
-            Self::Rom(code) => rom::likeness(rom, code).unwrap_or(NO_LIKENESS),
+            Self::Rom(code) => rom::approximate_glyph(rom, code).unwrap_or(UNKNOWN_GLYPH),
         }
     }
 }
@@ -75,17 +75,17 @@ impl Brightness {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
-    pub face: Face,
+    pub data: FrameData,
     pub power: bool,
     pub backlight: Brightness,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Face {
+pub enum FrameData {
     /// Rows, with no more different glyphs than CGRAM holds.
     Cells(Vec<Vec<Cell>>, Cursor),
     /// On the axes of the glass.
-    Dots(Bitmap),
+    Pixels(Bitmap),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,9 +94,9 @@ pub struct Cursor {
     pub at: Position,
 }
 
-impl From<Face> for Frame {
-    fn from(face: Face) -> Self {
-        Self { face, power: true, backlight: Brightness::FULL }
+impl From<FrameData> for Frame {
+    fn from(data: FrameData) -> Self {
+        Self { data, power: true, backlight: Brightness::FULL }
     }
 }
 
@@ -104,59 +104,59 @@ impl Frame {
     pub fn blank(module: &Module) -> Self {
         let PanelSize { width, height, .. } = module.size;
         Self::from(if module.is_graphic() {
-            Face::Dots(Bitmap::new(width, height))
+            FrameData::Pixels(Bitmap::new(width, height))
         } else {
-            Face::Cells(vec![vec![Cell::Rom(b' '); width]; height], Cursor::default())
+            FrameData::Cells(vec![vec![Cell::Rom(b' '); width]; height], Cursor::default())
         })
     }
 
     pub fn cells(&self) -> Option<&[Vec<Cell>]> {
-        match &self.face {
-            Face::Cells(rows, _) => Some(rows),
-            Face::Dots(_) => None,
+        match &self.data {
+            FrameData::Cells(rows, _) => Some(rows),
+            FrameData::Pixels(_) => None,
         }
     }
 
-    pub fn dots(&self) -> Option<&Bitmap> {
-        match &self.face {
-            Face::Cells(..) => None,
-            Face::Dots(dots) => Some(dots),
+    pub fn pixels(&self) -> Option<&Bitmap> {
+        match &self.data {
+            FrameData::Cells(..) => None,
+            FrameData::Pixels(pixels) => Some(pixels),
         }
     }
 
     /// The dots that are on, with a gap of one between and around character cells.
-    pub fn look(&self, rom: Rom) -> Bitmap {
-        let mut dots = match &self.face {
-            Face::Cells(rows, cursor) => Self::look_of_cells(rows, *cursor, rom),
-            Face::Dots(dots) => dots.clone(),
+    pub fn render(&self, rom: Rom) -> Bitmap {
+        let mut pixels = match &self.data {
+            FrameData::Cells(rows, cursor) => Self::render_cells(rows, *cursor, rom),
+            FrameData::Pixels(pixels) => pixels.clone(),
         };
         if !self.power {
-            dots.bytes_mut().fill(0);
+            pixels.bytes_mut().fill(0);
         }
-        dots
+        pixels
     }
 
-    fn look_of_cells(rows: &[Vec<Cell>], cursor: Cursor, rom: Rom) -> Bitmap {
+    fn render_cells(rows: &[Vec<Cell>], cursor: Cursor, rom: Rom) -> Bitmap {
         let (across, down) = (glyph::WIDTH + 1, glyph::HEIGHT + 1);
         let columns = rows.first().map_or(0, Vec::len);
-        let mut dots = Bitmap::new(1 + columns * across, 1 + rows.len() * down);
+        let mut pixels = Bitmap::new(1 + columns * across, 1 + rows.len() * down);
         for (row, cells) in rows.iter().enumerate() {
             for (column, cell) in cells.iter().enumerate() {
-                let mut look = cell.look(rom);
+                let mut render = cell.render(rom);
                 match cursor.shape {
                     _ if cursor.at != (Position { row, column }) => {}
                     CursorShape::Off => {}
-                    CursorShape::Line => look.0[glyph::HEIGHT - 1] = 31,
-                    CursorShape::Block => look.0.fill(31),
+                    CursorShape::Line => render.0[glyph::HEIGHT - 1] = 31,
+                    CursorShape::Block => render.0.fill(31),
                 }
                 for y in 0..glyph::HEIGHT {
                     for x in 0..glyph::WIDTH {
-                        dots.set(1 + column * across + x, 1 + row * down + y, look.dot(x, y));
+                        pixels.set(1 + column * across + x, 1 + row * down + y, render.pixel(x, y));
                     }
                 }
             }
         }
-        dots
+        pixels
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::fonts::glyph::{self, Glyph};
 use super::fonts::{Font, rom};
-use super::text::{REST, line, spelling};
+use super::text::{CONTINUATION, line, spelling};
 use crate::coords::{Grid, Size};
 use crate::model::Rom;
 
@@ -13,7 +13,7 @@ use crate::model::Rom;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Geometry {
     Characters { columns: usize, rows: usize, rom: Rom, own_glyphs: Arc<[char]> },
-    Dots { width: usize, height: usize, font: &'static Font },
+    Pixels { width: usize, height: usize, font: &'static Font },
 }
 
 impl Geometry {
@@ -21,7 +21,7 @@ impl Geometry {
     pub fn grid(&self) -> Grid {
         match *self {
             Self::Characters { columns, rows, .. } => Grid { columns, rows },
-            Self::Dots { width, height, font } => {
+            Self::Pixels { width, height, font } => {
                 Grid { columns: width / font.width, rows: height / font.height }
             }
         }
@@ -39,7 +39,7 @@ impl Geometry {
     pub fn cell_size(&self) -> Size {
         match self {
             Self::Characters { .. } => Size::new(glyph::WIDTH, glyph::HEIGHT),
-            Self::Dots { font, .. } => Size::new(font.width, font.height),
+            Self::Pixels { font, .. } => Size::new(font.width, font.height),
         }
     }
 
@@ -47,20 +47,20 @@ impl Geometry {
         if character.is_ascii() { 1 } else { self.spell(character).len() }
     }
 
-    /// Each character, followed by a [`REST`] for every further cell that it takes.
+    /// Each character, followed by a [`CONTINUATION`] for every further cell that it takes.
     pub fn cells(&self, text: &str) -> Vec<char> {
         let cells = |character| {
-            iter::once(character).chain(iter::repeat_n(REST, self.width_of(character) - 1))
+            iter::once(character).chain(iter::repeat_n(CONTINUATION, self.width_of(character) - 1))
         };
         text.chars().flat_map(cells).collect()
     }
 
     /// As many cells, each with a character that the display has. Only a font's wide character is
-    /// still followed by a [`REST`].
+    /// still followed by a [`CONTINUATION`].
     pub fn spelt(&self, cells: &[char]) -> Vec<char> {
         let mut spelt = Vec::with_capacity(cells.len());
-        for cells in cells.chunk_by(|_, &next| next == REST) {
-            let spelling = if cells[0] == REST { Vec::new() } else { self.spell(cells[0]) };
+        for cells in cells.chunk_by(|_, &next| next == CONTINUATION) {
+            let spelling = if cells[0] == CONTINUATION { Vec::new() } else { self.spell(cells[0]) };
             spelt.extend(spelling.into_iter().chain(iter::repeat(' ')).take(cells.len()));
         }
         spelt
@@ -81,10 +81,10 @@ impl Geometry {
             Self::Characters { rom, .. } => spelling::spell(character, |character| {
                 rom::encode(*rom, character).is_some() || Glyph::of(character).is_some()
             }),
-            Self::Dots { font, .. } => {
+            Self::Pixels { font, .. } => {
                 let spelling = spelling::spell(character, |character| font.has(character));
                 let cells = |&character| {
-                    iter::once(character).chain(font.is_wide(character).then_some(REST))
+                    iter::once(character).chain(font.is_wide(character).then_some(CONTINUATION))
                 };
                 spelling.iter().flat_map(cells).collect()
             }

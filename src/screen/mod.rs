@@ -21,7 +21,7 @@ use crate::model::Module;
 use content::Content;
 use fonts::Font;
 use fonts::charset::{self, UserGlyphs};
-use frame::{Cursor, CursorShape, Face, Frame};
+use frame::{Cursor, CursorShape, Frame, FrameData};
 use geometry::Geometry;
 use rotation::Rotation;
 use text::line;
@@ -40,7 +40,7 @@ impl Screen {
     pub fn new(module: Module, rotation: Rotation, font: &'static Font) -> Self {
         let Size { width, height } = rotation.size(module.size.into());
         let geometry = if module.is_graphic() {
-            Geometry::Dots { width, height, font }
+            Geometry::Pixels { width, height, font }
         } else {
             Geometry::Characters {
                 columns: width,
@@ -62,13 +62,13 @@ impl Screen {
     pub fn font(&self) -> Option<&'static Font> {
         match *self.content.geometry() {
             Geometry::Characters { .. } => None,
-            Geometry::Dots { font, .. } => Some(font),
+            Geometry::Pixels { font, .. } => Some(font),
         }
     }
 
     pub fn set_font(&mut self, font: &'static Font, now: Instant) {
-        if let Geometry::Dots { width, height, .. } = *self.content.geometry() {
-            self.content.set_geometry(Geometry::Dots { width, height, font }, now);
+        if let Geometry::Pixels { width, height, .. } = *self.content.geometry() {
+            self.content.set_geometry(Geometry::Pixels { width, height, font }, now);
         }
     }
 
@@ -87,9 +87,14 @@ impl Screen {
     }
 
     /// How any content looks on this screen's glass.
-    pub fn face(&self, content: &Content, cursor: CursorShape, glyphs: &UserGlyphs) -> Face {
+    pub fn frame_data(
+        &self,
+        content: &Content,
+        cursor: CursorShape,
+        glyphs: &UserGlyphs,
+    ) -> FrameData {
         match *content.geometry() {
-            Geometry::Dots { .. } => Face::Dots(self.rotation.bitmap(content.dots())),
+            Geometry::Pixels { .. } => FrameData::Pixels(self.rotation.bitmap(content.pixels())),
             Geometry::Characters { columns, rows, rom, .. } => {
                 let text: Vec<char> = (0..rows).flat_map(|row| content.shown(row)).collect();
                 let cells = charset::encode(&text, rom, glyphs);
@@ -97,13 +102,13 @@ impl Screen {
                     CursorShape::Off => Cursor::default(),
                     shape => Cursor { shape, at: content.next_cell() },
                 };
-                Face::Cells(cells.chunks(columns).map(<[_]>::to_vec).collect(), cursor)
+                FrameData::Cells(cells.chunks(columns).map(<[_]>::to_vec).collect(), cursor)
             }
         }
     }
 
     /// This alone, with none of a display's settings.
     pub fn frame(&self, now: Instant) -> Frame {
-        self.face(&self.content.at(now, None).0, self.cursor, &UserGlyphs::new()).into()
+        self.frame_data(&self.content.at(now, None).0, self.cursor, &UserGlyphs::new()).into()
     }
 }

@@ -22,7 +22,7 @@ pub struct SavedScreen {
     big: Option<String>,
     /// The frame in hex, if there is more in it than the text.
     #[serde(rename = "dots", default, skip_serializing_if = "String::is_empty")]
-    dots: String,
+    pixels: String,
     rows: Vec<Row>,
 }
 
@@ -51,7 +51,7 @@ impl Screen {
             Some(Overlay::Bar(bar)) => Row::Bar(bar.written.clone()),
         };
         let cursor = content.terminal.cursor();
-        let picture = if content.has_picture { content.dots.bytes() } else { &[] };
+        let picture = if content.has_picture { content.pixels.bytes() } else { &[] };
         let digits = picture.iter().flat_map(|byte| [byte >> 4, byte & 15]);
         let chosen_font = self.font().filter(|&font| font != self.configured_font);
         SavedScreen {
@@ -60,7 +60,7 @@ impl Screen {
             font: chosen_font.map(|font| font.name.into()),
             drawn_in: self.font().map(|font| font.name.into()),
             big: content.big.clone(),
-            dots: digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect(),
+            pixels: digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect(),
             rows: content.overlays.iter().enumerate().map(row).collect(),
         }
     }
@@ -94,10 +94,10 @@ impl Screen {
         }
         content.terminal.set_cursor(Position { row: saved.cursor_at.0, column: saved.cursor_at.1 });
         let big = saved.big.as_deref().map(plain).transpose()?;
-        if !saved.dots.is_empty() {
-            let drawn = content.dots.clone();
-            read_hex(&saved.dots, content.dots.bytes_mut())?;
-            content.has_picture = content.dots != drawn;
+        if !saved.pixels.is_empty() {
+            let drawn = content.pixels.clone();
+            read_hex(&saved.pixels, content.pixels.bytes_mut())?;
+            content.has_picture = content.pixels != drawn;
         } else if let (Some(big), Some(_)) = (big, &saved.drawn_in) {
             content.set_big(big);
         }

@@ -6,18 +6,18 @@ use crate::model::Colours;
 /// Pixels to a dot, each way.
 const SCALE: usize = 4;
 
-pub fn png(dots: &Bitmap, colours: Colours) -> Result<Vec<u8>, png::EncodingError> {
-    let (width, height) = (dots.width() * SCALE, dots.height() * SCALE);
+pub fn png(pixels: &Bitmap, colours: Colours) -> Result<Vec<u8>, png::EncodingError> {
+    let (width, height) = (pixels.width() * SCALE, pixels.height() * SCALE);
     let mut raster = Vec::new();
-    for y in 0..dots.height() {
-        let row = Bitmap::from_fn(width, 1, |x, _| dots.get(x / SCALE, y));
+    for y in 0..pixels.height() {
+        let row = Bitmap::from_fn(width, 1, |x, _| pixels.get(x / SCALE, y));
         raster.extend(row.bytes().repeat(SCALE));
     }
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width as u32, height as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_depth(png::BitDepth::One);
-    encoder.set_palette([colours.background, colours.dot].concat());
+    encoder.set_palette([colours.background, colours.pixel].concat());
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&raster)?;
     writer.finish()?;

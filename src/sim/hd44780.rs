@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::ic::{Core, Counts, Rule, Timing};
 use crate::model::PanelSize;
 use crate::screen::fonts::glyph::Glyph;
-use crate::screen::frame::{Cell, CursorShape, Face, Frame};
+use crate::screen::frame::{Cell, CursorShape, Frame, FrameData};
 use crate::screen::text::terminal::Position;
 
 /// The worst of either chip at either voltage.
@@ -191,7 +191,7 @@ impl Core for Hd44780 {
     fn show(&self, glass: &mut Frame) {
         let state = &self.state;
         glass.power &= state.on;
-        let Face::Cells(rows, cursor) = &mut glass.face else { return };
+        let FrameData::Cells(rows, cursor) = &mut glass.data else { return };
         for row in 0..self.glass.height {
             let cell = |column| {
                 let address = self.address_of(Position { row, column });

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::ic::{Core, Counts, Rule, Timing};
-use crate::screen::frame::{Face, Frame};
+use crate::screen::frame::{Frame, FrameData};
 
 const TIMING: Timing = Timing {
     cycle: 1000,
@@ -108,11 +108,15 @@ impl Core for Ks0108 {
 
     fn show(&self, glass: &mut Frame) {
         glass.power &= self.on;
-        let Face::Dots(dots) = &mut glass.face else { return };
+        let FrameData::Pixels(pixels) = &mut glass.data else { return };
         for y in 0..64 {
             let line = (y + self.start_line) % 64;
             for x in 0..64 {
-                dots.set(self.left_edge + x, y, self.ram[line / 8 * 64 + x] >> (line % 8) & 1 == 1);
+                pixels.set(
+                    self.left_edge + x,
+                    y,
+                    self.ram[line / 8 * 64 + x] >> (line % 8) & 1 == 1,
+                );
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::ic::{Core, Counts, Rule, Timing};
-use crate::screen::frame::{Face, Frame};
+use crate::screen::frame::{Frame, FrameData};
 
 const TIMING: Timing = Timing {
     cycle: 1000,
@@ -135,13 +135,13 @@ impl Core for Lc7981 {
         glass.power &= self.on && self.draws_dots;
         let start = usize::from(u16::from_le_bytes(self.start));
         // A duty other than the glass's own leaves rows out, or overlays them.
-        let Face::Dots(dots) = &mut glass.face else { return };
-        let rows = if self.duty > dots.height() { 0 } else { self.duty };
+        let FrameData::Pixels(pixels) = &mut glass.data else { return };
+        let rows = if self.duty > pixels.height() { 0 } else { self.duty };
         for y in 0..rows {
             for x in 0..self.bytes_in_a_row * self.pitch {
                 let byte =
                     self.ram[(start + y * self.bytes_in_a_row + x / self.pitch) % self.ram.len()];
-                dots.set(x, y, byte >> (x % self.pitch) & 1 == 1);
+                pixels.set(x, y, byte >> (x % self.pitch) & 1 == 1);
             }
         }
     }

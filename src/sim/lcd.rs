@@ -10,7 +10,7 @@ use super::oled::Oled;
 use super::st7920::St7920;
 use crate::hal::lines::{Level, Line};
 use crate::model::{Family, Module, PanelSize};
-use crate::screen::frame::{Face, Frame};
+use crate::screen::frame::{Frame, FrameData};
 use crate::wiring::{Signal, Wiring};
 
 /// A fault in the data wires, each known by the number of its DB pin.
@@ -147,9 +147,9 @@ impl Lcd {
     }
 
     /// What the glass shows. With `power` false it is blank, and the rest is what RAM holds.
-    pub fn glass(&self) -> Frame {
+    pub fn visible_frame(&self) -> Frame {
         let mut glass = Frame { power: !self.blanked, ..Frame::blank(&self.module) };
-        if let Face::Cells(rows, _) = &mut glass.face {
+        if let FrameData::Cells(rows, _) = &mut glass.data {
             // Each controller adds its own.
             rows.clear();
         }

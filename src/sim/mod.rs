@@ -28,7 +28,7 @@ use std::sync::Arc;
 
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 
-use crate::hal::Board;
+use crate::hal::Platform;
 use crate::hal::clock::Clock;
 use crate::hal::evdev::EventDevice;
 use crate::hal::gpio::Gpio;
@@ -72,8 +72,8 @@ impl Probe {
         MutexGuard::map(self.circuit.lock(), |circuit| &mut circuit.lcds[self.index])
     }
 
-    pub fn glass(&self) -> Frame {
-        self.lcd().glass()
+    pub fn visible_frame(&self) -> Frame {
+        self.lcd().visible_frame()
     }
 }
 
@@ -152,7 +152,7 @@ impl Bench {
     }
 }
 
-impl Board for Bench {
+impl Platform for Bench {
     fn clock(&self) -> Arc<dyn Clock> {
         self.time.clock()
     }

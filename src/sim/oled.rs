@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::ic::{Core, Counts, Rule};
 use crate::model::{Family, PanelSize};
-use crate::screen::frame::{Face, Frame};
+use crate::screen::frame::{Frame, FrameData};
 
 pub struct Oled {
     family: Family,
@@ -214,7 +214,7 @@ impl Core for Oled {
 
     fn show(&self, glass: &mut Frame) {
         glass.power &= self.is_lit();
-        let Face::Dots(dots) = &mut glass.face else { return };
+        let FrameData::Pixels(pixels) = &mut glass.data else { return };
         let State { all_on, inverted, scrolling, .. } = self.state;
         // A scroll is caught one column on, and a fade at its darkest.
         let is_faded = self.setting(0x23, 0, 0) & 0x20 != 0;
@@ -223,7 +223,7 @@ impl Core for Oled {
             for x in 0..self.glass.width {
                 let segment = (self.segment(x) + usize::from(scrolling)) % self.segments();
                 let bit = self.ram[line / 8 * self.segments() + segment] >> (line % 8) & 1;
-                dots.set(x, y, all_on || (bit == 1) != inverted);
+                pixels.set(x, y, all_on || (bit == 1) != inverted);
             }
         }
     }

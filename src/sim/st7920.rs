@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use super::ic::{Core, Counts, Rule, Timing};
-use crate::screen::frame::{Face, Frame};
+use crate::screen::frame::{Frame, FrameData};
 
 /// At 2.7 V.
 const TIMING: Timing = Timing {
@@ -175,7 +175,7 @@ impl Core for St7920 {
     fn show(&self, glass: &mut Frame) {
         let state = &self.state;
         glass.power &= state.on && state.graphics;
-        let Face::Dots(dots) = &mut glass.face else { return };
+        let FrameData::Pixels(pixels) = &mut glass.data else { return };
         for y in 0..64 {
             for x in 0..128 {
                 let (line, byte) = ((y % 32 + state.scroll) % 64, y / 32 * 16 + x / 8);
@@ -183,7 +183,7 @@ impl Core for St7920 {
                 let has_text = self.ram[TEXT + y % 32 / 16 * 32 + byte] != b' '
                     || state.reversed >> (y / 16) & 1 == 1
                     || (state.has_cursor && x < 16 && y < 16);
-                dots.set(x, y, is_dark != has_text);
+                pixels.set(x, y, is_dark != has_text);
             }
         }
     }

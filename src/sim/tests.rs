@@ -148,8 +148,8 @@ fn an_instruction_that_does_not_exist() {
 
 #[test]
 fn a_module_starts_blank_with_noise_in_its_memory() {
-    let glass = play(KS0108, "").0.lcds[0].glass();
-    let driven = glass.dots().unwrap().to_string().matches('#').count();
+    let glass = play(KS0108, "").0.lcds[0].visible_frame();
+    let driven = glass.pixels().unwrap().to_string().matches('#').count();
     assert!(!glass.power && (3500..4700).contains(&driven), "{driven} of 8192");
 }
 

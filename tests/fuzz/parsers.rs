@@ -12,10 +12,10 @@ use lcdfs::display::page::PageId;
 use lcdfs::display::saved::Moment;
 use lcdfs::display::state::State;
 use lcdfs::files::node::Folder;
-use lcdfs::files::{Files, Part, Setup, Start};
-use lcdfs::input::{Phase, Raw, Report};
+use lcdfs::files::{Files, Component, FilesConfig, Start};
+use lcdfs::input::{Phase, RawPoint, InputEvent};
 use lcdfs::model::Model;
-use lcdfs::screen::pictures::{self, Target};
+use lcdfs::screen::pictures::{self, FitTarget};
 use lcdfs::screen::rotation::Rotation;
 use lcdfs::screen::{Screen, fonts};
 
@@ -33,7 +33,7 @@ fn write(model: &str, folder: Folder, names: &[&str], input: &[u8]) {
     let (moment, choice) = (Moment::now(), usize::from(choice));
     let (now, name) = (moment.instant, names[(choice & 7) % names.len()]);
     let legacy_encoding = [None, Some(encoding_rs::SHIFT_JIS)][choice >> 7];
-    let setup = Setup { legacy_encoding, has_touch: true, has_backlight: true, ..Setup::default() };
+    let setup = FilesConfig { legacy_encoding, has_touch: true, has_backlight: true, ..FilesConfig::default() };
     let files = Files::new(setup, Display::new(fresh(model), now));
     let mut files = files.lock();
     let start = [Start::Truncating, Start::Appending][choice >> 6 & 1];
@@ -46,7 +46,7 @@ fn write(model: &str, folder: Folder, names: &[&str], input: &[u8]) {
     }
     files.release(handle, now);
     let _ = files.make_folder(Folder::Pages, &String::from_utf8_lossy(bytes), now);
-    files.sense(Part::Touch, Report::Touch(Raw { x: 4095, y: 7 }, Phase::Down), now);
+    files.sense(Component::Touch, InputEvent::Touch(RawPoint { x: 4095, y: 7 }, Phase::Down), now);
 
     assert!(!files.last_error().contains(char::is_control));
     let state = files.display().state();
@@ -77,7 +77,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
                     state.map(|state| Display::new(state, Instant::now()).frame(Instant::now()));
             }
         }
-        "picture" => drop(pictures::read(input, Target { width: 32, height: 16, negative: false })),
+        "picture" => drop(pictures::read(input, FitTarget { width: 32, height: 16, negative: false })),
         "lcdproc" => {
             for model in ["wh0802a-ct", "agm12864a"] {
                 let mut server = Server::new(fresh(model).main().screen.content.geometry().clone());

@@ -3,7 +3,7 @@
 use lcdfs::cli::doctor::Examination;
 use lcdfs::config::Config;
 use lcdfs::daemon::simulation::Simulation;
-use lcdfs::hal::Board;
+use lcdfs::hal::Platform;
 use lcdfs::hal::gpio::{Finder, Outputs};
 use lcdfs::hal::lines::{Level, Line};
 use lcdfs::screen::snapshot;
@@ -71,7 +71,7 @@ fn each_wiring_fault_looks_different() {
         assert!(examine(&bench).report.contains("cannot be checked"));
 
         let module = probe.lcd().module;
-        let look = probe.glass().look(module.rom);
+        let look = probe.visible_frame().render(module.rom);
         assert!(!seen.contains(&look), "{name}");
         assert_current(
             &format!("docs/pictures/{name}.png"),

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lcdfs::hal::lines::{Level, Line};
-use lcdfs::screen::frame::{CursorShape, Face};
+use lcdfs::screen::frame::{CursorShape, FrameData};
 
 use crate::support::{Home, Lcd, until};
 
@@ -25,7 +25,7 @@ fn a_wh0802a_wraps_and_scrolls() {
     let lcd = Lcd::new("wh0802a-ct", "");
     lcd.sh("echo 0123456789 > text; printf more >> text; echo block > cursor");
     assert_eq!(lcd.rows(0), ["89      ", "more    "]);
-    let Face::Cells(_, cursor) = lcd.frame(0).face else { panic!() };
+    let FrameData::Cells(_, cursor) = lcd.frame(0).data else { panic!() };
     assert_eq!((cursor.shape, cursor.at.row, cursor.at.column), (CursorShape::Block, 1, 4));
     lcd.sh("echo off > power");
     assert!(!lcd.frame(0).power);
@@ -53,7 +53,7 @@ fn the_graphic_modules_show_text_over_a_frame() {
             "####....####",
         ]);
         assert_eq!(
-            lcd.frame(0).dots().unwrap().bytes(),
+            lcd.frame(0).pixels().unwrap().bytes(),
             std::fs::read(lcd.path().join("frame")).unwrap()
         );
     }
@@ -169,7 +169,8 @@ fn a_fault_is_reported_and_outlived_and_a_power_cut_is_healed() {
     probe.circuit.lock().lenient = true;
     probe.lcd().power_cycle(lcd.simulation.bench.time.now());
     until("it is healed", || {
-        Some(probe.glass()).filter(|glass| glass.power && glass.cells().unwrap()[0] == wanted)
+        Some(probe.visible_frame())
+            .filter(|glass| glass.power && glass.cells().unwrap()[0] == wanted)
     });
 }
 

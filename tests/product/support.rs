@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use lcdfs::config::{self, Config};
 use lcdfs::daemon::simulation::Simulation;
-use lcdfs::daemon::{Daemon, Options};
+use lcdfs::daemon::{Daemon, StartOptions};
 use lcdfs::fuse::mountpoint;
 use lcdfs::model::Model;
 use lcdfs::screen::fonts::rom;
@@ -107,7 +107,7 @@ impl Home {
 
 impl Drop for Home {
     fn drop(&mut self) {
-        let _ = mountpoint::vacate(&self.mount());
+        let _ = mountpoint::clear_stale_mount(&self.mount());
     }
 }
 
@@ -187,16 +187,18 @@ impl Lcd {
         let home = Home::new(model, keys);
         let config = Config::load(&home.config()).unwrap();
         let simulation = Simulation::in_real_time(&config).unwrap();
-        let daemon =
-            Daemon::start(&config, Options { simulation: Some(&simulation), ..Options::default() })
-                .unwrap();
+        let daemon = Daemon::start(
+            &config,
+            StartOptions { simulation: Some(&simulation), ..StartOptions::default() },
+        )
+        .unwrap();
         Self { _daemon: daemon, simulation, home }
     }
 
     pub fn frame(&self, display: usize) -> Frame {
         let probe = &self.simulation.displays[display].probe;
         assert_eq!(probe.circuit.lock().broken, []);
-        probe.glass()
+        probe.visible_frame()
     }
 
     /// A character display's rows as its ROM draws them, with `@` for a glyph from CGRAM.
@@ -224,7 +226,7 @@ impl Lcd {
     /// The top left corner of a graphic display.
     pub fn corner(&self, width: usize, height: usize) -> Vec<String> {
         self.frame(0)
-            .dots()
+            .pixels()
             .unwrap()
             .to_string()
             .lines()

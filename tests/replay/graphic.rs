@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use lcdfs::hal::Board;
+use lcdfs::hal::Platform;
 use lcdfs::hal::lines::{Level, Line};
 use lcdfs::model::Model;
 use lcdfs::screen::bitmap::Bitmap;
@@ -43,8 +43,8 @@ pub fn captures(folder: &Path) -> Result<()> {
         for line in fs::read_to_string(folder.join(name).with_extension("txt"))?.lines() {
             play(&bench, interface, line).with_context(|| format!("{name}: {line:.60}"))?;
         }
-        let glass = probe.glass();
-        ensure!(glass.power && glass.dots() == Some(&wanted), "{name}: {glass:?}");
+        let glass = probe.visible_frame();
+        ensure!(glass.power && glass.pixels() == Some(&wanted), "{name}: {glass:?}");
         println!("ok    {name}.txt ends with the right picture, and breaks no rule");
     }
     Ok(())

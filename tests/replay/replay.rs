@@ -86,7 +86,7 @@ fn play_capture(table: &str, module: Module) -> Result<Frame> {
         }
         now += STEP;
     }
-    Ok(circuit.lcds.first().context("an empty recording")?.glass())
+    Ok(circuit.lcds.first().context("an empty recording")?.visible_frame())
 }
 
 /// At each mark `glass NAME`, every display must look like the `screen.png` saved under that name.
@@ -116,12 +116,12 @@ fn trace(config: &Path, folder: &Path) -> Result<()> {
             [.., "tracing_mark_write:", "glass", mark] => {
                 for (display, simulated) in config.displays.iter().zip(&simulation.displays) {
                     let glass = snapshot::png(
-                        &simulated.probe.glass().look(display.module.rom),
+                        &simulated.probe.visible_frame().render(display.module.rom),
                         display.module.colours(),
                     )?;
                     let wanted = folder.join(format!("{mark}.{}.png", display.name));
                     ensure!(
-                        dots(&glass)? == dots(&fs::read(&wanted)?)?,
+                        pixels(&glass)? == pixels(&fs::read(&wanted)?)?,
                         "the glass is not {}",
                         wanted.display()
                     );
@@ -139,9 +139,9 @@ fn trace(config: &Path, folder: &Path) -> Result<()> {
 }
 
 /// A snapshot's dots, whatever their colours.
-fn dots(file: &[u8]) -> Result<Vec<u8>> {
+fn pixels(file: &[u8]) -> Result<Vec<u8>> {
     let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info()?;
-    let mut dots = vec![0; reader.output_buffer_size().context("too large")?];
-    reader.next_frame(&mut dots)?;
-    Ok(dots)
+    let mut pixels = vec![0; reader.output_buffer_size().context("too large")?];
+    reader.next_frame(&mut pixels)?;
+    Ok(pixels)
 }

@@ -48,7 +48,7 @@ impl Backlight {
             _ => present,
         };
         let model = display.status::<String>("model").and_then(|name| Model::find(&name));
-        let is_an_oled = model.is_some_and(|model| model.family.abilities().emits_light);
+        let is_an_oled = model.is_some_and(|model| model.family.capabilities().emits_light);
         let ours = match wish {
             Some(true) if users == 0 => 100,
             // Clients expect their text to stay, and an OLED at 0 shows nothing.

@@ -20,7 +20,7 @@ pub struct Canvas {
 
 enum Surface {
     Cells(Vec<Vec<char>>),
-    Dots(Bitmap, &'static Font),
+    Pixels(Bitmap, &'static Font),
 }
 
 impl Canvas {
@@ -28,8 +28,8 @@ impl Canvas {
         let Grid { columns, rows } = glass.grid();
         let surface = match *glass {
             Geometry::Characters { .. } => Surface::Cells(vec![vec![' '; columns]; rows]),
-            Geometry::Dots { width, height, font } => {
-                Surface::Dots(Bitmap::new(width, height), font)
+            Geometry::Pixels { width, height, font } => {
+                Surface::Pixels(Bitmap::new(width, height), font)
             }
         };
         Self { columns, rows, cell: glass.cell_size(), surface }
@@ -40,12 +40,12 @@ impl Canvas {
         match &mut self.surface {
             _ if row >= self.rows || cells.is_empty() => {}
             Surface::Cells(rows) => rows[row][column..][..cells.len()].copy_from_slice(cells),
-            Surface::Dots(dots, font) => {
+            Surface::Pixels(pixels, font) => {
                 let (left, top, mut cells) =
                     (column * font.width, row * font.height, cells.to_vec());
-                dots.clear(left..left + cells.len() * font.width, top..top + font.height);
+                pixels.clear(left..left + cells.len() * font.width, top..top + font.height);
                 bidi::reorder(&mut cells);
-                font.draw(&cells, Point::new(left, top), dots);
+                font.draw(&cells, Point::new(left, top), pixels);
             }
         }
     }
@@ -57,9 +57,9 @@ impl Canvas {
             return self.text((column, row), &Vec::from_iter(bar::blocks(length)));
         }
         self.text((column, row), &vec![' '; length.div_ceil(width)]);
-        if let (Surface::Dots(dots, _), true) = (&mut self.surface, row < self.rows) {
+        if let (Surface::Pixels(pixels, _), true) = (&mut self.surface, row < self.rows) {
             let (left, top) = (column * width, row * height);
-            dots.fill(left..left + length, top + 1..top + height - 1);
+            pixels.fill(left..left + length, top + 1..top + height - 1);
         }
     }
 
@@ -72,10 +72,10 @@ impl Canvas {
             match &mut self.surface {
                 _ if filled == 0 => {}
                 Surface::Cells(rows) => rows[row][column] = EIGHTHS[filled - 1],
-                Surface::Dots(dots, _) => {
+                Surface::Pixels(pixels, _) => {
                     let (left, bottom) = (column * width, (row + 1) * height);
-                    dots.clear(left..left + width, bottom - height..bottom);
-                    dots.fill(left..left + width - 1, bottom - filled..bottom);
+                    pixels.clear(left..left + width, bottom - height..bottom);
+                    pixels.fill(left..left + width - 1, bottom - filled..bottom);
                 }
             }
         }
@@ -97,7 +97,7 @@ impl Canvas {
                 if let Surface::Cells(_) = self.surface { &cells } else { &blank },
             );
         }
-        if let Surface::Dots(dots, _) = &mut self.surface {
+        if let Surface::Pixels(pixels, _) = &mut self.surface {
             let stroke = width / 2;
             let digit = Digit {
                 width: 3 * width - stroke,
@@ -106,7 +106,7 @@ impl Canvas {
                 punctuation_gap: 0,
             };
             let left = column * width + if is_a_colon { (width - stroke) / 2 } else { stroke / 2 };
-            digit.draw(&character.to_string(), Point::new(left, 1), dots);
+            digit.draw(&character.to_string(), Point::new(left, 1), pixels);
         }
     }
 
@@ -114,13 +114,13 @@ impl Canvas {
     pub fn finish(self, cursor: CursorShape, (column, row): (usize, usize)) -> Drawing {
         let has_a_cursor = cursor != CursorShape::Off && column < self.columns && row < self.rows;
         match self.surface {
-            Surface::Dots(mut dots, font) => {
+            Surface::Pixels(mut pixels, font) => {
                 if has_a_cursor {
                     let (left, bottom) = (column * font.width, (row + 1) * font.height);
                     let height = if cursor == CursorShape::Line { 1 } else { font.height };
-                    dots.invert(left..left + font.width, bottom - height..bottom);
+                    pixels.invert(left..left + font.width, bottom - height..bottom);
                 }
-                Drawing::Dots(dots)
+                Drawing::Pixels(pixels)
             }
             Surface::Cells(mut cells) => {
                 // Blank text would leave the page empty, and an empty page gets no turn.

@@ -58,13 +58,13 @@ impl Artist {
                         self.canvas.text(at, cells);
                     }
                 }
-                Some(Shape::Hbar { at, dots }) => {
+                Some(Shape::Hbar { at, pixels }) => {
                     if let Some(at) = in_view(*at) {
-                        self.canvas.hbar(at, *dots);
+                        self.canvas.hbar(at, *pixels);
                     }
                 }
-                Some(Shape::Vbar { at, dots }) => {
-                    self.canvas.vbar((area.left + at.0, area.top + at.1), *dots)
+                Some(Shape::Vbar { at, pixels }) => {
+                    self.canvas.vbar((area.left + at.0, area.top + at.1), *pixels)
                 }
                 Some(Shape::Title(cells)) => self.title(area, cells),
                 Some(Shape::Icon { at, cells }) => self.canvas.text(*at, cells),

@@ -53,7 +53,7 @@ impl Desk {
     fn rows(&self, frame: u64) -> Vec<String> {
         match self.drawing(frame).0 {
             Drawing::Rows(rows) | Drawing::Lines(rows) => rows,
-            Drawing::Dots(dots) => dots.to_string().lines().map(String::from).collect(),
+            Drawing::Pixels(pixels) => pixels.to_string().lines().map(String::from).collect(),
         }
     }
 
@@ -150,9 +150,9 @@ fn bars_big_digits_and_icons_share_a_character_display() {
 
 #[test]
 fn each_height_of_a_vertical_bar_is_exact() {
-    for dots in 1..8 {
-        let cell = Desk::new(8, 1).with(&[&format!("vbar 1 1 {dots}")]).rows(0)[0].chars().next();
-        let rows = std::array::from_fn(|row| if row >= 8 - dots { 31 } else { 0 });
+    for pixels in 1..8 {
+        let cell = Desk::new(8, 1).with(&[&format!("vbar 1 1 {pixels}")]).rows(0)[0].chars().next();
+        let rows = std::array::from_fn(|row| if row >= 8 - pixels { 31 } else { 0 });
         assert_eq!(cell.and_then(Glyph::of), Some(Glyph(rows)));
     }
 }
@@ -160,7 +160,7 @@ fn each_height_of_a_vertical_bar_is_exact() {
 #[test]
 #[rustfmt::skip]
 fn on_graphic_glass_bars_are_exact_to_the_dot_and_cover_their_cells() {
-    let desk = Desk::on(Geometry::Dots { width: 16, height: 12, font: &fonts::FONTS[0] });
+    let desk = Desk::on(Geometry::Pixels { width: 16, height: 12, font: &fonts::FONTS[0] });
     assert_eq!(desk.with(&["string 1 1 ██", "hbar 1 1 5", "vbar 4 2 7", "string 1 2 L"]).rows(0), [
         "................",
         "#####...........",

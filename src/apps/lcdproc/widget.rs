@@ -54,11 +54,11 @@ pub enum Shape {
     Title(Vec<char>),
     Hbar {
         at: (usize, usize),
-        dots: usize,
+        pixels: usize,
     },
     Vbar {
         at: (usize, usize),
-        dots: usize,
+        pixels: usize,
     },
     Icon {
         at: (usize, usize),
@@ -120,17 +120,17 @@ impl Widget {
     /// What the arguments of `widget_set` make of it.
     pub fn shape_of(&self, arguments: &[Word], glass: &Geometry) -> Result<Option<Shape>, Refusal> {
         let cells = |text: &Word| glass.plain_cells(&text.text());
-        let dots = |length: &Word| length.integer().max(0).unsigned_abs();
+        let pixels = |length: &Word| length.integer().max(0).unsigned_abs();
         Ok(match (self.kind, arguments) {
             (Kind::String, [x, y, text]) => {
                 place(x, y)?.map(|at| Shape::Text { at, cells: cells(text) })
             }
             (Kind::Title, [text]) => Some(Shape::Title(cells(text))),
             (Kind::Hbar, [x, y, length]) => {
-                place(x, y)?.map(|at| Shape::Hbar { at, dots: dots(length) })
+                place(x, y)?.map(|at| Shape::Hbar { at, pixels: pixels(length) })
             }
             (Kind::Vbar, [x, y, length]) => {
-                place(x, y)?.map(|at| Shape::Vbar { at, dots: dots(length) })
+                place(x, y)?.map(|at| Shape::Vbar { at, pixels: pixels(length) })
             }
             (Kind::Icon, [x, y, name]) => {
                 let (at, cells) = (place(x, y)?, icon(name, glass)?);

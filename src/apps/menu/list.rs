@@ -7,7 +7,7 @@ use crate::coords::Size;
 use crate::input::Phase;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::line::Marquee;
-use crate::screen::text::{REST, text_of};
+use crate::screen::text::{CONTINUATION, text_of};
 
 /// On a glass of one row, a title that fits stands this long before the first item.
 const TITLE_ALONE: Duration = Duration::from_millis(1500);
@@ -165,8 +165,8 @@ impl<'a> List<'a> {
             _ if index != self.selected => ' ',
             // A character display has only eight shapes of our own, and the items may need them.
             Geometry::Characters { .. } => '>',
-            Geometry::Dots { font, .. } if font.has('▶') && !font.is_wide('▶') => '▶',
-            Geometry::Dots { .. } => '>',
+            Geometry::Pixels { font, .. } if font.has('▶') && !font.is_wide('▶') => '▶',
+            Geometry::Pixels { .. } => '>',
         }
     }
 
@@ -239,10 +239,10 @@ fn in_view(
 
 /// The first `room` cells, with a space for half a wide character at either end.
 fn whole_characters(mut cells: Vec<char>, room: usize) -> Vec<char> {
-    if room > 0 && cells[room] == REST {
+    if room > 0 && cells[room] == CONTINUATION {
         cells[room - 1] = ' ';
     }
-    if cells[0] == REST {
+    if cells[0] == CONTINUATION {
         cells[0] = ' ';
     }
     cells.truncate(room);

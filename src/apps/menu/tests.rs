@@ -7,7 +7,7 @@ use crate::model::Rom;
 use crate::screen::fonts;
 use crate::screen::geometry::Geometry;
 
-const PANEL: Geometry = Geometry::Dots { width: 128, height: 64, font: &fonts::FONTS[2] };
+const PANEL: Geometry = Geometry::Pixels { width: 128, height: 64, font: &fonts::FONTS[2] };
 
 fn characters(columns: usize, rows: usize) -> Geometry {
     Geometry::Characters { columns, rows, rom: Rom::Japanese, own_glyphs: [].into() }

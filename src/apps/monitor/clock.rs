@@ -32,18 +32,18 @@ fn large(time: &str, date: &Fact, glass: &Glass) -> Option<Drawing> {
         below.push(centred(date));
         match &mut room {
             Geometry::Characters { rows, .. } => *rows -= 1,
-            Geometry::Dots { height, font, .. } => *height -= font.height + 1,
+            Geometry::Pixels { height, font, .. } => *height -= font.height + 1,
         }
     }
     match (big::lay_out_large(&text, &room)?, glass.paint(None, &below)) {
         (Layout::Rows(digits), Drawing::Rows(date)) => {
             Some(Drawing::Rows(digits.iter().map(|row| text_of(row)).chain(date).collect()))
         }
-        (Layout::Dots(digits), Drawing::Dots(date)) => {
+        (Layout::Pixels(digits), Drawing::Pixels(date)) => {
             let mut canvas = Bitmap::new(date.width(), date.height());
             canvas.stamp(&digits, Point::new(0, 0));
             canvas.stamp(&date, Point::new(0, digits.height()));
-            Some(Drawing::Dots(canvas))
+            Some(Drawing::Pixels(canvas))
         }
         _ => None,
     }

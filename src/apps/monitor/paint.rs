@@ -20,7 +20,7 @@ impl Glass {
     /// The rows below the title.
     pub fn body_rows(&self) -> usize {
         let rows = match self.geometry {
-            Geometry::Dots { height, font, .. } if self.has_a_title => {
+            Geometry::Pixels { height, font, .. } if self.has_a_title => {
                 (height - title_height(font)) / font.height
             }
             _ => self.geometry.rows(),
@@ -38,7 +38,7 @@ impl Glass {
 
     pub fn plot_columns(&self) -> usize {
         match self.geometry {
-            Geometry::Dots { font, .. } => self.columns() * font.width / PLOT_PITCH,
+            Geometry::Pixels { font, .. } => self.columns() * font.width / PLOT_PITCH,
             Geometry::Characters { .. } => 0,
         }
     }
@@ -53,10 +53,10 @@ impl Glass {
                 lines.resize(all, String::new());
                 Drawing::Lines(lines)
             }
-            Geometry::Dots { width, height, font } => {
+            Geometry::Pixels { width, height, font } => {
                 let mut canvas = Bitmap::new(width, height);
-                self.dots(title, rows, font, &mut canvas);
-                Drawing::Dots(canvas)
+                self.pixels(title, rows, font, &mut canvas);
+                Drawing::Pixels(canvas)
             }
         }
     }
@@ -86,7 +86,7 @@ impl Glass {
         text_of(&cells)
     }
 
-    fn dots(&self, title: Option<&str>, rows: &[Row], font: &Font, canvas: &mut Bitmap) {
+    fn pixels(&self, title: Option<&str>, rows: &[Row], font: &Font, canvas: &mut Bitmap) {
         // A cell's last column is blank, so the text is centred without it.
         let span = self.columns() * font.width - 1;
         let left = canvas.width().saturating_sub(span) / 2;
@@ -126,8 +126,8 @@ fn title_height(font: &Font) -> usize {
     font.height + 3
 }
 
-fn part(share: f64, dots: usize) -> usize {
-    (share.clamp(0.0, 1.0) * dots as f64).round() as usize
+fn part(share: f64, pixels: usize) -> usize {
+    (share.clamp(0.0, 1.0) * pixels as f64).round() as usize
 }
 
 /// An outline with round corners, filled from the left.

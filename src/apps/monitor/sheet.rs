@@ -84,7 +84,7 @@ impl Glass {
     /// A graphic glass gets the largest font that leaves it 20 columns and 6 rows, or a small one.
     pub fn new(mut geometry: Geometry) -> Self {
         let mut has_a_title = false;
-        if let Geometry::Dots { width, height, font } = &mut geometry {
+        if let Geometry::Pixels { width, height, font } = &mut geometry {
             let [tiny, small, medium @ .., _, _] = &FONTS;
             let mut fitting = medium.iter().rev().filter(|font| {
                 *width >= 20 * font.width && *height >= 6 * font.height + font.height / 3
@@ -96,7 +96,7 @@ impl Glass {
     }
 
     pub fn is_graphic(&self) -> bool {
-        matches!(self.geometry, Geometry::Dots { .. })
+        matches!(self.geometry, Geometry::Pixels { .. })
     }
 
     pub fn columns(&self) -> usize {

@@ -75,8 +75,8 @@ fn characters(columns: usize, rows: usize) -> Glass {
     Glass::new(Geometry::Characters { columns, rows, rom: Rom::Japanese, own_glyphs: [].into() })
 }
 
-fn dots(width: usize, height: usize) -> Glass {
-    Glass::new(Geometry::Dots { width, height, font: fonts::DEFAULT })
+fn pixels(width: usize, height: usize) -> Glass {
+    Glass::new(Geometry::Pixels { width, height, font: fonts::DEFAULT })
 }
 
 impl Readings {
@@ -108,7 +108,7 @@ impl Readings {
                 let widest = lines.iter().map(|line| line.chars().count()).max().unwrap();
                 lines.iter().map(|line| format!("<{line:widest$}>")).collect()
             }
-            Drawing::Dots(dots) => braille(dots),
+            Drawing::Pixels(pixels) => braille(pixels),
         };
         let page = |parts: Vec<Drawing>| {
             let boxes: Vec<Vec<String>> = parts.iter().map(boxed).collect();
@@ -120,18 +120,18 @@ impl Readings {
     }
 }
 
-fn braille(dots: &Bitmap) -> Vec<String> {
+fn braille(pixels: &Bitmap) -> Vec<String> {
     const PLACES: [(usize, usize); 8] =
         [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
     let cell = |x: usize, y: usize| {
         let bits = PLACES
             .iter()
-            .rfold(0, |bits, (dx, dy)| bits << 1 | u32::from(dots.get(x + dx, y + dy)));
+            .rfold(0, |bits, (dx, dy)| bits << 1 | u32::from(pixels.get(x + dx, y + dy)));
         char::from_u32(0x2800 + bits).unwrap()
     };
     let row =
-        |y| format!("|{}|", String::from_iter((0..dots.width()).step_by(2).map(|x| cell(x, y))));
-    (0..dots.height()).step_by(4).map(row).collect()
+        |y| format!("|{}|", String::from_iter((0..pixels.width()).step_by(2).map(|x| cell(x, y))));
+    (0..pixels.height()).step_by(4).map(row).collect()
 }
 
 /// The pictures are in `pictures/`. `UPDATE=1 cargo test` redraws them, to be looked at.
@@ -143,10 +143,10 @@ fn every_page_is_laid_out_for_its_glass() {
         ("16x2", characters(16, 2)),
         ("20x4", characters(20, 4)),
         ("40x2", characters(40, 2)),
-        ("64x48", dots(64, 48)),
-        ("128x32", dots(128, 32)),
-        ("128x64", dots(128, 64)),
-        ("240x128", dots(240, 128)),
+        ("64x48", pixels(64, 48)),
+        ("128x32", pixels(128, 32)),
+        ("128x64", pixels(128, 64)),
+        ("240x128", pixels(240, 128)),
     ];
     for (size, glass) in glasses {
         let picture = a_pi().picture(&glass) + "\n\n" + &a_busy_server().picture(&glass);
@@ -166,8 +166,8 @@ fn assert_current(path: &str, made: &[u8]) {
 fn the_manuals_picture_is_current() {
     const GAP: usize = 6;
     let mut sheet = Bitmap::new(4 * (128 + GAP) + GAP, 64 + 2 * GAP);
-    for (index, parts) in a_pi().pages(&dots(128, 64)).iter().enumerate() {
-        let Drawing::Dots(page) = &parts[0] else { panic!() };
+    for (index, parts) in a_pi().pages(&pixels(128, 64)).iter().enumerate() {
+        let Drawing::Pixels(page) = &parts[0] else { panic!() };
         sheet.stamp(page, Point::new(GAP + index * (128 + GAP), GAP));
     }
     let colours = Model::find("wdg0151").unwrap().colours;
@@ -196,8 +196,8 @@ fn what_the_machine_lacks_is_left_out() {
 fn every_size_there_is_gets_something_on_each_part_of_each_page() {
     for model in &MODELS {
         for size in model.sizes {
-            let glasses = match model.family.abilities().is_graphic {
-                true => vec![dots(size.width, size.height), dots(size.height, size.width)],
+            let glasses = match model.family.capabilities().is_graphic {
+                true => vec![pixels(size.width, size.height), pixels(size.height, size.width)],
                 false => vec![characters(size.width, size.height)],
             };
             for (glass, readings) in
@@ -206,7 +206,7 @@ fn every_size_there_is_gets_something_on_each_part_of_each_page() {
                 for part in readings.pages(glass).concat() {
                     let is_blank = match &part {
                         Drawing::Rows(rows) | Drawing::Lines(rows) => rows.concat().is_empty(),
-                        Drawing::Dots(dots) => dots.bytes().iter().all(|&byte| byte == 0),
+                        Drawing::Pixels(pixels) => pixels.bytes().iter().all(|&byte| byte == 0),
                     };
                     assert!(!is_blank, "{size}:\n{}", readings.picture(glass));
                 }

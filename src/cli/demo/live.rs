@@ -19,7 +19,7 @@ use crossterm::{cursor, execute, queue};
 use crate::cli::mosaic::Mosaic;
 use crate::config::DisplayConfig;
 use crate::daemon::Daemon;
-use crate::daemon::simulation::Simulated;
+use crate::daemon::simulation::SimulatedDisplay;
 use crate::files::node::{EventFile, Node, TopFile};
 use crate::hal::lines::Level;
 use crate::model::{Colours, Rgb};
@@ -34,7 +34,7 @@ const CAPTIONS: usize = 4;
 /// All that is drawn. Nothing is sent to the terminal while this stays the same.
 #[derive(PartialEq)]
 struct View {
-    dots: Bitmap,
+    pixels: Bitmap,
     is_lit: bool,
     room: (usize, usize),
     page: String,
@@ -43,7 +43,7 @@ struct View {
 
 pub fn show(
     daemon: &Daemon,
-    module: &Simulated,
+    module: &SimulatedDisplay,
     display: &DisplayConfig,
     hints: &[String],
 ) -> Result<()> {
@@ -80,7 +80,7 @@ pub fn show(
         }
         let (columns, rows) = terminal::size()?;
         let view = View {
-            dots: module.probe.glass().look(display.module.rom),
+            pixels: module.probe.visible_frame().render(display.module.rom),
             is_lit: module
                 .backlight
                 .is_none_or(|line| module.probe.circuit.lock().level(line) == Some(Level::High)),
@@ -116,22 +116,22 @@ pub fn show(
     }
 }
 
-fn turn(module: &Simulated, detents: i32) {
+fn turn(module: &SimulatedDisplay, detents: i32) {
     if let Some(knob) = &module.knob {
         knob.turn(detents);
     }
 }
 
-fn touch(module: &Simulated, view: &View, mouse: MouseEvent) {
+fn touch(module: &SimulatedDisplay, view: &View, mouse: MouseEvent) {
     let Some(panel) = &module.panel else { return };
-    let (across, down) = Mosaic::fitting(&view.dots, view.room).cell();
+    let (across, down) = Mosaic::fitting(&view.pixels, view.room).cell();
     // The middle of the character's first dot, as a share of the glass.
-    let share = |cell: u16, origin: u16, dots: usize, all: usize| {
-        ((f64::from(cell) - f64::from(origin)) * dots as f64 + 0.5) / all as f64
+    let share = |cell: u16, origin: u16, pixels: usize, all: usize| {
+        ((f64::from(cell) - f64::from(origin)) * pixels as f64 + 0.5) / all as f64
     };
     let at = [
-        share(mouse.column, ORIGIN.0, across, view.dots.width()),
-        share(mouse.row, ORIGIN.1, down, view.dots.height()),
+        share(mouse.column, ORIGIN.0, across, view.pixels.width()),
+        share(mouse.row, ORIGIN.1, down, view.pixels.height()),
     ];
     match mouse.kind {
         MouseEventKind::Down(MouseButton::Left) | MouseEventKind::Drag(MouseButton::Left)
@@ -151,13 +151,13 @@ fn draw(view: &View, colours: Colours, title: &str, hints: &[String]) -> io::Res
     queue!(out, cursor::MoveTo(0, 0))?;
     caption(&mut out, title)?;
 
-    let rows = Mosaic::fitting(&view.dots, view.room).rows(&view.dots);
+    let rows = Mosaic::fitting(&view.pixels, view.room).rows(&view.pixels);
     for row in rows.iter().take(view.room.1) {
         queue!(out, cursor::MoveToNextLine(1))?;
         queue!(
             out,
             SetBackgroundColor(colour(colours.background, view.is_lit)),
-            SetForegroundColor(colour(colours.dot, view.is_lit))
+            SetForegroundColor(colour(colours.pixel, view.is_lit))
         )?;
         queue!(out, Print(row), ResetColor, Clear(ClearType::UntilNewLine))?;
     }

@@ -15,7 +15,7 @@ use parking_lot::Mutex;
 use super::stop::StopRequests;
 use crate::config::{self, Config};
 use crate::daemon::simulation::Simulation;
-use crate::daemon::{Daemon, End, Options};
+use crate::daemon::{Daemon, StartOptions, StopReason};
 use crate::files::SharedFiles;
 use crate::model::Model;
 use crate::painter::{FrameSource, PaintEvent, Version};
@@ -42,7 +42,7 @@ pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
         format!("buttons.{name} = {{ chip = 'keyboard', line = {line} }}\n")
     });
     let knob = "knob = { a = { chip = 'wheel', line = 0 }, b = { chip = 'wheel', line = 1 } }\n";
-    let backlight = if model.family.abilities().emits_light { "" } else { "backlight = 18\n" };
+    let backlight = if model.family.capabilities().emits_light { "" } else { "backlight = 18\n" };
     let text = [config::example(model), backlight, knob, &String::from_iter(buttons)].concat();
     let mut config = Config::parse("demo", text.as_bytes())?;
     let display = &mut config.displays[0];
@@ -66,16 +66,16 @@ pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
     let observer: Option<&dyn Fn(_) -> _> = if draws_live() { None } else { Some(&observer) };
     let daemon = Daemon::start(
         &config,
-        Options { simulation: Some(&simulation), observer, ..Options::default() },
+        StartOptions { simulation: Some(&simulation), observer, ..StartOptions::default() },
     )?;
-    let ender = daemon.ender.clone();
-    stop_requests.then(move || drop(ender.send(End::Asked)))?;
+    let stop_sender = daemon.stop_sender.clone();
+    stop_requests.then(move || drop(stop_sender.send(StopReason::Asked)))?;
 
     let hints = hints(&config.displays[0]);
     if observer.is_none() {
         return live::show(&daemon, &simulation.displays[0], &config.displays[0], &hints);
     }
-    plain::start(screens, config.displays[0].module, &hints, daemon.ender.clone())?;
+    plain::start(screens, config.displays[0].module, &hints, daemon.stop_sender.clone())?;
     daemon.wait()
 }
 
@@ -119,9 +119,10 @@ impl FrameSource for Observer {
     fn report(&self, outcome: PaintEvent) {
         if matches!(outcome, PaintEvent::Shown(_)) {
             // If nobody reads the output, screens are dropped: the display must not wait.
-            let _ = self
-                .sender
-                .try_send(Shown { glass: self.probe.glass(), text: self.text.lock().take() });
+            let _ = self.sender.try_send(Shown {
+                glass: self.probe.visible_frame(),
+                text: self.text.lock().take(),
+            });
         }
         self.files.report(outcome);
     }

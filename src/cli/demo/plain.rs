@@ -6,7 +6,7 @@ use std::thread;
 
 use super::Shown;
 use crate::cli::mosaic::Mosaic;
-use crate::daemon::End;
+use crate::daemon::StopReason;
 use crate::model::{Module, Rom};
 use crate::screen::fonts::rom;
 use crate::screen::frame::Cell;
@@ -16,7 +16,7 @@ pub fn start(
     screens: Receiver<Shown>,
     module: Module,
     hints: &[String],
-    ender: Sender<End>,
+    stop_sender: Sender<StopReason>,
 ) -> io::Result<()> {
     let heading = format!("A simulated {}. Try:\n  {}\n", module.model.name, hints.join("\n  "));
     let print = move || {
@@ -29,13 +29,13 @@ pub fn start(
             .into_iter()
             .chain(new_screens)
             .try_for_each(|text| io::stdout().write_all(text.as_bytes()));
-        let _ = ender.send(End::Asked);
+        let _ = stop_sender.send(StopReason::Asked);
     };
     thread::Builder::new().name("printer".into()).spawn(print).map(drop)
 }
 
 fn rows(Shown { glass, text }: &Shown, rom: Rom) -> Vec<String> {
-    let Some(rows) = glass.cells() else { return Mosaic::HalfBlocks.rows(&glass.look(rom)) };
+    let Some(rows) = glass.cells() else { return Mosaic::HalfBlocks.rows(&glass.render(rom)) };
     let name = |row: usize, column: usize, cell| {
         let meant = text.as_ref().map_or('?', |text| text.shown(row)[column]);
         match cell {

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use nix::unistd::{Gid, Group, Uid, User, getgrouplist};
 
-use crate::daemon::hardware::Located;
+use crate::daemon::hardware::LocatedDisplay;
 use crate::wiring::TouchSource;
 
 const USER: &str = "lcdfs";
@@ -32,7 +32,7 @@ impl ServiceUser {
     }
 
     /// A message for each device that is there, but closed to the service.
-    pub fn refusals(&self, display: &Located) -> Vec<String> {
+    pub fn refusals(&self, display: &LocatedDisplay) -> Vec<String> {
         let refusal = |(path, needs): (PathBuf, u32)| {
             let file = fs::metadata(&path).ok().filter(|file| !self.may(file, needs))?;
             let group = Group::from_gid(file.gid().into()).ok().flatten();
@@ -58,7 +58,7 @@ impl ServiceUser {
     }
 }
 
-fn devices(display: &Located) -> Vec<(PathBuf, u32)> {
+fn devices(display: &LocatedDisplay) -> Vec<(PathBuf, u32)> {
     let connections = &display.config.connections;
     let chips = display.wiring.0.iter().filter_map(|&(_, line)| display.finder.chip_of(line));
     let mut devices: Vec<_> = chips.map(|chip| (chip.path.clone(), READ)).collect();

@@ -2,11 +2,11 @@
 
 use std::io::ErrorKind;
 
-use crate::hal::Board;
+use crate::hal::Platform;
 use crate::wiring::Interface;
 
 /// What answers at the addresses that its chip can have; none if its own is not silent.
-pub fn search(board: &dyn Board, interface: &Interface) -> Option<String> {
+pub fn search(board: &dyn Platform, interface: &Interface) -> Option<String> {
     let (at, ranges) = match interface {
         Interface::Backpack(at, backpack) => (at, backpack.expander.addresses()),
         Interface::I2c(at) => (at, &[0x3c..=0x3d][..]),

@@ -18,11 +18,11 @@ use crate::apps::mounted::Mounted;
 use crate::apps::page::{Drawing, LeasedPage};
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
-use crate::daemon::hardware::{self, Located};
+use crate::daemon::hardware::{self, LocatedDisplay};
 use crate::daemon::inspection::Inspection;
-use crate::fuse::mountpoint::{self, Occupant};
-use crate::hal::{Board, Linux};
-use crate::input::Report;
+use crate::fuse::mountpoint::{self, MountState};
+use crate::hal::{Linux, Platform};
+use crate::input::InputEvent;
 use crate::screen::Screen;
 use crate::screen::frame::Brightness;
 use crate::screen::text::printable;
@@ -33,7 +33,10 @@ use access::ServiceUser;
 const UNATTENDED: Duration = Duration::from_secs(3);
 
 pub fn run(config: &Config) -> Result<()> {
-    config.displays.iter().try_for_each(|display| mountpoint::require_an_answer(&display.mount))?;
+    config
+        .displays
+        .iter()
+        .try_for_each(|display| mountpoint::require_responsive(&display.mount))?;
     let mut examination = Examination::default();
     examination.of(config, &Linux::default());
     let printed = print(&examination.report);
@@ -59,7 +62,7 @@ pub struct Examination {
 }
 
 impl Examination {
-    pub fn of(&mut self, config: &Config, board: &dyn Board) {
+    pub fn of(&mut self, config: &Config, board: &dyn Platform) {
         let findings = Inspection::new(board).findings(config).map_err(Into::into);
         let Some(findings) = self.check("the configuration is valid", findings) else { return };
         findings.log();
@@ -84,8 +87,8 @@ impl Examination {
             if let Err(fault) = display.gid() {
                 self.problem(fault.into());
             }
-            match mountpoint::occupant(&display.mount) {
-                Occupant::Live => {
+            match mountpoint::mount_state(&display.mount) {
+                MountState::Live => {
                     self.say(
                         "ok",
                         &format!(
@@ -102,14 +105,14 @@ impl Examination {
                     }
                     continue;
                 }
-                Occupant::Frozen => {
+                MountState::Frozen => {
                     return self.problem(anyhow!("{name}: lcdfs has stopped answering"));
                 }
-                Occupant::Stale => self.problem(anyhow!(
+                MountState::Stale => self.problem(anyhow!(
                     "{name}: {mount} is a stale mount; starting lcdfs \
                      clears it, as does `umount -l`"
                 )),
-                Occupant::None => self.say(
+                MountState::None => self.say(
                     "note",
                     &format!("{name}: lcdfs is not running; `systemctl start lcdfs` starts it"),
                 ),
@@ -129,7 +132,7 @@ impl Examination {
         }
     }
 
-    fn try_devices(&mut self, display: &Located, board: &dyn Board) {
+    fn try_devices(&mut self, display: &LocatedDisplay, board: &dyn Platform) {
         let DisplayConfig { name, connections, .. } = display.config;
         for refusal in ServiceUser::find().iter().flat_map(|user| user.refusals(display)) {
             self.problem(anyhow!("{name}: {refusal}"));
@@ -169,7 +172,7 @@ impl Examination {
             }
             let mut page = LeasedPage::interrupting(&mounted, "doctor", 9)?;
             page.draw(match screen.font() {
-                Some(_) => Drawing::Dots(screen.content.dots().clone()),
+                Some(_) => Drawing::Pixels(screen.content.pixels().clone()),
                 None => Drawing::Rows(screen.content.text().lines().map(String::from).collect()),
             })?;
             mounted.sync("status")?;
@@ -179,12 +182,15 @@ impl Examination {
         Ok(())
     }
 
-    fn directly(&mut self, bus: &[&Located], board: &dyn Board) {
-        if bus.iter().any(|display| mountpoint::occupant(&display.config.mount) == Occupant::Live) {
+    fn directly(&mut self, bus: &[&LocatedDisplay], board: &dyn Platform) {
+        if bus
+            .iter()
+            .any(|display| mountpoint::mount_state(&display.config.mount) == MountState::Live)
+        {
             return;
         }
         let problems = self.problems;
-        for Located { config, finder, wiring } in bus {
+        for LocatedDisplay { config, finder, wiring } in bus {
             for &(signal, line) in wiring.0.iter().filter(|(signal, _)| !signal.is_input()) {
                 if let Some(Err(held)) =
                     finder.chip_of(line).map(|chip| chip.require_free(line.offset))
@@ -210,11 +216,11 @@ impl Examination {
         }
     }
 
-    fn try_sensors(&mut self, display: &DisplayConfig, board: &dyn Board) {
+    fn try_sensors(&mut self, display: &DisplayConfig, board: &dyn Platform) {
         for (part, mut sensor) in hardware::sensors(display, board) {
             let what = format!("{}: {part}", display.name);
             sensor.step(&mut |report| {
-                if let Report::Health(outcome) = report {
+                if let InputEvent::Health(outcome) = report {
                     self.check(
                         &format!("{what} can be read"),
                         outcome.map_err(|error| anyhow!("{what}: {error}")),
@@ -224,7 +230,7 @@ impl Examination {
         }
     }
 
-    fn try_panel(&mut self, display: &Located, panel: &mut Panel) -> io::Result<()> {
+    fn try_panel(&mut self, display: &LocatedDisplay, panel: &mut Panel) -> io::Result<()> {
         let DisplayConfig { name, module, .. } = display.config;
         match memory::test(panel, module, display.wiring.get(Signal::Data(0)).is_none())? {
             Some(outcome) => {
@@ -282,7 +288,7 @@ fn outdated_mount(config: &Config) -> Option<PathBuf> {
         is_ours && mounted.status("config_digest").is_some_and(|read: String| read != config.digest)
     };
     let mounts = mountpoint::mounts().into_iter().map(|(path, _)| path);
-    mounts.filter(|path| mountpoint::occupant(path) == Occupant::Live).find(is_outdated)
+    mounts.filter(|path| mountpoint::mount_state(path) == MountState::Live).find(is_outdated)
 }
 
 fn test_screen(display: &DisplayConfig) -> Screen {

@@ -22,8 +22,8 @@ pub fn draw(screen: &mut Screen) {
     let Grid { columns, rows } = screen.content.geometry().grid();
     if screen.font().is_some() {
         let PanelSize { width, height, .. } = screen.module.size;
-        let draw = if screen.module.abilities().emits_light { for_an_oled } else { for_an_lcd };
-        return screen.content.set_dots(screen.rotation.inverse().bitmap(&draw(width, height)));
+        let draw = if screen.module.capabilities().emits_light { for_an_oled } else { for_an_lcd };
+        return screen.content.set_pixels(screen.rotation.inverse().bitmap(&draw(width, height)));
     }
     for row in 0..rows {
         // A, B, D and H differ in one data line each.

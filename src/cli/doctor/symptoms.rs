@@ -83,7 +83,7 @@ pub fn describe(screen: &Screen) -> String {
     let mut table = vec![row(("If you see", "Then"))];
     table.extend(of(&screen.module).into_iter().map(row));
     let picture = if screen.font().is_some() {
-        Mosaic::Braille.rows(&screen.rotation.bitmap(screen.content.dots()))
+        Mosaic::Braille.rows(&screen.rotation.bitmap(screen.content.pixels()))
     } else {
         let others = Rom::ALL.into_iter().filter(|&rom| rom != screen.module.rom);
         let others = others.map(|rom| format!("{} means rom = \"{}\"", signature(rom), rom.name()));

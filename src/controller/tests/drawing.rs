@@ -37,9 +37,9 @@ fn only_what_changed_is_sent_and_nothing_is_cleared() {
         rig.show(&frame);
         assert_eq!(rig.show(&frame).0, Counts::default());
 
-        match &mut frame.face {
-            Face::Cells(rows, _) => rows[0][7] = Cell::Rom(b'1'),
-            Face::Dots(dots) => dots.set(70, 30, true),
+        match &mut frame.data {
+            FrameData::Cells(rows, _) => rows[0][7] = Cell::Rom(b'1'),
+            FrameData::Pixels(pixels) => pixels.set(70, 30, true),
         }
         assert_eq!(
             rig.show(&frame).0,
@@ -63,7 +63,7 @@ fn a_full_20x4_is_one_run_at_two_calls_a_pulse() {
 fn the_chips_of_a_ks0108_work_side_by_side() {
     let mut rig = Setup { call_ns: 0, ..Setup::of("wdg0151") }.rig();
     rig.show(&rig.text(""));
-    let (counts, time) = rig.show(&Face::Dots(Bitmap::from_fn(128, 64, |_, _| true)).into());
+    let (counts, time) = rig.show(&FrameData::Pixels(Bitmap::from_fn(128, 64, |_, _| true)).into());
     assert_eq!(counts.bytes, 2 * 528);
     assert!(time < 528 * Duration::from_micros(21), "{time:?}");
 }
@@ -73,7 +73,7 @@ fn where_calls_are_slow_a_ks0108_takes_two_for_a_byte() {
     let mut rig = Setup { call_ns: 20_000, tick_ns: 1000, ..Setup::of("wdg0151") }.rig();
     rig.show(&rig.text(""));
     rig.probe.circuit.lock().calls = 0;
-    rig.show(&Face::Dots(Bitmap::from_fn(128, 64, |_, _| true)).into());
+    rig.show(&FrameData::Pixels(Bitmap::from_fn(128, 64, |_, _| true)).into());
     // And one each time that RS changes.
     assert_eq!(rig.probe.circuit.lock().calls, 2 * 1056 + 2 * 16);
 }
@@ -99,7 +99,7 @@ fn two_encoded_selects_reach_the_thirds_of_a_192x64() {
     let mut rig = Setup { encoded_selects: true, ..Setup::sized("ks0108", "192x64") }.rig();
     rig.show(&rig.text(""));
     for (x, levels) in [(63, [Low, Low]), (127, [High, Low]), (191, [Low, High])] {
-        rig.show(&Face::Dots(Bitmap::from_fn(192, 64, |left, _| left <= x)).into());
+        rig.show(&FrameData::Pixels(Bitmap::from_fn(192, 64, |left, _| left <= x)).into());
         let circuit = rig.probe.circuit.lock();
         assert_eq!([26, 4].map(|line| circuit.level(Line::from(line)).unwrap()), levels);
     }
@@ -116,8 +116,9 @@ fn watch_every_call(seeds: &[u64]) {
     rig.show(&old);
     let seen = Arc::new(Mutex::new(Vec::new()));
     let watcher = seen.clone();
-    rig.probe.circuit.lock().on_call =
-        Some(Box::new(move |lcd| watcher.lock().push(lcd.glass().cells().unwrap().concat())));
+    rig.probe.circuit.lock().on_call = Some(Box::new(move |lcd| {
+        watcher.lock().push(lcd.visible_frame().cells().unwrap().concat())
+    }));
     for &seed in seeds {
         let new = frames.after(seed);
         rig.show(&new);
@@ -166,7 +167,7 @@ fn reading_back_keeps_a_pi_5_from_bunching_the_edges() {
         let probe = bench.attach(setup.module, setup.wiring());
         let mut rig = Rig { panel: setup.panel(&bench), module: setup.module, bench, probe };
         let frame = rig.text("Pi 5");
-        rig.panel.show(&frame).is_ok() && rig.probe.glass() == frame
+        rig.panel.show(&frame).is_ok() && rig.probe.visible_frame() == frame
     };
     assert_eq!(["pinctrl-bcm2711", "pinctrl-rp1", "unknown"].map(works), [false, true, true]);
 }

@@ -141,7 +141,7 @@ fn the_resync_spends_under_a_millisecond_in_a_wrong_mode() {
         rig.probe.circuit.lock().on_call = Some(Box::new(move |lcd| {
             let (total, since) = &mut *watcher.lock();
             *total += since.map_or(Duration::ZERO, |since| time.now() - since);
-            *since = (lcd.glass() != frame).then(|| time.now());
+            *since = (lcd.visible_frame() != frame).then(|| time.now());
         }));
         rig.repair();
         let chips = (size.width * size.height).div_ceil(80) as u32;

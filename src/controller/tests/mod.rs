@@ -17,15 +17,15 @@ use super::panel::{Panel, Progress};
 use crate::bus::parallel::Bus;
 use crate::bus::{self, Options};
 use crate::coords::Grid;
-use crate::hal::Board;
+use crate::hal::Platform;
 use crate::hal::gpio::Finder;
 use crate::hal::lines::ChipId;
-use crate::model::{Abilities, Family, MODELS, Model, Module, OnI2c};
+use crate::model::{Capabilities, Family, MODELS, Model, Module, OnI2c};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
-use crate::screen::content::Author;
+use crate::screen::content::TextWriter;
 use crate::screen::fonts;
-use crate::screen::frame::{Cursor, CursorShape, Face, Frame};
+use crate::screen::frame::{Cursor, CursorShape, Frame, FrameData};
 use crate::screen::rotation::Rotation;
 use crate::screen::text::escape::Action;
 use crate::sim::gpio::{Calls, SimChip};
@@ -84,7 +84,7 @@ impl Setup {
         let module = Module::from(Model::find(model).unwrap());
         Self {
             module,
-            way: if module.abilities().parallel.is_some() { Way::Parallel } else { Way::I2c },
+            way: if module.capabilities().parallel.is_some() { Way::Parallel } else { Way::I2c },
             narrow: !module.is_graphic(),
             encoded_selects: false,
             reads: false,
@@ -110,7 +110,7 @@ impl Setup {
             .flat_map(|model| model.sizes.iter().map(move |&size| Module { size, ..model.into() }));
         let mut all = vec![Self { encoded_selects: true, ..Self::sized("ks0108", "192x64") }];
         for module in sized {
-            let Abilities { parallel, i2c, spi, .. } = *module.abilities();
+            let Capabilities { parallel, i2c, spi, .. } = *module.capabilities();
             let by = |way, narrow| Self { module, way, narrow, ..Self::of("hd44780") };
             all.extend(parallel.map(|_| by(Way::Parallel, false)));
             all.extend(parallel.and_then(|bus| bus.four_bits).map(|_| by(Way::Parallel, true)));
@@ -125,7 +125,7 @@ impl Setup {
         let boards = prop::sample::select(vec![(0, 1), (0, 1000), (1500, 19), (20_000, 1000)]);
         let chips = prop::sample::select(vec![1, 1, 2, 4]);
         let can_be_read =
-            self.module.abilities().parallel.is_some_and(|bus| bus.busy_time.is_some());
+            self.module.capabilities().parallel.is_some_and(|bus| bus.busy_time.is_some());
         (any::<bool>(), chips, boards).prop_map(move |(reads, chips, (call_ns, tick_ns))| Self {
             reads: reads && can_be_read,
             chips,
@@ -167,7 +167,7 @@ impl Setup {
     }
 
     fn interface(&self) -> Interface {
-        match (self.way, self.module.abilities().spi) {
+        match (self.way, self.module.capabilities().spi) {
             (Way::Spi, Some(spi)) => {
                 Interface::Spi(SpiPort { device: "/dev/spidev0.0".into(), hertz: spi.most_hertz })
             }
@@ -236,13 +236,16 @@ impl Rig {
 
     #[track_caller]
     pub fn assert_shows(&self, frame: &Frame) {
-        let seen = |frame: &Frame| match &frame.face {
-            Face::Cells(rows, _) if !frame.power => {
-                Frame { face: Face::Cells(rows.clone(), Cursor::default()), ..*frame }
+        let seen = |frame: &Frame| match &frame.data {
+            FrameData::Cells(rows, _) if !frame.power => {
+                Frame { data: FrameData::Cells(rows.clone(), Cursor::default()), ..*frame }
             }
             _ => frame.clone(),
         };
-        assert_eq!(seen(&Frame { backlight: frame.backlight, ..self.probe.glass() }), seen(frame));
+        assert_eq!(
+            seen(&Frame { backlight: frame.backlight, ..self.probe.visible_frame() }),
+            seen(frame)
+        );
     }
 
     /// A whole repair. Returns how many damaged bytes it found.
@@ -270,18 +273,18 @@ impl Frames {
         let (mut random, screen, now) =
             (fastrand::Rng::with_seed(seed), &mut self.screen, Instant::now());
         let Grid { columns, rows } = screen.content.geometry().grid();
-        let (width, height) = (screen.content.dots().width(), screen.content.dots().height());
+        let (width, height) = (screen.content.pixels().width(), screen.content.pixels().height());
         match random.u8(..10) {
             0 => self.power = !self.power,
             1 => screen.cursor = random.choice(CursorShape::ALL).unwrap(),
             2 if width > 0 => {
-                screen.content.set_dots(Bitmap::from_fn(width, height, |_, _| random.bool()))
+                screen.content.set_pixels(Bitmap::from_fn(width, height, |_, _| random.bool()))
             }
             3 | 4 if width > 0 => screen
                 .content
                 .patch((0..40).map(|_| (random.usize(..width * height / 8), random.u8(..)))),
             5 => screen.content.write_text(
-                Author { number: 0, appends: true },
+                TextWriter { number: 0, appends: true },
                 &[Action::ToRow(random.u16(..4)), Action::Print('x')],
             ),
             _ => {

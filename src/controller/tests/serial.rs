@@ -7,7 +7,7 @@ use crate::screen::frame::Brightness;
 use crate::sim::serial::SimSerial;
 
 fn new_ones() -> impl Iterator<Item = Setup> {
-    let is_new = |setup: &Setup| setup.module.abilities().spi.is_some();
+    let is_new = |setup: &Setup| setup.module.capabilities().spi.is_some();
     Setup::all().into_iter().filter(is_new)
 }
 
@@ -19,7 +19,7 @@ impl Rig {
     fn noise(&self, seed: u64) -> Frame {
         let mut random = fastrand::Rng::with_seed(seed);
         let size = self.module.size;
-        Face::Dots(Bitmap::from_fn(size.width, size.height, |_, _| random.bool())).into()
+        FrameData::Pixels(Bitmap::from_fn(size.width, size.height, |_, _| random.bool())).into()
     }
 }
 
@@ -33,7 +33,7 @@ fn the_noise_in_ram_is_never_seen_at_start_or_after_a_power_cut() {
             // Drawing the glass is slow, and a parallel bus makes thousands of calls.
             *looks.lock() += 1;
             if setup.way != Way::Parallel || *looks.lock() % 50 == 0 {
-                let glass = lcd.glass();
+                let glass = lcd.visible_frame();
                 assert!(!glass.power || glass == wanted, "{setup:?}");
             }
         }));
@@ -56,7 +56,7 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
         // With no parameter, and with the two that change the most bits.
         for stray in (0..=u8::MAX).flat_map(|code| [vec![code], vec![code, 0x00], vec![code, 0xff]])
         {
-            if stray.len() > 1 && !setup.module.abilities().emits_light {
+            if stray.len() > 1 && !setup.module.capabilities().emits_light {
                 continue;
             }
             let pulses = stray.iter().flat_map(|&byte| {
@@ -74,7 +74,7 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
             // A cut-off ADH takes its parameter from the repair, while the display is on.
             rig.probe.circuit.lock().lenient = stray == [0xad];
             rig.repair();
-            assert!(rig.probe.glass() == frame, "{setup:?} after {stray:02x?}");
+            assert!(rig.probe.visible_frame() == frame, "{setup:?} after {stray:02x?}");
         }
     }
     beyond_repair.sort();
@@ -92,7 +92,7 @@ fn backlight_is_an_oleds_contrast_and_0_is_dark() {
         let frame = Frame { backlight: Brightness::new(percent).unwrap(), ..rig.text("dim") };
         rig.panel.show(&frame).unwrap();
         let lcd = rig.probe.lcd();
-        lcd.contrast().filter(|_| lcd.glass().power)
+        lcd.contrast().filter(|_| lcd.visible_frame().power)
     });
     assert_eq!(contrasts, [Some(0xcf), Some(0x26), Some(1), None]);
 }

@@ -39,14 +39,14 @@ impl Draft for Stream {
                 .collect();
             refuse_pictures(&start).inspect_err(|_| self.partial = start.clone())?;
         }
-        let mut frame = context.screen().content.dots().clone();
+        let mut frame = context.screen().content.pixels().clone();
         let size = frame.bytes().len();
         self.partial.extend(bytes);
         let whole = self.partial.len() / size * size;
         if whole > 0 {
             frame.bytes_mut().copy_from_slice(&self.partial[whole - size..whole]);
             (self.partial, self.has_had_a_frame) = (self.partial[whole..].into(), true);
-            written.finished = Some(Edit::Dots(frame).of(self.page));
+            written.finished = Some(Edit::Pixels(frame).of(self.page));
         }
         Ok(())
     }
@@ -55,7 +55,7 @@ impl Draft for Stream {
         if !self.has_had_a_frame {
             refuse_pictures(&self.partial)?;
         }
-        match (self.partial.len(), context.screen().content.dots().bytes().len()) {
+        match (self.partial.len(), context.screen().content.pixels().bytes().len()) {
             (0, _) => Ok(()),
             (bytes, size) => {
                 Err(Refusal::invalid(format!("dropped {bytes} bytes, short of a frame of {size}")))
@@ -82,7 +82,7 @@ impl Draft for Patch {
         if offset == 0 {
             refuse_pictures(bytes)?;
         }
-        let size = context.screen().content.dots().bytes().len();
+        let size = context.screen().content.pixels().bytes().len();
         if offset.saturating_add(bytes.len() as u64) > size as u64 {
             return Err(Refusal::too_large(format!(
                 "a frame is {size} bytes; to send several, truncate the file first, as `>` does"

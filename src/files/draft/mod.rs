@@ -11,7 +11,7 @@ use super::node::{Node, PageFile};
 use super::refusal::Refusal;
 use super::value::{Act, Context};
 use crate::display::change::Change;
-use crate::screen::content::Author;
+use crate::screen::content::TextWriter;
 use crate::screen::text::escape::Parser;
 use picture::{Budget, PictureDraft};
 
@@ -57,13 +57,13 @@ pub struct Written {
     /// That of a line which has not been ended. It is carried out if the writer stops here.
     pub unfinished_act: Option<Act>,
     /// Why it may not show as it was meant, although it is taken.
-    pub remark: Option<&'static str>,
+    pub warning: Option<&'static str>,
 }
 
 impl Written {
     fn note_what_is_unreadable(&mut self, parser: &mut Parser) {
         if parser.take_unreadable() {
-            self.remark = Some(
+            self.warning = Some(
                 "text that is not UTF-8 shows as `?`; name its encoding with `legacy_encoding` in \
                  the configuration",
             );
@@ -99,7 +99,7 @@ pub fn new(
     match (node, start) {
         // scp replaces a file without truncating it first.
         (Node::Page(page, PageFile::Text), _) => {
-            let author = Author { number, appends: start == Start::Appending };
+            let author = TextWriter { number, appends: start == Start::Appending };
             Box::new(text::TextDraft::new(page, author, legacy))
         }
         (Node::Page(page, PageFile::Fb), Start::Truncating) => Box::new(frame::Stream::new(page)),

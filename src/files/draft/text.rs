@@ -7,17 +7,17 @@ use crate::display::change::{Change, Edit, PageChange};
 use crate::display::page::PageId;
 use crate::files::refusal::Refusal;
 use crate::files::value::Context;
-use crate::screen::content::Author;
+use crate::screen::content::TextWriter;
 use crate::screen::text::escape::{Action, Parser};
 
 pub struct TextDraft {
     page: PageId,
-    author: Author,
+    author: TextWriter,
     parser: Parser,
 }
 
 impl TextDraft {
-    pub fn new(page: PageId, author: Author, legacy: Option<&'static Encoding>) -> Self {
+    pub fn new(page: PageId, author: TextWriter, legacy: Option<&'static Encoding>) -> Self {
         Self { page, author, parser: Parser::new(legacy) }
     }
 
@@ -57,7 +57,7 @@ impl Draft for TextDraft {
         });
         written.note_what_is_unreadable(&mut self.parser);
         if has_lines_that_end_in_cr(&actions[start..]) {
-            written.remark = Some(
+            written.warning = Some(
                 r"text: its lines end in CR alone, so each overwrites the last; use `tr '\r' '\n'`",
             );
         }

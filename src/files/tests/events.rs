@@ -1,15 +1,23 @@
 //! Readers of `touch`, `touch_raw` and `buttons`.
 
 use super::*;
-use crate::input::{Phase, Raw, Report};
+use crate::input::{InputEvent, Phase, RawPoint};
 
 impl Desk {
     pub(super) fn touch(&self, x: u16, y: u16, phase: Phase) {
-        self.files.lock().sense(Part::Touch, Report::Touch(Raw { x, y }, phase), self.now);
+        self.files.lock().sense(
+            Component::Touch,
+            InputEvent::Touch(RawPoint { x, y }, phase),
+            self.now,
+        );
     }
 
     pub(super) fn button(&self, name: &str, phase: Phase) {
-        self.files.lock().sense(Part::Buttons, Report::Button(name.into(), phase), self.now);
+        self.files.lock().sense(
+            Component::Buttons,
+            InputEvent::Button(name.into(), phase),
+            self.now,
+        );
     }
 
     pub(super) fn drain(&self, reader: Handle) -> Vec<String> {
@@ -34,7 +42,7 @@ fn each_reader_gets_every_event_since_it_opened_the_file() {
 
 #[test]
 fn touches_follow_the_calibration_and_then_the_rotation() {
-    let desk = Desk::with("agm12864a", Rotation::Quarter, Setup::default());
+    let desk = Desk::with("agm12864a", Rotation::Quarter, FilesConfig::default());
     desk.put("calibration", "0 0.03125 0 -0.015625 0 64\n").unwrap();
     assert_eq!(desk.put("calibration", "0 0 0 0 0 0\n"), Err(Errno::EINVAL));
     let reader = desk.reader("touch");
@@ -83,8 +91,8 @@ fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
 #[test]
 fn a_failing_converter_shows_in_status_and_leaves_the_display_working() {
     let desk = Desk::new("agm12864a");
-    let failure = Report::Health(Err(io::Error::other("no answer")));
-    desk.files.lock().sense(Part::Touch, failure, desk.now);
+    let failure = InputEvent::Health(Err(io::Error::other("no answer")));
+    desk.files.lock().sense(Component::Touch, failure, desk.now);
     desk.paint();
     assert!(desk.cat("status").contains("state=fault\ndisplay=ok\ntouch=fault\n"));
     assert_eq!(

@@ -35,16 +35,16 @@ fn reply() -> (Reply, Answer) {
 
 impl Desk {
     fn new(model: &str) -> Self {
-        Self::with(model, Rotation::None, Setup::default())
+        Self::with(model, Rotation::None, FilesConfig::default())
     }
 
-    fn with(model: &str, rotation: Rotation, setup: Setup) -> Self {
+    fn with(model: &str, rotation: Rotation, setup: FilesConfig) -> Self {
         let screen = Screen::new(Model::find(model).unwrap().into(), rotation, fonts::DEFAULT);
         Self::showing(State::new(screen, Duration::from_secs(5)), setup, Instant::now())
     }
 
-    fn showing(state: State, setup: Setup, now: Instant) -> Self {
-        let setup = Setup {
+    fn showing(state: State, setup: FilesConfig, now: Instant) -> Self {
+        let setup = FilesConfig {
             has_backlight: true,
             has_touch: state.main().screen.font().is_some(),
             buttons: ["ok", "next", "previous"].map(String::from).into(),

@@ -194,7 +194,7 @@ fn an_animation_plays_at_its_own_pace_until_something_else_is_written() {
 
     let last_byte = |time| {
         let (frame, _, next) = desk.files.frame(time);
-        (frame.dots().unwrap().bytes()[1023], next)
+        (frame.pixels().unwrap().bytes()[1023], next)
     };
     let change = last_byte(desk.now).1.unwrap();
     let later = |millis| change + Duration::from_millis(millis);
@@ -246,12 +246,12 @@ fn a_picture_file_sent_to_fb_is_pointed_to_image() {
 #[test]
 fn all_files_use_the_rotated_axes() {
     let corners = Rotation::ALL.map(|rotation| {
-        let desk = Desk::with("agm12864a", rotation, Setup::default());
+        let desk = Desk::with("agm12864a", rotation, FilesConfig::default());
         desk.put("fb", [&[0x80][..], &[0; 1023]].concat()).unwrap();
-        let dots = desk.files.frame(desk.now).0.dots().unwrap().clone();
+        let pixels = desk.files.frame(desk.now).0.pixels().unwrap().clone();
         (
             desk.cat("status").contains("width=64\nheight=128"),
-            [(0, 0), (127, 0), (127, 63), (0, 63)].iter().position(|&(x, y)| dots.get(x, y)),
+            [(0, 0), (127, 0), (127, 63), (0, 63)].iter().position(|&(x, y)| pixels.get(x, y)),
         )
     });
     assert_eq!(corners, [(false, Some(0)), (true, Some(1)), (false, Some(2)), (true, Some(3))]);

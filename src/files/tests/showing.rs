@@ -254,8 +254,13 @@ fn any_bytes_split_anywhere_give_the_same_screen() {
         .into_iter()
         .flat_map(|model| encodings.map(|encoding| (model, encoding)))
     {
-        let desk =
-            || Desk::with(model, Rotation::None, Setup { legacy_encoding, ..Setup::default() });
+        let desk = || {
+            Desk::with(
+                model,
+                Rotation::None,
+                FilesConfig { legacy_encoding, ..FilesConfig::default() },
+            )
+        };
         let sizes = prop::collection::vec(1..6_usize, 1..8);
         proptest!(seeded(60), |(bytes in fragments(), sizes in sizes)| {
             for path in ["text", "line2", "alert"] {

@@ -243,7 +243,7 @@ impl Trial {
         let now = Moment { instant: self.desk.now, wall };
         let saved = self.desk.files.lock().state().save(now).unwrap();
         let state = Desk::new("wh0802a-ct").files.lock().state().restored(&saved, now).unwrap();
-        self.desk = Desk::showing(state, Setup::default(), now.instant);
+        self.desk = Desk::showing(state, FilesConfig::default(), now.instant);
         self.desk.wait(0);
         self.leases.clear();
         let mut pages = std::mem::take(&mut self.rules.pages);
@@ -269,7 +269,7 @@ proptest! {
             if painted.replace(version) != Some(version) || matches!(step, Step::Restart) {
                 module.show(&frame);
             }
-            let glass = module.probe.glass();
+            let glass = module.probe.visible_frame();
             let letter = |cell: &Cell| match *cell {
                 Cell::Rom(code) => rom::decode(module.probe.lcd().module.rom, code).unwrap(),
                 Cell::Drawn(_) => '@',

@@ -263,7 +263,7 @@ fn the_smallest_glasses_take_every_file_in_every_font_that_fits() {
         let screen =
             Screen::new(crate::model::Module { size, ..model.into() }, rotation, fonts::DEFAULT);
         let state = State::new(screen, Duration::from_secs(5));
-        let mut desk = Desk::showing(state, Setup::default(), Instant::now());
+        let mut desk = Desk::showing(state, FilesConfig::default(), Instant::now());
         for font in &fonts::FONTS[..6] {
             if desk.put("font", format!("{}\n", font.name)) == Err(Errno::EINVAL) {
                 let size = rotation.size(size.into());

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::find::Lead;
 use super::{Address, Edge, Finder, Gpio, Watched, explain_refusal};
-use crate::hal::Board;
+use crate::hal::Platform;
 use crate::hal::clock::Clock;
 use crate::hal::lines::Level;
 
@@ -36,7 +36,7 @@ enum Waiting {
 }
 
 impl Inputs {
-    pub fn new(board: &dyn Board, addresses: impl IntoIterator<Item = Address>) -> Self {
+    pub fn new(board: &dyn Platform, addresses: impl IntoIterator<Item = Address>) -> Self {
         let leads = addresses.into_iter().map(|address| Lead { address, label: None });
         Self {
             gpio: board.gpio(),

@@ -78,7 +78,7 @@ impl Glyph {
         Some(Self(std::array::from_fn(|y| (window[y] >> (16 - WIDTH)) as u8)))
     }
 
-    pub fn dot(self, x: usize, y: usize) -> bool {
+    pub fn pixel(self, x: usize, y: usize) -> bool {
         self.0[y] & (0x10 >> x) != 0
     }
 }
@@ -109,11 +109,11 @@ mod tests {
 
     #[test]
     fn block_elements_rise_by_rows_and_grow_by_columns() {
-        let dots = |c| Glyph::of(c).unwrap().0.iter().map(|row| row.count_ones()).sum::<u32>();
+        let pixels = |c| Glyph::of(c).unwrap().0.iter().map(|row| row.count_ones()).sum::<u32>();
         assert_eq!(
-            "▁▂▃▄▅▆▇█".chars().map(dots).collect::<Vec<_>>(),
+            "▁▂▃▄▅▆▇█".chars().map(pixels).collect::<Vec<_>>(),
             [5, 10, 15, 20, 25, 30, 35, 40]
         );
-        assert_eq!("▏▍▋▊".chars().map(dots).collect::<Vec<_>>(), [8, 16, 24, 32]);
+        assert_eq!("▏▍▋▊".chars().map(pixels).collect::<Vec<_>>(), [8, 16, 24, 32]);
     }
 }

@@ -12,7 +12,7 @@ use std::{fmt, fs, io};
 
 use crate::coords::{Point, Size};
 use crate::screen::bitmap::Bitmap;
-use crate::screen::text::REST;
+use crate::screen::text::CONTINUATION;
 
 pub struct Font {
     pub name: &'static str,
@@ -112,7 +112,9 @@ impl Font {
 
     /// Draws a row of cells with its top left corner there.
     pub fn draw(&self, cells: &[char], Point { x: left, y: top }: Point, canvas: &mut Bitmap) {
-        for (column, &cell) in cells.iter().enumerate().filter(|&(_, &c)| c != ' ' && c != REST) {
+        for (column, &cell) in
+            cells.iter().enumerate().filter(|&(_, &c)| c != ' ' && c != CONTINUATION)
+        {
             let rows = self.rows(cell).map(Vec::from_iter).or_else(|| self.symbol(cell));
             for (y, row) in rows.into_iter().flatten().enumerate() {
                 for x in (0..16).filter(|x| row & (0x8000 >> x) != 0) {
@@ -144,8 +146,8 @@ impl Font {
         let shape = symbols::shape(character).filter(|_| scale > 0)?;
         let left = (self.width - scale * glyph::WIDTH) / 2;
         let row = |y: usize| {
-            let dots = (0..scale * glyph::WIDTH).filter(|x| shape.dot(x / scale, y / scale));
-            dots.fold(0, |row, x| row | 0x8000 >> (left + x))
+            let pixels = (0..scale * glyph::WIDTH).filter(|x| shape.pixel(x / scale, y / scale));
+            pixels.fold(0, |row, x| row | 0x8000 >> (left + x))
         };
         let above = vec![0; (self.height - scale * glyph::HEIGHT).div_ceil(2)];
         Some(above.into_iter().chain((0..scale * glyph::HEIGHT).map(row)).collect())
@@ -225,8 +227,8 @@ mod tests {
 
     #[test]
     fn a_symbol_that_the_font_lacks_is_drawn_to_its_size() {
-        let dots = |name| drawn(Font::find(name).unwrap(), "🔋").matches('#').count();
-        assert_eq!(["4x6", "6x10", "10x20"].map(dots), [0, 33, 4 * 33]);
+        let pixels = |name| drawn(Font::find(name).unwrap(), "🔋").matches('#').count();
+        assert_eq!(["4x6", "6x10", "10x20"].map(pixels), [0, 33, 4 * 33]);
     }
 
     #[test]

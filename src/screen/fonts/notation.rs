@@ -9,7 +9,7 @@ use super::glyph::{Glyph, HEIGHT, WIDTH};
 impl fmt::Display for Glyph {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         (0..HEIGHT).try_for_each(|y| {
-            let row = (0..WIDTH).map(|x| if self.dot(x, y) { '#' } else { '.' });
+            let row = (0..WIDTH).map(|x| if self.pixel(x, y) { '#' } else { '.' });
             writeln!(f, "{}", row.collect::<String>())
         })
     }
@@ -51,10 +51,10 @@ fn drawn_rows(text: &str) -> Result<Vec<u8>, ParseError> {
     let mut rows = Vec::new();
     for (number, word) in (1..).zip(&words) {
         let may_grow = number == words.len() && text.ends_with(word);
-        match (word.chars().all(|dot| "#.".contains(dot)), word.len()) {
+        match (word.chars().all(|pixel| "#.".contains(pixel)), word.len()) {
             _ if number > HEIGHT => return Err(ParseError::TooLong),
             (true, WIDTH) => {
-                rows.push(word.chars().fold(0, |bits, dot| bits << 1 | u8::from(dot == '#')))
+                rows.push(word.chars().fold(0, |bits, pixel| bits << 1 | u8::from(pixel == '#')))
             }
             (true, ..WIDTH) if may_grow => return Err(ParseError::Unfinished),
             _ => return Err(ParseError::BadRow(number)),

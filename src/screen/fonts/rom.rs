@@ -53,7 +53,7 @@ pub fn decode(rom: Rom, code: u8) -> Option<char> {
 }
 
 /// What a code looks like, in a font much like the ROM's. None if no character is known for it.
-pub fn likeness(rom: Rom, code: u8) -> Option<Glyph> {
+pub fn approximate_glyph(rom: Rom, code: u8) -> Option<Glyph> {
     let characters = || Table::of(rom).characters[usize::from(code)].chars();
     match code {
         b' ' => Some(Glyph::default()),
@@ -89,13 +89,13 @@ mod tests {
     }
 
     #[test]
-    fn every_code_that_can_be_sent_has_a_likeness() {
+    fn every_code_that_can_be_sent_has_an_approximate_glyph() {
         let lacking = Rom::ALL.map(|rom| {
-            let codes = (0..=u8::MAX).filter(|&code| likeness(rom, code).is_none());
+            let codes = (0..=u8::MAX).filter(|&code| approximate_glyph(rom, code).is_none());
             codes.filter_map(|code| decode(rom, code)).collect::<String>()
         });
         assert_eq!(lacking, ["", "", "", ""]);
-        assert_eq!(likeness(Rom::Japanese, 0xdf), Glyph::of('°'));
+        assert_eq!(approximate_glyph(Rom::Japanese, 0xdf), Glyph::of('°'));
     }
 
     #[test]

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use crate::screen::bitmap::Bitmap;
 pub use error::PictureError;
-use formats::{Fault, Format};
+use formats::{Format, FormatError};
 
 /// Of one picture file. A 50 megapixel JPEG from a phone may pass 20 MB.
 pub const MAX_BYTES: usize = 24 << 20;
@@ -25,7 +25,7 @@ const MAX_ATTEMPTS: usize = 8;
 
 /// The glass that a picture is for, on the axes that the files use.
 #[derive(Clone, Copy, Debug)]
-pub struct Target {
+pub struct FitTarget {
     pub width: usize,
     pub height: usize,
     /// A driven dot is light.
@@ -36,7 +36,7 @@ pub struct Picture {
     /// At least one, each of the target's size, with how long it shows. A still picture has one.
     pub frames: Vec<(Bitmap, Duration)>,
     /// What the writer should know although it shows.
-    pub remark: Option<String>,
+    pub warning: Option<String>,
 }
 
 pub struct Reading {
@@ -50,7 +50,7 @@ pub struct Reading {
 }
 
 /// Reads picture files that follow one another, and decodes only the last good one.
-pub fn read(bytes: &[u8], target: Target) -> Reading {
+pub fn read(bytes: &[u8], target: FitTarget) -> Reading {
     let stream::Contents { files, mut error, used } = stream::split(bytes);
     for (format, file) in files.into_iter().rev().take(MAX_ATTEMPTS) {
         match format.open(file).and_then(|source| fit::picture(source.as_ref(), target)) {
@@ -66,7 +66,7 @@ pub fn check_start(start: &[u8]) -> Result<(), PictureError> {
     // A JPEG's size follows its metadata, which may be long.
     let start = start[..start.len().min(1 << 18)].trim_ascii_start();
     match Format::of(start).map(|format| format.size(start)) {
-        Some(Err(Fault::Refused(error))) => Err(error),
+        Some(Err(FormatError::Refused(error))) => Err(error),
         // Even if it is damaged, because a whole one may follow.
         Some(_) => Ok(()),
         None if formats::may_become_a_start(start) => Ok(()),

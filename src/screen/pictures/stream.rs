@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::formats::{self, Fault, Format, Layout};
+use super::formats::{self, FileLayout, Format, FormatError};
 use super::trailer::{self, Attachments};
 use super::{MAX_BYTES, PictureError};
 
@@ -21,8 +21,8 @@ pub struct Contents<'a> {
 struct Found {
     format: Format,
     start: usize,
-    layout: Layout,
-    end: Result<usize, Fault>,
+    layout: FileLayout,
+    end: Result<usize, FormatError>,
 }
 
 struct Splitter<'a> {
@@ -71,13 +71,13 @@ impl Splitter<'_> {
                 };
                 return self.search(data..*end, overruns).or_else(|| self.keep(&found, *end));
             }
-            Err(Fault::Short) if length - found.start > MAX_BYTES => PictureError::TooLong,
-            Err(Fault::Short) => {
+            Err(FormatError::Short) if length - found.start > MAX_BYTES => PictureError::TooLong,
+            Err(FormatError::Short) => {
                 let is_whole = |_: &Self, inner: &Found| inner.end.is_ok() && !is_thumbnail(inner);
                 return self.search(data..length, is_whole).or_else(|| self.wait_at(found.start));
             }
-            Err(Fault::Broken(cause)) => PictureError::damaged(cause),
-            Err(Fault::Refused(error)) => return self.pass_foreign(data, error.clone()),
+            Err(FormatError::Broken(cause)) => PictureError::damaged(cause),
+            Err(FormatError::Refused(error)) => return self.pass_foreign(data, error.clone()),
         };
         self.contents.error = Some(error);
         self.search(data..length, |_, next| next.may_show())
@@ -124,7 +124,9 @@ impl Splitter<'_> {
             };
             match next.end {
                 Ok(end) if attachments.claim(end - next.start) => position = end,
-                Err(Fault::Short) if next.format == Format::Jpeg && attachments.are_due() => break,
+                Err(FormatError::Short) if next.format == Format::Jpeg && attachments.are_due() => {
+                    break;
+                }
                 _ => return Some(next),
             }
         }
@@ -151,7 +153,7 @@ impl Splitter<'_> {
 
     fn at(&self, start: usize) -> Option<Found> {
         let format = Format::of(&self.bytes[start..])?;
-        let mut layout = Layout::default();
+        let mut layout = FileLayout::default();
         let end = format.length(&self.bytes[start..], &mut layout).map(|length| start + length);
         Some(Found { format, start, layout, end })
     }
@@ -177,7 +179,8 @@ impl Splitter<'_> {
 
     /// It is unfinished, but has a good header, which chance does not give.
     fn is_under_way(&self, found: &Found) -> bool {
-        found.end == Err(Fault::Short) && found.format.size(&self.bytes[found.start..]).is_ok()
+        found.end == Err(FormatError::Short)
+            && found.format.size(&self.bytes[found.start..]).is_ok()
     }
 
     /// It is whole, and only another picture follows it, if anything.
@@ -194,6 +197,6 @@ impl Splitter<'_> {
 
 impl Found {
     fn may_show(&self) -> bool {
-        matches!(self.end, Ok(_) | Err(Fault::Short))
+        matches!(self.end, Ok(_) | Err(FormatError::Short))
     }
 }

@@ -2,7 +2,7 @@
 
 use unicode_bidi::{BidiClass, ParagraphBidiInfo, bidi_class};
 
-use super::REST;
+use super::CONTINUATION;
 
 /// Blanks at either end stay where they are, so the text does too.
 pub fn reorder(row: &mut [char]) {
@@ -13,7 +13,7 @@ pub fn reorder(row: &mut [char]) {
     let end = row.len() - row.iter().rev().take_while(|&&cell| cell == ' ').count();
     let row = &mut row[start..end];
 
-    let characters: Vec<&[char]> = row.chunk_by(|_, &next| next == REST).collect();
+    let characters: Vec<&[char]> = row.chunk_by(|_, &next| next == CONTINUATION).collect();
     let text: String = characters.iter().map(|cells| cells[0]).collect();
     let levels = ParagraphBidiInfo::new(&text, None).reordered_levels_per_char(0..text.len());
     let mut visual = Vec::with_capacity(row.len());

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::escape::{Action, Parser};
-use super::{REST, accented};
+use super::{CONTINUATION, accented};
 
 /// The last line written. Text after a CR or a newline starts it anew.
 #[derive(Clone, Debug, Default)]
@@ -109,7 +109,7 @@ fn break_up(
 ) -> Vec<Vec<char>> {
     let mut rows = Vec::new();
     while cells.len() > columns {
-        let edge = (1..=columns).rfind(|&edge| cells[edge] != REST).unwrap_or(columns);
+        let edge = (1..=columns).rfind(|&edge| cells[edge] != CONTINUATION).unwrap_or(columns);
         let (end, next) = good_break(cells).unwrap_or((edge, edge));
         rows.push(cells[..end].to_vec());
         cells = &cells[next..];

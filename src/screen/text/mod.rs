@@ -12,11 +12,11 @@ use unicode_normalization::char::compose;
 use unicode_width::UnicodeWidthChar;
 
 /// Stands in each further cell of a character that takes several.
-pub const REST: char = '\0';
+pub const CONTINUATION: char = '\0';
 
 /// The text in a row of cells, without its trailing spaces.
 pub fn text_of(cells: &[char]) -> String {
-    let text: String = cells.iter().filter(|&&cell| cell != REST).collect();
+    let text: String = cells.iter().filter(|&&cell| cell != CONTINUATION).collect();
     text.trim_end_matches(' ').into()
 }
 

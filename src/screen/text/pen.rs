@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::escape::{Action, Extent, Mode};
 use super::terminal::{Modes, Position, Terminal};
-use super::{REST, accented};
+use super::{CONTINUATION, accented};
 
 const EVERY_FOURTH: u64 = 0x1111_1111_1111_1111;
 /// What terminfo tells a full-screen program.
@@ -113,7 +113,7 @@ impl<'a> Pen<'a> {
                 }
                 blank(cells, column..column + width);
                 cells[column] = character;
-                cells[column + 1..column + width].fill(REST);
+                cells[column + 1..column + width].fill(CONTINUATION);
             });
         }
         self.terminal.cursor.column += width;
@@ -125,7 +125,9 @@ impl<'a> Pen<'a> {
         let Some(cells) = self.terminal.rows.get(row).filter(|_| !self.is_pinned(row)) else {
             return;
         };
-        let Some(start) = cells[..column].iter().rposition(|&cell| cell != REST) else { return };
+        let Some(start) = cells[..column].iter().rposition(|&cell| cell != CONTINUATION) else {
+            return;
+        };
         let composed = accented(cells[start], mark);
         if composed != cells[start] {
             self.terminal.cursor.column = start;
@@ -252,10 +254,10 @@ fn span(extent: Extent, cursor: usize, length: usize) -> Range<usize> {
 
 /// These columns, and the rest of any character that is partly in them.
 fn blank(cells: &mut [char], Range { mut start, mut end }: Range<usize>) {
-    while start > 0 && cells.get(start) == Some(&REST) {
+    while start > 0 && cells.get(start) == Some(&CONTINUATION) {
         start -= 1;
     }
-    while cells.get(end) == Some(&REST) {
+    while cells.get(end) == Some(&CONTINUATION) {
         end += 1;
     }
     cells[start..end].fill(' ');
@@ -284,7 +286,8 @@ mod tests {
         let width_of = |character| if "東バ".contains(character) { 2 } else { 1 };
         let mut pen = Pen::new(&mut terminal, manner, &width_of);
         Parser::new(None).parse(input.as_bytes(), |action| pen.apply(action));
-        let row = |cells: &Vec<char>| String::from_iter(cells).trim_end().replace(REST, "_");
+        let row =
+            |cells: &Vec<char>| String::from_iter(cells).trim_end().replace(CONTINUATION, "_");
         terminal.rows.iter().map(row).collect::<Vec<_>>().join("|")
     }
 

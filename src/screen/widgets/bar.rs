@@ -77,9 +77,9 @@ fn number_at_the_start(text: &str) -> Option<(usize, f64)> {
 }
 
 /// The cells of a bar that is so many dot columns long, on a character display.
-pub fn blocks(dots: usize) -> impl Iterator<Item = char> {
-    let end = [None, Some('▏'), Some('▍'), Some('▋'), Some('▊')][dots % glyph::WIDTH];
-    iter::repeat_n('█', dots / glyph::WIDTH).chain(end)
+pub fn blocks(pixels: usize) -> impl Iterator<Item = char> {
+    let end = [None, Some('▏'), Some('▍'), Some('▋'), Some('▊')][pixels % glyph::WIDTH];
+    iter::repeat_n('█', pixels / glyph::WIDTH).chain(end)
 }
 
 impl Bar {
@@ -103,8 +103,8 @@ impl Bar {
         canvas.fill(left..left + self.of(canvas.width() - left), ys);
     }
 
-    fn of(&self, dots: usize) -> usize {
-        (self.share * dots as f64).round() as usize
+    fn of(&self, pixels: usize) -> usize {
+        (self.share * pixels as f64).round() as usize
     }
 }
 

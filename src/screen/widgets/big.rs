@@ -10,7 +10,7 @@ use crate::screen::text::{bidi, line};
 
 pub enum Layout {
     Rows(Vec<Vec<char>>),
-    Dots(Bitmap),
+    Pixels(Bitmap),
 }
 
 /// If that does not fit, it is plain text.
@@ -29,8 +29,8 @@ pub fn lay_out_large(text: &str, geometry: &Geometry) -> Option<Layout> {
         Geometry::Characters { columns, rows, .. } => {
             reading.cells(columns, rows).map(Layout::Rows)
         }
-        Geometry::Dots { width, height, font } => {
-            reading.dots(width, height, font, geometry).map(Layout::Dots)
+        Geometry::Pixels { width, height, font } => {
+            reading.pixels(width, height, font, geometry).map(Layout::Pixels)
         }
     }
 }
@@ -62,7 +62,7 @@ impl<'a> Reading<'a> {
         matches!(self.unit.get(1), Some('°' | '℃' | '℉'))
     }
 
-    fn dots(
+    fn pixels(
         &self,
         width: usize,
         height: usize,
@@ -160,17 +160,17 @@ fn digit_cells(text: &str, room: usize, rows: usize) -> Option<Vec<Vec<char>>> {
     digit.draw(text, Point::new(0, 0), &mut canvas);
 
     let cell = |row: usize, column: usize| {
-        let dot = |y| canvas.get(column, y);
+        let pixel = |y| canvas.get(column, y);
         match (rows, row) {
             // Only a colon and a plus have a dot there but not at the top.
-            (2, _) if dot(1) && !dot(2) => '·',
-            (2, 0) if dot(1) && !dot(0) && dot(3) && !dot(4) => '▄',
-            (2, 0) if dot(1) => '█',
-            (2, 0) => strokes(dot(0), dot(2)),
-            (2, _) if dot(3) && !dot(4) => '▔',
-            (2, _) if dot(3) => '█',
-            (2, _) if dot(5) => ',',
-            (2, _) => strokes(false, dot(4)),
+            (2, _) if pixel(1) && !pixel(2) => '·',
+            (2, 0) if pixel(1) && !pixel(0) && pixel(3) && !pixel(4) => '▄',
+            (2, 0) if pixel(1) => '█',
+            (2, 0) => strokes(pixel(0), pixel(2)),
+            (2, _) if pixel(3) && !pixel(4) => '▔',
+            (2, _) if pixel(3) => '█',
+            (2, _) if pixel(5) => ',',
+            (2, _) => strokes(false, pixel(4)),
             _ => quadrants(|x, y| canvas.get(column * across + x.min(across - 1), 2 * row + y)),
         }
     };
@@ -191,8 +191,8 @@ mod tests {
     }
 
     fn graphic(text: &str) -> Option<Bitmap> {
-        match lay_out(text, &Geometry::Dots { width: 128, height: 64, font: fonts::DEFAULT }) {
-            Layout::Dots(dots) => Some(dots),
+        match lay_out(text, &Geometry::Pixels { width: 128, height: 64, font: fonts::DEFAULT }) {
+            Layout::Pixels(pixels) => Some(pixels),
             Layout::Rows(_) => None,
         }
     }
@@ -257,11 +257,14 @@ mod tests {
     #[test]
     fn graphic_digits_are_large_but_keep_off_the_edge() {
         for text in ["8", "88:88", "88:88:88", "8,8", "-8.8°C", "T 88%"] {
-            let dots = graphic(text).unwrap();
-            let lit =
-                || (0..128 * 64).map(|dot| (dot % 128, dot / 128)).filter(|&(x, y)| dots.get(x, y));
+            let pixels = graphic(text).unwrap();
+            let lit = || {
+                (0..128 * 64)
+                    .map(|pixel| (pixel % 128, pixel / 128))
+                    .filter(|&(x, y)| pixels.get(x, y))
+            };
             assert!(lit().all(|(x, y)| (2..126).contains(&x) && (2..62).contains(&y)), "{text}");
-            assert!(lit().any(|(x, y)| x < 8 || y < 4), "{text}{dots:?}");
+            assert!(lit().any(|(x, y)| x < 8 || y < 4), "{text}{pixels:?}");
         }
     }
 }

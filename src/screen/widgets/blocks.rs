@@ -3,10 +3,10 @@
 use crate::screen::fonts::glyph::TWO_BARS;
 
 /// `dot` is asked about two columns and two rows.
-pub fn quadrants(dot: impl Fn(usize, usize) -> bool) -> char {
+pub fn quadrants(pixel: impl Fn(usize, usize) -> bool) -> char {
     const BLOCKS: [char; 16] =
         [' ', '▘', '▝', '▀', '▖', '▌', '▞', '▛', '▗', '▚', '▐', '▜', '▄', '▙', '▟', '█'];
-    let bit = |x, y| usize::from(dot(x, y)) << (2 * y + x);
+    let bit = |x, y| usize::from(pixel(x, y)) << (2 * y + x);
     BLOCKS[bit(0, 0) | bit(1, 0) | bit(0, 1) | bit(1, 1)]
 }
 

@@ -13,8 +13,8 @@ use image::imageops::{self, BiLevel};
 use image::metadata::Orientation;
 use image::{DynamicImage, GrayImage};
 
-use super::formats::{ImageSize, Pixel, Sink, Source};
-use super::{Picture, PictureError, Target};
+use super::formats::{ImageSize, PixelSource, Rgba, RowSink};
+use super::{FitTarget, Picture, PictureError};
 use crate::screen::bitmap::Bitmap;
 use shrink::{Axis, Shrinker};
 use strokes::Strokes;
@@ -34,7 +34,10 @@ enum Halftone {
 }
 
 /// Fitted and centred. Margins and transparency are undriven.
-pub(super) fn picture(source: &dyn Source, target: Target) -> Result<Picture, PictureError> {
+pub(super) fn picture(
+    source: &dyn PixelSource,
+    target: FitTarget,
+) -> Result<Picture, PictureError> {
     let (size, orientation) = (source.size(), source.orientation());
     let mut survey = Survey::new(size, target.negative);
     source.play(&mut survey)?;
@@ -66,12 +69,17 @@ pub(super) fn picture(source: &dyn Source, target: Target) -> Result<Picture, Pi
 
     let is_lost = !survey.is_plain() && painter.dots_seen != [true; 2];
     let lost = "the picture came out empty; give it more contrast, or thicker lines";
-    let remark = if is_lost { Some(lost.to_owned()) } else { source.remark() };
-    Ok(Picture { frames: painter.frames, remark })
+    let warning = if is_lost { Some(lost.to_owned()) } else { source.warning() };
+    Ok(Picture { frames: painter.frames, warning })
 }
 
 /// Dots to a pixel.
-fn scale(size: ImageSize, orientation: Orientation, grain: Option<usize>, target: Target) -> f64 {
+fn scale(
+    size: ImageSize,
+    orientation: Orientation,
+    grain: Option<usize>,
+    target: FitTarget,
+) -> f64 {
     // It is turned once small, which spares a second copy of a large photograph.
     let lies_on_its_side = orientation.to_exif() > 4;
     let (across, down) = if lies_on_its_side {
@@ -102,7 +110,7 @@ fn contrast(a: Drive, b: Drive) -> bool {
 }
 
 struct Painter {
-    target: Target,
+    target: FitTarget,
     orientation: Orientation,
     tone: Tone,
     halftone: Halftone,
@@ -114,8 +122,8 @@ struct Painter {
     dots_seen: [bool; 2],
 }
 
-impl Sink for Painter {
-    fn row(&mut self, y: usize, pixels: &[Pixel]) {
+impl RowSink for Painter {
+    fn row(&mut self, y: usize, pixels: &[Rgba]) {
         self.row.clear();
         self.row.extend(pixels.iter().map(|pixel| self.tone.drive(*pixel, self.target.negative)));
         self.shrinker.add(y, &self.row);
@@ -138,7 +146,7 @@ impl Sink for Painter {
 
 impl Painter {
     fn centred(&mut self, greys: &GrayImage) -> Bitmap {
-        let Target { width, height, .. } = self.target;
+        let FitTarget { width, height, .. } = self.target;
         let left = (width as u32).saturating_sub(greys.width()) / 2;
         let top = (height as u32).saturating_sub(greys.height()) / 2;
         let mut diffused = GrayImage::default();

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use super::{Drive, contrast, luma};
-use crate::screen::pictures::formats::{ImageSize, Pixel, Sink, TRANSPARENT};
+use crate::screen::pictures::formats::{ImageSize, Rgba, RowSink, TRANSPARENT};
 
-const BLACK: Pixel = [0, 0, 0, 255];
-const WHITE: Pixel = [255; 4];
+const BLACK: Rgba = [0, 0, 0, 255];
+const WHITE: Rgba = [255; 4];
 
 /// What drives a dot.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,13 +14,13 @@ pub enum Tone {
     /// Darkness, or lightness on negative glass.
     Greys,
     /// The same, with this colour as white and the other as black.
-    TwoColours { lighter: Pixel },
+    TwoColours { lighter: Rgba },
     /// Opacity, whatever the colour. This much counts as solid.
     Shape { solid: u8 },
 }
 
 impl Tone {
-    pub fn drive(self, pixel: Pixel, negative: bool) -> Drive {
+    pub fn drive(self, pixel: Rgba, negative: bool) -> Drive {
         let [red, green, blue, opacity] = pixel;
         let light = match self {
             Self::Greys => [red, green, blue],
@@ -41,16 +41,16 @@ impl Tone {
 #[derive(Clone, Copy, Default)]
 struct Shade {
     count: u64,
-    example: Pixel,
+    example: Rgba,
 }
 
 pub struct Survey {
     size: ImageSize,
     negative: bool,
     frames: usize,
-    above: Vec<Pixel>,
+    above: Vec<Rgba>,
     /// The first three that were met, beside full transparency, and how many pixels have each.
-    colours: Vec<(Pixel, u64)>,
+    colours: Vec<(Rgba, u64)>,
     /// The side of the squares that the picture is made of: more than 1 if it has been enlarged.
     grain: usize,
     shades: [Shade; 256],
@@ -64,8 +64,8 @@ pub struct Survey {
     outline: u64,
 }
 
-impl Sink for Survey {
-    fn row(&mut self, y: usize, pixels: &[Pixel]) {
+impl RowSink for Survey {
+    fn row(&mut self, y: usize, pixels: &[Rgba]) {
         let mut x = 0;
         // Drawings are mostly long runs of one colour.
         for run in pixels.chunk_by(|a, b| a == b) {
@@ -106,7 +106,7 @@ impl Survey {
         }
     }
 
-    fn count(&mut self, pixel: Pixel, count: u64) {
+    fn count(&mut self, pixel: Rgba, count: u64) {
         let shade = &mut self.shades[usize::from(luma(Tone::Greys.drive(pixel, self.negative)))];
         *shade = Shade { count: shade.count + count, example: pixel };
         self.opacities[usize::from(pixel[3])] += count;
@@ -120,7 +120,7 @@ impl Survey {
     }
 
     /// Two neighbours that differ, the second of which is at `position` across or down.
-    fn compare(&mut self, a: Pixel, b: Pixel, position: usize) {
+    fn compare(&mut self, a: Rgba, b: Rgba, position: usize) {
         if self.grain > 1 {
             self.grain = gcd(self.grain, position);
         }
@@ -146,7 +146,7 @@ impl Survey {
         (is_a_logo || self.lighter_of_two().is_some()).then_some(self.grain)
     }
 
-    fn lighter_of_two(&self) -> Option<Pixel> {
+    fn lighter_of_two(&self) -> Option<Rgba> {
         match self.colours[..] {
             [(BLACK | WHITE, _)] => Some(WHITE),
             [(a, _), (b, _)] if a[3] == 255 && b[3] == 255 => {
@@ -230,7 +230,7 @@ impl Survey {
     }
 }
 
-fn lightness([red, green, blue, _]: Pixel) -> u8 {
+fn lightness([red, green, blue, _]: Rgba) -> u8 {
     luma([red, green, blue])
 }
 

@@ -1,9 +1,9 @@
 //! BMP: a header, from which the length follows.
 
-use super::{Fault, Format, ImageSize, array, reached, stated_length, unsupported};
+use super::{Format, FormatError, ImageSize, array, reached, stated_length, unsupported};
 
 /// The size, and where the pixels end.
-fn header(bytes: &[u8]) -> Result<(ImageSize, usize), Fault> {
+fn header(bytes: &[u8]) -> Result<(ImageSize, usize), FormatError> {
     const OS2_HEADER_LENGTH: u32 = 12;
     let short = |at| array(bytes, at).map(u16::from_le_bytes).map(u32::from);
     let long = |at| array(bytes, at).map(u32::from_le_bytes);
@@ -14,7 +14,7 @@ fn header(bytes: &[u8]) -> Result<(ImageSize, usize), Fault> {
         (long(18)?, (long(22)? as i32).unsigned_abs(), short(28)?, long(30)?)
     };
     if !matches!(depth, 0 | 1 | 2 | 4 | 8 | 16 | 24 | 32) {
-        return Err(Fault::Broken("the BMP has a bad header"));
+        return Err(FormatError::Broken("the BMP has a bad header"));
     }
     let size = Format::Bmp.check(ImageSize { width, height })?;
     let start = u64::from(long(10)?);
@@ -24,15 +24,15 @@ fn header(bytes: &[u8]) -> Result<(ImageSize, usize), Fault> {
         1 | 2 if long(34)? > 0 => start + u64::from(long(34)?),
         1 | 2 => u64::from(long(2)?).max(start + 2),
         4 | 5 => return Err(unsupported("a BMP that wraps a JPEG or PNG")),
-        _ => return Err(Fault::Broken("the BMP has a bad header")),
+        _ => return Err(FormatError::Broken("the BMP has a bad header")),
     };
     Ok((size, stated_length(end)?))
 }
 
-pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
     Ok(header(bytes)?.0)
 }
 
-pub fn length(bytes: &[u8]) -> Result<usize, Fault> {
+pub fn length(bytes: &[u8]) -> Result<usize, FormatError> {
     reached(bytes, header(bytes)?.1)
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use gif::{ColorOutput, DecodeOptions, DisposalMethod};
 
-use super::{Fault, Format, ImageSize, Pixel, Sink, Source, TRANSPARENT, array};
+use super::{Format, FormatError, ImageSize, PixelSource, Rgba, RowSink, TRANSPARENT, array};
 use crate::screen::pictures::PictureError;
 
 const MAX_FRAMES: usize = 500;
@@ -14,22 +14,22 @@ const MAX_MEGAPIXELS: u64 = 50;
 const MIN_DELAY: Duration = Duration::from_millis(20);
 const USUAL_DELAY: Duration = Duration::from_millis(100);
 
-fn size_at(bytes: &[u8], at: usize) -> Result<ImageSize, Fault> {
+fn size_at(bytes: &[u8], at: usize) -> Result<ImageSize, FormatError> {
     let number = |at| array(bytes, at).map(u16::from_le_bytes);
     Ok(ImageSize { width: number(at)?.into(), height: number(at + 2)?.into() })
 }
 
-pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
     Format::Gif.check(size_at(bytes, 6)?)
 }
 
-pub fn length(bytes: &[u8]) -> Result<usize, Fault> {
+pub fn length(bytes: &[u8]) -> Result<usize, FormatError> {
     walk(bytes, |_| {})
 }
 
-fn walk(bytes: &[u8], mut on_frame: impl FnMut(ImageSize)) -> Result<usize, Fault> {
+fn walk(bytes: &[u8], mut on_frame: impl FnMut(ImageSize)) -> Result<usize, FormatError> {
     size(bytes)?;
-    let byte = |at: usize| bytes.get(at).copied().ok_or(Fault::Short);
+    let byte = |at: usize| bytes.get(at).copied().ok_or(FormatError::Short);
     let palette_length = |flags: u8| if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) };
     let mut at = 13 + palette_length(byte(10)?);
     loop {
@@ -40,7 +40,7 @@ fn walk(bytes: &[u8], mut on_frame: impl FnMut(ImageSize)) -> Result<usize, Faul
                 on_frame(size_at(bytes, at + 5)?);
                 at += 11 + palette_length(byte(at + 9)?);
             }
-            _ => return Err(Fault::Broken("part of the GIF is missing")),
+            _ => return Err(FormatError::Broken("part of the GIF is missing")),
         }
         while byte(at)? != 0 {
             at += 1 + usize::from(byte(at)?);
@@ -72,12 +72,12 @@ pub fn open(file: &[u8]) -> Result<Animation<'_>, PictureError> {
     Ok(Animation { file, size, frames_shown, frames_in_file })
 }
 
-impl Source for Animation<'_> {
+impl PixelSource for Animation<'_> {
     fn size(&self) -> ImageSize {
         self.size
     }
 
-    fn play(&self, sink: &mut dyn Sink) -> Result<(), PictureError> {
+    fn play(&self, sink: &mut dyn RowSink) -> Result<(), PictureError> {
         let mut options = DecodeOptions::new();
         options.set_color_output(ColorOutput::Indexed);
         let mut decoder = options.read_info(self.file).map_err(PictureError::damaged)?;
@@ -120,7 +120,7 @@ impl Source for Animation<'_> {
         Ok(())
     }
 
-    fn remark(&self) -> Option<String> {
+    fn warning(&self) -> Option<String> {
         (self.frames_shown < self.frames_in_file).then(|| {
             format!(
                 "only the first {} of {} frames play; an animation may have {MAX_FRAMES} frames \
@@ -131,7 +131,7 @@ impl Source for Animation<'_> {
     }
 }
 
-fn paint(row: &mut [Pixel], indices: &[u8], palette: &[u8], transparent: Option<u8>) {
+fn paint(row: &mut [Rgba], indices: &[u8], palette: &[u8], transparent: Option<u8>) {
     for (pixel, &index) in row.iter_mut().zip(indices) {
         if Some(index) != transparent {
             let [red, green, blue] = array(palette, 3 * usize::from(index)).unwrap_or_default();

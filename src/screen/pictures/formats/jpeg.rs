@@ -5,7 +5,7 @@ use std::io::Read;
 use jpeg_decoder::{Decoder, PixelFormat};
 
 use super::source::{self, Raster};
-use super::{Fault, Format, ImageSize, Layout, array, eighth, unsupported};
+use super::{FileLayout, Format, FormatError, ImageSize, array, dc_only, unsupported};
 use crate::screen::pictures::PictureError;
 
 pub const PROGRESSIVE_FRAME: u8 = 0xc2;
@@ -20,7 +20,7 @@ pub const ADOBE: u8 = 0xee;
 
 /// A picture is not decoded at a scale that leaves it shorter: twice the widest glass.
 const ENOUGH_PIXELS: u16 = 480;
-/// Past these, a picture goes to [`eighth`]: jpeg-decoder may take 8 bytes a pixel at any scale.
+/// Past these, a picture goes to [`dc_only`]: jpeg-decoder may take 8 bytes a pixel at any scale.
 const MAX_SEQUENTIAL_PIXELS: u64 = 6_000_000;
 const MAX_PROGRESSIVE_PIXELS: u64 = 2_500_000;
 /// Encoders write about ten, and each costs a pass over the picture.
@@ -28,7 +28,7 @@ const MAX_SCANS: usize = 100;
 /// Some cameras leave stray bytes between segments.
 const MAX_STRAY_BYTES: usize = 64;
 
-const PART_MISSING: Fault = Fault::Broken("part of the JPEG is missing");
+const PART_MISSING: FormatError = FormatError::Broken("part of the JPEG is missing");
 
 pub struct Segment<'a> {
     pub marker: u8,
@@ -45,7 +45,7 @@ impl<'a> Segments<'a> {
         Self { bytes, at: 2 }
     }
 
-    pub fn next(&mut self) -> Result<Segment<'a>, Fault> {
+    pub fn next(&mut self) -> Result<Segment<'a>, FormatError> {
         let mut at = self.at;
         let marker = loop {
             match array(self.bytes, at)? {
@@ -65,16 +65,16 @@ impl<'a> Segments<'a> {
         if length < 2 {
             return Err(PART_MISSING);
         }
-        let body = self.bytes.get(at + 4..at + 2 + length).ok_or(Fault::Short)?;
+        let body = self.bytes.get(at + 4..at + 2 + length).ok_or(FormatError::Short)?;
         self.at = at + 2 + length;
         Ok(Segment { marker, body })
     }
 
     /// What follows the start of a scan: all up to a marker that is not a restart.
-    pub fn scan_data(&mut self) -> Result<&'a [u8], Fault> {
+    pub fn scan_data(&mut self) -> Result<&'a [u8], FormatError> {
         let rest = &self.bytes[self.at..];
         let is_marker = |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | 0xd0..=0xd7 | 0xff);
-        let length = rest.windows(2).position(is_marker).ok_or(Fault::Short)?;
+        let length = rest.windows(2).position(is_marker).ok_or(FormatError::Short)?;
         self.at += length;
         Ok(&rest[..length])
     }
@@ -82,7 +82,7 @@ impl<'a> Segments<'a> {
 
 impl Segment<'_> {
     /// The picture's size, if this is the segment that gives it.
-    fn frame_size(&self) -> Result<Option<ImageSize>, Fault> {
+    fn frame_size(&self) -> Result<Option<ImageSize>, FormatError> {
         match (self.marker, self.body) {
             (0xc0..=0xc2, [8, ..]) => {}
             (0xc0..=0xc2, [12, ..]) => return Err(unsupported("12-bit JPEG")),
@@ -100,7 +100,7 @@ impl Segment<'_> {
     }
 }
 
-pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
     let mut segments = Segments::new(bytes);
     loop {
         let segment = segments.next()?;
@@ -112,7 +112,7 @@ pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
     }
 }
 
-pub fn length(bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
+pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
     let mut segments = Segments::new(bytes);
     let (mut has_frame, mut scans, mut follows_metadata) = (false, 0, false);
     loop {
@@ -162,7 +162,7 @@ pub fn open(file: &[u8]) -> Result<Raster, PictureError> {
     let full = size(file)?;
     let limit = if is_progressive { MAX_PROGRESSIVE_PIXELS } else { MAX_SEQUENTIAL_PIXELS };
     let (size, channels, samples) = match (full.pixels() > limit)
-        .then(|| eighth::decode(file, full))
+        .then(|| dc_only::decode(file, full))
     {
         Some(Ok((size, greys))) => (size, 1, greys),
         Some(Err(fault)) if is_progressive || has_codes => return Err(fault.into()),

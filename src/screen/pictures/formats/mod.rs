@@ -1,7 +1,7 @@
 //! The formats that we read. Each can tell its size, find its end, and give its pixels.
 
 mod bmp;
-mod eighth;
+mod dc_only;
 mod gif;
 mod huffman;
 pub mod jpeg;
@@ -14,7 +14,7 @@ mod xbm;
 
 use super::{MAX_BYTES, PictureError};
 pub use signature::{foreign, may_become_a_start, may_start_with};
-pub use source::{Pixel, Sink, Source, TRANSPARENT};
+pub use source::{PixelSource, Rgba, RowSink, TRANSPARENT};
 
 /// Rows are held whole, so their length is bounded too.
 const MAX_SIDE: u32 = 65_535;
@@ -44,7 +44,7 @@ impl ImageSize {
 
 /// Why a walk through a file stopped early.
 #[derive(Debug, PartialEq, Eq)]
-pub enum Fault {
+pub enum FormatError {
     /// More bytes may mend it.
     Short,
     Broken(&'static str),
@@ -52,19 +52,19 @@ pub enum Fault {
     Refused(PictureError),
 }
 
-impl From<Fault> for PictureError {
-    fn from(fault: Fault) -> Self {
+impl From<FormatError> for PictureError {
+    fn from(fault: FormatError) -> Self {
         match fault {
-            Fault::Short => Self::CutShort,
-            Fault::Broken(cause) => Self::damaged(cause),
-            Fault::Refused(error) => error,
+            FormatError::Short => Self::CutShort,
+            FormatError::Broken(cause) => Self::damaged(cause),
+            FormatError::Refused(error) => error,
         }
     }
 }
 
 /// What a walk through a file learns, even if it stops early.
 #[derive(Default)]
-pub struct Layout {
+pub struct FileLayout {
     /// If the file was cut short and another follows, that one starts here or later.
     pub data_start: usize,
     /// A JPEG found after `data_start` may be part of this file.
@@ -83,9 +83,9 @@ impl Format {
         }
     }
 
-    fn check(self, size: ImageSize) -> Result<ImageSize, Fault> {
+    fn check(self, size: ImageSize) -> Result<ImageSize, FormatError> {
         let limit = if size.pixels() == 0 {
-            return Err(Fault::Broken("it has no pixels"));
+            return Err(FormatError::Broken("it has no pixels"));
         } else if size.pixels() > self.max_megapixels() * 1_000_000 {
             format!("the {} megapixels that its format may have", self.max_megapixels())
         } else if size.width.max(size.height) > MAX_SIDE {
@@ -93,11 +93,11 @@ impl Format {
         } else {
             return Ok(size);
         };
-        Err(Fault::Refused(PictureError::TooLarge(size.width, size.height, limit)))
+        Err(FormatError::Refused(PictureError::TooLarge(size.width, size.height, limit)))
     }
 
     /// From the header alone, and within the limits.
-    pub fn size(self, bytes: &[u8]) -> Result<ImageSize, Fault> {
+    pub fn size(self, bytes: &[u8]) -> Result<ImageSize, FormatError> {
         match self {
             Self::Png => png::size(bytes),
             Self::Jpeg => jpeg::size(bytes),
@@ -110,7 +110,7 @@ impl Format {
     }
 
     /// Of the file that these bytes start with, found without decoding it.
-    pub fn length(self, bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
+    pub fn length(self, bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
         let length = match self {
             Self::Png => png::length(bytes, layout),
             Self::Jpeg => jpeg::length(bytes, layout),
@@ -121,11 +121,15 @@ impl Format {
             Self::Xbm => xbm::length(bytes),
         };
         // A walk through several files would never get past one of no length.
-        if length == Ok(0) { Err(Fault::Broken("its header gives it no length")) } else { length }
+        if length == Ok(0) {
+            Err(FormatError::Broken("its header gives it no length"))
+        } else {
+            length
+        }
     }
 
     /// The file must have passed [`Self::length`], which applies the limits.
-    pub fn open(self, file: &[u8]) -> Result<Box<dyn Source + '_>, PictureError> {
+    pub fn open(self, file: &[u8]) -> Result<Box<dyn PixelSource + '_>, PictureError> {
         Ok(match self {
             Self::Png => png::open(file)?,
             Self::Jpeg => Box::new(jpeg::open(file)?),
@@ -138,8 +142,8 @@ impl Format {
     }
 }
 
-pub fn array<const N: usize>(bytes: &[u8], at: usize) -> Result<[u8; N], Fault> {
-    bytes.get(at..).and_then(|rest| rest.first_chunk().copied()).ok_or(Fault::Short)
+pub fn array<const N: usize>(bytes: &[u8], at: usize) -> Result<[u8; N], FormatError> {
+    bytes.get(at..).and_then(|rest| rest.first_chunk().copied()).ok_or(FormatError::Short)
 }
 
 pub fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
@@ -147,18 +151,18 @@ pub fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
 }
 
 /// A length that a header states, if a file may be so long.
-fn stated_length(length: u64) -> Result<usize, Fault> {
+fn stated_length(length: u64) -> Result<usize, FormatError> {
     if length > MAX_BYTES as u64 {
-        return Err(Fault::Refused(PictureError::TooLong));
+        return Err(FormatError::Refused(PictureError::TooLong));
     }
     Ok(length as usize)
 }
 
 /// `end`, if the bytes reach it.
-fn reached(bytes: &[u8], end: usize) -> Result<usize, Fault> {
-    if end <= bytes.len() { Ok(end) } else { Err(Fault::Short) }
+fn reached(bytes: &[u8], end: usize) -> Result<usize, FormatError> {
+    if end <= bytes.len() { Ok(end) } else { Err(FormatError::Short) }
 }
 
-fn unsupported(name: &'static str) -> Fault {
-    Fault::Refused(PictureError::Unsupported(name))
+fn unsupported(name: &'static str) -> FormatError {
+    FormatError::Refused(PictureError::Unsupported(name))
 }

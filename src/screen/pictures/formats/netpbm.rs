@@ -1,9 +1,9 @@
 //! PBM, PGM and PPM: a header in text, then so many samples, in text or in binary.
 
-use super::{Fault, Format, ImageSize, Layout, reached, stated_length};
+use super::{FileLayout, Format, FormatError, ImageSize, reached, stated_length};
 
-const BAD_NUMBER: Fault =
-    Fault::Broken("the PBM/PGM/PPM has something else where a number belongs");
+const BAD_NUMBER: FormatError =
+    FormatError::Broken("the PBM/PGM/PPM has something else where a number belongs");
 
 struct Text<'a> {
     bytes: &'a [u8],
@@ -12,10 +12,10 @@ struct Text<'a> {
 
 impl Text<'_> {
     /// Moves on to the next digit, past white space and comments.
-    fn seek_digit(&mut self) -> Result<(), Fault> {
+    fn seek_digit(&mut self) -> Result<(), FormatError> {
         let mut in_comment = false;
         loop {
-            match self.bytes.get(self.at).ok_or(Fault::Short)? {
+            match self.bytes.get(self.at).ok_or(FormatError::Short)? {
                 b'\n' | b'\r' => in_comment = false,
                 b'#' => in_comment = true,
                 _ if in_comment => {}
@@ -27,7 +27,7 @@ impl Text<'_> {
         }
     }
 
-    fn number(&mut self) -> Result<u32, Fault> {
+    fn number(&mut self) -> Result<u32, FormatError> {
         self.seek_digit()?;
         let mut number = 0u32;
         while let Some(digit @ b'0'..=b'9') = self.bytes.get(self.at) {
@@ -38,9 +38,9 @@ impl Text<'_> {
     }
 
     /// One that white space ends.
-    fn header_number(&mut self) -> Result<u32, Fault> {
+    fn header_number(&mut self) -> Result<u32, FormatError> {
         let number = self.number()?;
-        match self.bytes.get(self.at).ok_or(Fault::Short)? {
+        match self.bytes.get(self.at).ok_or(FormatError::Short)? {
             b' ' | b'\t'..=b'\r' | b'#' => Ok(number),
             _ => Err(BAD_NUMBER),
         }
@@ -55,7 +55,7 @@ enum Samples {
     Binary(usize),
 }
 
-fn header(text: &mut Text) -> Result<(ImageSize, Samples), Fault> {
+fn header(text: &mut Text) -> Result<(ImageSize, Samples), FormatError> {
     let kind = text.bytes[1];
     let size = ImageSize { width: text.header_number()?, height: text.header_number()? };
     let white = if matches!(kind, b'1' | b'4') { 1 } else { text.header_number()? };
@@ -71,11 +71,11 @@ fn header(text: &mut Text) -> Result<(ImageSize, Samples), Fault> {
     Ok((size, samples))
 }
 
-pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
     Ok(header(&mut Text { bytes, at: 2 })?.0)
 }
 
-pub fn length(bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
+pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
     let mut text = Text { bytes, at: 2 };
     match header(&mut text)?.1 {
         Samples::Binary(end) => return reached(bytes, end),

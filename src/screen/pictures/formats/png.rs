@@ -6,28 +6,28 @@ use std::time::Duration;
 use image::metadata::Orientation;
 
 use super::source::{self, Raster};
-use super::{Fault, Format, ImageSize, Layout, Sink, Source, array, reached};
+use super::{FileLayout, Format, FormatError, ImageSize, PixelSource, RowSink, array, reached};
 use crate::screen::pictures::PictureError;
 
 const FIRST_CHUNK: usize = 8;
 
-pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
     match &array(bytes, FIRST_CHUNK + 4)? {
         b"IHDR" => {}
         b"CgBI" => return Err(super::unsupported("Apple's variant of PNG")),
-        _ => return Err(Fault::Broken("the PNG has no header")),
+        _ => return Err(FormatError::Broken("the PNG has no header")),
     }
     let number = |at| array(bytes, at).map(u32::from_be_bytes);
     Format::Png.check(ImageSize { width: number(16)?, height: number(20)? })
 }
 
-pub fn length(bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
+pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
     size(bytes)?;
     let mut at = FIRST_CHUNK;
     loop {
         let (length, name) = (u32::from_be_bytes(array(bytes, at)?), array::<4>(bytes, at + 4)?);
         if length > 1 << 30 || !name.iter().all(u8::is_ascii_alphabetic) {
-            return Err(Fault::Broken("part of the PNG is missing"));
+            return Err(FormatError::Broken("part of the PNG is missing"));
         }
         if &name == b"IDAT" && layout.may_hold_thumbnail {
             (layout.data_start, layout.may_hold_thumbnail) = (at, false);
@@ -56,7 +56,7 @@ fn reader(file: &[u8]) -> Result<png::Reader<Cursor<&[u8]>>, PictureError> {
     decoder.read_info().map_err(PictureError::damaged)
 }
 
-pub fn open(file: &[u8]) -> Result<Box<dyn Source + '_>, PictureError> {
+pub fn open(file: &[u8]) -> Result<Box<dyn PixelSource + '_>, PictureError> {
     let (size, mut reader) = (size(file)?, reader(file)?);
     let orientation = source::orientation(reader.info().exif_metadata.as_deref());
     if !reader.info().interlaced {
@@ -69,12 +69,12 @@ pub fn open(file: &[u8]) -> Result<Box<dyn Source + '_>, PictureError> {
     Ok(Box::new(Raster { size, channels, samples, orientation }))
 }
 
-impl Source for Rows<'_> {
+impl PixelSource for Rows<'_> {
     fn size(&self) -> ImageSize {
         self.size
     }
 
-    fn play(&self, sink: &mut dyn Sink) -> Result<(), PictureError> {
+    fn play(&self, sink: &mut dyn RowSink) -> Result<(), PictureError> {
         let mut reader = reader(self.file)?;
         let channels = reader.output_color_type().0.samples();
         let mut row = vec![[0; 4]; self.size.width as usize];

@@ -10,28 +10,28 @@ use super::ImageSize;
 use crate::screen::pictures::PictureError;
 
 /// Red, green, blue and opacity.
-pub type Pixel = [u8; 4];
+pub type Rgba = [u8; 4];
 
-pub const TRANSPARENT: Pixel = [0; 4];
+pub const TRANSPARENT: Rgba = [0; 4];
 
-pub trait Sink {
+pub trait RowSink {
     /// Rows come from the top.
-    fn row(&mut self, y: usize, pixels: &[Pixel]);
+    fn row(&mut self, y: usize, pixels: &[Rgba]);
     fn end_frame(&mut self, delay: Duration);
 }
 
-pub trait Source {
+pub trait PixelSource {
     fn size(&self) -> ImageSize;
 
     /// Gives every row of every frame, and at least one frame. It can be called again.
-    fn play(&self, sink: &mut dyn Sink) -> Result<(), PictureError>;
+    fn play(&self, sink: &mut dyn RowSink) -> Result<(), PictureError>;
 
     fn orientation(&self) -> Orientation {
         Orientation::NoTransforms
     }
 
     /// What of the file is left out.
-    fn remark(&self) -> Option<String> {
+    fn warning(&self) -> Option<String> {
         None
     }
 }
@@ -45,12 +45,12 @@ pub struct Raster {
     pub orientation: Orientation,
 }
 
-impl Source for Raster {
+impl PixelSource for Raster {
     fn size(&self) -> ImageSize {
         self.size
     }
 
-    fn play(&self, sink: &mut dyn Sink) -> Result<(), PictureError> {
+    fn play(&self, sink: &mut dyn RowSink) -> Result<(), PictureError> {
         let mut row = vec![[0; 4]; self.size.width as usize];
         let rows = self.samples.chunks_exact(row.len() * self.channels);
         for (y, samples) in rows.take(self.size.height as usize).enumerate() {
@@ -67,7 +67,7 @@ impl Source for Raster {
 }
 
 /// From grey, grey with opacity, RGB or RGBA, which have one to four channels.
-pub fn widen(samples: &[u8], channels: usize, row: &mut [Pixel]) {
+pub fn widen(samples: &[u8], channels: usize, row: &mut [Rgba]) {
     for (pixel, samples) in row.iter_mut().zip(samples.chunks_exact(channels)) {
         *pixel = match *samples {
             [grey] => [grey, grey, grey, 255],

@@ -5,25 +5,25 @@ use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use image_webp::{DecodingError, WebPDecoder};
 
 use super::source::{self, Raster};
-use super::{Fault, Format, ImageSize, Layout, array, reached, stated_length};
+use super::{FileLayout, Format, FormatError, ImageSize, array, reached, stated_length};
 use crate::hal::memory;
 use crate::screen::pictures::PictureError;
 
 const FIRST_CHUNK: usize = 12;
-const BAD_CHUNK: Fault = Fault::Broken("the WebP has a bad chunk");
+const BAD_CHUNK: FormatError = FormatError::Broken("the WebP has a bad chunk");
 /// The largest honest picture takes 150 MiB.
 const MAX_GROWTH: u64 = 200 << 20;
 
-fn number(bytes: &[u8], at: usize) -> Result<u32, Fault> {
+fn number(bytes: &[u8], at: usize) -> Result<u32, FormatError> {
     array(bytes, at).map(u32::from_le_bytes)
 }
 
-fn stated_end(bytes: &[u8]) -> Result<usize, Fault> {
+fn stated_end(bytes: &[u8]) -> Result<usize, FormatError> {
     stated_length(8 + u64::from(number(bytes, 4)?))
 }
 
 /// The size that the chunk at the start of these bytes gives, if it is of a kind that gives one.
-fn chunk_size(chunk: &[u8]) -> Result<Option<ImageSize>, Fault> {
+fn chunk_size(chunk: &[u8]) -> Result<Option<ImageSize>, FormatError> {
     let (width, height) = match &array(chunk, 0)? {
         b"VP8 " => (number(chunk, 14)? & 0x3fff, number(chunk, 14)? >> 16 & 0x3fff),
         b"VP8L" => ((number(chunk, 9)? & 0x3fff) + 1, (number(chunk, 9)? >> 14 & 0x3fff) + 1),
@@ -33,13 +33,13 @@ fn chunk_size(chunk: &[u8]) -> Result<Option<ImageSize>, Fault> {
     Format::WebP.check(ImageSize { width, height }).map(Some)
 }
 
-pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
     let size = chunk_size(&bytes[FIRST_CHUNK..])?.ok_or(BAD_CHUNK)?;
     stated_end(bytes)?;
     Ok(size)
 }
 
-pub fn length(bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
+pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
     const HAS_EXIF: u8 = 0x08;
     size(bytes)?;
     layout.may_hold_thumbnail =
@@ -48,7 +48,7 @@ pub fn length(bytes: &[u8], layout: &mut Layout) -> Result<usize, Fault> {
 }
 
 /// The decoder trusts the size in a lossy frame, whatever the file's header says.
-fn check_frames(file: &[u8]) -> Result<(), Fault> {
+fn check_frames(file: &[u8]) -> Result<(), FormatError> {
     const ANIMATION_FRAME_HEADER: usize = 24;
     let (mut at, mut expected, mut follows_opacity) = (FIRST_CHUNK, size(file)?, false);
     while let (Ok(name), Ok(length)) = (array(file, at), number(file, at + 4)) {

@@ -3,7 +3,7 @@
 use image::metadata::Orientation;
 
 use super::source::Raster;
-use super::{Fault, Format, ImageSize};
+use super::{Format, FormatError, ImageSize};
 use crate::screen::pictures::PictureError;
 
 const MAX_HEADER: usize = 2048;
@@ -16,12 +16,12 @@ struct Header {
     end: usize,
 }
 
-fn header(bytes: &[u8]) -> Result<Header, Fault> {
+fn header(bytes: &[u8]) -> Result<Header, FormatError> {
     // Other C source starts in the same way.
-    const NOT_XBM: Fault = Fault::Refused(PictureError::UnknownFormat);
+    const NOT_XBM: FormatError = FormatError::Refused(PictureError::UnknownFormat);
     let start = &bytes[..bytes.len().min(MAX_HEADER)];
     let Some(brace) = start.iter().position(|byte| *byte == b'{') else {
-        return Err(if start.len() < MAX_HEADER { Fault::Short } else { NOT_XBM });
+        return Err(if start.len() < MAX_HEADER { FormatError::Short } else { NOT_XBM });
     };
     let text = String::from_utf8_lossy(&start[..brace]);
     let words: Vec<&str> = text.split_ascii_whitespace().collect();
@@ -35,21 +35,21 @@ fn header(bytes: &[u8]) -> Result<Header, Fault> {
     Ok(Header { size, bits_to_a_number, end: brace + 1 })
 }
 
-pub fn size(bytes: &[u8]) -> Result<ImageSize, Fault> {
+pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
     Ok(header(bytes)?.size)
 }
 
-pub fn length(bytes: &[u8]) -> Result<usize, Fault> {
+pub fn length(bytes: &[u8]) -> Result<usize, FormatError> {
     let start = header(bytes)?.end;
     let is_in_array =
         |byte: &u8| byte.is_ascii_hexdigit() || byte.is_ascii_whitespace() || b"xX,".contains(byte);
     let end = start + bytes[start..].iter().take_while(|byte| is_in_array(byte)).count();
     match bytes[end..] {
-        [] => Err(Fault::Short),
+        [] => Err(FormatError::Short),
         [b'}', b';', ..] => Ok(end + 2),
-        [b'}'] => Err(Fault::Short),
+        [b'}'] => Err(FormatError::Short),
         [b'}', ..] => Ok(end + 1),
-        _ => Err(Fault::Broken("the XBM's array holds something other than numbers")),
+        _ => Err(FormatError::Broken("the XBM's array holds something other than numbers")),
     }
 }
 

@@ -19,7 +19,7 @@ fn drawn(rows: &[&str], enlarged: u32) -> Vec<u8> {
 }
 
 fn fitted(file: &[u8], width: usize, height: usize, negative: bool) -> String {
-    dots(file, Target { width, height, negative }).to_string().trim_end().replace('\n', " ")
+    dots(file, FitTarget { width, height, negative }).to_string().trim_end().replace('\n', " ")
 }
 
 #[test]
@@ -104,9 +104,9 @@ fn a_lone_point_survives() {
 fn only_a_picture_that_is_not_plain_is_remarked_on_for_being_empty() {
     let faint = file(greys(640, 320, |x, _| 255 - x.saturating_sub(637) as u8), ImageFormat::Png);
     for target in [POSITIVE, NEGATIVE] {
-        assert!(picture(&faint, target).remark.unwrap().contains("empty"));
+        assert!(picture(&faint, target).warning.unwrap().contains("empty"));
         for rows in ["..", "##", "  ", "#."] {
-            assert_eq!(picture(&drawn(&[rows], 1), target).remark, None);
+            assert_eq!(picture(&drawn(&[rows], 1), target).warning, None);
         }
     }
 }

@@ -57,7 +57,7 @@ fn a_header_past_the_limits_is_refused_at_once() {
 #[test]
 fn exif_turns_the_picture_before_it_is_fitted() {
     let exif = b"Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
-    let upright = Target { width: 8, height: 16, negative: false };
+    let upright = FitTarget { width: 8, height: 16, negative: false };
     let turned = dots(&with_segment(&jpeg(&half(0)), 0xe1, exif), upright);
     assert_eq!(turned, Bitmap::from_fn(8, 16, |_, y| y < 8));
 }
@@ -129,7 +129,8 @@ fn a_gif_is_composited_and_keeps_its_pace() {
         patch(2, &[1], DisposalMethod::Background, 2),
         patch(3, &[1, 1], DisposalMethod::Keep, 50),
     ];
-    let shown = picture(&animation(4, 1, frames), Target { width: 4, height: 1, negative: false });
+    let shown =
+        picture(&animation(4, 1, frames), FitTarget { width: 4, height: 1, negative: false });
     let describe = |(dots, delay): &(Bitmap, Duration)| format!("{dots}{}", delay.as_millis());
     let frames: Vec<_> = shown.frames.iter().map(describe).collect();
     assert_eq!(frames, ["#...\n100", "##..\n100", "#.#.\n20", "#..#\n500"]);
@@ -152,7 +153,7 @@ fn frames_past_the_limit_are_left_out_with_a_remark() {
     let frames = (0..510).map(|_| patch(0, &[0, 1], DisposalMethod::Keep, 0));
     let shown = picture(&animation(2, 1, frames), SMALL);
     assert_eq!(shown.frames.len(), 500);
-    assert!(shown.remark.unwrap().starts_with("only the first 500 of 510 frames"));
+    assert!(shown.warning.unwrap().starts_with("only the first 500 of 510 frames"));
 }
 
 #[test]

@@ -10,9 +10,9 @@ use image::{DynamicImage, GrayImage, ImageFormat, Luma};
 
 use super::*;
 
-const POSITIVE: Target = Target { width: 128, height: 64, negative: false };
-const NEGATIVE: Target = Target { negative: true, ..POSITIVE };
-const SMALL: Target = Target { width: 16, height: 8, negative: false };
+const POSITIVE: FitTarget = FitTarget { width: 128, height: 64, negative: false };
+const NEGATIVE: FitTarget = FitTarget { negative: true, ..POSITIVE };
+const SMALL: FitTarget = FitTarget { width: 16, height: 8, negative: false };
 
 fn file(picture: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
@@ -63,13 +63,13 @@ fn in_every_format(dots: &Bitmap) -> Vec<Vec<u8>> {
 }
 
 /// The picture in bytes that must hold no error.
-fn picture(bytes: &[u8], target: Target) -> Picture {
+fn picture(bytes: &[u8], target: FitTarget) -> Picture {
     let reading = read(bytes, target);
     assert_eq!(reading.error, None);
     reading.picture.unwrap()
 }
 
-fn dots(bytes: &[u8], target: Target) -> Bitmap {
+fn dots(bytes: &[u8], target: FitTarget) -> Bitmap {
     picture(bytes, target).frames.remove(0).0
 }
 

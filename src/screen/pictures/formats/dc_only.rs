@@ -6,10 +6,10 @@
 
 use super::huffman::{Bits, Code};
 use super::jpeg::{self, Segment, Segments};
-use super::{Fault, ImageSize, array};
+use super::{FormatError, ImageSize, array};
 
-const BAD_HEADER: Fault = Fault::Broken("the JPEG has a bad table or header");
-const BAD_SCAN: Fault = Fault::Broken("the JPEG has a bad scan");
+const BAD_HEADER: FormatError = FormatError::Broken("the JPEG has a bad table or header");
+const BAD_SCAN: FormatError = FormatError::Broken("the JPEG has a bad scan");
 
 /// One colour channel. Its sampling factors say how many blocks it has in each unit of a scan.
 struct Component {
@@ -37,7 +37,7 @@ struct Decoder<'a> {
 }
 
 /// The size, and a grey for each pixel.
-pub fn decode(file: &[u8], full: ImageSize) -> Result<(ImageSize, Vec<u8>), Fault> {
+pub fn decode(file: &[u8], full: ImageSize) -> Result<(ImageSize, Vec<u8>), FormatError> {
     let (width, height) = (full.width as usize, full.height as usize);
     let mut decoder = Decoder { width, height, ..Decoder::default() };
     let mut segments = Segments::new(file);
