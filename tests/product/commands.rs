@@ -1,13 +1,16 @@
 //! The commands that need no daemon, and the demo.
 
+use std::os::fd::AsFd;
 use std::process::Command;
+use std::time::Instant;
 
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::Signal;
 
-use crate::support::{BINARY, Home, Process};
+use crate::support::{BINARY, Home, Process, TIMEOUT, output, until};
 
 fn outcome(command: &mut Command) -> (Option<i32>, String) {
-    let output = command.output().unwrap();
+    let output = output(command);
     (output.status.code(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
 }
 
@@ -99,7 +102,12 @@ fn on_a_terminal_a_click_is_a_touch_and_a_key_is_a_button() {
     let keyboard = std::fs::File::from(terminal.master);
     let await_text = |wanted: &str| {
         let mut seen = Vec::new();
+        let deadline = Instant::now() + TIMEOUT;
         while !String::from_utf8_lossy(&seen).contains(wanted) {
+            let left = PollTimeout::try_from(deadline - Instant::now()).unwrap();
+            let ready =
+                poll(&mut [PollFd::new(keyboard.as_fd(), PollFlags::POLLIN)], left).unwrap();
+            assert!(ready > 0 && Instant::now() < deadline, "timed out waiting for {wanted:?}");
             let mut more = [0; 4096];
             let length = (&keyboard).read(&mut more).unwrap();
             seen.extend(&more[..length]);
@@ -118,5 +126,5 @@ fn on_a_terminal_a_click_is_a_touch_and_a_key_is_a_button() {
     write!(&keyboard, "\x1b[C").unwrap();
     await_text("Page: main.");
     write!(&keyboard, "q").unwrap();
-    assert!(demo.wait().unwrap().success());
+    assert!(until("it quits", || demo.try_wait().unwrap()).success());
 }

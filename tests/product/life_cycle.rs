@@ -5,7 +5,7 @@ use std::os::unix::net::UnixDatagram;
 
 use nix::sys::signal::Signal;
 
-use crate::support::{Home, Process, until};
+use crate::support::{Home, Process, output, until};
 
 #[test]
 fn a_signal_stops_it_cleanly_while_files_are_held_open() {
@@ -91,7 +91,7 @@ fn a_second_daemon_leaves_the_first_alone() {
     let home = Home::new("wh0802a-ct", "");
     let _daemon = home.run();
     home.sh("echo first > line1");
-    let second = home.lcdfs(&["run", "--simulate"]).output().unwrap();
+    let second = output(&mut home.lcdfs(&["run", "--simulate"]));
     assert_eq!(second.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&second.stderr).contains("served by another lcdfs"));
     assert_eq!(home.sh("cat line1"), "first\n");

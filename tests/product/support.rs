@@ -1,10 +1,14 @@
-//! Files are only ever touched by a child process: one that waits on its own mount cannot be killed.
+//! The fixtures of the product tests.
+//!
+//! Only child processes touch the mounted files, because a process that waits on its own mount
+//! cannot be killed. Every wait has a deadline, so that a regression fails instead of hanging.
 
-use std::fs;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStderr, Command, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
+use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use lcdfs::config::{self, Config};
 use lcdfs::daemon::simulation::Simulation;
@@ -19,13 +23,20 @@ use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_lcdfs");
 
-/// A folder with a configuration whose display is mounted at `lcd` in it.
-pub struct Home(TempDir);
+/// The longest that a test waits for anything. Only a failing test comes near it.
+pub const TIMEOUT: Duration = Duration::from_secs(60);
+
+/// A temporary folder with a configuration, whose display is mounted at `lcd` in the folder.
+pub struct Home {
+    folder: TempDir,
+    /// The lcdfs that commands run.
+    program: PathBuf,
+}
 
 impl Home {
-    /// The model's example, without its greetings and with these keys added.
+    /// Writes the model's example configuration, without its greetings and with `keys` added.
     pub fn new(model: &str, keys: &str) -> Self {
-        let home = Self(tempfile::tempdir().unwrap());
+        let home = Self { folder: tempfile::tempdir().unwrap(), program: BINARY.into() };
         let example = config::example(Model::find(model).unwrap()).lines();
         let example: Vec<_> = example
             .filter(|line| !line.starts_with("hello") && !line.starts_with("goodbye"))
@@ -39,8 +50,14 @@ impl Home {
         home
     }
 
+    /// Makes commands run another build of lcdfs.
+    pub fn with_program(mut self, program: &Path) -> Self {
+        self.program = program.into();
+        self
+    }
+
     pub fn path(&self) -> &Path {
-        self.0.path()
+        self.folder.path()
     }
 
     pub fn config(&self) -> PathBuf {
@@ -57,16 +74,18 @@ impl Home {
         let prelude = r#"cd "$LCD"; PATH=${BINARY%/*}:$PATH"#;
         bash.args(["-ec", &format!("{prelude}\n{script}")])
             .env("LCD", self.mount())
-            .env("BINARY", BINARY)
+            .env("BINARY", &self.program)
             .stdin(Stdio::null());
         bash
     }
 
+    /// Runs a script that may fail.
+    #[track_caller]
     pub fn attempt(&self, script: &str) -> Output {
-        self.command(script).output().unwrap()
+        output(&mut self.command(script))
     }
 
-    /// Returns its output, once the glass shows what it wrote.
+    /// Runs a script that must succeed, and returns its output once the panel shows what it wrote.
     #[track_caller]
     pub fn sh(&self, script: &str) -> String {
         let output = self.attempt(&format!("{script}\nsync \"$LCD/text\""));
@@ -84,8 +103,9 @@ impl Home {
         Process::new(&mut self.command(script))
     }
 
+    /// An lcdfs command that uses this configuration, and stores its state in this folder.
     pub fn lcdfs(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(BINARY);
+        let mut command = Command::new(&self.program);
         command.args(arguments).arg("--config").arg(self.config());
         command
             .env("STATE_DIRECTORY", self.path().join("state"))
@@ -93,13 +113,14 @@ impl Home {
         command
     }
 
-    /// `lcdfs run --simulate`, once it is up, and what it has logged by then.
+    /// Starts `lcdfs run --simulate`, and returns it with its log once the files exist.
     pub fn run(&self) -> (Process, String) {
         let mut daemon = Process::new(self.lcdfs(&["run", "--simulate"]).stderr(Stdio::piped()));
-        let log = daemon.log.insert(BufReader::new(daemon.child.stderr.take().unwrap()));
+        let log = lines_of(daemon.child.stderr.take().unwrap());
         let mut text = String::new();
         while !text.contains(": simulated ") {
-            assert_ne!(log.read_line(&mut text).unwrap(), 0, "{text}");
+            text += &log.recv_timeout(TIMEOUT).unwrap_or_else(|error| panic!("{error}: {text}"));
+            text.push('\n');
         }
         (daemon, text)
     }
@@ -111,33 +132,59 @@ impl Drop for Home {
     }
 }
 
-/// It is killed when dropped.
+/// Runs a command to its end, as [`Command::output`] does, but with a deadline.
+#[track_caller]
+pub fn output(command: &mut Command) -> Output {
+    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let child = command.spawn().unwrap();
+    let pid = Pid::from_raw(child.id() as i32);
+    let (sender, result) = mpsc::channel();
+    thread::spawn(move || sender.send(child.wait_with_output().unwrap()));
+    result.recv_timeout(TIMEOUT).unwrap_or_else(|_| {
+        let _ = kill(pid, Signal::SIGKILL);
+        panic!("timed out waiting for {command:?}")
+    })
+}
+
+/// Reads a pipe to its end on another thread, so that a wait for a line can time out.
+fn lines_of(pipe: impl Read + Send + 'static) -> Receiver<String> {
+    let (sender, lines) = mpsc::channel();
+    thread::spawn(move || {
+        for line in BufReader::new(pipe).split(b'\n').map_while(Result::ok) {
+            // The pipe is drained even if nobody listens, so that its writer does not get EPIPE.
+            let _ = sender.send(String::from_utf8_lossy(&line).into_owned());
+        }
+    });
+    lines
+}
+
+/// A child process, which is killed when this is dropped.
 pub struct Process {
     pub child: Child,
-    output: BufReader<std::process::ChildStdout>,
-    log: Option<BufReader<ChildStderr>>,
+    output: Receiver<String>,
 }
 
 impl Process {
     pub fn new(command: &mut Command) -> Self {
         let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
-        Self { output: BufReader::new(child.stdout.take().unwrap()), child, log: None }
+        Self { output: lines_of(child.stdout.take().unwrap()), child }
     }
 
+    /// Waits for the next line of its standard output.
     #[track_caller]
     pub fn line(&mut self) -> String {
-        let mut line = String::new();
-        assert_ne!(self.output.read_line(&mut line).unwrap(), 0, "its output has ended");
-        line.trim_end().into()
+        self.output.recv_timeout(TIMEOUT).expect("no line came").trim_end().into()
     }
 
     pub fn signal(&self, signal: Signal) {
         kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
     }
 
-    /// Its exit status; none if a signal ended it.
+    /// Sends the signal, if any, and waits for the exit status. That is `None` after a fatal signal.
     pub fn end(&mut self, signal: Option<Signal>) -> Option<i32> {
-        signal.into_iter().for_each(|signal| self.signal(signal));
+        if let Some(signal) = signal {
+            self.signal(signal);
+        }
         until("it ends", || self.child.try_wait().unwrap()).code()
     }
 }
@@ -145,26 +192,29 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill();
-        let _ = self.child.wait();
+        let deadline = Instant::now() + TIMEOUT;
+        while matches!(self.child.try_wait(), Ok(None)) && Instant::now() < deadline {
+            thread::sleep(Duration::from_millis(1));
+        }
     }
 }
 
-/// Waits for another process or thread. The limit is only there so that a failure ends.
+/// Polls until `poll` finds something, which is how a test waits for another process or thread.
 #[track_caller]
-pub fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+pub fn until<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
     let start = Instant::now();
     loop {
-        match look() {
+        match poll() {
             Some(found) => return found,
             None => {
-                assert!(start.elapsed() < Duration::from_secs(30), "waited in vain until {what}")
+                assert!(start.elapsed() < TIMEOUT, "timed out waiting until {what}")
             }
         }
-        std::thread::sleep(Duration::from_millis(2));
+        thread::sleep(Duration::from_millis(2));
     }
 }
 
-/// A daemon in this process, so that the simulator's glass can be seen.
+/// A daemon in this process, so that a test can look at the simulated panels.
 pub struct Lcd {
     _daemon: Daemon,
     pub simulation: Simulation,
@@ -195,6 +245,7 @@ impl Lcd {
         Self { _daemon: daemon, simulation, home }
     }
 
+    /// What a panel shows. It also checks that no timing rule has been broken.
     pub fn frame(&self, display: usize) -> Frame {
         let probe = &self.simulation.displays[display].probe;
         assert_eq!(probe.circuit.lock().broken, []);

@@ -22,7 +22,7 @@ impl Desk {
 
     pub(super) fn drain(&self, reader: Handle) -> Vec<String> {
         let line = || self.files.lock().read(reader, 0, 4096, self.now).ok();
-        std::iter::from_fn(line).map(|line| String::from_utf8(line).unwrap()).collect()
+        std::iter::from_fn(line).take(10_000).map(|line| String::from_utf8(line).unwrap()).collect()
     }
 }
 

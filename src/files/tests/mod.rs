@@ -21,6 +21,9 @@ use crate::model::Model;
 use crate::screen::rotation::Rotation;
 use crate::screen::{Screen, fonts};
 
+/// The longest that a test waits for the picture decoder. Only a failing test comes near it.
+const TIMEOUT: Duration = Duration::from_secs(60);
+
 struct Desk {
     files: SharedFiles,
     now: Instant,
@@ -96,7 +99,7 @@ impl Desk {
     fn close(&self, handle: Handle) -> Result<(), Errno> {
         let (reply, answer) = reply();
         self.files.lock().flush(handle, RequestId(0), reply, self.now);
-        let outcome = answer.recv().unwrap();
+        let outcome = answer.recv_timeout(TIMEOUT).unwrap();
         self.files.lock().release(handle, self.now);
         outcome.map(drop)
     }

@@ -57,6 +57,7 @@ fn a_long_line_starts_anew_with_each_turn_and_is_read_to_its_end() {
     assert_eq!(desk.glass(), "The quic|");
     let mut seen = Vec::new();
     while desk.cat("page") == "a\n" {
+        assert!(seen.len() < 2000, "the turn never ends");
         seen.push(desk.glass());
         desk.wait(50);
     }

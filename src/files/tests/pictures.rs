@@ -118,7 +118,10 @@ fn one_writer_may_send_picture_after_picture() {
         desk.write(handle, file).unwrap();
         let (reply, answer) = reply();
         desk.files.lock().flush(handle, RequestId(1), reply, desk.now);
-        assert_eq!((answer.recv().unwrap(), desk.bytes("fb")[0]), (Ok(vec![]), first_byte));
+        assert_eq!(
+            (answer.recv_timeout(TIMEOUT).unwrap(), desk.bytes("fb")[0]),
+            (Ok(vec![]), first_byte)
+        );
     }
 }
 
