@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use nix::unistd::Uid;
 
-use crate::display::saved::Moment;
+use crate::display::saved::Timestamp;
 use crate::display::state::State;
 use crate::input::calibration::Calibration;
 use crate::model::PanelSize;
@@ -86,7 +86,7 @@ impl Store {
 
     pub fn load_screen(&self, name: &str, fresh: &State) -> Option<State> {
         load(&self.screen_path(name)?, "starting with a blank screen", |text| {
-            fresh.restored(text, Moment::now()).map_err(|error| error.to_string())
+            fresh.restored(text, Timestamp::now()).map_err(|error| error.to_string())
         })
     }
 
@@ -101,7 +101,7 @@ impl Store {
     pub fn save_screen(&mut self, name: &str, state: &State) -> Option<String> {
         let path = self.screen_path(name)?;
         let outcome = state
-            .save(Moment::now())
+            .save(Timestamp::now())
             .map_err(io::Error::other)
             .and_then(|text| replace(&path, &text, Durability::Crash));
         let Err(error) = outcome else {

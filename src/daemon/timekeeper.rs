@@ -74,7 +74,7 @@ impl Timekeeper {
                 calibration.map(|calibration| self.store.save_calibration(name, calibration));
             let mut files = files.lock();
             if let Some(warning) = warning {
-                files.complain(&warning);
+                files.warn(&warning);
             }
             if let Some(outcome) = saved {
                 files.calibration_saved(outcome);

@@ -5,14 +5,14 @@ use std::time::Instant;
 
 use super::Display;
 use super::page::PageId;
-use super::turns::Request;
+use super::scheduler::PageRequest;
 use crate::coords::Point;
 use crate::input::{Phase, RawPoint};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Audience {
+pub enum EventTarget {
     /// Those who listen to the display as a whole.
-    Top,
+    Root,
     Page(PageId),
     /// For the press that wakes the display.
     Nobody,
@@ -21,8 +21,8 @@ pub enum Audience {
 /// Where each press that has not ended yet began.
 #[derive(Default)]
 pub struct Focus {
-    touch: Option<Audience>,
-    buttons: BTreeMap<String, Audience>,
+    touch: Option<EventTarget>,
+    buttons: BTreeMap<String, EventTarget>,
     /// The dot last reported.
     touched: Point,
 }
@@ -35,18 +35,18 @@ impl Display {
         phase: Phase,
         page_listens: bool,
         now: Instant,
-    ) -> Audience {
+    ) -> EventTarget {
         if phase != Phase::Down {
-            return self.focus.buttons.remove(name).unwrap_or(Audience::Top);
+            return self.focus.buttons.remove(name).unwrap_or(EventTarget::Root);
         }
-        let audience = self.audience(page_listens, now);
-        self.focus.buttons.insert(name.into(), audience);
-        match (audience, name) {
-            (Audience::Top, "next") => self.turn(Request::Next, now),
-            (Audience::Top, "previous") => self.turn(Request::Previous, now),
+        let target = self.target(page_listens, now);
+        self.focus.buttons.insert(name.into(), target);
+        match (target, name) {
+            (EventTarget::Root, "next") => self.turn(PageRequest::Next, now),
+            (EventTarget::Root, "previous") => self.turn(PageRequest::Previous, now),
             _ => {}
         }
-        audience
+        target
     }
 
     /// The same for touches, with the dot on the files' axes. None for a move within one dot.
@@ -56,25 +56,25 @@ impl Display {
         phase: Phase,
         page_listens: bool,
         now: Instant,
-    ) -> Option<(Audience, Point)> {
+    ) -> Option<(EventTarget, Point)> {
         let (screen, calibration) = (&self.state().blank, self.state().calibration);
         let glass = screen.module.size.into();
         let pixel = screen.rotation.inverse().point(calibration.point(raw, glass), glass);
         if phase == Phase::Down {
-            self.focus.touch = Some(self.audience(page_listens, now));
+            self.focus.touch = Some(self.target(page_listens, now));
         }
         let has_moved = std::mem::replace(&mut self.focus.touched, pixel) != pixel;
         (has_moved || phase != Phase::Move)
-            .then_some((self.focus.touch.unwrap_or(Audience::Top), pixel))
+            .then_some((self.focus.touch.unwrap_or(EventTarget::Root), pixel))
     }
 
-    fn audience(&self, page_listens: bool, now: Instant) -> Audience {
+    fn target(&self, page_listens: bool, now: Instant) -> EventTarget {
         if self.is_asleep(now) {
-            Audience::Nobody
+            EventTarget::Nobody
         } else if page_listens {
-            Audience::Page(self.showing())
+            EventTarget::Page(self.showing())
         } else {
-            Audience::Top
+            EventTarget::Root
         }
     }
 }

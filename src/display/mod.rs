@@ -5,9 +5,9 @@ pub mod focus;
 pub mod journal;
 pub mod page;
 pub mod saved;
+pub mod scheduler;
 mod sleep;
 pub mod state;
-pub mod turns;
 
 use std::borrow::Cow;
 use std::time::Instant;
@@ -19,14 +19,14 @@ use change::{Change, PageChange};
 use focus::Focus;
 use journal::{Journal, WriterId};
 use page::{Page, PageId, PageName, Priority};
+use scheduler::{PageRequest, Scheduler};
 use sleep::Sleep;
 use state::State;
-use turns::{Request, Turns};
 
 pub struct Display {
     /// Writes wait here until they are shown.
     pub journal: Journal,
-    turns: Turns,
+    scheduler: Scheduler,
     focus: Focus,
     sleep: Option<Sleep>,
     last_page: PageId,
@@ -35,10 +35,10 @@ pub struct Display {
 impl Display {
     pub fn new(state: State, now: Instant) -> Self {
         let last_page = state.pages().map(|(id, _)| id).max().unwrap_or(PageId::MAIN);
-        let turns = Turns::new(&state, now);
+        let scheduler = Scheduler::new(&state, now);
         Self {
             journal: Journal::new(state),
-            turns,
+            scheduler,
             focus: Focus::default(),
             sleep: None,
             last_page,
@@ -53,7 +53,7 @@ impl Display {
     pub fn show(&mut self, writer: WriterId, now: Instant) -> bool {
         let has_changed = self.journal.show(writer, now);
         if has_changed {
-            self.turns.update(self.journal.state(), now);
+            self.scheduler.update(self.journal.state(), now);
         }
         has_changed
     }
@@ -61,7 +61,7 @@ impl Display {
     /// Makes a change that comes after every write so far.
     pub fn apply(&mut self, change: Change, now: Instant) {
         self.journal.apply(change, now);
-        self.turns.update(self.journal.state(), now);
+        self.scheduler.update(self.journal.state(), now);
     }
 
     pub fn add_page(&mut self, name: PageName, now: Instant) -> PageId {
@@ -70,22 +70,22 @@ impl Display {
         self.last_page
     }
 
-    pub fn turn(&mut self, request: Request, now: Instant) {
-        self.turns.grant(request, self.journal.state(), now);
+    pub fn turn(&mut self, request: PageRequest, now: Instant) {
+        self.scheduler.grant(request, self.journal.state(), now);
     }
 
     pub fn showing(&self) -> PageId {
-        self.turns.current.page
+        self.scheduler.current.page
     }
 
     /// Differs from one turn to the next, even if both are one page's.
     pub fn turn_began(&self) -> (PageId, Instant) {
-        (self.showing(), self.turns.current.since)
+        (self.showing(), self.scheduler.current.since)
     }
 
     /// How often the page that shows has changed.
     pub fn page_changes(&self) -> u64 {
-        self.turns.changes
+        self.scheduler.changes
     }
 
     pub fn page(&self) -> &Page {
@@ -100,14 +100,14 @@ impl Display {
         for &id in &stale {
             self.journal.apply(Change::Page(id, PageChange::Expire), now);
         }
-        self.turns.update(self.journal.state(), now);
+        self.scheduler.update(self.journal.state(), now);
         stale
     }
 
     /// When a turn ends or a page expires.
     pub fn next_tick(&self) -> Option<Instant> {
         let expiries = self.state().pages().filter_map(|(_, page)| page.expiry());
-        expiries.chain(self.turns.end(self.state())).min()
+        expiries.chain(self.scheduler.end(self.state())).min()
     }
 
     /// The text of the alert, while it shows.
@@ -120,7 +120,7 @@ impl Display {
     pub fn visible(&self, now: Instant) -> (Cow<'_, Content>, Option<Instant>) {
         match self.cover(now) {
             Some((cover, until)) => (Cow::Owned(cover), until),
-            None => self.page().screen.content.at(now, Some(self.turns.current.since)),
+            None => self.page().screen.content.at(now, Some(self.scheduler.current.since)),
         }
     }
 
@@ -134,8 +134,8 @@ impl Display {
             power: *power,
             backlight: if self.is_asleep(now) { Brightness::OFF } else { *backlight },
         };
-        let bedtime = self.bedtime().filter(|&bedtime| bedtime > now);
-        (frame, next.filter(|_| *power).into_iter().chain(bedtime).min())
+        let sleep_deadline = self.sleep_deadline().filter(|&sleep_deadline| sleep_deadline > now);
+        (frame, next.filter(|_| *power).into_iter().chain(sleep_deadline).min())
     }
 
     /// A picture of the glass, the way up that the files see it.
@@ -160,7 +160,7 @@ impl Display {
         }
         // With no page to show, it is the turn of `main`, which may not want to be seen.
         let is_hidden =
-            self.page().rank() == Some(Priority::HIDDEN) && !self.turns.current.was_asked_for;
+            self.page().rank() == Some(Priority::HIDDEN) && !self.scheduler.current.was_asked_for;
         is_hidden.then(|| (screen.notice(""), None))
     }
 }

@@ -17,12 +17,12 @@ const VERSION: u32 = 2;
 
 /// The wall clock beside the monotonic one, whose readings mean nothing to the next process.
 #[derive(Clone, Copy)]
-pub struct Moment {
+pub struct Timestamp {
     pub instant: Instant,
     pub wall: SystemTime,
 }
 
-impl Moment {
+impl Timestamp {
     pub fn now() -> Self {
         Self { instant: Instant::now(), wall: SystemTime::now() }
     }
@@ -91,7 +91,7 @@ impl State {
     }
 
     /// Leased pages are left out: their holders' files do not outlive the daemon.
-    pub fn save(&self, now: Moment) -> Result<String, toml::ser::Error> {
+    pub fn save(&self, now: Timestamp) -> Result<String, toml::ser::Error> {
         let glyphs = self.glyphs.iter().map(|(&character, glyph)| (character, glyph.to_string()));
         toml::to_string(&Saved {
             lcdfs_screen: VERSION,
@@ -109,7 +109,7 @@ impl State {
     }
 
     /// A new state like this fresh one, with what was saved.
-    pub fn restored(&self, text: &str, now: Moment) -> Result<Self, RestoreError> {
+    pub fn restored(&self, text: &str, now: Timestamp) -> Result<Self, RestoreError> {
         #[derive(Deserialize)]
         struct Header {
             lcdfs_screen: u32,
@@ -152,7 +152,7 @@ impl State {
 }
 
 impl Page {
-    fn save(&self, now: Moment) -> SavedPage {
+    fn save(&self, now: Timestamp) -> SavedPage {
         let age = |written| now.instant.saturating_duration_since(written).as_secs_f64();
         SavedPage {
             name: self.name.to_string(),
@@ -166,7 +166,7 @@ impl Page {
 }
 
 impl SavedPage {
-    fn restore(&self, blank: &Screen, now: Moment) -> Result<Page, Damaged> {
+    fn restore(&self, blank: &Screen, now: Timestamp) -> Result<Page, Damaged> {
         let seconds = |number| page::seconds(number).ok_or_else(|| damaged("a number of seconds"));
         let name: PageName = self.name.parse().map_err(damaged)?;
         let mut page = Page::new(name, blank.restored(&self.screen, now.instant)?);
@@ -210,7 +210,7 @@ mod tests {
 
     #[test]
     fn format_1_opens_whole() {
-        let state = fresh("wh2004l-ct").restored(FORMAT_1, Moment::now()).unwrap();
+        let state = fresh("wh2004l-ct").restored(FORMAT_1, Timestamp::now()).unwrap();
         let Screen { content, cursor, .. } = &state.main().screen;
         assert_eq!(content.text(), "Привет\na                  b\nCPU ████████\n\n");
         assert_eq!(
@@ -227,9 +227,9 @@ mod tests {
 
     #[test]
     fn format_1_keeps_a_picture_with_its_text_and_font_through_format_2() {
-        let first = fresh("agm12864a").restored(FORMAT_1_GRAPHIC, Moment::now()).unwrap();
+        let first = fresh("agm12864a").restored(FORMAT_1_GRAPHIC, Timestamp::now()).unwrap();
         let second =
-            fresh("agm12864a").restored(&first.save(Moment::now()).unwrap(), Moment::now());
+            fresh("agm12864a").restored(&first.save(Timestamp::now()).unwrap(), Timestamp::now());
         for state in [first, second.unwrap()] {
             let (page, content) = (state.main(), &state.main().screen.content);
             let pixels: String =
@@ -243,7 +243,7 @@ mod tests {
     fn format_2_opens_whole_and_content_ages_while_the_daemon_is_away() {
         let after = |seconds: u64| {
             let wall = SystemTime::UNIX_EPOCH + Duration::from_secs(1_800_000_000 + seconds);
-            let now = Moment { wall, ..Moment::now() };
+            let now = Timestamp { wall, ..Timestamp::now() };
             (fresh("wh0802a-ct").restored(FORMAT_2, now).unwrap(), now)
         };
         let (state, now) = after(3000);
@@ -257,7 +257,8 @@ mod tests {
 
     #[test]
     fn a_damaged_newer_or_foreign_save_is_refused() {
-        let refusal = |model, text: &str| fresh(model).restored(text, Moment::now()).unwrap_err();
+        let refusal =
+            |model, text: &str| fresh(model).restored(text, Timestamp::now()).unwrap_err();
         for (model, whole) in
             [("wh2004l-ct", FORMAT_1.trim_end()), ("wh0802a-ct", FORMAT_2.trim_end())]
         {

@@ -26,12 +26,12 @@ impl Display {
     }
 
     /// When the light goes out, or went. None if it never does, or is off anyway.
-    pub(super) fn bedtime(&self) -> Option<Instant> {
+    pub(super) fn sleep_deadline(&self) -> Option<Instant> {
         let sleep = self.sleep.as_ref().filter(|_| self.state().backlight != Brightness::OFF)?;
         sleep.last_use.checked_add(sleep.after)
     }
 
     pub(super) fn is_asleep(&self, now: Instant) -> bool {
-        self.bedtime().is_some_and(|bedtime| bedtime <= now)
+        self.sleep_deadline().is_some_and(|sleep_deadline| sleep_deadline <= now)
     }
 }

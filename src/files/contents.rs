@@ -6,7 +6,7 @@ use nix::errno::Errno;
 
 use super::Files;
 use super::health::Component;
-use super::node::{Node, PageFile, TopFile};
+use super::node::{Node, PageFile, RootFile};
 use crate::coords::Grid;
 use crate::display::page::Page;
 use crate::screen::text::printable;
@@ -27,16 +27,16 @@ impl Files {
                     .unwrap_or_default()
                     .into());
             }
-            Node::Top(TopFile::Png) => return self.display.png(now).map_err(|_| Errno::EIO),
-            Node::Top(TopFile::Alert) => {
+            Node::Root(RootFile::Png) => return self.display.png(now).map_err(|_| Errno::EIO),
+            Node::Root(RootFile::Alert) => {
                 self.display.alert(now).map(|text| text.trim_end_matches('\n').into())
             }
-            Node::Top(TopFile::Backlight) => Some(state.backlight.percent().to_string()),
-            Node::Top(TopFile::Power) => Some(if state.power { "on" } else { "off" }.into()),
-            Node::Top(TopFile::Calibration) => Some(state.calibration.to_string()),
-            Node::Top(TopFile::Page) => Some(self.display.page().name.to_string()),
-            Node::Top(TopFile::Status) => Some(self.status()),
-            Node::Top(TopFile::Events(_)) | Node::Folder(_) => None,
+            Node::Root(RootFile::Backlight) => Some(state.backlight.percent().to_string()),
+            Node::Root(RootFile::Power) => Some(if state.power { "on" } else { "off" }.into()),
+            Node::Root(RootFile::Calibration) => Some(state.calibration.to_string()),
+            Node::Root(RootFile::Page) => Some(self.display.page().name.to_string()),
+            Node::Root(RootFile::Status) => Some(self.status()),
+            Node::Root(RootFile::Events(_)) | Node::Folder(_) => None,
         };
         Ok(with_a_newline(line))
     }

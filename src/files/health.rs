@@ -30,7 +30,7 @@ pub struct Health {
     /// The display's, for the log.
     name: String,
     faults: BTreeSet<Component>,
-    allowance: Allowance,
+    limiter: RateLimiter,
     pub last_error: String,
     pub frames: u64,
     pub heals: u64,
@@ -66,12 +66,12 @@ impl Health {
 
     /// A script that repeats its mistake in a loop is logged once, and several that take turns
     /// only now and then.
-    pub fn complain(&mut self, message: &str) {
+    pub fn warn(&mut self, message: &str) {
         let message = printable(message);
         if message == self.last_error {
             return;
         }
-        match self.allowance.take(Instant::now()) {
+        match self.limiter.take(Instant::now()) {
             Some(0) => log::warn!("{}: {message}", self.name),
             Some(left_out) => {
                 log::warn!("{}: {message} ({left_out} before it not logged)", self.name)
@@ -84,13 +84,13 @@ impl Health {
 
 /// Ten lines of the log at once, and then one a minute.
 #[derive(Default)]
-struct Allowance {
+struct RateLimiter {
     /// When the lines so far will have been paid for.
     paid: Option<Instant>,
     left_out: u64,
 }
 
-impl Allowance {
+impl RateLimiter {
     const COST: Duration = Duration::from_secs(60);
     const CREDIT: Duration = Duration::from_secs(600);
 
@@ -112,9 +112,9 @@ mod tests {
 
     #[test]
     fn a_flood_of_complaints_gets_ten_lines_and_then_one_a_minute() {
-        let (start, mut allowance) = (Instant::now(), Allowance::default());
+        let (start, mut limiter) = (Instant::now(), RateLimiter::default());
         let each_second = (0..=120).map(|second| start + Duration::from_secs(second));
-        let lines: Vec<u64> = each_second.filter_map(|now| allowance.take(now)).collect();
+        let lines: Vec<u64> = each_second.filter_map(|now| limiter.take(now)).collect();
         assert_eq!(lines, [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 50, 59]);
     }
 }

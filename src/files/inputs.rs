@@ -3,12 +3,12 @@
 use std::time::Instant;
 
 use super::Files;
+use super::error::FsError;
 use super::health::Component;
-use super::node::{EventFile, Node, TopFile};
-use super::refusal::Refusal;
-use super::value::Act;
+use super::node::{EventFile, Node, RootFile};
+use super::value::Command;
 use crate::coords::{Point, Size};
-use crate::display::focus::Audience;
+use crate::display::focus::EventTarget;
 use crate::input::{InputEvent, Phase};
 
 impl Files {
@@ -17,8 +17,8 @@ impl Files {
             InputEvent::Health(outcome) => self.health.record(part, outcome),
             InputEvent::Button(name, phase) => {
                 let page_listens = self.page_listens(EventFile::Buttons);
-                let audience = self.display.press(&name, phase, page_listens, now);
-                self.send(audience, EventFile::Buttons, &name, phase);
+                let target = self.display.press(&name, phase, page_listens, now);
+                self.send(target, EventFile::Buttons, &name, phase);
                 self.wake(now);
                 self.follow_the_turn();
                 self.reschedule();
@@ -26,21 +26,16 @@ impl Files {
             InputEvent::Touch(raw, phase) => {
                 let page_listens =
                     self.page_listens(EventFile::Touch) || self.page_listens(EventFile::TouchRaw);
-                if let Some((audience, Point { x, y })) =
+                if let Some((target, Point { x, y })) =
                     self.display.touch(raw, phase, page_listens, now)
                 {
-                    self.send(audience, EventFile::Touch, &format!("{x} {y}"), phase);
-                    self.send(
-                        audience,
-                        EventFile::TouchRaw,
-                        &format!("{} {}", raw.x, raw.y),
-                        phase,
-                    );
+                    self.send(target, EventFile::Touch, &format!("{x} {y}"), phase);
+                    self.send(target, EventFile::TouchRaw, &format!("{} {}", raw.x, raw.y), phase);
                 }
                 self.wake(now);
             }
         }
-        self.settle();
+        self.complete_waiters();
     }
 
     /// Presses a simulated button, and lets it go.
@@ -51,13 +46,13 @@ impl Files {
     }
 
     fn page_listens(&self, events: EventFile) -> bool {
-        let own = Some((Audience::Page(self.display.showing()), events));
+        let own = Some((EventTarget::Page(self.display.showing()), events));
         self.open.values().any(|file| file.node.events() == own)
     }
 
-    fn send(&mut self, audience: Audience, events: EventFile, subject: &str, phase: Phase) {
+    fn send(&mut self, target: EventTarget, events: EventFile, subject: &str, phase: Phase) {
         for file in
-            self.open.values_mut().filter(|file| file.node.events() == Some((audience, events)))
+            self.open.values_mut().filter(|file| file.node.events() == Some((target, events)))
         {
             if let Some(events) = &mut file.events {
                 events.push(subject, phase);
@@ -66,11 +61,11 @@ impl Files {
         }
     }
 
-    pub(super) fn act(&mut self, act: Act, now: Instant) {
+    pub(super) fn act(&mut self, act: Command, now: Instant) {
         match act {
-            Act::Tap(pixel) => self.tap(pixel),
-            Act::Press(name) => self.press(&name, now),
-            Act::Turn(request) => {
+            Command::Tap(pixel) => self.tap(pixel),
+            Command::Press(name) => self.press(&name, now),
+            Command::Turn(request) => {
                 self.display.turn(request, now);
                 self.wake(now);
                 // Even within one instant, asking for `main` can uncover it.
@@ -88,7 +83,7 @@ impl Files {
         let at = [(x as f64 + 0.5) / glass.width as f64, (y as f64 + 0.5) / glass.height as f64];
         if !self.setup.finger.as_ref().is_some_and(|finger| finger(at)) {
             let reason = "taps came faster than a finger can make them, and some were dropped";
-            self.refuse(Node::Top(TopFile::Events(EventFile::Touch)), Refusal::too_large(reason));
+            self.fail(Node::Root(RootFile::Events(EventFile::Touch)), FsError::too_large(reason));
         }
     }
 }

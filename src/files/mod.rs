@@ -3,21 +3,21 @@
 //! `docs/files.md` states the rules. All of it sits behind one lock, which nothing holds for long.
 
 mod contents;
-mod draft;
+mod error;
 mod events;
 mod health;
 mod inputs;
 pub mod node;
 mod open;
 mod pages;
+mod parser;
 mod pictures;
-mod refusal;
 #[cfg(test)]
 mod tests;
 mod timers;
 mod tree;
 mod value;
-mod waiting;
+mod waiters;
 mod writer;
 
 use std::collections::BTreeMap;
@@ -27,10 +27,10 @@ use std::time::Instant;
 use encoding_rs::Encoding;
 use parking_lot::Mutex;
 
-pub use draft::Start;
 pub use health::Component;
+pub use parser::WriteMode;
 pub use pictures::Decoder;
-pub use waiting::{Readiness, Reply, RequestId};
+pub use waiters::{Readiness, Reply, RequestId};
 
 use crate::display::Display;
 use crate::display::change::{Change, PageChange};
@@ -42,10 +42,10 @@ use crate::painter::{FrameSource, PaintEvent, Version};
 use crate::screen::frame::Frame;
 use crate::sync::Notify;
 use health::Health;
-use node::{Folder, Node, PageFile, TopFile};
+use node::{Folder, Node, PageFile, RootFile};
 use open::OpenFile;
 use timers::Unsaved;
-use waiting::Waiter;
+use waiters::Waiter;
 
 pub type SharedFiles = Arc<Mutex<Files>>;
 
@@ -152,8 +152,8 @@ impl Files {
     }
 
     /// Puts a warning in the log and in `last_error`.
-    pub fn complain(&mut self, message: &str) {
-        self.health.complain(message);
+    pub fn warn(&mut self, message: &str) {
+        self.health.warn(message);
     }
 
     /// Shows this text if nothing has been written yet. Returns whether that is still so.
@@ -174,7 +174,7 @@ impl Files {
         self.display.apply(Change::Goodbye(goodbye), now);
         self.has_stopped = true;
         self.repaint();
-        self.settle();
+        self.complete_waiters();
         self.open.values().for_each(OpenFile::wake);
     }
 
@@ -185,15 +185,15 @@ impl Files {
 
     /// What this file holds has changed. A page that is hidden or leased spares some of the work.
     fn changed(&mut self, node: Node, now: Instant) {
-        if node == Node::Top(TopFile::Calibration) {
+        if node == Node::Root(RootFile::Calibration) {
             return self.unsaved.calibration_changed(now);
         }
         if self.state().page(node.page()).is_none_or(|page| !page.is_leased) {
             self.unsaved.screen_changed(now);
         }
         match node {
-            Node::Top(TopFile::Power | TopFile::Backlight) => self.wake(now),
-            Node::Top(TopFile::Alert) if self.display.alert(now).is_some() => self.wake(now),
+            Node::Root(RootFile::Power | RootFile::Backlight) => self.wake(now),
+            Node::Root(RootFile::Alert) if self.display.alert(now).is_some() => self.wake(now),
             _ => {}
         }
         let is_seen = match node {
@@ -202,7 +202,7 @@ impl Files {
             Node::Page(page, _) | Node::Folder(Folder::Page(page)) => {
                 page == self.display.showing()
             }
-            Node::Top(_) | Node::Glyph(_) | Node::Folder(_) => true,
+            Node::Root(_) | Node::Glyph(_) | Node::Folder(_) => true,
         };
         if is_seen {
             self.repaint();
@@ -246,6 +246,6 @@ impl FrameSource for SharedFiles {
             }
             PaintEvent::Failed(error) => files.health.record(Component::Display, Err(error)),
         }
-        files.settle();
+        files.complete_waiters();
     }
 }

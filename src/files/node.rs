@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::display::focus::Audience;
+use crate::display::focus::EventTarget;
 use crate::display::page::PageId;
 use crate::display::state::State;
 use crate::screen::text::takes_a_cell;
@@ -11,7 +11,7 @@ use crate::screen::text::takes_a_cell;
 pub enum Node {
     Folder(Folder),
     /// One that belongs to the display as a whole.
-    Top(TopFile),
+    Root(RootFile),
     /// Those of `main` are at the top too.
     Page(PageId, PageFile),
     Glyph(char),
@@ -26,7 +26,7 @@ pub enum Folder {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TopFile {
+pub enum RootFile {
     Png,
     Alert,
     Backlight,
@@ -63,7 +63,7 @@ pub enum EventFile {
     Buttons,
 }
 
-impl TopFile {
+impl RootFile {
     pub const ALL: [(Self, &str); 10] = [
         (Self::Page, "page"),
         (Self::Png, "screen.png"),
@@ -153,7 +153,7 @@ impl Folder {
             Self::Root => {
                 let content = PageFile::named(name).filter(|file| file.is_content());
                 let of_main = content.map(|file| Node::Page(PageId::MAIN, file));
-                find_in(&TopFile::ALL, name).map(Node::Top).or(of_main)
+                find_in(&RootFile::ALL, name).map(Node::Root).or(of_main)
             }
             Self::Pages => state.page_named(name).map(|page| Node::Folder(Self::Page(page))),
             Self::Page(page) => PageFile::named(name).map(|file| Node::Page(page, file)),
@@ -172,7 +172,7 @@ impl Node {
             Self::Folder(Folder::Page(page)) => {
                 state.page(page).map(|page| page.name.to_string()).unwrap_or_default()
             }
-            Self::Top(file) => name_in(&TopFile::ALL, file).into(),
+            Self::Root(file) => name_in(&RootFile::ALL, file).into(),
             Self::Page(_, file) => file.name(),
             Self::Glyph(character) if "/.".contains(character) || character.is_whitespace() => {
                 format!("U+{:04X}", u32::from(character))
@@ -186,11 +186,11 @@ impl Node {
         matches!(self, Self::Page(_, file) if file == wanted)
     }
 
-    pub fn events(self) -> Option<(Audience, EventFile)> {
+    pub fn events(self) -> Option<(EventTarget, EventFile)> {
         match self {
-            Self::Top(TopFile::Events(file)) => Some((Audience::Top, file)),
-            Self::Page(page, PageFile::Events(file)) => Some((Audience::Page(page), file)),
-            Self::Folder(_) | Self::Top(_) | Self::Page(..) | Self::Glyph(_) => None,
+            Self::Root(RootFile::Events(file)) => Some((EventTarget::Root, file)),
+            Self::Page(page, PageFile::Events(file)) => Some((EventTarget::Page(page), file)),
+            Self::Folder(_) | Self::Root(_) | Self::Page(..) | Self::Glyph(_) => None,
         }
     }
 
@@ -198,7 +198,7 @@ impl Node {
     pub fn page(self) -> PageId {
         match self {
             Self::Page(page, _) | Self::Folder(Folder::Page(page)) => page,
-            Self::Folder(_) | Self::Top(_) | Self::Glyph(_) => PageId::MAIN,
+            Self::Folder(_) | Self::Root(_) | Self::Glyph(_) => PageId::MAIN,
         }
     }
 }

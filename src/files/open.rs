@@ -4,10 +4,10 @@ use std::time::Instant;
 
 use nix::errno::Errno;
 
-use super::draft::Start;
+use super::error::FsError;
 use super::events::Events;
 use super::node::{Folder, Node, PageFile};
-use super::refusal::Refusal;
+use super::parser::WriteMode;
 use super::writer::Writer;
 use super::{Files, Handle};
 use crate::display::change::Change;
@@ -44,7 +44,7 @@ impl Files {
         &mut self,
         node: Node,
         reads: bool,
-        start: Option<Start>,
+        start: Option<WriteMode>,
         now: Instant,
     ) -> Result<Handle, Errno> {
         if !self.exists(node) {
@@ -65,15 +65,15 @@ impl Files {
         if folder != Folder::Glyphs {
             // Editors try other names all the time, and know what to do when that fails.
             let Some(node) = self.child(folder, name) else { return Err(Errno::EACCES) };
-            if let Some(reason) = self.why_missing(node) {
-                self.refuse(node, Refusal { errno: Errno::EACCES, reason });
+            if let Some(reason) = self.reason_if_missing(node) {
+                self.fail(node, FsError { errno: Errno::EACCES, reason });
             }
             return Err(Errno::EACCES);
         }
         let Some(node) = self.child(folder, name) else {
-            return Err(self.refuse(
+            return Err(self.fail(
                 Node::Folder(folder),
-                Refusal::invalid(format!(
+                FsError::invalid(format!(
                     "{name:?}: a glyph is named by its character, or as `U+002F`"
                 )),
             ));
@@ -85,9 +85,9 @@ impl Files {
         };
         if glyphs.len() + self.open.values().filter(is_unfinished).count() >= MAX_GLYPHS {
             let reason = format!("there are {MAX_GLYPHS} already; remove one first");
-            return Err(self.refuse(Node::Folder(folder), Refusal { errno: Errno::ENOSPC, reason }));
+            return Err(self.fail(Node::Folder(folder), FsError { errno: Errno::ENOSPC, reason }));
         }
-        Ok((node, self.add_handle(node, true, Some(Start::Truncating))?))
+        Ok((node, self.add_handle(node, true, Some(WriteMode::Truncating))?))
     }
 
     pub fn remove(&mut self, node: Node, now: Instant) -> Result<(), Errno> {
@@ -95,7 +95,7 @@ impl Files {
             Node::Glyph(character) => character,
             // So that `rm -r` gets to the folder. Were they emptied, the page would go in steps.
             Node::Page(page, _) if page != PageId::MAIN => return Ok(()),
-            Node::Page(..) | Node::Top(_) | Node::Folder(_) => return Err(Errno::EPERM),
+            Node::Page(..) | Node::Root(_) | Node::Folder(_) => return Err(Errno::EPERM),
         };
         self.display.apply(Change::Glyph(character, None), now);
         self.changed(node, now);
@@ -107,10 +107,10 @@ impl Files {
         &mut self,
         node: Node,
         reads: bool,
-        start: Option<Start>,
+        start: Option<WriteMode>,
     ) -> Result<Handle, Errno> {
         if self.open.len() >= MAX_OPEN {
-            self.health.complain(&format!(
+            self.health.warn(&format!(
                 "{MAX_OPEN} files are open already, so no more can be; \
                  some program is not closing them"
             ));
@@ -145,23 +145,23 @@ impl Files {
             self.end_lease_if_not_held(node.page(), now);
         }
         self.reschedule();
-        self.settle();
+        self.complete_waiters();
     }
 
     pub(super) fn forget_if_closed(&mut self, handle: Handle) {
         let Some(&OpenFile { node, is_closed: true, .. }) = self.open.get(&handle) else { return };
         if let Some(picture) = self.picture_draft(handle) {
             let Some(verdict) = picture.verdict() else { return };
-            if let Err(refusal) = verdict {
-                self.refuse(node, refusal);
+            if let Err(error) = verdict {
+                self.fail(node, error);
             }
         }
         self.display.journal.retract(handle.into());
         self.open.remove(&handle);
     }
 
-    pub(super) fn refuse(&mut self, node: Node, refusal: Refusal) -> Errno {
-        self.health.complain(&format!("{}: {}", self.path(node), refusal.reason));
-        refusal.errno
+    pub(super) fn fail(&mut self, node: Node, error: FsError) -> Errno {
+        self.health.warn(&format!("{}: {}", self.path(node), error.reason));
+        error.errno
     }
 }

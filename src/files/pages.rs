@@ -5,8 +5,8 @@ use std::time::Instant;
 use nix::errno::Errno;
 
 use super::Files;
-use super::node::{Folder, Node, PageFile, TopFile};
-use super::refusal::Refusal;
+use super::error::FsError;
+use super::node::{Folder, Node, PageFile, RootFile};
 use crate::display::change::{Change, PageChange};
 use crate::display::page::PageId;
 use crate::display::state::MAX_PAGES;
@@ -23,11 +23,11 @@ impl Files {
         let pages = Node::Folder(parent);
         let name = name.parse().map_err(|error| {
             let shown: String = name.chars().take(70).collect();
-            self.refuse(pages, Refusal::invalid(format!("{shown:?}: {error}")))
+            self.fail(pages, FsError::invalid(format!("{shown:?}: {error}")))
         })?;
         if self.state().pages().count() >= MAX_PAGES {
             let reason = format!("there are {MAX_PAGES} pages already; remove one first");
-            return Err(self.refuse(pages, Refusal { errno: Errno::ENOSPC, reason }));
+            return Err(self.fail(pages, FsError { errno: Errno::ENOSPC, reason }));
         }
         let folder = Node::Folder(Folder::Page(self.display.add_page(name, now)));
         self.changed(folder, now);
@@ -39,7 +39,7 @@ impl Files {
         match folder {
             Node::Folder(Folder::Page(PageId::MAIN)) => {
                 let reason = "this page is always there; to empty it, use `: > text`".into();
-                Err(self.refuse(folder, Refusal { errno: Errno::EPERM, reason }))
+                Err(self.fail(folder, FsError { errno: Errno::EPERM, reason }))
             }
             Node::Folder(Folder::Page(page)) => {
                 self.remove_page(page, now);
@@ -70,7 +70,7 @@ impl Files {
         self.changed(Node::Folder(Folder::Page(page)), now);
         self.open.values().filter(|file| file.node.page() == page).for_each(|file| file.wake());
         self.reschedule();
-        self.settle();
+        self.complete_waiters();
     }
 
     /// For after anything that may have begun a turn.
@@ -78,7 +78,7 @@ impl Files {
         let turn = self.display.turn_began();
         if std::mem::replace(&mut self.announced, turn) != turn {
             self.repaint();
-            let readers = self.open.values().filter(|file| file.node == Node::Top(TopFile::Page));
+            let readers = self.open.values().filter(|file| file.node == Node::Root(RootFile::Page));
             readers.for_each(|file| file.wake());
         }
     }

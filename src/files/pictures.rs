@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Instant;
 
-use super::draft::picture::{Budget, Bytes, PictureDraft};
+use super::error::FsError;
 use super::node::Node;
-use super::refusal::Refusal;
+use super::parser::picture::{Budget, Bytes, PictureBuffer};
 use super::{Files, Handle};
 use crate::display::change::Edit;
-use crate::screen::pictures::{self, FitTarget, Reading};
+use crate::screen::pictures::{self, DecodeOutput, FitTarget};
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -37,13 +37,13 @@ impl Decoder {
 }
 
 impl Files {
-    pub(super) fn picture_draft(&mut self, handle: Handle) -> Option<&mut PictureDraft> {
+    pub(super) fn picture_draft(&mut self, handle: Handle) -> Option<&mut PictureBuffer> {
         self.writer(handle)?.draft.as_picture()
     }
 
     /// Starts on what has been written to this file, if it is a picture and is new.
     pub(super) fn decode_picture(&mut self, handle: Handle) {
-        let Some(mut bytes) = self.picture_draft(handle).and_then(PictureDraft::start_job) else {
+        let Some(mut bytes) = self.picture_draft(handle).and_then(PictureBuffer::start_job) else {
             return;
         };
         self.display.journal.finish(handle.into());
@@ -60,27 +60,27 @@ impl Files {
         };
         if !self.setup.decoder.run(Box::new(job)) {
             self.display.journal.fill(handle.into(), None);
-            let refusal = Refusal::invalid("no thread could be started to decode it");
+            let error = FsError::invalid("no thread could be started to decode it");
             if let Some(draft) = self.picture_draft(handle) {
-                draft.give_up(refusal);
+                draft.give_up(error);
             }
         }
     }
 
-    fn picture_decoded(&mut self, handle: Handle, node: Node, reading: Reading, rest: Bytes) {
-        let (Reading { picture, error, .. }, now) = (reading, Instant::now());
+    fn picture_decoded(&mut self, handle: Handle, node: Node, reading: DecodeOutput, rest: Bytes) {
+        let (DecodeOutput { picture, error, .. }, now) = (reading, Instant::now());
         if let Some(warning) = picture.as_ref().and_then(|picture| picture.warning.as_ref()) {
-            self.complain(&format!("{}: {warning}", self.path(node)));
+            self.warn(&format!("{}: {warning}", self.path(node)));
         }
         let change = picture.map(|picture| Edit::Picture(picture.frames.into()).of(node.page()));
         self.display.journal.fill(handle.into(), change);
         if self.display.show(handle.into(), now) {
             self.changed(node, now);
         }
-        let failure = error.map(Refusal::from);
+        let failure = error.map(FsError::from);
         // A picture that is cut short may only be slow. Its writer hears of it at the close.
         if let Some(failure) = failure.clone().filter(|_| rest.bytes.is_empty()) {
-            self.refuse(node, failure);
+            self.fail(node, failure);
         }
         if let Some(draft) = self.picture_draft(handle) {
             draft.end_job(rest, failure);
@@ -94,6 +94,6 @@ impl Files {
         }
         self.forget_if_closed(handle);
         self.reschedule();
-        self.settle();
+        self.complete_waiters();
     }
 }

@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::Files;
-use super::draft::Start;
 use super::node::{Folder, Node, PageFile};
+use super::parser::WriteMode;
 use crate::display::state::State;
 use crate::input::calibration::Calibration;
 
@@ -31,10 +31,10 @@ enum First {
 }
 
 impl Timer {
-    pub fn new(node: Node, start: Start) -> Self {
+    pub fn new(node: Node, start: WriteMode) -> Self {
         let awaited = match node {
             Node::Page(_, PageFile::Fb | PageFile::Image) => None,
-            Node::Page(_, PageFile::Text) if start != Start::Appending => Some(First::Screen),
+            Node::Page(_, PageFile::Text) if start != WriteMode::Appending => Some(First::Screen),
             _ => Some(First::Line),
         };
         Self { writes: None, awaited }
@@ -102,7 +102,7 @@ impl Files {
             self.changed(Node::Folder(Folder::Page(page)), now);
         }
         self.follow_the_turn();
-        self.settle();
+        self.complete_waiters();
         self.next_tick = self.next_due();
         self.next_tick
     }
@@ -121,7 +121,7 @@ impl Files {
             self.unsaved.is_calibration_stored = Some(outcome.is_ok());
         }
         if let Err(warning) = outcome {
-            self.complain(&warning);
+            self.warn(&warning);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Which files a display has, and which of them can be written.
 
 use super::Files;
-use super::node::{EventFile, Folder, Node, PageFile, TopFile};
+use super::node::{EventFile, Folder, Node, PageFile, RootFile};
 use crate::display::page::{Page, PageId};
 
 impl Files {
@@ -15,11 +15,11 @@ impl Files {
     }
 
     pub fn exists(&self, node: Node) -> bool {
-        self.why_missing(node).is_none()
+        self.reason_if_missing(node).is_none()
     }
 
     /// None if the display has this file.
-    pub(super) fn why_missing(&self, node: Node) -> Option<String> {
+    pub(super) fn reason_if_missing(&self, node: Node) -> Option<String> {
         let Some(Page { screen, .. }) = self.state().page(node.page()) else {
             return Some("its page has been removed".into());
         };
@@ -53,9 +53,9 @@ impl Files {
                     "there is no such glyph",
                 )
             }
-            Node::Top(TopFile::Backlight) => needs(self.setup.has_backlight, "backlight"),
-            Node::Top(TopFile::Calibration) => events(EventFile::Touch),
-            Node::Top(TopFile::Events(file)) | Node::Page(_, PageFile::Events(file)) => {
+            Node::Root(RootFile::Backlight) => needs(self.setup.has_backlight, "backlight"),
+            Node::Root(RootFile::Calibration) => events(EventFile::Touch),
+            Node::Root(RootFile::Events(file)) | Node::Page(_, PageFile::Events(file)) => {
                 events(file)
             }
             Node::Page(page, PageFile::Lease) => {
@@ -63,8 +63,12 @@ impl Files {
             }
             Node::Page(_, PageFile::Text | PageFile::Big)
             | Node::Page(_, PageFile::Priority | PageFile::Seconds | PageFile::Expires)
-            | Node::Top(
-                TopFile::Png | TopFile::Alert | TopFile::Power | TopFile::Status | TopFile::Page,
+            | Node::Root(
+                RootFile::Png
+                | RootFile::Alert
+                | RootFile::Power
+                | RootFile::Status
+                | RootFile::Page,
             )
             | Node::Folder(Folder::Root | Folder::Pages | Folder::Page(_)) => None,
         }
@@ -74,17 +78,17 @@ impl Files {
         use PageFile::*;
         match node {
             Node::Page(_, Line(_) | Bar(_) | Text | Fb | Image | Big | Cursor | Font)
-            | Node::Top(
-                TopFile::Alert | TopFile::Backlight | TopFile::Power | TopFile::Calibration,
+            | Node::Root(
+                RootFile::Alert | RootFile::Backlight | RootFile::Power | RootFile::Calibration,
             )
             | Node::Page(_, Priority | Seconds | Expires | Lease)
-            | Node::Top(TopFile::Page)
+            | Node::Root(RootFile::Page)
             | Node::Glyph(_) => true,
-            Node::Top(TopFile::Events(EventFile::Buttons)) => self.setup.is_simulated,
-            Node::Top(TopFile::Events(EventFile::Touch)) => self.setup.finger.is_some(),
-            Node::Top(TopFile::Events(EventFile::TouchRaw))
+            Node::Root(RootFile::Events(EventFile::Buttons)) => self.setup.is_simulated,
+            Node::Root(RootFile::Events(EventFile::Touch)) => self.setup.finger.is_some(),
+            Node::Root(RootFile::Events(EventFile::TouchRaw))
             | Node::Page(_, Events(_))
-            | Node::Top(TopFile::Png | TopFile::Status)
+            | Node::Root(RootFile::Png | RootFile::Status)
             | Node::Folder(_) => false,
         }
     }
@@ -93,7 +97,7 @@ impl Files {
         let mut nodes: Vec<Node> = match folder {
             Folder::Root => {
                 let content = self.files_of(PageId::MAIN).filter(|file| file.is_content());
-                let own = TopFile::ALL.map(|(file, _)| Node::Top(file));
+                let own = RootFile::ALL.map(|(file, _)| Node::Root(file));
                 let folders = [Folder::Glyphs, Folder::Pages].map(Node::Folder);
                 content
                     .map(|file| Node::Page(PageId::MAIN, file))
@@ -126,7 +130,7 @@ impl Files {
                 format!("{}/{}", self.path(Node::Folder(Folder::Page(page))), file.name())
             }
             Node::Folder(Folder::Page(_)) => format!("pages/{}", self.name(node)),
-            Node::Folder(_) | Node::Top(_) => self.name(node),
+            Node::Folder(_) | Node::Root(_) => self.name(node),
         }
     }
 }

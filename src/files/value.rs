@@ -3,33 +3,33 @@
 use std::time::Duration;
 
 use super::FilesConfig;
-use super::node::{EventFile, Node, PageFile, TopFile};
+use super::node::{EventFile, Node, PageFile, RootFile};
 use crate::coords::Point;
 use crate::display::change::{Change, Edit, PageChange};
 use crate::display::page::{self, Priority};
+use crate::display::scheduler::PageRequest;
 use crate::display::state::State;
-use crate::display::turns::Request;
 use crate::input::calibration::Calibration;
 use crate::screen::Screen;
 use crate::screen::fonts::notation::ParseError;
 use crate::screen::fonts::{FONTS, Font};
 use crate::screen::frame::{Brightness, CursorShape};
 
-pub enum Meaning {
+pub enum Parsed {
     Change(Change),
-    Act(Act),
+    Command(Command),
 }
 
 /// Unlike a value, it is not replaced by the next: each line is carried out.
-pub enum Act {
+pub enum Command {
     /// On this dot of a simulated panel.
     Tap(Point),
     /// A simulated button, by its name.
     Press(String),
-    Turn(Request),
+    Turn(PageRequest),
 }
 
-pub struct Invalid {
+pub struct InvalidValue {
     pub reason: String,
     /// More text could still make it valid.
     pub is_unfinished: bool,
@@ -38,7 +38,7 @@ pub struct Invalid {
 impl Node {
     /// Whether all the lines written make one value. Elsewhere the last line counts.
     pub(super) fn takes_many_lines(self) -> bool {
-        matches!(self, Self::Top(TopFile::Alert) | Self::Glyph(_))
+        matches!(self, Self::Root(RootFile::Alert) | Self::Glyph(_))
     }
 }
 
@@ -55,19 +55,19 @@ const SWITCHES: [(&str, bool); 8] = [
 
 /// What a value's meaning depends on.
 #[derive(Clone, Copy)]
-pub struct Context<'a> {
+pub struct ParseContext<'a> {
     pub state: &'a State,
     pub setup: &'a FilesConfig,
 }
 
-impl<'a> Context<'a> {
+impl<'a> ParseContext<'a> {
     /// Its size is that of every page.
     pub fn screen(self) -> &'a Screen {
         &self.state.main().screen
     }
 }
 
-pub fn parse(node: Node, text: &str, context: Context) -> Result<Meaning, Invalid> {
+pub fn parse(node: Node, text: &str, context: ParseContext) -> Result<Parsed, InvalidValue> {
     let screen = context.screen();
     let value = Value { text, word: text.trim() };
     let change = match node {
@@ -76,24 +76,26 @@ pub fn parse(node: Node, text: &str, context: Context) -> Result<Meaning, Invali
             Ok(glyph) => Change::Glyph(character, Some(glyph)),
             Err(error) => {
                 let is_unfinished = error == ParseError::Unfinished;
-                return Err(Invalid { reason: format!("{error}"), is_unfinished });
+                return Err(InvalidValue { reason: format!("{error}"), is_unfinished });
             }
         },
-        Node::Top(TopFile::Alert) => Change::Alert(text.into()),
-        Node::Top(TopFile::Backlight) => Change::Backlight(value.brightness()?),
-        Node::Top(TopFile::Power) => Change::Power(value.switch("it takes `on` or `off`")?),
-        Node::Top(TopFile::Calibration) => Change::Calibration(value.calibration(screen)?),
-        Node::Top(TopFile::Events(EventFile::Touch)) => return value.tap(screen).map(Meaning::Act),
-        Node::Top(TopFile::Events(EventFile::Buttons)) => {
-            return value.press(&context.setup.presses()).map(Meaning::Act);
+        Node::Root(RootFile::Alert) => Change::Alert(text.into()),
+        Node::Root(RootFile::Backlight) => Change::Backlight(value.brightness()?),
+        Node::Root(RootFile::Power) => Change::Power(value.switch("it takes `on` or `off`")?),
+        Node::Root(RootFile::Calibration) => Change::Calibration(value.calibration(screen)?),
+        Node::Root(RootFile::Events(EventFile::Touch)) => {
+            return value.tap(screen).map(Parsed::Command);
         }
-        Node::Top(TopFile::Page) => return value.turn(context.state).map(Meaning::Act),
-        Node::Top(TopFile::Png | TopFile::Status | TopFile::Events(EventFile::TouchRaw))
+        Node::Root(RootFile::Events(EventFile::Buttons)) => {
+            return value.press(&context.setup.presses()).map(Parsed::Command);
+        }
+        Node::Root(RootFile::Page) => return value.turn(context.state).map(Parsed::Command),
+        Node::Root(RootFile::Png | RootFile::Status | RootFile::Events(EventFile::TouchRaw))
         | Node::Folder(_) => {
             return Err(value.not_a_value());
         }
     };
-    Ok(Meaning::Change(change))
+    Ok(Parsed::Change(change))
 }
 
 struct Value<'a> {
@@ -103,7 +105,7 @@ struct Value<'a> {
 }
 
 impl Value<'_> {
-    fn for_a_page(&self, file: PageFile, screen: &Screen) -> Result<PageChange, Invalid> {
+    fn for_a_page(&self, file: PageFile, screen: &Screen) -> Result<PageChange, InvalidValue> {
         Ok(match file {
             PageFile::Line(row) => PageChange::Content(Edit::Line(row, self.text.into())),
             PageFile::Bar(row) if self.word.is_empty() => PageChange::Content(Edit::Bar(row, None)),
@@ -146,7 +148,7 @@ impl Value<'_> {
         })
     }
 
-    fn switch(&self, expected: &str) -> Result<bool, Invalid> {
+    fn switch(&self, expected: &str) -> Result<bool, InvalidValue> {
         let known = SWITCHES.iter().find(|(name, _)| name.eq_ignore_ascii_case(self.word));
         known
             .map(|&(_, on)| on)
@@ -154,7 +156,7 @@ impl Value<'_> {
     }
 
     /// A decimal is rounded, but not down to nothing.
-    fn brightness(&self) -> Result<Brightness, Invalid> {
+    fn brightness(&self) -> Result<Brightness, InvalidValue> {
         let expected = "it takes 0 to 100, `on` or `off`";
         let percent = match decimal(self.word.strip_suffix('%').unwrap_or(self.word)) {
             Some(percent @ 0.0..1.0) => percent.ceil(),
@@ -166,30 +168,30 @@ impl Value<'_> {
         Brightness::new(percent as u8).ok_or_else(|| self.invalid(expected, false))
     }
 
-    fn seconds(&self, words: &[&str], expected: &str) -> Result<Duration, Invalid> {
+    fn seconds(&self, words: &[&str], expected: &str) -> Result<Duration, InvalidValue> {
         decimal(self.word).and_then(page::seconds).ok_or_else(|| {
             self.not_among(["0.0", ".0", "0,0"].iter().chain(words).copied(), expected)
         })
     }
 
-    fn turn(&self, state: &State) -> Result<Act, Invalid> {
+    fn turn(&self, state: &State) -> Result<Command, InvalidValue> {
         let names = state.pages().map(|(_, page)| page.name.as_str()).chain(["next", "previous"]);
         let request = match self.word {
-            "next" => Some(Request::Next),
-            "previous" => Some(Request::Previous),
-            name => state.page_named(name).map(Request::Page),
+            "next" => Some(PageRequest::Next),
+            "previous" => Some(PageRequest::Previous),
+            name => state.page_named(name).map(PageRequest::Page),
         };
         let expected = "there is no such page; give a name from `pages/`, `next` or `previous`";
-        request.map(Act::Turn).ok_or_else(|| self.not_among(names, expected))
+        request.map(Command::Turn).ok_or_else(|| self.not_among(names, expected))
     }
 
-    fn press(&self, buttons: &[&str]) -> Result<Act, Invalid> {
+    fn press(&self, buttons: &[&str]) -> Result<Command, InvalidValue> {
         let expected = format!("the buttons are {}", buttons.join(", "));
         let button = buttons.iter().find(|&&name| name == self.word).map(|&name| name.into());
-        button.map(Act::Press).ok_or_else(|| self.not_among(buttons.iter().copied(), &expected))
+        button.map(Command::Press).ok_or_else(|| self.not_among(buttons.iter().copied(), &expected))
     }
 
-    fn font(&self, screen: &Screen) -> Result<&'static Font, Invalid> {
+    fn font(&self, screen: &Screen) -> Result<&'static Font, InvalidValue> {
         let names = FONTS.each_ref().map(|font| font.name);
         let font = Font::find(self.word)
             .ok_or_else(|| self.not_among(names, &format!("the fonts are {}", names.join(", "))))?;
@@ -197,30 +199,34 @@ impl Value<'_> {
         font.load().map(|()| font).map_err(|error| self.invalid(error, false))
     }
 
-    fn calibration(&self, screen: &Screen) -> Result<Calibration, Invalid> {
+    fn calibration(&self, screen: &Screen) -> Result<Calibration, InvalidValue> {
         let size = screen.module.size;
         let is_numeric = self.word.chars().all(|c| c.is_ascii_digit() || "+-.eE \t".contains(c));
         Calibration::parse(self.text, size.into()).map_err(|error| self.invalid(error, is_numeric))
     }
 
-    fn tap(&self, screen: &Screen) -> Result<Act, Invalid> {
+    fn tap(&self, screen: &Screen) -> Result<Command, InvalidValue> {
         let (width, height) = (screen.content.pixels().width(), screen.content.pixels().height());
         let expected = format!("a tap is `X Y`, from 0 0 to {} {}", width - 1, height - 1);
         let numbers: Result<Vec<usize>, _> = self.word.split_whitespace().map(str::parse).collect();
         match numbers.as_deref() {
-            Ok(&[x, y]) if x < width && y < height => Ok(Act::Tap(Point::new(x, y))),
+            Ok(&[x, y]) if x < width && y < height => Ok(Command::Tap(Point::new(x, y))),
             Ok(&[]) => Err(self.invalid(expected, true)),
             Ok(&[x]) => Err(self.invalid(expected, x < width)),
             _ => Err(self.invalid(expected, false)),
         }
     }
 
-    fn invalid(&self, expected: impl ToString, is_unfinished: bool) -> Invalid {
+    fn invalid(&self, expected: impl ToString, is_unfinished: bool) -> InvalidValue {
         let shown: String = self.word.chars().take(40).collect();
-        Invalid { reason: format!("{shown:?}: {}", expected.to_string()), is_unfinished }
+        InvalidValue { reason: format!("{shown:?}: {}", expected.to_string()), is_unfinished }
     }
 
-    fn not_among<'a>(&self, words: impl IntoIterator<Item = &'a str>, expected: &str) -> Invalid {
+    fn not_among<'a>(
+        &self,
+        words: impl IntoIterator<Item = &'a str>,
+        expected: &str,
+    ) -> InvalidValue {
         let start = self.text.trim_start().to_lowercase();
         self.invalid(
             expected,
@@ -228,7 +234,7 @@ impl Value<'_> {
         )
     }
 
-    fn not_a_value(&self) -> Invalid {
+    fn not_a_value(&self) -> InvalidValue {
         self.invalid("this file takes no value", false)
     }
 }

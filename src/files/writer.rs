@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use nix::errno::Errno;
 
-use super::draft::{self, Draft, Start, Written};
+use super::error::FsError;
 use super::node::{Node, PageFile};
-use super::refusal::Refusal;
+use super::parser::{self, WriteMode, WriteOutput, WriteParser};
 use super::timers::Timer;
-use super::value::{self, Act, Context, Meaning};
+use super::value::{self, Command, ParseContext, Parsed};
 use super::{Files, Handle};
 use crate::display::change::{Change, Edit};
 use crate::display::journal::Stage;
@@ -17,14 +17,14 @@ use crate::display::journal::Stage;
 const LONGEST_RETRY: usize = 16 << 10;
 
 pub struct Writer {
-    pub draft: Box<dyn Draft>,
+    pub draft: Box<dyn WriteParser>,
     pub timer: Timer,
-    start: Start,
+    start: WriteMode,
     /// Since the draft was begun, whether or not the write was taken.
     has_written: bool,
     /// The bytes of the last write, if that was refused.
     refused: Vec<u8>,
-    unfinished_act: Option<Act>,
+    unfinished_act: Option<Command>,
 }
 
 impl Writer {
@@ -45,8 +45,8 @@ impl Writer {
 }
 
 impl Files {
-    pub(super) fn new_writer(&mut self, handle: Handle, node: Node, start: Start) -> Writer {
-        if start == Start::Truncating {
+    pub(super) fn new_writer(&mut self, handle: Handle, node: Node, start: WriteMode) -> Writer {
+        if start == WriteMode::Truncating {
             self.begin_empty(handle, node);
         }
         let (draft, timer) = (self.new_draft(node, start), Timer::new(node, start));
@@ -60,9 +60,9 @@ impl Files {
         }
     }
 
-    fn new_draft(&mut self, node: Node, start: Start) -> Box<dyn Draft> {
+    fn new_draft(&mut self, node: Node, start: WriteMode) -> Box<dyn WriteParser> {
         let number = self.next_number();
-        draft::new(node, start, number, self.setup.legacy_encoding, &self.setup.decoder.budget)
+        parser::new(node, start, number, self.setup.legacy_encoding, &self.setup.decoder.budget)
     }
 
     pub(super) fn writer(&mut self, handle: Handle) -> Option<&mut Writer> {
@@ -70,7 +70,7 @@ impl Files {
     }
 
     /// What `: > FILE` does.
-    fn emptying(&self, node: Node) -> Result<Option<Change>, Refusal> {
+    fn emptying(&self, node: Node) -> Result<Option<Change>, FsError> {
         match node {
             Node::Page(page, PageFile::Text | PageFile::Fb | PageFile::Image) => {
                 return Ok(Some(Edit::Clear.of(page)));
@@ -78,10 +78,10 @@ impl Files {
             Node::Page(_, PageFile::Lease) => return Ok(None),
             _ => {}
         }
-        match value::parse(node, "", Context { state: self.state(), setup: &self.setup }) {
-            Ok(Meaning::Change(change)) => Ok(Some(change)),
-            Ok(Meaning::Act(_)) => Ok(None),
-            Err(invalid) => Err(Refusal::invalid(invalid.reason)),
+        match value::parse(node, "", ParseContext { state: self.state(), setup: &self.setup }) {
+            Ok(Parsed::Change(change)) => Ok(Some(change)),
+            Ok(Parsed::Command(_)) => Ok(None),
+            Err(invalid) => Err(FsError::invalid(invalid.reason)),
         }
     }
 
@@ -98,10 +98,10 @@ impl Files {
         if self.writer(handle).is_some_and(|writer| writer.unfinished_act.is_some()) {
             self.publish(handle, now);
         }
-        let draft = self.new_draft(node, Start::Truncating);
+        let draft = self.new_draft(node, WriteMode::Truncating);
         let writer = self.writer(handle).ok_or(Errno::EBADF)?;
         let had_a_value = writer.has_written && !node.is(PageFile::Image);
-        (writer.start, writer.has_written) = (Start::Truncating, false);
+        (writer.start, writer.has_written) = (WriteMode::Truncating, false);
         match writer.draft.as_picture() {
             Some(picture) => picture.restart(),
             None => writer.draft = draft,
@@ -133,31 +133,31 @@ impl Files {
         // A program that keeps the file open and seeks back to the start means a new value.
         if offset == 0
             && writer.has_written
-            && writer.start != Start::Appending
+            && writer.start != WriteMode::Appending
             && !node.is(PageFile::Fb)
         {
             self.truncate(handle, now)?;
         }
-        if let Some(reason) = self.why_missing(node) {
-            return Err(self.refuse(node, Refusal { errno: Errno::ENOENT, reason }));
+        if let Some(reason) = self.reason_if_missing(node) {
+            return Err(self.fail(node, FsError { errno: Errno::ENOENT, reason }));
         }
 
-        let mut written = Written {
+        let mut written = WriteOutput {
             unfinished: self.display.journal.retract(handle.into()),
-            ..Written::default()
+            ..WriteOutput::default()
         };
-        let context = Context { state: self.display.state(), setup: &self.setup };
+        let context = ParseContext { state: self.display.state(), setup: &self.setup };
         let writer = self.open.get_mut(&handle).and_then(|file| file.writer.as_mut());
         let writer = writer.ok_or(Errno::EBADF)?;
         if !std::mem::replace(&mut writer.has_written, true) {
             written.unfinished = None;
         }
         writer.unfinished_act = None;
-        if let Err(refusal) = writer.draft.write(offset, bytes, context, &mut written) {
+        if let Err(error) = writer.draft.write(offset, bytes, context, &mut written) {
             if !node.is(PageFile::Fb) && bytes.len() <= LONGEST_RETRY {
                 writer.refused = bytes.into();
             }
-            return Err(self.refuse(node, refusal));
+            return Err(self.fail(node, error));
         }
         writer.timer.wrote(now, written.ends_a_line);
         writer.unfinished_act = written.unfinished_act.take();
@@ -218,7 +218,7 @@ impl Files {
         Ok(bytes.len())
     }
 
-    fn record(&mut self, handle: Handle, written: Written, now: Instant) {
+    fn record(&mut self, handle: Handle, written: WriteOutput, now: Instant) {
         for (change, stage) in
             [(written.finished, Stage::Finished), (written.unfinished, Stage::Unfinished)]
         {
@@ -226,11 +226,11 @@ impl Files {
                 self.display.journal.push(handle.into(), change, stage);
             }
         }
-        for act in written.acts {
+        for act in written.commands {
             self.act(act, now);
         }
         if let Some(warning) = written.warning {
-            self.health.complain(warning);
+            self.health.warn(warning);
         }
     }
 
@@ -274,11 +274,11 @@ impl Files {
     pub(super) fn close_draft(&mut self, handle: Handle, now: Instant) {
         let Some(file) = self.open.get_mut(&handle) else { return };
         let (node, Some(writer)) = (file.node, &mut file.writer) else { return };
-        let mut written = Written::default();
-        let context = Context { state: self.display.state(), setup: &self.setup };
+        let mut written = WriteOutput::default();
+        let context = ParseContext { state: self.display.state(), setup: &self.setup };
         let outcome = match (writer.has_written, writer.start) {
             (true, _) => writer.draft.close(context, &mut written),
-            (false, Start::Truncating) => {
+            (false, WriteMode::Truncating) => {
                 self.display.journal.finish(handle.into());
                 self.emptying(node).map(drop)
             }
@@ -286,8 +286,8 @@ impl Files {
         };
         self.record(handle, written, now);
         self.publish(handle, now);
-        if let Err(refusal) = outcome {
-            self.refuse(node, refusal);
+        if let Err(error) = outcome {
+            self.fail(node, error);
         }
     }
 }

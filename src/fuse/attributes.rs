@@ -61,7 +61,7 @@ pub fn kind(node: Node) -> FileType {
     if matches!(node, Node::Folder(_)) { FileType::Directory } else { FileType::RegularFile }
 }
 
-pub fn name_lasts(files: &Files, node: Node) -> Duration {
+pub fn entry_ttl(files: &Files, node: Node) -> Duration {
     let has_fonts = files.display().state().main().screen.font().is_some();
     match node {
         // It has several names, and may have been removed under another.
@@ -74,7 +74,7 @@ pub fn name_lasts(files: &Files, node: Node) -> Duration {
     }
 }
 
-pub fn attributes_last(node: Node) -> Duration {
+pub fn attr_ttl(node: Node) -> Duration {
     match node {
         Node::Folder(Folder::Root | Folder::Glyphs | Folder::Pages) => CACHED,
         _ => UNCACHED,

@@ -3,11 +3,11 @@
 use fuser::INodeNo;
 
 use crate::display::page::PageId;
-use crate::files::node::{Folder, Node, PageFile, TopFile};
+use crate::files::node::{Folder, Node, PageFile, RootFile};
 
 /// FUSE has the root at 1.
 const FOLDERS: [Folder; 3] = [Folder::Root, Folder::Glyphs, Folder::Pages];
-const TOP_FILES: u64 = 0x10;
+const ROOT_FILES: u64 = 0x10;
 const GLYPHS: u64 = 0x100;
 const PAGES: u64 = 0x20_0000;
 
@@ -29,7 +29,7 @@ pub fn number(node: Node) -> INodeNo {
     INodeNo(match node {
         Node::Folder(Folder::Page(PageId(page))) => PAGES + page * PER_PAGE,
         Node::Folder(folder) => 1 + place(FOLDERS, folder),
-        Node::Top(file) => TOP_FILES + place(TopFile::ALL.map(|(file, _)| file), file),
+        Node::Root(file) => ROOT_FILES + place(RootFile::ALL.map(|(file, _)| file), file),
         Node::Glyph(character) => GLYPHS + u64::from(character),
         Node::Page(PageId(page), file) => PAGES + page * PER_PAGE + in_page(file),
     })
@@ -39,8 +39,8 @@ pub fn node(INodeNo(number): INodeNo) -> Option<Node> {
     match number {
         PAGES.. => in_page(PageId((number - PAGES) / PER_PAGE), number % PER_PAGE),
         GLYPHS.. => char::from_u32((number - GLYPHS) as u32).map(Node::Glyph),
-        TOP_FILES.. => {
-            TopFile::ALL.get((number - TOP_FILES) as usize).map(|&(file, _)| Node::Top(file))
+        ROOT_FILES.. => {
+            RootFile::ALL.get((number - ROOT_FILES) as usize).map(|&(file, _)| Node::Root(file))
         }
         _ => FOLDERS.get((number as usize).checked_sub(1)?).copied().map(Node::Folder),
     }

@@ -13,10 +13,10 @@ use fuser::{
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
 
-use super::attributes::{Common, UNCACHED, attributes_last, kind, name_lasts, open_flags};
+use super::attributes::{Common, UNCACHED, attr_ttl, entry_ttl, kind, open_flags};
 use super::{inode, interrupt};
 use crate::files::node::{Node, PageFile};
-use crate::files::{Files, Handle, Readiness, Reply, RequestId, SharedFiles, Start};
+use crate::files::{Files, Handle, Readiness, Reply, RequestId, SharedFiles, WriteMode};
 use crate::sync::Activity;
 
 pub struct Adapter {
@@ -38,7 +38,7 @@ impl Adapter {
     /// Answers with a file's name, for the kernel to keep as long as it may.
     fn enter(&self, node: Result<Node, Errno>, reply: ReplyEntry) {
         let entry = self.with(|files, now| {
-            Ok((name_lasts(files, node?), self.common.attributes(files, node?, now)?))
+            Ok((entry_ttl(files, node?), self.common.attributes(files, node?, now)?))
         });
         match entry {
             Ok((lasts, found)) => reply.entry_with_ttls(&UNCACHED, &lasts, &found, Generation(0)),
@@ -91,7 +91,7 @@ impl Filesystem for Adapter {
     fn getattr(&self, _: &Request, ino: INodeNo, _: Option<FileHandle>, reply: ReplyAttr) {
         let Some(node) = inode::node(ino) else { return reply.error(code(Errno::ENOENT)) };
         match self.attributes(node) {
-            Ok(attributes) => reply.attr(&attributes_last(node), &attributes),
+            Ok(attributes) => reply.attr(&attr_ttl(node), &attributes),
             Err(errno) => reply.error(code(errno)),
         }
     }
@@ -122,7 +122,7 @@ impl Filesystem for Adapter {
                 let handle = files.open(
                     inode::node(ino).ok_or(Errno::ENOENT)?,
                     false,
-                    Some(Start::Truncating),
+                    Some(WriteMode::Truncating),
                     now,
                 )?;
                 files.release(handle, now);
@@ -178,9 +178,9 @@ impl Filesystem for Adapter {
         let flags = OFlag::from_bits_retain(flags.0);
         let start = match flags & OFlag::O_ACCMODE {
             OFlag::O_RDONLY => None,
-            _ if flags.contains(OFlag::O_TRUNC) => Some(Start::Truncating),
-            _ if flags.contains(OFlag::O_APPEND) => Some(Start::Appending),
-            _ => Some(Start::Plain),
+            _ if flags.contains(OFlag::O_TRUNC) => Some(WriteMode::Truncating),
+            _ if flags.contains(OFlag::O_APPEND) => Some(WriteMode::Appending),
+            _ => Some(WriteMode::Plain),
         };
         match self.with(|files, now| {
             files.open(node, flags & OFlag::O_ACCMODE != OFlag::O_WRONLY, start, now)

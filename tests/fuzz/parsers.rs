@@ -9,10 +9,10 @@ use lcdfs::apps::lcdproc::protocol::Server;
 use lcdfs::config::Config;
 use lcdfs::display::Display;
 use lcdfs::display::page::PageId;
-use lcdfs::display::saved::Moment;
+use lcdfs::display::saved::Timestamp;
 use lcdfs::display::state::State;
 use lcdfs::files::node::Folder;
-use lcdfs::files::{Files, Component, FilesConfig, Start};
+use lcdfs::files::{Files, Component, FilesConfig, WriteMode};
 use lcdfs::input::{Phase, RawPoint, InputEvent};
 use lcdfs::model::Model;
 use lcdfs::screen::pictures::{self, FitTarget};
@@ -30,13 +30,13 @@ fn fresh(model: &str) -> State {
 /// Writes to one of these files. The first byte chooses which, how, and in what pieces.
 fn write(model: &str, folder: Folder, names: &[&str], input: &[u8]) {
     let Some((&choice, bytes)) = input.split_first() else { return };
-    let (moment, choice) = (Moment::now(), usize::from(choice));
+    let (moment, choice) = (Timestamp::now(), usize::from(choice));
     let (now, name) = (moment.instant, names[(choice & 7) % names.len()]);
     let legacy_encoding = [None, Some(encoding_rs::SHIFT_JIS)][choice >> 7];
     let setup = FilesConfig { legacy_encoding, has_touch: true, has_backlight: true, ..FilesConfig::default() };
     let files = Files::new(setup, Display::new(fresh(model), now));
     let mut files = files.lock();
-    let start = [Start::Truncating, Start::Appending][choice >> 6 & 1];
+    let start = [WriteMode::Truncating, WriteMode::Appending][choice >> 6 & 1];
     let handle = match (folder, files.child(folder, name).unwrap()) {
         (Folder::Glyphs, _) => files.create(folder, name).unwrap().1,
         (_, node) => files.open(node, false, Some(start), now).unwrap(),
@@ -72,7 +72,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         }
         "saved" => {
             for model in ["wh0802a-ct", "wh2004l-ct", "agm12864a"] {
-                let state = fresh(model).restored(&String::from_utf8_lossy(input), Moment::now());
+                let state = fresh(model).restored(&String::from_utf8_lossy(input), Timestamp::now());
                 let _ =
                     state.map(|state| Display::new(state, Instant::now()).frame(Instant::now()));
             }

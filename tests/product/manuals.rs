@@ -5,7 +5,7 @@ use std::{env, fs};
 use clap::CommandFactory;
 use clap_complete::{Generator, Shell};
 use lcdfs::cli::Cli;
-use lcdfs::files::node::{PageFile, TopFile};
+use lcdfs::files::node::{PageFile, RootFile};
 
 use crate::support::Lcd;
 
@@ -28,7 +28,7 @@ fn every_key_command_and_file_is_described() {
         .filter(|command| !command.is_hide_set())
         .map(|command| command.get_name().into())
         .collect();
-    let files = TopFile::ALL
+    let files = RootFile::ALL
         .map(|(_, name)| name)
         .into_iter()
         .chain(PageFile::SINGLE.map(|(_, name)| name));

@@ -20,7 +20,7 @@ use crate::cli::mosaic::Mosaic;
 use crate::config::DisplayConfig;
 use crate::daemon::Daemon;
 use crate::daemon::simulation::SimulatedDisplay;
-use crate::files::node::{EventFile, Node, TopFile};
+use crate::files::node::{EventFile, Node, RootFile};
 use crate::hal::lines::Level;
 use crate::model::{Colours, Rgb};
 use crate::screen::bitmap::Bitmap;
@@ -51,7 +51,7 @@ pub fn show(
     let files = &daemon.files[0];
     let touches = files
         .lock()
-        .open(Node::Top(TopFile::Events(EventFile::Touch)), true, None, Instant::now())
+        .open(Node::Root(RootFile::Events(EventFile::Touch)), true, None, Instant::now())
         .ok();
     let _terminal = TakenOver::new(touches.is_some())?;
     let model = display.module.model;

@@ -3,7 +3,7 @@
 use super::*;
 use crate::input::{InputEvent, Phase, RawPoint};
 
-impl Desk {
+impl Fixture {
     pub(super) fn touch(&self, x: u16, y: u16, phase: Phase) {
         self.files.lock().sense(
             Component::Touch,
@@ -28,39 +28,39 @@ impl Desk {
 
 #[test]
 fn each_reader_gets_every_event_since_it_opened_the_file() {
-    let desk = Desk::new("agm12864a");
-    let (early, raw) = (desk.reader("touch"), desk.reader("touch_raw"));
-    desk.touch(1040, 3100, Phase::Down);
-    let late = desk.reader("touch");
-    desk.touch(1050, 3130, Phase::Move);
-    desk.touch(4095, 0, Phase::Move);
-    desk.touch(4095, 0, Phase::Up);
-    assert_eq!(desk.drain(early), ["32 48 down\n", "127 0 move\n", "127 0 up\n"]);
-    assert_eq!(desk.drain(late), ["127 0 move\n", "127 0 up\n"]);
-    assert_eq!(desk.drain(raw)[0], "1040 3100 down\n");
+    let lcd = Fixture::new("agm12864a");
+    let (early, raw) = (lcd.reader("touch"), lcd.reader("touch_raw"));
+    lcd.touch(1040, 3100, Phase::Down);
+    let late = lcd.reader("touch");
+    lcd.touch(1050, 3130, Phase::Move);
+    lcd.touch(4095, 0, Phase::Move);
+    lcd.touch(4095, 0, Phase::Up);
+    assert_eq!(lcd.drain(early), ["32 48 down\n", "127 0 move\n", "127 0 up\n"]);
+    assert_eq!(lcd.drain(late), ["127 0 move\n", "127 0 up\n"]);
+    assert_eq!(lcd.drain(raw)[0], "1040 3100 down\n");
 }
 
 #[test]
 fn touches_follow_the_calibration_and_then_the_rotation() {
-    let desk = Desk::with("agm12864a", Rotation::Quarter, FilesConfig::default());
-    desk.put("calibration", "0 0.03125 0 -0.015625 0 64\n").unwrap();
-    assert_eq!(desk.put("calibration", "0 0 0 0 0 0\n"), Err(Errno::EINVAL));
-    let reader = desk.reader("touch");
-    desk.touch(1000, 3210, Phase::Down);
-    assert_eq!(desk.drain(reader), ["48 27 down\n"]);
+    let lcd = Fixture::with("agm12864a", Rotation::Quarter, FilesConfig::default());
+    lcd.put("calibration", "0 0.03125 0 -0.015625 0 64\n").unwrap();
+    assert_eq!(lcd.put("calibration", "0 0 0 0 0 0\n"), Err(Errno::EINVAL));
+    let reader = lcd.reader("touch");
+    lcd.touch(1000, 3210, Phase::Down);
+    assert_eq!(lcd.drain(reader), ["48 27 down\n"]);
 }
 
 #[test]
 fn a_stalled_reader_loses_moves_first_and_then_whole_presses() {
-    let desk = Desk::new("agm12864a");
+    let lcd = Fixture::new("agm12864a");
     for (presses, downs) in [(200, 200), (2000, 256)] {
-        let reader = desk.reader("touch");
+        let reader = lcd.reader("touch");
         for _ in 0..presses {
             [(0, Phase::Down), (999, Phase::Move), (0, Phase::Move), (0, Phase::Up)]
                 .into_iter()
-                .for_each(|(x, phase)| desk.touch(x, 0, phase));
+                .for_each(|(x, phase)| lcd.touch(x, 0, phase));
         }
-        let mut lines = desk.drain(reader);
+        let mut lines = lcd.drain(reader);
         assert!(lines.len() <= 512);
         lines.retain(|line| !line.contains("move"));
         assert_eq!(lines.concat(), "0 0 down\n0 0 up\n".repeat(downs));
@@ -69,19 +69,19 @@ fn a_stalled_reader_loses_moves_first_and_then_whole_presses() {
 
 #[test]
 fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
-    let desk = Desk::new("wh0802a-ct");
-    let reader = desk.reader("buttons");
+    let lcd = Fixture::new("wh0802a-ct");
+    let reader = lcd.reader("buttons");
     let wait = |request, size| {
         let (reply, answer) = reply();
-        desk.files.lock().await_event(reader, size, RequestId(request), reply);
+        lcd.files.lock().await_event(reader, size, RequestId(request), reply);
         answer
     };
     let (first, second) = (wait(1, 99), wait(2, 3));
-    desk.files.lock().interrupt(RequestId(1));
-    desk.button("ok", Phase::Down);
-    assert_eq!(desk.drain(reader), ["down\n"]);
+    lcd.files.lock().interrupt(RequestId(1));
+    lcd.button("ok", Phase::Down);
+    assert_eq!(lcd.drain(reader), ["down\n"]);
     let third = wait(3, 99);
-    desk.files.lock().stop(None, desk.now);
+    lcd.files.lock().stop(None, lcd.now);
     assert_eq!(
         [first, second, third].map(|answer| answer.try_recv().unwrap()),
         [Err(Errno::EINTR), Ok(b"ok ".into()), Ok(vec![])]
@@ -90,14 +90,14 @@ fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
 
 #[test]
 fn a_failing_converter_shows_in_status_and_leaves_the_display_working() {
-    let desk = Desk::new("agm12864a");
+    let lcd = Fixture::new("agm12864a");
     let failure = InputEvent::Health(Err(io::Error::other("no answer")));
-    desk.files.lock().sense(Component::Touch, failure, desk.now);
-    desk.paint();
-    assert!(desk.cat("status").contains("state=fault\ndisplay=ok\ntouch=fault\n"));
+    lcd.files.lock().sense(Component::Touch, failure, lcd.now);
+    lcd.paint();
+    assert!(lcd.cat("status").contains("state=fault\ndisplay=ok\ntouch=fault\n"));
     assert_eq!(
-        (desk.sync(desk.reader("text")).try_recv(), desk.error()),
+        (lcd.sync(lcd.reader("text")).try_recv(), lcd.error()),
         (Ok(Ok(vec![])), "touch: no answer".into())
     );
-    assert_eq!(desk.try_open("touch", Some(Start::Plain)), Err(Errno::EACCES));
+    assert_eq!(lcd.try_open("touch", Some(WriteMode::Plain)), Err(Errno::EACCES));
 }

@@ -24,7 +24,7 @@ use crate::screen::{Screen, fonts};
 /// The longest that a test waits for the picture decoder. Only a failing test comes near it.
 const TIMEOUT: Duration = Duration::from_secs(60);
 
-struct Desk {
+struct Fixture {
     files: SharedFiles,
     now: Instant,
 }
@@ -36,7 +36,7 @@ fn reply() -> (Reply, Answer) {
     (Box::new(move |outcome| drop(sender.send(outcome.map(<[u8]>::to_vec)))), answer)
 }
 
-impl Desk {
+impl Fixture {
     fn new(model: &str) -> Self {
         Self::with(model, Rotation::None, FilesConfig::default())
     }
@@ -63,12 +63,12 @@ impl Desk {
         })
     }
 
-    fn try_open(&self, path: &str, start: Option<Start>) -> Result<Handle, Errno> {
+    fn try_open(&self, path: &str, start: Option<WriteMode>) -> Result<Handle, Errno> {
         let node = self.node(path);
         self.files.lock().open(node, start.is_none(), start, self.now)
     }
 
-    fn open(&self, path: &str, start: Start) -> Handle {
+    fn open(&self, path: &str, start: WriteMode) -> Handle {
         let create = |_| self.files.lock().create(Folder::Glyphs, &path["glyphs/".len()..]);
         self.try_open(path, Some(start)).unwrap_or_else(|errno| create(errno).unwrap().1)
     }
@@ -106,7 +106,7 @@ impl Desk {
 
     /// `printf BYTES > PATH`
     fn put(&self, path: &str, bytes: impl AsRef<[u8]>) -> Result<(), Errno> {
-        let handle = self.open(path, Start::Truncating);
+        let handle = self.open(path, WriteMode::Truncating);
         let written = if bytes.as_ref().is_empty() { Ok(()) } else { self.write(handle, bytes) };
         let closed = self.close(handle);
         written.and(closed)

@@ -5,10 +5,10 @@ use proptest::prelude::*;
 use super::*;
 use crate::controller::tests::seeded;
 
-impl Desk {
+impl Fixture {
     /// `printf BYTES >> text`
     fn append(&self, bytes: &str) {
-        let handle = self.open("text", Start::Appending);
+        let handle = self.open("text", WriteMode::Appending);
         self.write(handle, bytes).unwrap();
         self.close(handle).unwrap();
     }
@@ -22,118 +22,118 @@ fn an_older_write_never_replaces_a_newer_one() {
         ("alert", "older\n", "newer\n"),
     ];
     for (path, older, newer) in cases.into_iter().chain([("line1", "", "newer\n")]) {
-        let mut desk = Desk::new("wh0802a-ct");
-        let slow = desk.open(path, Start::Truncating);
+        let mut lcd = Fixture::new("wh0802a-ct");
+        let slow = lcd.open(path, WriteMode::Truncating);
         if !older.is_empty() {
-            desk.write(slow, older).unwrap();
+            lcd.write(slow, older).unwrap();
         }
-        desk.put(path, newer).unwrap();
-        desk.wait(1000);
-        desk.close(slow).unwrap();
-        assert_eq!(desk.cat(path), newer);
+        lcd.put(path, newer).unwrap();
+        lcd.wait(1000);
+        lcd.close(slow).unwrap();
+        assert_eq!(lcd.cat(path), newer);
     }
 }
 
 #[test]
 fn a_slow_writer_of_text_spares_what_was_written_later() {
-    let mut desk = Desk::new("wh2004l-ct");
-    let slow = desk.open("text", Start::Truncating);
-    desk.write(slow, "log 1\n").unwrap();
-    desk.put("line4", "status").unwrap();
-    desk.append("appended\n");
-    desk.wait(1000);
-    desk.write(slow, "log 2\n").unwrap();
-    desk.wait(50);
-    assert_eq!(desk.glass(), "log 1|appended|log 2|status");
+    let mut lcd = Fixture::new("wh2004l-ct");
+    let slow = lcd.open("text", WriteMode::Truncating);
+    lcd.write(slow, "log 1\n").unwrap();
+    lcd.put("line4", "status").unwrap();
+    lcd.append("appended\n");
+    lcd.wait(1000);
+    lcd.write(slow, "log 2\n").unwrap();
+    lcd.wait(50);
+    assert_eq!(lcd.glass(), "log 1|appended|log 2|status");
 
-    desk.put("text", "").unwrap();
-    desk.write(slow, "log 3\n").unwrap();
-    desk.close(slow).unwrap();
-    assert_eq!(desk.glass(), "log 3|||");
+    lcd.put("text", "").unwrap();
+    lcd.write(slow, "log 3\n").unwrap();
+    lcd.close(slow).unwrap();
+    assert_eq!(lcd.glass(), "log 3|||");
 }
 
 #[test]
 fn two_screens_that_are_written_at_once_do_not_mix() {
-    let desk = Desk::new("wh0802a-ct");
-    let [a, b] = [(); 2].map(|()| desk.open("text", Start::Truncating));
+    let lcd = Fixture::new("wh0802a-ct");
+    let [a, b] = [(); 2].map(|()| lcd.open("text", WriteMode::Truncating));
     for (handle, line) in [(a, "a1\n"), (b, "b1\n"), (b, "b2\n"), (a, "a2\n")] {
-        desk.write(handle, line).unwrap();
+        lcd.write(handle, line).unwrap();
     }
-    desk.close(a).unwrap();
-    desk.close(b).unwrap();
-    assert_eq!(desk.glass(), "a1|a2");
+    lcd.close(a).unwrap();
+    lcd.close(b).unwrap();
+    assert_eq!(lcd.glass(), "a1|a2");
 }
 
 #[test]
 fn appending_goes_on_below_what_lines_have_taken() {
-    let desk = Desk::new("wh2004l-ct");
-    desk.put("line1", "Title").unwrap();
-    desk.append("one\n");
-    assert_eq!(desk.glass(), "Title|one||");
-    desk.put("bar4", "10").unwrap();
-    desk.append("two\nthree\n");
-    assert_eq!(desk.glass(), "Title|two|three|██");
-    desk.put("line2", "B").unwrap();
-    desk.put("line3", "C").unwrap();
-    desk.append("four\n");
-    assert_eq!(desk.glass(), "B|C|██|four");
+    let lcd = Fixture::new("wh2004l-ct");
+    lcd.put("line1", "Title").unwrap();
+    lcd.append("one\n");
+    assert_eq!(lcd.glass(), "Title|one||");
+    lcd.put("bar4", "10").unwrap();
+    lcd.append("two\nthree\n");
+    assert_eq!(lcd.glass(), "Title|two|three|██");
+    lcd.put("line2", "B").unwrap();
+    lcd.put("line3", "C").unwrap();
+    lcd.append("four\n");
+    assert_eq!(lcd.glass(), "B|C|██|four");
 }
 
 #[test]
 fn a_flood_beside_a_slow_writer_keeps_the_order_and_shows_it_no_sooner() {
-    let desk = Desk::new("wh2004l-ct");
-    let slow = desk.open("text", Start::Truncating);
-    desk.write(slow, "1\n2\n3\n").unwrap();
-    desk.put("line2", "newer").unwrap();
-    (0..2000).for_each(|count| desk.put("line4", count.to_string()).unwrap());
-    assert_eq!(desk.glass(), "|newer||1999");
+    let lcd = Fixture::new("wh2004l-ct");
+    let slow = lcd.open("text", WriteMode::Truncating);
+    lcd.write(slow, "1\n2\n3\n").unwrap();
+    lcd.put("line2", "newer").unwrap();
+    (0..2000).for_each(|count| lcd.put("line4", count.to_string()).unwrap());
+    assert_eq!(lcd.glass(), "|newer||1999");
     // These cannot be folded into one, so the slow writer's turn comes early.
-    (0..2000).for_each(|_| desk.append("\r"));
-    assert_eq!(desk.glass(), "1|newer|3|1999");
+    (0..2000).for_each(|_| lcd.append("\r"));
+    assert_eq!(lcd.glass(), "1|newer|3|1999");
 }
 
 #[test]
 fn a_picture_keeps_its_place_while_it_is_decoded() {
-    let desk = Desk::new("agm12864a");
-    let picture = desk.open("image", Start::Truncating);
-    desk.write(picture, "P1 2 1 1 1\n").unwrap();
-    desk.put("line1", "").unwrap();
-    desk.close(picture).unwrap();
-    assert_eq!(desk.bytes("fb"), [&[0; 160][..], &[0xff; 864]].concat());
+    let lcd = Fixture::new("agm12864a");
+    let picture = lcd.open("image", WriteMode::Truncating);
+    lcd.write(picture, "P1 2 1 1 1\n").unwrap();
+    lcd.put("line1", "").unwrap();
+    lcd.close(picture).unwrap();
+    assert_eq!(lcd.bytes("fb"), [&[0; 160][..], &[0xff; 864]].concat());
 }
 
 #[test]
 fn a_lasting_writer_goes_on_in_a_new_font() {
-    let mut desk = Desk::new("agm12864a");
-    let log = desk.open("text", Start::Truncating);
-    desk.write(log, "one\n").unwrap();
-    desk.put("font", "10x20").unwrap();
-    desk.write(log, "twelve cells wide\n").unwrap();
-    desk.wait(1000);
-    assert_eq!(desk.glass(), "one|twelve cells|wide");
+    let mut lcd = Fixture::new("agm12864a");
+    let log = lcd.open("text", WriteMode::Truncating);
+    lcd.write(log, "one\n").unwrap();
+    lcd.put("font", "10x20").unwrap();
+    lcd.write(log, "twelve cells wide\n").unwrap();
+    lcd.wait(1000);
+    assert_eq!(lcd.glass(), "one|twelve cells|wide");
 }
 
 #[test]
 fn a_change_through_mmap_touches_no_other_byte() {
-    let desk = Desk::new("agm12864a");
-    let mapping = desk.open("fb", Start::Plain);
-    let mut page = desk.files.lock().read_mapped(PageId::MAIN, 0, 4096).unwrap();
-    desk.put("line1", "later").unwrap();
-    let mut wanted = desk.bytes("fb");
+    let lcd = Fixture::new("agm12864a");
+    let mapping = lcd.open("fb", WriteMode::Plain);
+    let mut page = lcd.files.lock().read_mapped(PageId::MAIN, 0, 4096).unwrap();
+    lcd.put("line1", "later").unwrap();
+    let mut wanted = lcd.bytes("fb");
     (page[1000], wanted[1000]) = (7, 7);
-    desk.files.lock().write_mapped(mapping, 0, &page, desk.now).unwrap();
-    desk.close(mapping).unwrap();
-    assert_eq!(desk.bytes("fb"), wanted);
+    lcd.files.lock().write_mapped(mapping, 0, &page, lcd.now).unwrap();
+    lcd.close(mapping).unwrap();
+    assert_eq!(lcd.bytes("fb"), wanted);
 }
 
-const PATHS: [(&str, Start); 7] = [
-    ("line1", Start::Truncating),
-    ("line2", Start::Truncating),
-    ("line4", Start::Appending),
-    ("backlight", Start::Truncating),
-    ("text", Start::Truncating),
-    ("text", Start::Appending),
-    ("text", Start::Appending),
+const PATHS: [(&str, WriteMode); 7] = [
+    ("line1", WriteMode::Truncating),
+    ("line2", WriteMode::Truncating),
+    ("line4", WriteMode::Appending),
+    ("backlight", WriteMode::Truncating),
+    ("text", WriteMode::Truncating),
+    ("text", WriteMode::Appending),
+    ("text", WriteMode::Appending),
 ];
 
 #[derive(Clone, Debug)]
@@ -162,11 +162,11 @@ impl Model {
         *self = Self { backlight: self.backlight.take(), ..Self::default() };
     }
 
-    fn write(&mut self, (path, start): (&str, Start), value: String) {
+    fn write(&mut self, (path, start): (&str, WriteMode), value: String) {
         match path.strip_prefix("line") {
             Some(row) => self.lines[row.parse::<usize>().unwrap() - 1] = Some(value),
             None if path == "backlight" => self.backlight = Some(value),
-            None => self.print(value, start == Start::Appending),
+            None => self.print(value, start == WriteMode::Appending),
         }
     }
 
@@ -205,40 +205,40 @@ fn with_any_writers_in_any_order_the_glass_ends_as_if_each_write_had_shown_at_on
 }
 
 fn follow(steps: &[Step]) {
-    let (mut desk, mut model) = (Desk::new("wh2004l-ct"), Model::default());
+    let (mut lcd, mut model) = (Fixture::new("wh2004l-ct"), Model::default());
     let mut handles = [None; PATHS.len()];
     for (number, step) in (10..).zip(steps) {
         match *step {
             Step::Write(index) => {
                 let (path, start) = PATHS[index];
-                if handles[index].is_none() && PATHS[index] == ("text", Start::Truncating) {
+                if handles[index].is_none() && PATHS[index] == ("text", WriteMode::Truncating) {
                     model.clear();
                 }
-                let handle = *handles[index].get_or_insert_with(|| desk.open(path, start));
-                desk.write(handle, format!("{number}\n")).unwrap();
+                let handle = *handles[index].get_or_insert_with(|| lcd.open(path, start));
+                lcd.write(handle, format!("{number}\n")).unwrap();
                 model.write(PATHS[index], number.to_string());
             }
             Step::Close(index) => {
-                handles[index].take().into_iter().for_each(|handle| desk.close(handle).unwrap())
+                handles[index].take().into_iter().for_each(|handle| lcd.close(handle).unwrap())
             }
             Step::Sync(index) => {
-                handles[index].into_iter().for_each(|handle| drop(desk.sync(handle)))
+                handles[index].into_iter().for_each(|handle| drop(lcd.sync(handle)))
             }
             Step::Put(index) => {
-                desk.put(PATHS[index].0, number.to_string()).unwrap();
+                lcd.put(PATHS[index].0, number.to_string()).unwrap();
                 model.write(PATHS[index], number.to_string());
             }
             Step::ClearText => {
-                desk.put("text", "").unwrap();
+                lcd.put("text", "").unwrap();
                 model.clear();
             }
-            Step::Wait(millis) => desk.wait(millis),
+            Step::Wait(millis) => lcd.wait(millis),
         }
         if matches!(step, Step::Wait(1000)) {
-            assert_eq!(desk.glass(), model.glass());
+            assert_eq!(lcd.glass(), model.glass());
         }
     }
-    handles.into_iter().rev().flatten().for_each(|handle| desk.close(handle).unwrap());
-    assert_eq!(desk.glass(), model.glass());
-    assert_eq!(desk.cat("backlight").trim_end(), model.backlight.as_deref().unwrap_or("100"));
+    handles.into_iter().rev().flatten().for_each(|handle| lcd.close(handle).unwrap());
+    assert_eq!(lcd.glass(), model.glass());
+    assert_eq!(lcd.cat("backlight").trim_end(), model.backlight.as_deref().unwrap_or("100"));
 }

@@ -4,15 +4,15 @@ use super::*;
 use crate::display::state::MAX_PAGES;
 use crate::input::Phase;
 
-impl Desk {
+impl Fixture {
     /// A display with a page for each name, which shows that name. The last one shows.
     fn with_pages(model: &str, names: &[&str]) -> Self {
-        let desk = Self::new(model);
+        let lcd = Self::new(model);
         for name in names {
-            desk.mkdir(name).unwrap();
-            desk.put(&format!("pages/{name}/line1"), name).unwrap();
+            lcd.mkdir(name).unwrap();
+            lcd.put(&format!("pages/{name}/line1"), name).unwrap();
         }
-        desk
+        lcd
     }
 
     /// The page that shows after each of so many seconds.
@@ -27,112 +27,113 @@ impl Desk {
 
 #[test]
 fn pages_take_turns_by_name_after_main_each_for_its_own_time() {
-    let mut desk = Desk::with_pages("wh0802a-ct", &["b", "a"]);
-    desk.mkdir("empty").unwrap();
+    let mut lcd = Fixture::with_pages("wh0802a-ct", &["b", "a"]);
+    lcd.mkdir("empty").unwrap();
     for (file, value) in [("a/seconds", "1"), ("b/seconds", "2"), ("main/seconds", "1.0")] {
-        desk.put(&format!("pages/{file}"), value).unwrap();
+        lcd.put(&format!("pages/{file}"), value).unwrap();
     }
-    desk.put("text", "top").unwrap();
-    assert_eq!([desk.glass(), desk.cat("pages/main/line1")], ["top|", "top\n"]);
-    assert_eq!(desk.watch(8), "a b b main a b b main");
+    lcd.put("text", "top").unwrap();
+    assert_eq!([lcd.glass(), lcd.cat("pages/main/line1")], ["top|", "top\n"]);
+    assert_eq!(lcd.watch(8), "a b b main a b b main");
 }
 
 #[test]
 fn a_higher_page_interrupts_until_it_expires_and_the_interrupted_one_comes_back() {
-    let mut desk = Desk::with_pages("wh0802a-ct", &["a", "b"]);
-    desk.mkdir("door").unwrap();
+    let mut lcd = Fixture::with_pages("wh0802a-ct", &["a", "b"]);
+    lcd.mkdir("door").unwrap();
     for (file, value) in [("priority", "8"), ("expires", "7.5"), ("text", "open")] {
-        desk.put(&format!("pages/door/{file}"), value).unwrap();
+        lcd.put(&format!("pages/door/{file}"), value).unwrap();
     }
-    desk.put("pages/a/line2", "later").unwrap();
-    assert_eq!(desk.watch(9), "door door door door door door door b b");
-    assert_eq!([desk.glass(), desk.cat("pages/door/text")], ["b|", "\n\n"]);
+    lcd.put("pages/a/line2", "later").unwrap();
+    assert_eq!(lcd.watch(9), "door door door door door door door b b");
+    assert_eq!([lcd.glass(), lcd.cat("pages/door/text")], ["b|", "\n\n"]);
 }
 
 #[test]
 fn a_long_line_starts_anew_with_each_turn_and_is_read_to_its_end() {
-    let mut desk = Desk::with_pages("wh0802a-ct", &["a", "b"]);
-    desk.put("pages/a/line1", "The quick brown fox jumps over the lazy dog").unwrap();
-    desk.wait(5000);
-    assert_eq!(desk.glass(), "The quic|");
+    let mut lcd = Fixture::with_pages("wh0802a-ct", &["a", "b"]);
+    lcd.put("pages/a/line1", "The quick brown fox jumps over the lazy dog").unwrap();
+    lcd.wait(5000);
+    assert_eq!(lcd.glass(), "The quic|");
     let mut seen = Vec::new();
-    while desk.cat("page") == "a\n" {
+    while lcd.cat("page") == "a\n" {
         assert!(seen.len() < 2000, "the turn never ends");
-        seen.push(desk.glass());
-        desk.wait(50);
+        seen.push(lcd.glass());
+        lcd.wait(50);
     }
     assert!(seen.contains(&"lazy dog|".into()), "{seen:?}");
 }
 
 #[test]
 fn a_hidden_page_costs_no_frame_and_no_wake_up() {
-    let mut desk = Desk::with_pages("agm12864a", &["a", "b"]);
-    desk.put("pages/b/priority", "6").unwrap();
-    let before = desk.files.version();
-    desk.put("pages/a/line1", "long ".repeat(20)).unwrap();
-    desk.wait(1000);
-    let files = &mut *desk.files.lock();
-    files.take_unsaved(desk.now);
-    let (_, version, changes) = files.frame(desk.now);
-    assert_eq!((version, changes, files.tick(desk.now)), (before, None, None));
+    let mut lcd = Fixture::with_pages("agm12864a", &["a", "b"]);
+    lcd.put("pages/b/priority", "6").unwrap();
+    let before = lcd.files.version();
+    lcd.put("pages/a/line1", "long ".repeat(20)).unwrap();
+    lcd.wait(1000);
+    let files = &mut *lcd.files.lock();
+    files.take_unsaved(lcd.now);
+    let (_, version, changes) = files.frame(lcd.now);
+    assert_eq!((version, changes, files.tick(lcd.now)), (before, None, None));
 }
 
 #[test]
 fn a_page_of_priority_0_shows_only_when_it_is_asked_for_by_name() {
-    let mut desk = Desk::with_pages("wh0802a-ct", &["help", "a"]);
-    desk.put("pages/help/priority", "0").unwrap();
-    desk.put("page", "next").unwrap();
-    assert_eq!(desk.glass(), "a|");
-    desk.put("page", "help\n").unwrap();
-    assert_eq!(desk.watch(6), "help help help help a a");
+    let mut lcd = Fixture::with_pages("wh0802a-ct", &["help", "a"]);
+    lcd.put("pages/help/priority", "0").unwrap();
+    lcd.put("page", "next").unwrap();
+    assert_eq!(lcd.glass(), "a|");
+    lcd.put("page", "help\n").unwrap();
+    assert_eq!(lcd.watch(6), "help help help help a a");
 }
 
 #[test]
 fn a_leased_page_goes_with_its_last_holder_and_its_files_with_it() {
-    let desk = Desk::with_pages("wh0802a-ct", &["a", "b"]);
-    let [first, second] = [(); 2].map(|()| desk.open("pages/b/lease", Start::Truncating));
-    let (old, presses) = (desk.open("pages/b/line2", Start::Plain), desk.reader("pages/b/buttons"));
-    desk.close(first).unwrap();
-    assert_eq!(desk.glass(), "b|");
-    desk.close(second).unwrap();
-    assert_eq!([desk.glass(), desk.ls(Folder::Pages)], ["a|", "main a"]);
+    let lcd = Fixture::with_pages("wh0802a-ct", &["a", "b"]);
+    let [first, second] = [(); 2].map(|()| lcd.open("pages/b/lease", WriteMode::Truncating));
+    let (old, presses) =
+        (lcd.open("pages/b/line2", WriteMode::Plain), lcd.reader("pages/b/buttons"));
+    lcd.close(first).unwrap();
+    assert_eq!(lcd.glass(), "b|");
+    lcd.close(second).unwrap();
+    assert_eq!([lcd.glass(), lcd.ls(Folder::Pages)], ["a|", "main a"]);
 
-    desk.mkdir("b").unwrap();
-    assert_eq!(desk.write(old, "stale\n"), Err(Errno::ENOENT));
-    assert_eq!(desk.files.lock().read(presses, 0, 99, desk.now), Ok(vec![]));
-    assert_eq!(desk.cat("pages/b/text"), "\n\n");
+    lcd.mkdir("b").unwrap();
+    assert_eq!(lcd.write(old, "stale\n"), Err(Errno::ENOENT));
+    assert_eq!(lcd.files.lock().read(presses, 0, 99, lcd.now), Ok(vec![]));
+    assert_eq!(lcd.cat("pages/b/text"), "\n\n");
 }
 
 #[test]
 fn presses_go_to_the_page_that_shows_if_it_listens_and_an_up_follows_its_down() {
-    let desk = Desk::with_pages("wh0802a-ct", &["a", "b"]);
-    let [top, a] = ["buttons", "pages/a/buttons"].map(|path| desk.reader(path));
-    desk.button("next", Phase::Down);
-    desk.button("next", Phase::Up);
-    desk.button("next", Phase::Down);
-    assert_eq!(desk.glass(), "a|");
-    desk.put("page", "b").unwrap();
-    desk.button("next", Phase::Up);
-    assert_eq!([desk.drain(top), desk.drain(a)], [["next down\n", "next up\n"]; 2]);
+    let lcd = Fixture::with_pages("wh0802a-ct", &["a", "b"]);
+    let [top, a] = ["buttons", "pages/a/buttons"].map(|path| lcd.reader(path));
+    lcd.button("next", Phase::Down);
+    lcd.button("next", Phase::Up);
+    lcd.button("next", Phase::Down);
+    assert_eq!(lcd.glass(), "a|");
+    lcd.put("page", "b").unwrap();
+    lcd.button("next", Phase::Up);
+    assert_eq!([lcd.drain(top), lcd.drain(a)], [["next down\n", "next up\n"]; 2]);
 }
 
 #[test]
 fn a_drag_stays_with_the_page_on_which_it_began() {
-    let desk = Desk::with_pages("agm12864a", &["a", "b"]);
-    let readers = ["touch", "pages/a/touch", "pages/b/touch_raw"].map(|path| desk.reader(path));
-    desk.touch(1000, 1000, Phase::Down);
-    desk.put("page", "a").unwrap();
-    desk.touch(3000, 1000, Phase::Move);
-    desk.touch(3000, 1000, Phase::Up);
-    assert_eq!(readers.map(|reader| desk.drain(reader).len()), [0, 0, 3]);
+    let lcd = Fixture::with_pages("agm12864a", &["a", "b"]);
+    let readers = ["touch", "pages/a/touch", "pages/b/touch_raw"].map(|path| lcd.reader(path));
+    lcd.touch(1000, 1000, Phase::Down);
+    lcd.put("page", "a").unwrap();
+    lcd.touch(3000, 1000, Phase::Move);
+    lcd.touch(3000, 1000, Phase::Up);
+    assert_eq!(readers.map(|reader| lcd.drain(reader).len()), [0, 0, 3]);
 }
 
 #[test]
 fn a_bad_name_or_value_says_why_and_changes_nothing() {
-    let desk = Desk::with_pages("wh0802a-ct", &["a"]);
+    let lcd = Fixture::with_pages("wh0802a-ct", &["a"]);
     for name in ["next", "two words", "é", "a\nstate=ok", &"x".repeat(65)] {
-        assert_eq!(desk.mkdir(name), Err(Errno::EINVAL));
-        assert!(desk.error().contains("a page's name is") && !desk.error().contains('\n'));
+        assert_eq!(lcd.mkdir(name), Err(Errno::EINVAL));
+        assert!(lcd.error().contains("a page's name is") && !lcd.error().contains('\n'));
     }
     let bad = [
         ("pages/a/priority", "10"),
@@ -144,14 +145,14 @@ fn a_bad_name_or_value_says_why_and_changes_nothing() {
         ("page", "nowhere"),
     ];
     for (path, value) in bad {
-        let before = desk.cat(path);
+        let before = lcd.cat(path);
         assert_eq!(
-            (desk.put(path, format!("{value}\n")), desk.cat(path)),
+            (lcd.put(path, format!("{value}\n")), lcd.cat(path)),
             (Err(Errno::EINVAL), before)
         );
-        assert!(desk.error().starts_with(&format!("{path}: ")), "{}", desk.error());
+        assert!(lcd.error().starts_with(&format!("{path}: ")), "{}", lcd.error());
     }
-    assert_eq!((desk.mkdir("a"), desk.rmdir("main")), (Err(Errno::EEXIST), Err(Errno::EPERM)));
-    let room = (0..100).take_while(|number| desk.mkdir(&number.to_string()).is_ok()).count();
-    assert_eq!((room, desk.mkdir("more")), (MAX_PAGES - 2, Err(Errno::ENOSPC)));
+    assert_eq!((lcd.mkdir("a"), lcd.rmdir("main")), (Err(Errno::EEXIST), Err(Errno::EPERM)));
+    let room = (0..100).take_while(|number| lcd.mkdir(&number.to_string()).is_ok()).count();
+    assert_eq!((room, lcd.mkdir("more")), (MAX_PAGES - 2, Err(Errno::ENOSPC)));
 }

@@ -8,7 +8,7 @@ use proptest::sample::select;
 
 use super::*;
 use crate::controller::tests::{self as pins, seeded};
-use crate::display::saved::Moment;
+use crate::display::saved::Timestamp;
 use crate::screen::fonts::rom;
 use crate::screen::frame::Cell;
 
@@ -153,26 +153,26 @@ impl Rules {
 }
 
 /// The product and the model, side by side.
-struct Trial {
-    desk: Desk,
+struct Comparison {
+    lcd: Fixture,
     rules: Rules,
     leases: BTreeMap<usize, Handle>,
 }
 
-impl Trial {
+impl Comparison {
     fn put(&self, page: usize, file: &str, value: impl ToString) {
-        self.desk.put(&format!("pages/{}/{file}", NAMES[page]), value.to_string()).unwrap();
+        self.lcd.put(&format!("pages/{}/{file}", NAMES[page]), value.to_string()).unwrap();
     }
 
     fn take(&mut self, step: Step) {
         let exists = |page| self.rules.pages.contains_key(&page);
         match step {
             Step::Make(page) if !exists(page) => {
-                self.desk.mkdir(NAMES[page]).unwrap();
+                self.lcd.mkdir(NAMES[page]).unwrap();
                 self.rules.change(|rules| drop(rules.pages.insert(page, NEW)));
             }
             Step::Remove(page) if exists(page) => {
-                self.desk.rmdir(NAMES[page]).unwrap();
+                self.lcd.rmdir(NAMES[page]).unwrap();
                 self.rules.change(|rules| drop(rules.pages.remove(&page)));
             }
             Step::Write(page, number) if exists(page) => {
@@ -197,21 +197,22 @@ impl Trial {
                 self.rules.edit(page, |page| page.expires = seconds);
             }
             Step::Lease(page) if exists(page) && !self.leases.contains_key(&page) => {
-                let lease = self.desk.open(&format!("pages/{}/lease", NAMES[page]), Start::Plain);
+                let lease =
+                    self.lcd.open(&format!("pages/{}/lease", NAMES[page]), WriteMode::Plain);
                 self.leases.insert(page, lease);
                 self.rules.edit(page, |page| page.is_leased = true);
             }
             Step::Release(page) => {
                 // It may be the lease of an earlier page of this name.
-                self.leases.remove(&page).into_iter().for_each(|lease| _ = self.desk.close(lease));
+                self.leases.remove(&page).into_iter().for_each(|lease| _ = self.lcd.close(lease));
                 self.rules.change(|rules| rules.pages.retain(|&n, it| n != page || !it.is_leased));
             }
             Step::Ask(page) if exists(page) => {
-                self.desk.put("page", NAMES[page]).unwrap();
+                self.lcd.put("page", NAMES[page]).unwrap();
                 self.rules.show(page, true);
             }
             Step::Press(name) => {
-                self.desk.files.lock().press(name, self.desk.now);
+                self.lcd.files.lock().press(name, self.lcd.now);
                 let stride = if name == "next" { 1 } else { 3 };
                 match self.rules.round(&self.rules.at_least(None), stride) {
                     Some(page) if page != self.rules.showing => self.rules.show(page, true),
@@ -219,7 +220,7 @@ impl Trial {
                 }
             }
             Step::Wait(seconds) => (0..seconds).for_each(|_| {
-                self.desk.now += Duration::from_secs(1);
+                self.lcd.now += Duration::from_secs(1);
                 self.keep_time();
                 self.rules.pass(1);
             }),
@@ -232,7 +233,7 @@ impl Trial {
 
     /// As the timekeeper does: only when it has been asked to.
     fn keep_time(&self) {
-        let (files, now) = (&mut *self.desk.files.lock(), self.desk.now);
+        let (files, now) = (&mut *self.lcd.files.lock(), self.lcd.now);
         if files.next_tick.is_some_and(|due| due <= now) {
             files.tick(now);
         }
@@ -240,11 +241,11 @@ impl Trial {
 
     fn restart(&mut self) {
         let wall = SystemTime::UNIX_EPOCH + Duration::from_secs(1_800_000_000 + self.rules.now);
-        let now = Moment { instant: self.desk.now, wall };
-        let saved = self.desk.files.lock().state().save(now).unwrap();
-        let state = Desk::new("wh0802a-ct").files.lock().state().restored(&saved, now).unwrap();
-        self.desk = Desk::showing(state, FilesConfig::default(), now.instant);
-        self.desk.wait(0);
+        let now = Timestamp { instant: self.lcd.now, wall };
+        let saved = self.lcd.files.lock().state().save(now).unwrap();
+        let state = Fixture::new("wh0802a-ct").files.lock().state().restored(&saved, now).unwrap();
+        self.lcd = Fixture::showing(state, FilesConfig::default(), now.instant);
+        self.lcd.wait(0);
         self.leases.clear();
         let mut pages = std::mem::take(&mut self.rules.pages);
         pages.retain(|_, page| !page.is_leased);
@@ -259,13 +260,13 @@ proptest! {
     #[test]
     fn the_glass_shows_the_page_that_the_rules_name(steps in prop::collection::vec(step(), 1..80)) {
         let rules = Rules { pages: [(0, NEW)].into(), ..Rules::default() };
-        let mut trial = Trial { desk: Desk::new("wh0802a-ct"), rules, leases: BTreeMap::new() };
+        let mut comparison = Comparison { lcd: Fixture::new("wh0802a-ct"), rules, leases: BTreeMap::new() };
         let mut module = pins::Setup::of("wh0802a-ct").rig();
         let mut painted = None;
         for step in steps {
-            trial.take(step);
+            comparison.take(step);
             // As the painter does: only when it has been told of a change.
-            let (frame, version, _) = trial.desk.files.frame(trial.desk.now);
+            let (frame, version, _) = comparison.lcd.files.frame(comparison.lcd.now);
             if painted.replace(version) != Some(version) || matches!(step, Step::Restart) {
                 module.show(&frame);
             }
@@ -275,8 +276,8 @@ proptest! {
                 Cell::Drawn(_) => '@',
             };
             let row: String = glass.cells().unwrap()[0].iter().map(letter).collect();
-            prop_assert_eq!(row.trim_end(), trial.rules.glass());
-            prop_assert_eq!(trial.desk.cat("page"), format!("{}\n", NAMES[trial.rules.showing]));
+            prop_assert_eq!(row.trim_end(), comparison.rules.glass());
+            prop_assert_eq!(comparison.lcd.cat("page"), format!("{}\n", NAMES[comparison.rules.showing]));
         }
     }
 }

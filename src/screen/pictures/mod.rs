@@ -39,7 +39,7 @@ pub struct Picture {
     pub warning: Option<String>,
 }
 
-pub struct Reading {
+pub struct DecodeOutput {
     /// The last whole, good picture among the bytes.
     pub picture: Option<Picture>,
     /// Why the last thing in the bytes does not show.
@@ -50,15 +50,15 @@ pub struct Reading {
 }
 
 /// Reads picture files that follow one another, and decodes only the last good one.
-pub fn read(bytes: &[u8], target: FitTarget) -> Reading {
+pub fn read(bytes: &[u8], target: FitTarget) -> DecodeOutput {
     let stream::Contents { files, mut error, used } = stream::split(bytes);
     for (format, file) in files.into_iter().rev().take(MAX_ATTEMPTS) {
         match format.open(file).and_then(|source| fit::picture(source.as_ref(), target)) {
-            Ok(picture) => return Reading { picture: Some(picture), error, used },
+            Ok(picture) => return DecodeOutput { picture: Some(picture), error, used },
             Err(failure) => error = error.or(Some(failure)),
         }
     }
-    Reading { picture: None, error, used }
+    DecodeOutput { picture: None, error, used }
 }
 
 /// Fails if no file that starts like this can be shown. It reads only the header.

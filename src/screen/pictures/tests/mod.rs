@@ -73,7 +73,7 @@ fn dots(bytes: &[u8], target: FitTarget) -> Bitmap {
     picture(bytes, target).frames.remove(0).0
 }
 
-fn shown(reading: Reading) -> Option<Bitmap> {
+fn shown(reading: DecodeOutput) -> Option<Bitmap> {
     reading.picture.map(|mut picture| picture.frames.remove(0).0)
 }
 

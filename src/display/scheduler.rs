@@ -7,7 +7,7 @@ use super::page::{Page, PageId, PageName, Priority};
 use super::state::State;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Request {
+pub enum PageRequest {
     Page(PageId),
     Next,
     Previous,
@@ -22,7 +22,7 @@ pub struct Turn {
     pub was_asked_for: bool,
 }
 
-pub struct Turns {
+pub struct Scheduler {
     pub current: Turn,
     /// How often the page that shows has changed.
     pub changes: u64,
@@ -32,13 +32,14 @@ pub struct Turns {
     history: Vec<PageId>,
 }
 
-impl Turns {
+impl Scheduler {
     pub fn new(state: &State, now: Instant) -> Self {
         let current =
             Turn { page: PageId::MAIN, name: PageName::main(), since: now, was_asked_for: false };
-        let mut turns = Self { current, changes: 0, ranks: BTreeMap::new(), history: Vec::new() };
-        turns.update(state, now);
-        turns
+        let mut scheduler =
+            Self { current, changes: 0, ranks: BTreeMap::new(), history: Vec::new() };
+        scheduler.update(state, now);
+        scheduler
     }
 
     /// For after any change to the pages, and when a turn is over.
@@ -66,7 +67,7 @@ impl Turns {
         let was_among_them =
             highest.first().is_some_and(|(_, page)| page.rank() == rank_before(id));
         let next = if was_among_them {
-            self.neighbour(&highest, Request::Next)
+            self.neighbour(&highest, PageRequest::Next)
         } else {
             let last_shown =
                 self.history.iter().rfind(|&&id| highest.iter().any(|(other, _)| *other == id));
@@ -76,10 +77,10 @@ impl Turns {
     }
 
     /// Shows a page for one turn.
-    pub fn grant(&mut self, request: Request, state: &State, now: Instant) {
+    pub fn grant(&mut self, request: PageRequest, state: &State, now: Instant) {
         let page = match request {
-            Request::Page(page) => Some(page),
-            Request::Next | Request::Previous => {
+            PageRequest::Page(page) => Some(page),
+            PageRequest::Next | PageRequest::Previous => {
                 let pages = in_order(state, |page| page.rank() > Some(Priority::HIDDEN));
                 self.neighbour(&pages, request).filter(|&page| page != self.current.page)
             }
@@ -102,10 +103,10 @@ impl Turns {
     }
 
     /// Among these, going round from the page that shows.
-    fn neighbour(&self, pages: &[(PageId, &Page)], which: Request) -> Option<PageId> {
+    fn neighbour(&self, pages: &[(PageId, &Page)], which: PageRequest) -> Option<PageId> {
         let here = self.current.name.place();
         let neighbour = match which {
-            Request::Previous => {
+            PageRequest::Previous => {
                 pages.iter().rfind(|(_, page)| page.name.place() < here).or(pages.last())
             }
             _ => pages.iter().find(|(_, page)| page.name.place() > here).or(pages.first()),

@@ -1,10 +1,10 @@
 //! A writer to `fb`.
 
-use super::{Draft, Written};
+use super::{WriteOutput, WriteParser};
 use crate::display::change::Edit;
 use crate::display::page::PageId;
-use crate::files::refusal::Refusal;
-use crate::files::value::Context;
+use crate::files::error::FsError;
+use crate::files::value::ParseContext;
 use crate::screen::pictures;
 
 /// After a truncate: whole frames, one after another.
@@ -20,14 +20,14 @@ impl Stream {
     }
 }
 
-impl Draft for Stream {
+impl WriteParser for Stream {
     fn write(
         &mut self,
         _offset: u64,
         bytes: &[u8],
-        context: Context,
-        written: &mut Written,
-    ) -> Result<(), Refusal> {
+        context: ParseContext,
+        written: &mut WriteOutput,
+    ) -> Result<(), FsError> {
         if !self.has_had_a_frame {
             // The start is kept even if it is refused, so that the rest of the file is too.
             let start: Vec<u8> = self
@@ -51,14 +51,14 @@ impl Draft for Stream {
         Ok(())
     }
 
-    fn close(&mut self, context: Context, _written: &mut Written) -> Result<(), Refusal> {
+    fn close(&mut self, context: ParseContext, _written: &mut WriteOutput) -> Result<(), FsError> {
         if !self.has_had_a_frame {
             refuse_pictures(&self.partial)?;
         }
         match (self.partial.len(), context.screen().content.pixels().bytes().len()) {
             (0, _) => Ok(()),
             (bytes, size) => {
-                Err(Refusal::invalid(format!("dropped {bytes} bytes, short of a frame of {size}")))
+                Err(FsError::invalid(format!("dropped {bytes} bytes, short of a frame of {size}")))
             }
         }
     }
@@ -71,20 +71,20 @@ impl Draft for Stream {
 /// Without one: bytes at their offsets.
 pub struct Patch(pub PageId);
 
-impl Draft for Patch {
+impl WriteParser for Patch {
     fn write(
         &mut self,
         offset: u64,
         bytes: &[u8],
-        context: Context,
-        written: &mut Written,
-    ) -> Result<(), Refusal> {
+        context: ParseContext,
+        written: &mut WriteOutput,
+    ) -> Result<(), FsError> {
         if offset == 0 {
             refuse_pictures(bytes)?;
         }
         let size = context.screen().content.pixels().bytes().len();
         if offset.saturating_add(bytes.len() as u64) > size as u64 {
-            return Err(Refusal::too_large(format!(
+            return Err(FsError::too_large(format!(
                 "a frame is {size} bytes; to send several, truncate the file first, as `>` does"
             )));
         }
@@ -94,9 +94,9 @@ impl Draft for Patch {
     }
 }
 
-fn refuse_pictures(start: &[u8]) -> Result<(), Refusal> {
+fn refuse_pictures(start: &[u8]) -> Result<(), FsError> {
     if pictures::is_a_start(start) {
-        return Err(Refusal::invalid(
+        return Err(FsError::invalid(
             "this is a picture file, not a raw frame; write it to `image`",
         ));
     }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use super::{Draft, Written};
-use crate::files::refusal::Refusal;
-use crate::files::value::Context;
+use super::{WriteOutput, WriteParser};
+use crate::files::error::FsError;
+use crate::files::value::ParseContext;
 use crate::screen::pictures;
 
 const MIB: usize = 1 << 20;
@@ -24,10 +24,10 @@ pub struct Bytes {
 }
 
 impl Bytes {
-    fn extend(&mut self, more: &[u8]) -> Result<(), Refusal> {
+    fn extend(&mut self, more: &[u8]) -> Result<(), FsError> {
         let take = |used| Some(used + more.len()).filter(|&used| used <= MAX_IN_ALL);
         if self.budget.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take).is_err() {
-            return Err(Refusal::too_large(format!(
+            return Err(FsError::too_large(format!(
                 "{} MiB of pictures are unfinished; try again when they are done",
                 MAX_IN_ALL / MIB
             )));
@@ -56,15 +56,15 @@ impl Drop for Bytes {
 }
 
 /// The bytes move to the decoder and what it leaves moves back, so none is ever held twice.
-pub struct PictureDraft {
+pub struct PictureBuffer {
     gathered: Bytes,
     /// Since when some of them have not been tried.
     untried_since: Option<Instant>,
     job: Option<Job>,
     /// Why the end of what has been tried does not show.
-    failure: Option<Refusal>,
+    failure: Option<FsError>,
     /// The picture that is being written has been refused, and so is the rest of it.
-    refusal: Option<Refusal>,
+    error: Option<FsError>,
     /// Until then, `gathered` starts with the first byte that was written.
     has_been_tried: bool,
 }
@@ -76,7 +76,7 @@ struct Job {
     is_continued: bool,
 }
 
-impl PictureDraft {
+impl PictureBuffer {
     pub fn new(budget: Budget) -> Self {
         let gathered = Bytes { bytes: Vec::new(), budget };
         Self {
@@ -84,7 +84,7 @@ impl PictureDraft {
             untried_since: None,
             job: None,
             failure: None,
-            refusal: None,
+            error: None,
             has_been_tried: false,
         }
     }
@@ -120,7 +120,7 @@ impl PictureDraft {
     }
 
     /// `rest` is the start of a picture that more bytes may finish.
-    pub fn end_job(&mut self, mut rest: Bytes, failure: Option<Refusal>) {
+    pub fn end_job(&mut self, mut rest: Bytes, failure: Option<FsError>) {
         if !self.job.take().is_some_and(|job| job.is_continued) {
             return;
         }
@@ -135,22 +135,22 @@ impl PictureDraft {
     }
 
     /// Fails the writes to come and the close alike.
-    pub fn give_up(&mut self, refusal: Refusal) {
+    pub fn give_up(&mut self, error: FsError) {
         self.job = None;
-        self.failure = Some(self.refuse(refusal));
+        self.failure = Some(self.fail(error));
     }
 
     /// None until the bytes so far have been decoded. A refusal has been given to its write.
-    pub fn verdict(&self) -> Option<Result<(), Refusal>> {
+    pub fn verdict(&self) -> Option<Result<(), FsError>> {
         self.undecoded_since().is_none().then(|| self.failure.clone().map_or(Ok(()), Err))
     }
 
-    fn refuse(&mut self, refusal: Refusal) -> Refusal {
+    fn fail(&mut self, error: FsError) -> FsError {
         self.restart();
-        self.refusal.insert(refusal).clone()
+        self.error.insert(error).clone()
     }
 
-    fn gather(&mut self, bytes: &[u8]) -> Result<(), Refusal> {
+    fn gather(&mut self, bytes: &[u8]) -> Result<(), FsError> {
         self.gathered.extend(bytes)?;
         // Of a later picture, only the decoder knows where it starts.
         if !self.has_been_tried {
@@ -160,31 +160,31 @@ impl PictureDraft {
     }
 }
 
-fn too_long() -> Refusal {
-    Refusal::too_large(format!(
+fn too_long() -> FsError {
+    FsError::too_large(format!(
         "the file is larger than {} MiB; scale it down first",
         pictures::MAX_BYTES / MIB
     ))
 }
 
-impl Draft for PictureDraft {
+impl WriteParser for PictureBuffer {
     fn write(
         &mut self,
         _offset: u64,
         bytes: &[u8],
-        _: Context,
-        _written: &mut Written,
-    ) -> Result<(), Refusal> {
-        if pictures::is_a_start(bytes) && self.refusal.is_some() {
+        _: ParseContext,
+        _written: &mut WriteOutput,
+    ) -> Result<(), FsError> {
+        if pictures::is_a_start(bytes) && self.error.is_some() {
             self.restart();
         }
-        if let Some(refusal) = &self.refusal {
-            return Err(refusal.clone());
+        if let Some(error) = &self.error {
+            return Err(error.clone());
         }
-        self.gather(bytes).map_err(|refusal| self.refuse(refusal))
+        self.gather(bytes).map_err(|error| self.fail(error))
     }
 
-    fn as_picture(&mut self) -> Option<&mut PictureDraft> {
+    fn as_picture(&mut self) -> Option<&mut PictureBuffer> {
         Some(self)
     }
 }

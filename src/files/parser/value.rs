@@ -2,16 +2,16 @@
 
 use encoding_rs::Encoding;
 
-use super::{Draft, Written};
+use super::{WriteOutput, WriteParser};
+use crate::files::error::FsError;
 use crate::files::node::Node;
-use crate::files::refusal::Refusal;
-use crate::files::value::{self, Context, Invalid, Meaning};
+use crate::files::value::{self, InvalidValue, ParseContext, Parsed};
 use crate::screen::text::escape::{Action, Parser};
 use crate::screen::text::line::LastLine;
 
 const MAX_BYTES: usize = 4096;
 
-pub struct ValueDraft {
+pub struct ValueParser {
     parser: Parser,
     value: Value,
 }
@@ -22,13 +22,13 @@ struct Value {
     earlier: String,
     line: LastLine,
     /// Why it has been refused. Where the last line counts, the next one starts afresh.
-    spoilt: Option<Refusal>,
+    spoilt: Option<FsError>,
     has_been_valid: bool,
     /// Since the last time that the writer was shown.
     has_had_text: bool,
 }
 
-impl ValueDraft {
+impl ValueParser {
     pub fn new(node: Node, legacy: Option<&'static Encoding>) -> Self {
         let value = Value {
             node,
@@ -48,7 +48,7 @@ impl Value {
     }
 
     /// None for a blank line that only trails what came before it, as editors leave one.
-    fn parse(&self, context: Context) -> Result<Option<Meaning>, Invalid> {
+    fn parse(&self, context: ParseContext) -> Result<Option<Parsed>, InvalidValue> {
         match value::parse(self.node, &[&self.earlier, self.line.text()].concat(), context) {
             Ok(_) if self.is_blank() && self.has_had_text => Ok(None),
             Err(_) if self.is_blank() && self.has_been_valid => Ok(None),
@@ -56,16 +56,16 @@ impl Value {
         }
     }
 
-    fn spoil(&mut self, refusal: Refusal) -> Refusal {
-        self.spoilt.insert(refusal).clone()
+    fn spoil(&mut self, error: FsError) -> FsError {
+        self.spoilt.insert(error).clone()
     }
 
     fn apply(
         &mut self,
         action: Action,
-        context: Context,
-        written: &mut Written,
-    ) -> Result<(), Refusal> {
+        context: ParseContext,
+        written: &mut WriteOutput,
+    ) -> Result<(), FsError> {
         if self.spoilt.is_some() {
             if action == Action::Newline && !self.node.takes_many_lines() {
                 (self.line, self.spoilt, self.has_been_valid) = (LastLine::default(), None, true);
@@ -74,7 +74,7 @@ impl Value {
         }
         self.line.apply(action);
         if self.earlier.len() + self.line.text().len() > MAX_BYTES {
-            return Err(self.spoil(Refusal::too_large("the value is longer than 4 KiB")));
+            return Err(self.spoil(FsError::too_large("the value is longer than 4 KiB")));
         }
         if action != Action::Newline {
             return Ok(());
@@ -88,10 +88,10 @@ impl Value {
         Ok(())
     }
 
-    fn finish(&mut self, context: Context, written: &mut Written) -> Result<(), Refusal> {
-        match self.parse(context).map_err(|invalid| Refusal::invalid(invalid.reason))? {
-            Some(Meaning::Change(change)) => written.finished = Some(change),
-            Some(Meaning::Act(act)) => written.acts.push(act),
+    fn finish(&mut self, context: ParseContext, written: &mut WriteOutput) -> Result<(), FsError> {
+        match self.parse(context).map_err(|invalid| FsError::invalid(invalid.reason))? {
+            Some(Parsed::Change(change)) => written.finished = Some(change),
+            Some(Parsed::Command(act)) => written.commands.push(act),
             None => {}
         }
         self.has_been_valid = true;
@@ -100,31 +100,31 @@ impl Value {
     }
 
     /// Looks at a value that may yet go on.
-    fn pause(&mut self, context: Context, written: &mut Written) -> Result<(), Refusal> {
-        if let Some(refusal) = &self.spoilt {
-            return Err(refusal.clone());
+    fn pause(&mut self, context: ParseContext, written: &mut WriteOutput) -> Result<(), FsError> {
+        if let Some(error) = &self.spoilt {
+            return Err(error.clone());
         }
         if self.line.is_complete() || (self.line.text().is_empty() && self.earlier.is_empty()) {
             return Ok(());
         }
         match self.parse(context) {
-            Ok(Some(Meaning::Change(change))) => written.unfinished = Some(change),
-            Ok(Some(Meaning::Act(act))) => written.unfinished_act = Some(act),
-            Ok(None) | Err(Invalid { is_unfinished: true, .. }) => {}
-            Err(invalid) => return Err(self.spoil(Refusal::invalid(invalid.reason))),
+            Ok(Some(Parsed::Change(change))) => written.unfinished = Some(change),
+            Ok(Some(Parsed::Command(act))) => written.unfinished_act = Some(act),
+            Ok(None) | Err(InvalidValue { is_unfinished: true, .. }) => {}
+            Err(invalid) => return Err(self.spoil(FsError::invalid(invalid.reason))),
         }
         Ok(())
     }
 }
 
-impl Draft for ValueDraft {
+impl WriteParser for ValueParser {
     fn write(
         &mut self,
         _offset: u64,
         bytes: &[u8],
-        context: Context,
-        written: &mut Written,
-    ) -> Result<(), Refusal> {
+        context: ParseContext,
+        written: &mut WriteOutput,
+    ) -> Result<(), FsError> {
         let (value, mut outcome) = (&mut self.value, Ok(()));
         let had_text = value.has_had_text;
         written.unfinished = None;
@@ -136,20 +136,20 @@ impl Draft for ValueDraft {
         });
         written.note_what_is_unreadable(&mut self.parser);
         let outcome = outcome.and(value.pause(context, written));
-        if let Err(refusal) = &outcome {
+        if let Err(error) = &outcome {
             value.has_had_text = had_text;
             // A line that began in a failed write must not show either.
             if !value.line.is_complete() && !value.line.text().is_empty() {
-                value.spoil(refusal.clone());
+                value.spoil(error.clone());
             }
         }
         outcome
     }
 
-    fn close(&mut self, context: Context, written: &mut Written) -> Result<(), Refusal> {
+    fn close(&mut self, context: ParseContext, written: &mut WriteOutput) -> Result<(), FsError> {
         let value = &mut self.value;
         // The last write has given this already, and so it has its place among the others.
-        let mut so_far = Written::default();
+        let mut so_far = WriteOutput::default();
         let _ = value.pause(context, &mut so_far);
         let mut has_news = false;
         self.parser.finish(|action| {

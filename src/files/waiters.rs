@@ -9,7 +9,7 @@ use nix::errno::Errno;
 
 use super::events::Events;
 use super::health::Component;
-use super::node::{Node, TopFile};
+use super::node::{Node, RootFile};
 use super::{Files, Handle};
 use crate::display::page::PageId;
 use crate::painter::Version;
@@ -31,20 +31,20 @@ pub enum Readiness {
 pub struct Waiter {
     request: RequestId,
     handle: Option<Handle>,
-    wish: Wish,
+    wait_for: WaitFor,
     reply: Reply,
 }
 
-enum Wish {
+enum WaitFor {
     Event {
         size: usize,
     },
     /// For the decoder to catch up with a writer of pictures.
-    Room,
-    Verdict,
+    BufferSpace,
+    DecodeResult,
     /// For the drafts written before this to be published.
-    Drafts(Instant),
-    Glass(Version),
+    EarlierWrites(Instant),
+    FrameShown(Version),
 }
 
 impl Files {
@@ -107,7 +107,7 @@ impl Files {
         self.waiters.push(Waiter {
             request,
             handle: Some(handle),
-            wish: Wish::Event { size },
+            wait_for: WaitFor::Event { size },
             reply,
         });
     }
@@ -119,7 +119,7 @@ impl Files {
         let (node, is_quiet) = (file.node, file.events.as_ref().is_some_and(Events::is_empty));
         let has_turned = file.page_changes_seen != self.display.page_changes();
         match node {
-            Node::Top(TopFile::Page) if has_turned => Readiness::Changed,
+            Node::Root(RootFile::Page) if has_turned => Readiness::Changed,
             _ if is_quiet && !self.has_ended(node) => Readiness::Waiting,
             _ => Readiness::Readable,
         }
@@ -127,11 +127,14 @@ impl Files {
 
     /// For after a write. Answers at once, unless a whole file's worth of pictures is waiting.
     pub fn await_room(&mut self, handle: Handle, request: RequestId, reply: Reply) {
-        match self.answer(Some(handle), &mut Wish::Room) {
+        match self.answer(Some(handle), &mut WaitFor::BufferSpace) {
             Some(_) => reply(Ok(&[])),
-            None => {
-                self.waiters.push(Waiter { request, handle: Some(handle), wish: Wish::Room, reply })
-            }
+            None => self.waiters.push(Waiter {
+                request,
+                handle: Some(handle),
+                wait_for: WaitFor::BufferSpace,
+                reply,
+            }),
         }
     }
 
@@ -140,8 +143,13 @@ impl Files {
         if self.picture_draft(handle).is_some() {
             self.publish(handle, now);
         }
-        self.waiters.push(Waiter { request, handle: Some(handle), wish: Wish::Verdict, reply });
-        self.settle();
+        self.waiters.push(Waiter {
+            request,
+            handle: Some(handle),
+            wait_for: WaitFor::DecodeResult,
+            reply,
+        });
+        self.complete_waiters();
     }
 
     /// Answers once the glass shows all that has been written so far. A folder has no handle.
@@ -149,9 +157,9 @@ impl Files {
         if let Some(handle) = handle {
             self.publish(handle, now);
         }
-        self.waiters.push(Waiter { request, handle, wish: Wish::Drafts(now), reply });
+        self.waiters.push(Waiter { request, handle, wait_for: WaitFor::EarlierWrites(now), reply });
         self.reschedule();
-        self.settle();
+        self.complete_waiters();
     }
 
     pub fn interrupt(&mut self, request: RequestId) {
@@ -161,9 +169,9 @@ impl Files {
     }
 
     /// Answers every waiter that can be answered.
-    pub(super) fn settle(&mut self) {
+    pub(super) fn complete_waiters(&mut self) {
         for mut waiter in std::mem::take(&mut self.waiters) {
-            match self.answer(waiter.handle, &mut waiter.wish) {
+            match self.answer(waiter.handle, &mut waiter.wait_for) {
                 Some(answer) => (waiter.reply)(answer.as_deref().map_err(|&errno| errno)),
                 None => self.waiters.push(waiter),
             }
@@ -173,18 +181,18 @@ impl Files {
     fn answer(
         &mut self,
         handle: Option<Handle>,
-        wish: &mut Wish,
+        wait_for: &mut WaitFor,
     ) -> Option<Result<Vec<u8>, Errno>> {
-        let outcome = match *wish {
-            Wish::Event { size } => return self.read_event(handle?, size).map(Ok),
-            Wish::Room => match handle.and_then(|handle| self.picture_draft(handle)) {
+        let outcome = match *wait_for {
+            WaitFor::Event { size } => return self.read_event(handle?, size).map(Ok),
+            WaitFor::BufferSpace => match handle.and_then(|handle| self.picture_draft(handle)) {
                 Some(draft) if draft.is_full() => return None,
                 _ => Ok(()),
             },
-            Wish::Verdict => self.verdict(handle)?,
+            WaitFor::DecodeResult => self.verdict(handle)?,
             _ if self.has_stopped || self.health.is_faulty(Component::Display) => Err(Errno::EIO),
             // Another writer's draft is waited for, not forced: it may be half a message.
-            Wish::Drafts(asked) => {
+            WaitFor::EarlierWrites(asked) => {
                 let mut writers = self.open.values_mut().filter_map(|file| file.writer.as_mut());
                 if writers.any(|writer| writer.unshown_since().is_some_and(|since| since <= asked))
                 {
@@ -192,7 +200,7 @@ impl Files {
                 }
                 match handle.and_then(|handle| self.open.get(&handle)).map(|file| file.node) {
                     Some(node) if self.has_ended(node) => return Some(Err(Errno::ENOENT)),
-                    Some(Node::Top(TopFile::Calibration))
+                    Some(Node::Root(RootFile::Calibration))
                         if !self.unsaved.is_calibration_stored? =>
                     {
                         return Some(Err(Errno::EIO));
@@ -202,10 +210,10 @@ impl Files {
                 if let Some(Err(errno)) = self.verdict(handle) {
                     return Some(Err(errno));
                 }
-                *wish = Wish::Glass(self.version);
-                return self.answer(handle, wish);
+                *wait_for = WaitFor::FrameShown(self.version);
+                return self.answer(handle, wait_for);
             }
-            Wish::Glass(version) => (self.shown >= Some(version)).then_some(Ok(()))?,
+            WaitFor::FrameShown(version) => (self.shown >= Some(version)).then_some(Ok(()))?,
         };
         Some(outcome.map(|()| Vec::new()))
     }
@@ -214,6 +222,6 @@ impl Files {
     fn verdict(&mut self, handle: Option<Handle>) -> Option<Result<(), Errno>> {
         let Some(handle) = handle else { return Some(Ok(())) };
         let Some(picture) = self.picture_draft(handle) else { return Some(Ok(())) };
-        Some(picture.verdict()?.map_err(|refusal| self.refuse(self.open[&handle].node, refusal)))
+        Some(picture.verdict()?.map_err(|error| self.fail(self.open[&handle].node, error)))
     }
 }

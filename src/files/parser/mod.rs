@@ -1,32 +1,32 @@
 //! Makes changes of one writer's bytes, however they are split.
 
-mod frame;
+mod fb;
 pub mod picture;
 mod text;
 mod value;
 
 use encoding_rs::Encoding;
 
+use super::error::FsError;
 use super::node::{Node, PageFile};
-use super::refusal::Refusal;
-use super::value::{Act, Context};
+use super::value::{Command, ParseContext};
 use crate::display::change::Change;
 use crate::screen::content::TextWriter;
 use crate::screen::text::escape::Parser;
-use picture::{Budget, PictureDraft};
+use picture::{Budget, PictureBuffer};
 
-pub trait Draft: Send {
+pub trait WriteParser: Send {
     /// Takes all of the bytes or, if it fails, none.
     fn write(
         &mut self,
         offset: u64,
         bytes: &[u8],
-        context: Context,
-        written: &mut Written,
-    ) -> Result<(), Refusal>;
+        context: ParseContext,
+        written: &mut WriteOutput,
+    ) -> Result<(), FsError>;
 
     /// Nothing more will be written. Fails if that leaves a value unfinished.
-    fn close(&mut self, _: Context, _written: &mut Written) -> Result<(), Refusal> {
+    fn close(&mut self, _: ParseContext, _written: &mut WriteOutput) -> Result<(), FsError> {
         Ok(())
     }
 
@@ -41,26 +41,26 @@ pub trait Draft: Send {
         false
     }
 
-    fn as_picture(&mut self) -> Option<&mut PictureDraft> {
+    fn as_picture(&mut self) -> Option<&mut PictureBuffer> {
         None
     }
 }
 
 /// What one write has come to.
 #[derive(Default)]
-pub struct Written {
+pub struct WriteOutput {
     pub finished: Option<Change>,
     /// It stands if the writer stops here. The next write finds it here again, unless it is shown.
     pub unfinished: Option<Change>,
     pub ends_a_line: bool,
-    pub acts: Vec<Act>,
+    pub commands: Vec<Command>,
     /// That of a line which has not been ended. It is carried out if the writer stops here.
-    pub unfinished_act: Option<Act>,
+    pub unfinished_act: Option<Command>,
     /// Why it may not show as it was meant, although it is taken.
     pub warning: Option<&'static str>,
 }
 
-impl Written {
+impl WriteOutput {
     fn note_what_is_unreadable(&mut self, parser: &mut Parser) {
         if parser.take_unreadable() {
             self.warning = Some(
@@ -74,15 +74,21 @@ impl Written {
 /// Only its being open counts.
 struct Lease;
 
-impl Draft for Lease {
-    fn write(&mut self, _: u64, _: &[u8], _: Context, _: &mut Written) -> Result<(), Refusal> {
+impl WriteParser for Lease {
+    fn write(
+        &mut self,
+        _: u64,
+        _: &[u8],
+        _: ParseContext,
+        _: &mut WriteOutput,
+    ) -> Result<(), FsError> {
         Ok(())
     }
 }
 
 /// How a writer starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Start {
+pub enum WriteMode {
     Truncating,
     Appending,
     Plain,
@@ -91,21 +97,21 @@ pub enum Start {
 /// `number` is one that no other draft has.
 pub fn new(
     node: Node,
-    start: Start,
+    start: WriteMode,
     number: u64,
     legacy: Option<&'static Encoding>,
     budget: &Budget,
-) -> Box<dyn Draft> {
+) -> Box<dyn WriteParser> {
     match (node, start) {
         // scp replaces a file without truncating it first.
         (Node::Page(page, PageFile::Text), _) => {
-            let author = TextWriter { number, appends: start == Start::Appending };
-            Box::new(text::TextDraft::new(page, author, legacy))
+            let author = TextWriter { number, appends: start == WriteMode::Appending };
+            Box::new(text::TextParser::new(page, author, legacy))
         }
-        (Node::Page(page, PageFile::Fb), Start::Truncating) => Box::new(frame::Stream::new(page)),
-        (Node::Page(page, PageFile::Fb), _) => Box::new(frame::Patch(page)),
+        (Node::Page(page, PageFile::Fb), WriteMode::Truncating) => Box::new(fb::Stream::new(page)),
+        (Node::Page(page, PageFile::Fb), _) => Box::new(fb::Patch(page)),
         (Node::Page(_, PageFile::Lease), _) => Box::new(Lease),
-        (Node::Page(_, PageFile::Image), _) => Box::new(PictureDraft::new(budget.clone())),
-        _ => Box::new(value::ValueDraft::new(node, legacy)),
+        (Node::Page(_, PageFile::Image), _) => Box::new(PictureBuffer::new(budget.clone())),
+        _ => Box::new(value::ValueParser::new(node, legacy)),
     }
 }

@@ -6,12 +6,12 @@ use crate::screen::pictures::PictureError;
 
 /// The errno goes to the writer; the reason to the log and to `last_error`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Refusal {
+pub struct FsError {
     pub errno: Errno,
     pub reason: String,
 }
 
-impl Refusal {
+impl FsError {
     pub fn invalid(reason: impl ToString) -> Self {
         Self { errno: Errno::EINVAL, reason: reason.to_string() }
     }
@@ -21,7 +21,7 @@ impl Refusal {
     }
 }
 
-impl From<PictureError> for Refusal {
+impl From<PictureError> for FsError {
     fn from(error: PictureError) -> Self {
         if error.is_too_large() { Self::too_large(error) } else { Self::invalid(error) }
     }

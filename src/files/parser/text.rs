@@ -2,21 +2,21 @@
 
 use encoding_rs::Encoding;
 
-use super::{Draft, Written};
+use super::{WriteOutput, WriteParser};
 use crate::display::change::{Change, Edit, PageChange};
 use crate::display::page::PageId;
-use crate::files::refusal::Refusal;
-use crate::files::value::Context;
+use crate::files::error::FsError;
+use crate::files::value::ParseContext;
 use crate::screen::content::TextWriter;
 use crate::screen::text::escape::{Action, Parser};
 
-pub struct TextDraft {
+pub struct TextParser {
     page: PageId,
     author: TextWriter,
     parser: Parser,
 }
 
-impl TextDraft {
+impl TextParser {
     pub fn new(page: PageId, author: TextWriter, legacy: Option<&'static Encoding>) -> Self {
         Self { page, author, parser: Parser::new(legacy) }
     }
@@ -35,15 +35,15 @@ fn has_lines_that_end_in_cr(actions: &[Action]) -> bool {
     lines().flatten().all(is_plain) && lines().count() > 1
 }
 
-impl Draft for TextDraft {
+impl WriteParser for TextParser {
     /// Half a line waits for its rest, so that no other writer's text comes in between.
     fn write(
         &mut self,
         _offset: u64,
         bytes: &[u8],
-        _: Context,
-        written: &mut Written,
-    ) -> Result<(), Refusal> {
+        _: ParseContext,
+        written: &mut WriteOutput,
+    ) -> Result<(), FsError> {
         let mut actions = match written.unfinished.take() {
             Some(Change::Page(_, PageChange::Content(Edit::Text(_, half_a_line)))) => half_a_line,
             _ => Vec::new(),
@@ -74,7 +74,7 @@ impl Draft for TextDraft {
         Ok(())
     }
 
-    fn close(&mut self, _: Context, written: &mut Written) -> Result<(), Refusal> {
+    fn close(&mut self, _: ParseContext, written: &mut WriteOutput) -> Result<(), FsError> {
         let mut actions = Vec::new();
         self.parser.finish(|action| actions.push(action));
         written.note_what_is_unreadable(&mut self.parser);
