@@ -14,7 +14,6 @@ mod worker;
 use std::collections::HashMap;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 use std::time::Instant;
@@ -24,7 +23,7 @@ use anyhow::{Result, bail};
 use crate::config::{Config, DisplayConfig};
 use crate::display::Display;
 use crate::display::state::State;
-use crate::files::{Component, Decoder, Files, FilesConfig, SharedFiles};
+use crate::files::{Component, Decoder, FilesConfig, SharedFiles};
 use crate::fuse::{Mount, mountpoint};
 use crate::hal::{Linux, Platform};
 use crate::input::Sensor;
@@ -157,7 +156,7 @@ impl Drop for Daemon {
     fn drop(&mut self) {
         for (files, goodbye) in self.files.iter().zip(&self.goodbyes) {
             let goodbye = goodbye.as_deref().map(greeting::fill_in);
-            files.lock().stop(goodbye, Instant::now());
+            files.update(|files| files.stop(goodbye, Instant::now()));
         }
     }
 }
@@ -203,7 +202,7 @@ fn open_files(
             state.calibration = stored.unwrap_or(state.calibration);
         }
         let now = Instant::now();
-        Files::new(setup, Display::new(state, now).sleeping_after(display.sleep_after, now))
+        SharedFiles::new(setup, Display::new(state, now).sleeping_after(display.sleep_after, now))
     };
     config.displays.iter().enumerate().map(open).collect()
 }
@@ -246,12 +245,12 @@ fn listen(
     mut sensor: Box<dyn Sensor>,
     files: &SharedFiles,
 ) -> std::io::Result<()> {
-    let files = Arc::downgrade(files);
+    let files = files.downgrade();
     let listen = move || {
-        while files.strong_count() > 0 {
+        while files.upgrade().is_some() {
             sensor.step(&mut |report| {
                 if let Some(files) = files.upgrade() {
-                    files.lock().sense(part, report, Instant::now());
+                    files.update(|files| files.sense(part, report, Instant::now()));
                 }
             });
         }

@@ -68,18 +68,19 @@ impl Timekeeper {
         let greeting = self.greet(now);
         let watchdog = self.watchdog.as_mut().map(|watchdog| watchdog.feed(now));
         let tick = |Kept { name, files, .. }: &Kept| {
-            let (screen, calibration) = files.lock().take_unsaved(now);
+            let (screen, calibration) = files.update(|files| files.take_unsaved(now));
             let warning = screen.and_then(|screen| self.store.save_screen(name, &screen));
             let saved =
                 calibration.map(|calibration| self.store.save_calibration(name, calibration));
-            let mut files = files.lock();
-            if let Some(warning) = warning {
-                files.warn(&warning);
-            }
-            if let Some(outcome) = saved {
-                files.calibration_saved(outcome);
-            }
-            files.tick(now)
+            files.update(|files| {
+                if let Some(warning) = warning {
+                    files.warn(&warning);
+                }
+                if let Some(outcome) = saved {
+                    files.calibration_saved(outcome);
+                }
+                files.tick(now)
+            })
         };
         self.displays.iter().map(tick).chain([greeting, watchdog]).flatten().min()
     }
@@ -94,7 +95,7 @@ impl Timekeeper {
             for Kept { files, hello, .. } in &mut self.displays {
                 hello.take_if(|hello| {
                     let text = greeting::fill_in(hello);
-                    !(files.lock().greet(&text, now) && greeting::can_change(hello))
+                    !(files.update(|files| files.greet(&text, now)) && greeting::can_change(hello))
                 });
             }
             self.next_greeting = now + GREETING_PERIOD;

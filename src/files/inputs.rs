@@ -20,8 +20,6 @@ impl Files {
                 let target = self.display.press(&name, phase, page_listens, now);
                 self.send(target, EventFile::Buttons, &name, phase);
                 self.wake(now);
-                self.follow_the_turn();
-                self.reschedule();
             }
             InputEvent::Touch(raw, phase) => {
                 let page_listens =
@@ -35,7 +33,6 @@ impl Files {
                 self.wake(now);
             }
         }
-        self.complete_waiters();
     }
 
     /// Presses a simulated button, and lets it go.
@@ -70,7 +67,6 @@ impl Files {
                 self.wake(now);
                 // Even within one instant, asking for `main` can uncover it.
                 self.repaint();
-                self.follow_the_turn();
             }
         }
     }

@@ -12,6 +12,7 @@ mod open;
 mod pages;
 mod parser;
 mod pictures;
+mod shared;
 #[cfg(test)]
 mod tests;
 mod timers;
@@ -21,15 +22,14 @@ mod waiters;
 mod writer;
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Weak};
 use std::time::Instant;
 
 use encoding_rs::Encoding;
-use parking_lot::Mutex;
 
 pub use health::Component;
 pub use parser::WriteMode;
 pub use pictures::Decoder;
+pub use shared::{SharedFiles, WeakFiles};
 pub use waiters::{Readiness, Reply, RequestId};
 
 use crate::display::Display;
@@ -38,7 +38,7 @@ use crate::display::journal::WriterId;
 use crate::display::page::PageId;
 use crate::display::state::State;
 use crate::input;
-use crate::painter::{FrameSource, PaintEvent, Version};
+use crate::painter::Version;
 use crate::screen::frame::Frame;
 use crate::sync::Notify;
 use health::Health;
@@ -46,8 +46,6 @@ use node::{Folder, Node, PageFile, RootFile};
 use open::OpenFile;
 use timers::Unsaved;
 use waiters::Waiter;
-
-pub type SharedFiles = Arc<Mutex<Files>>;
 
 /// Taps a simulated panel, at these shares of the glass's width and height. False if it is busy.
 pub type SimulatedTap = Box<dyn Fn([f64; 2]) -> bool + Send>;
@@ -93,7 +91,7 @@ impl From<Handle> for WriterId {
 pub struct Files {
     setup: FilesConfig,
     /// For the picture decoder to come back to.
-    this: Weak<Mutex<Self>>,
+    this: WeakFiles,
     display: Display,
     version: Version,
     shown: Option<Version>,
@@ -112,25 +110,30 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn new(setup: FilesConfig, display: Display) -> SharedFiles {
-        Arc::new_cyclic(|this| {
-            Mutex::new(Self {
-                this: this.clone(),
-                announced: display.turn_began(),
-                display,
-                version: Version::default(),
-                shown: None,
-                mapped_frames: BTreeMap::new(),
-                open: BTreeMap::new(),
-                last_number: 0,
-                waiters: Vec::new(),
-                unsaved: Unsaved::NOTHING,
-                next_tick: None,
-                health: Health::new(&setup.name),
-                has_stopped: false,
-                setup,
-            })
-        })
+    fn new(setup: FilesConfig, display: Display, this: WeakFiles) -> Self {
+        Self {
+            this,
+            announced: display.turn_began(),
+            display,
+            version: Version::default(),
+            shown: None,
+            mapped_frames: BTreeMap::new(),
+            open: BTreeMap::new(),
+            last_number: 0,
+            waiters: Vec::new(),
+            unsaved: Unsaved::NOTHING,
+            next_tick: None,
+            health: Health::new(&setup.name),
+            has_stopped: false,
+            setup,
+        }
+    }
+
+    /// Tells the other threads and the waiting calls what an operation has changed.
+    fn after_operation(&mut self) {
+        self.announce_turn();
+        self.complete_waiters();
+        self.schedule_tick();
     }
 
     pub fn display(&self) -> &Display {
@@ -174,7 +177,6 @@ impl Files {
         self.display.apply(Change::Goodbye(goodbye), now);
         self.has_stopped = true;
         self.repaint();
-        self.complete_waiters();
         self.open.values().for_each(OpenFile::wake);
     }
 
@@ -207,7 +209,6 @@ impl Files {
         if is_seen {
             self.repaint();
         }
-        self.follow_the_turn();
     }
 
     /// If it was awake, the painter learns of the later bedtime when the earlier one comes.
@@ -220,32 +221,5 @@ impl Files {
     fn repaint(&mut self) {
         self.version.0 += 1;
         self.setup.painter.notify();
-    }
-}
-
-impl FrameSource for SharedFiles {
-    fn version(&self) -> Version {
-        self.lock().version
-    }
-
-    fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
-        self.lock().frame(now)
-    }
-
-    fn report(&self, outcome: PaintEvent) {
-        let files = &mut *self.lock();
-        match outcome {
-            PaintEvent::Shown(version) => {
-                files.shown = Some(version);
-                files.health.frames += 1;
-                files.health.record(Component::Display, Ok(()));
-            }
-            PaintEvent::Repaired { damaged_bytes } => {
-                files.health.heals += 1;
-                files.health.damaged_bytes += damaged_bytes as u64;
-            }
-            PaintEvent::Failed(error) => files.health.record(Component::Display, Err(error)),
-        }
-        files.complete_waiters();
     }
 }

@@ -99,7 +99,6 @@ impl Files {
         };
         self.display.apply(Change::Glyph(character, None), now);
         self.changed(node, now);
-        self.reschedule();
         Ok(())
     }
 
@@ -144,8 +143,6 @@ impl Files {
         if node.is(PageFile::Lease) {
             self.end_lease_if_not_held(node.page(), now);
         }
-        self.reschedule();
-        self.complete_waiters();
     }
 
     pub(super) fn forget_if_closed(&mut self, handle: Handle) {

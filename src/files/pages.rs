@@ -31,7 +31,6 @@ impl Files {
         }
         let folder = Node::Folder(Folder::Page(self.display.add_page(name, now)));
         self.changed(folder, now);
-        self.reschedule();
         Ok(folder)
     }
 
@@ -53,7 +52,6 @@ impl Files {
         self.display.apply(Change::Page(page, PageChange::Lease), now);
         // It may have been saved already, and must not come back.
         self.unsaved.screen_changed(now);
-        self.reschedule();
     }
 
     pub(super) fn end_lease_if_not_held(&mut self, page: PageId, now: Instant) {
@@ -69,12 +67,10 @@ impl Files {
         self.mapped_frames.remove(&page);
         self.changed(Node::Folder(Folder::Page(page)), now);
         self.open.values().filter(|file| file.node.page() == page).for_each(|file| file.wake());
-        self.reschedule();
-        self.complete_waiters();
     }
 
     /// For after anything that may have begun a turn.
-    pub(super) fn follow_the_turn(&mut self) {
+    pub(super) fn announce_turn(&mut self) {
         let turn = self.display.turn_began();
         if std::mem::replace(&mut self.announced, turn) != turn {
             self.repaint();

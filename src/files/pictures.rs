@@ -55,7 +55,7 @@ impl Files {
             let reading = pictures::read(&bytes.bytes, target);
             bytes.drop_first(reading.used);
             if let Some(files) = this.upgrade() {
-                files.lock().picture_decoded(handle, node, reading, bytes);
+                files.update(|files| files.picture_decoded(handle, node, reading, bytes));
             }
         };
         if !self.setup.decoder.run(Box::new(job)) {
@@ -93,7 +93,5 @@ impl Files {
             self.decode_picture(handle);
         }
         self.forget_if_closed(handle);
-        self.reschedule();
-        self.complete_waiters();
     }
 }

@@ -101,8 +101,6 @@ impl Files {
         for page in self.display.tick(now) {
             self.changed(Node::Folder(Folder::Page(page)), now);
         }
-        self.follow_the_turn();
-        self.complete_waiters();
         self.next_tick = self.next_due();
         self.next_tick
     }
@@ -126,7 +124,7 @@ impl Files {
     }
 
     /// Wakes the timekeeper only if it would oversleep, so that a flood of writes does not.
-    pub(super) fn reschedule(&mut self) {
+    pub(super) fn schedule_tick(&mut self) {
         if let Some(due) =
             self.next_due().filter(|&due| self.next_tick.is_none_or(|next| due < next))
         {

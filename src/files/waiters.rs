@@ -149,7 +149,6 @@ impl Files {
             wait_for: WaitFor::DecodeResult,
             reply,
         });
-        self.complete_waiters();
     }
 
     /// Answers once the glass shows all that has been written so far. A folder has no handle.
@@ -158,8 +157,6 @@ impl Files {
             self.publish(handle, now);
         }
         self.waiters.push(Waiter { request, handle, wait_for: WaitFor::EarlierWrites(now), reply });
-        self.reschedule();
-        self.complete_waiters();
     }
 
     pub fn interrupt(&mut self, request: RequestId) {

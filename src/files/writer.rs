@@ -172,7 +172,6 @@ impl Files {
             self.publish(handle, now);
         }
         self.keep_the_journal_short(now);
-        self.reschedule();
         Ok(bytes.len())
     }
 
@@ -214,7 +213,6 @@ impl Files {
             Stage::Finished,
         );
         self.keep_the_journal_short(now);
-        self.reschedule();
         Ok(bytes.len())
     }
 

@@ -42,7 +42,7 @@ impl Log for Watch {
                 if let Some(request) = interrupted(&record.args().to_string()) {
                     SERVED.with(|served| {
                         if let Some(files) = served.get() {
-                            files.lock().interrupt(request);
+                            files.update(|files| files.interrupt(request));
                         }
                     });
                 }

@@ -28,7 +28,7 @@ pub struct Adapter {
 impl Adapter {
     fn with<T>(&self, job: impl FnOnce(&mut Files, Instant) -> T) -> T {
         interrupt::serve(&self.files);
-        self.activity.during(|| job(&mut self.files.lock(), Instant::now()))
+        self.activity.during(|| self.files.update(|files| job(files, Instant::now())))
     }
 
     fn attributes(&self, node: Node) -> Result<FileAttr, Errno> {

@@ -50,8 +50,9 @@ pub fn show(
     // Not through the mount: a process that waits on its own mount cannot be killed.
     let files = &daemon.files[0];
     let touches = files
-        .lock()
-        .open(Node::Root(RootFile::Events(EventFile::Touch)), true, None, Instant::now())
+        .update(|files| {
+            files.open(Node::Root(RootFile::Events(EventFile::Touch)), true, None, Instant::now())
+        })
         .ok();
     let _terminal = TakenOver::new(touches.is_some())?;
     let model = display.module.model;
@@ -69,8 +70,8 @@ pub fn show(
         if let Some(outcome) = daemon.has_ended() {
             return outcome;
         }
-        while let Some(event) =
-            touches.and_then(|handle| files.lock().read(handle, 0, 64, Instant::now()).ok())
+        while let Some(event) = touches
+            .and_then(|handle| files.update(|files| files.read(handle, 0, 64, Instant::now())).ok())
         {
             news = format!("touch: {}", String::from_utf8_lossy(&event).trim_end());
         }
@@ -101,7 +102,7 @@ pub fn show(
                 (KeyCode::Right, _) => turn(module, 1),
                 (code, _) => {
                     if let Some((_, name)) = super::KEYS.iter().find(|(key, _)| *key == code) {
-                        files.lock().press(name, Instant::now());
+                        files.update(|files| files.press(name, Instant::now()));
                         news = format!("button: {name}");
                     }
                 }

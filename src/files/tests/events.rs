@@ -5,23 +5,19 @@ use crate::input::{InputEvent, Phase, RawPoint};
 
 impl Fixture {
     pub(super) fn touch(&self, x: u16, y: u16, phase: Phase) {
-        self.files.lock().sense(
-            Component::Touch,
-            InputEvent::Touch(RawPoint { x, y }, phase),
-            self.now,
-        );
+        self.files.update(|files| {
+            files.sense(Component::Touch, InputEvent::Touch(RawPoint { x, y }, phase), self.now)
+        });
     }
 
     pub(super) fn button(&self, name: &str, phase: Phase) {
-        self.files.lock().sense(
-            Component::Buttons,
-            InputEvent::Button(name.into(), phase),
-            self.now,
-        );
+        self.files.update(|files| {
+            files.sense(Component::Buttons, InputEvent::Button(name.into(), phase), self.now)
+        });
     }
 
     pub(super) fn drain(&self, reader: Handle) -> Vec<String> {
-        let line = || self.files.lock().read(reader, 0, 4096, self.now).ok();
+        let line = || self.files.update(|files| files.read(reader, 0, 4096, self.now)).ok();
         std::iter::from_fn(line).take(10_000).map(|line| String::from_utf8(line).unwrap()).collect()
     }
 }
@@ -73,15 +69,15 @@ fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
     let reader = lcd.reader("buttons");
     let wait = |request, size| {
         let (reply, answer) = reply();
-        lcd.files.lock().await_event(reader, size, RequestId(request), reply);
+        lcd.files.update(|files| files.await_event(reader, size, RequestId(request), reply));
         answer
     };
     let (first, second) = (wait(1, 99), wait(2, 3));
-    lcd.files.lock().interrupt(RequestId(1));
+    lcd.files.update(|files| files.interrupt(RequestId(1)));
     lcd.button("ok", Phase::Down);
     assert_eq!(lcd.drain(reader), ["down\n"]);
     let third = wait(3, 99);
-    lcd.files.lock().stop(None, lcd.now);
+    lcd.files.update(|files| files.stop(None, lcd.now));
     assert_eq!(
         [first, second, third].map(|answer| answer.try_recv().unwrap()),
         [Err(Errno::EINTR), Ok(b"ok ".into()), Ok(vec![])]
@@ -92,7 +88,7 @@ fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
 fn a_failing_converter_shows_in_status_and_leaves_the_display_working() {
     let lcd = Fixture::new("agm12864a");
     let failure = InputEvent::Health(Err(io::Error::other("no answer")));
-    lcd.files.lock().sense(Component::Touch, failure, lcd.now);
+    lcd.files.update(|files| files.sense(Component::Touch, failure, lcd.now));
     lcd.paint();
     assert!(lcd.cat("status").contains("state=fault\ndisplay=ok\ntouch=fault\n"));
     assert_eq!(

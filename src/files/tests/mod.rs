@@ -18,6 +18,7 @@ use nix::errno::Errno;
 use super::node::{Folder, Node};
 use super::*;
 use crate::model::Model;
+use crate::painter::{FrameSource, PaintEvent};
 use crate::screen::rotation::Rotation;
 use crate::screen::{Screen, fonts};
 
@@ -53,7 +54,7 @@ impl Fixture {
             buttons: ["ok", "next", "previous"].map(String::from).into(),
             ..setup
         };
-        Self { files: Files::new(setup, Display::new(state, now)), now }
+        Self { files: SharedFiles::new(setup, Display::new(state, now)), now }
     }
 
     fn node(&self, path: &str) -> Node {
@@ -65,11 +66,12 @@ impl Fixture {
 
     fn try_open(&self, path: &str, start: Option<WriteMode>) -> Result<Handle, Errno> {
         let node = self.node(path);
-        self.files.lock().open(node, start.is_none(), start, self.now)
+        self.files.update(|files| files.open(node, start.is_none(), start, self.now))
     }
 
     fn open(&self, path: &str, start: WriteMode) -> Handle {
-        let create = |_| self.files.lock().create(Folder::Glyphs, &path["glyphs/".len()..]);
+        let create =
+            |_| self.files.update(|files| files.create(Folder::Glyphs, &path["glyphs/".len()..]));
         self.try_open(path, Some(start)).unwrap_or_else(|errno| create(errno).unwrap().1)
     }
 
@@ -83,24 +85,24 @@ impl Fixture {
     }
 
     fn mkdir(&self, page: &str) -> Result<(), Errno> {
-        self.files.lock().make_folder(Folder::Pages, page, self.now).map(drop)
+        self.files.update(|files| files.make_folder(Folder::Pages, page, self.now)).map(drop)
     }
 
     fn rmdir(&self, page: &str) -> Result<(), Errno> {
         let folder = self.node(&format!("pages/{page}"));
-        self.files.lock().remove_folder(folder, self.now)
+        self.files.update(|files| files.remove_folder(folder, self.now))
     }
 
     /// At an offset that means nothing in particular.
     fn write(&self, handle: Handle, bytes: impl AsRef<[u8]>) -> Result<(), Errno> {
-        self.files.lock().write(handle, 1, bytes.as_ref(), self.now).map(drop)
+        self.files.update(|files| files.write(handle, 1, bytes.as_ref(), self.now)).map(drop)
     }
 
     fn close(&self, handle: Handle) -> Result<(), Errno> {
         let (reply, answer) = reply();
-        self.files.lock().flush(handle, RequestId(0), reply, self.now);
+        self.files.update(|files| files.flush(handle, RequestId(0), reply, self.now));
         let outcome = answer.recv_timeout(TIMEOUT).unwrap();
-        self.files.lock().release(handle, self.now);
+        self.files.update(|files| files.release(handle, self.now));
         outcome.map(drop)
     }
 
@@ -123,7 +125,7 @@ impl Fixture {
 
     fn wait(&mut self, millis: u64) {
         self.now += Duration::from_millis(millis);
-        self.files.lock().tick(self.now);
+        self.files.update(|files| files.tick(self.now));
     }
 
     /// The rows that the glass should show, joined by `|`.
@@ -137,7 +139,7 @@ impl Fixture {
 
     fn sync(&self, handle: Handle) -> Answer {
         let (reply, answer) = reply();
-        self.files.lock().sync(Some(handle), RequestId(7), reply, self.now);
+        self.files.update(|files| files.sync(Some(handle), RequestId(7), reply, self.now));
         answer
     }
 

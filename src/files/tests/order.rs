@@ -117,11 +117,11 @@ fn a_lasting_writer_goes_on_in_a_new_font() {
 fn a_change_through_mmap_touches_no_other_byte() {
     let lcd = Fixture::new("agm12864a");
     let mapping = lcd.open("fb", WriteMode::Plain);
-    let mut page = lcd.files.lock().read_mapped(PageId::MAIN, 0, 4096).unwrap();
+    let mut page = lcd.files.update(|files| files.read_mapped(PageId::MAIN, 0, 4096)).unwrap();
     lcd.put("line1", "later").unwrap();
     let mut wanted = lcd.bytes("fb");
     (page[1000], wanted[1000]) = (7, 7);
-    lcd.files.lock().write_mapped(mapping, 0, &page, lcd.now).unwrap();
+    lcd.files.update(|files| files.write_mapped(mapping, 0, &page, lcd.now)).unwrap();
     lcd.close(mapping).unwrap();
     assert_eq!(lcd.bytes("fb"), wanted);
 }

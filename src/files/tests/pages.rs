@@ -71,10 +71,10 @@ fn a_hidden_page_costs_no_frame_and_no_wake_up() {
     let before = lcd.files.version();
     lcd.put("pages/a/line1", "long ".repeat(20)).unwrap();
     lcd.wait(1000);
-    let files = &mut *lcd.files.lock();
-    files.take_unsaved(lcd.now);
+    let files = &lcd.files;
+    files.update(|files| files.take_unsaved(lcd.now));
     let (_, version, changes) = files.frame(lcd.now);
-    assert_eq!((version, changes, files.tick(lcd.now)), (before, None, None));
+    assert_eq!((version, changes, files.update(|files| files.tick(lcd.now))), (before, None, None));
 }
 
 #[test]
@@ -100,7 +100,7 @@ fn a_leased_page_goes_with_its_last_holder_and_its_files_with_it() {
 
     lcd.mkdir("b").unwrap();
     assert_eq!(lcd.write(old, "stale\n"), Err(Errno::ENOENT));
-    assert_eq!(lcd.files.lock().read(presses, 0, 99, lcd.now), Ok(vec![]));
+    assert_eq!(lcd.files.update(|files| files.read(presses, 0, 99, lcd.now)), Ok(vec![]));
     assert_eq!(lcd.cat("pages/b/text"), "\n\n");
 }
 

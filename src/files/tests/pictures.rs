@@ -113,7 +113,7 @@ fn one_writer_may_send_picture_after_picture() {
     for (file, first_byte) in [("P1 2 1 1 0", 255), ("P1 2 1 0 1", 0)] {
         lcd.write(handle, file).unwrap();
         let (reply, answer) = reply();
-        lcd.files.lock().flush(handle, RequestId(1), reply, lcd.now);
+        lcd.files.update(|files| files.flush(handle, RequestId(1), reply, lcd.now));
         assert_eq!(
             (answer.recv_timeout(TIMEOUT).unwrap(), lcd.bytes("fb")[0]),
             (Ok(vec![]), first_byte)
@@ -224,7 +224,9 @@ fn patches_and_lines_share_the_glass_with_a_picture() {
     lcd.put("fb", [0xff; 1024]).unwrap();
     lcd.put("line2", "").unwrap();
     let handle = lcd.open("fb", WriteMode::Plain);
-    let patch = |offset, bytes: &[u8]| lcd.files.lock().write(handle, offset, bytes, lcd.now);
+    let patch = |offset, bytes: &[u8]| {
+        lcd.files.update(|files| files.write(handle, offset, bytes, lcd.now))
+    };
     assert_eq!(
         [patch(160, &[7]), patch(1023, &[0, 0]), patch(u64::MAX, &[0])],
         [Ok(1), Err(Errno::EFBIG), Err(Errno::EFBIG)]

@@ -119,7 +119,7 @@ fn seeking_back_to_the_start_begins_a_new_value() {
     let mut lcd = Fixture::new("wh0802a-ct");
     let handle = lcd.open("line1", WriteMode::Plain);
     for (value, millis) in [("194", 1000), ("89", 50)] {
-        lcd.files.lock().write(handle, 0, value.as_bytes(), lcd.now).unwrap();
+        lcd.files.update(|files| files.write(handle, 0, value.as_bytes(), lcd.now)).unwrap();
         lcd.wait(millis);
         assert_eq!(lcd.cat("line1").trim_end(), value);
     }
@@ -197,13 +197,19 @@ fn an_alert_covers_the_screen_for_a_while() {
 fn the_greeting_stays_until_content_is_written_and_the_goodbye_is_not_saved() {
     let lcd = Fixture::new("wh0802a-ct");
     lcd.put("backlight", "50").unwrap();
-    assert!(lcd.files.lock().greet("hello", lcd.now));
+    assert!(lcd.files.update(|files| files.greet("hello", lcd.now)));
     assert_eq!(lcd.glass(), "hello|");
     lcd.write(lcd.open("line2", WriteMode::Truncating), "last").unwrap();
-    lcd.files.lock().stop(Some("bye".into()), lcd.now);
-    assert!(!lcd.files.lock().greet("hello", lcd.now));
+    lcd.files.update(|files| files.stop(Some("bye".into()), lcd.now));
+    assert!(!lcd.files.update(|files| files.greet("hello", lcd.now)));
     assert_eq!([lcd.glass(), lcd.cat("text")], ["bye|", "\nlast\n"]);
-    let saved = lcd.files.lock().take_unsaved(lcd.now).0.unwrap().save(Timestamp::now()).unwrap();
+    let saved = lcd
+        .files
+        .update(|files| files.take_unsaved(lcd.now))
+        .0
+        .unwrap()
+        .save(Timestamp::now())
+        .unwrap();
     assert!(saved.contains("last") && !saved.contains("bye"));
 }
 
@@ -212,8 +218,8 @@ fn with_nothing_due_no_tick_is_asked_for() {
     let mut lcd = Fixture::new("wh0802a-ct");
     lcd.put("line1", "once").unwrap();
     lcd.wait(999);
-    assert!(lcd.files.lock().take_unsaved(lcd.now).0.is_some());
-    assert_eq!(lcd.files.lock().tick(lcd.now), None);
+    assert!(lcd.files.update(|files| files.take_unsaved(lcd.now)).0.is_some());
+    assert_eq!(lcd.files.update(|files| files.tick(lcd.now)), None);
 }
 
 fn fragments() -> impl Strategy<Value = Vec<u8>> {

@@ -9,7 +9,8 @@ impl Fixture {
         let mut lcd = Self::new("agm12864a");
         let state = lcd.files.lock().state().clone();
         let after = Some(Duration::from_secs(10));
-        lcd.files.lock().display = Display::new(state, lcd.now).sleeping_after(after, lcd.now);
+        let display = Display::new(state, lcd.now).sleeping_after(after, lcd.now);
+        lcd.files.update(|files| files.display = display);
         lcd.put("backlight", "60\n").unwrap();
         lcd.wait(10_000);
         lcd
@@ -59,10 +60,10 @@ fn the_press_that_wakes_it_does_nothing_else() {
     lcd.mkdir("other").unwrap();
     lcd.put("pages/other/text", "other").unwrap();
     let (reader, before) = (lcd.reader("buttons"), lcd.files.version());
-    lcd.files.lock().press("next", lcd.now);
+    lcd.files.update(|files| files.press("next", lcd.now));
     assert!(lcd.files.version() > before);
     assert_eq!((lcd.light(), lcd.drain(reader).len(), lcd.cat("page")), (60, 0, "other\n".into()));
-    lcd.files.lock().press("next", lcd.now);
+    lcd.files.update(|files| files.press("next", lcd.now));
     assert_eq!((lcd.drain(reader).len(), lcd.cat("page")), (2, "main\n".into()));
 }
 
@@ -84,6 +85,6 @@ fn a_light_that_is_switched_off_swallows_no_press() {
     lcd.put("backlight", "off\n").unwrap();
     lcd.wait(20_000);
     let reader = lcd.reader("buttons");
-    lcd.files.lock().press("ok", lcd.now);
+    lcd.files.update(|files| files.press("ok", lcd.now));
     assert_eq!((lcd.light(), lcd.drain(reader).len()), (0, 2));
 }

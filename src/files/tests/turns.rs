@@ -212,7 +212,7 @@ impl Comparison {
                 self.rules.show(page, true);
             }
             Step::Press(name) => {
-                self.lcd.files.lock().press(name, self.lcd.now);
+                self.lcd.files.update(|files| files.press(name, self.lcd.now));
                 let stride = if name == "next" { 1 } else { 3 };
                 match self.rules.round(&self.rules.at_least(None), stride) {
                     Some(page) if page != self.rules.showing => self.rules.show(page, true),
@@ -233,9 +233,9 @@ impl Comparison {
 
     /// As the timekeeper does: only when it has been asked to.
     fn keep_time(&self) {
-        let (files, now) = (&mut *self.lcd.files.lock(), self.lcd.now);
-        if files.next_tick.is_some_and(|due| due <= now) {
-            files.tick(now);
+        let now = self.lcd.now;
+        if self.lcd.files.lock().next_tick.is_some_and(|due| due <= now) {
+            self.lcd.files.update(|files| files.tick(now));
         }
     }
 

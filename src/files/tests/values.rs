@@ -77,7 +77,7 @@ fn a_writer_that_sends_refused_bytes_again_is_not_jammed() {
     let outcomes = ["N/A\n", "none\n", "50\n", "?\n", "25\n"].map(|value| {
         buffer.extend(value.bytes());
         while !buffer.is_empty() {
-            let count = lcd.files.lock().write(handle, offset, &buffer, lcd.now)?;
+            let count = lcd.files.update(|files| files.write(handle, offset, &buffer, lcd.now))?;
             offset += buffer.drain(..count).len() as u64;
         }
         lcd.wait(50);
@@ -97,7 +97,7 @@ fn a_file_that_the_display_lacks_is_explained() {
         ("calibration", "calibration: this display's configuration has no `touch`"),
     ];
     for (name, reason) in cases {
-        assert_eq!(lcd.files.lock().create(Folder::Root, name), Err(Errno::EACCES));
+        assert_eq!(lcd.files.update(|files| files.create(Folder::Root, name)), Err(Errno::EACCES));
         assert_eq!(lcd.error(), reason);
     }
 }
@@ -201,12 +201,15 @@ fn a_glyph_has_a_name_that_can_be_listed_and_there_are_at_most_256() {
     }
     assert_eq!((lcd.ls(Folder::Glyphs), lcd.cat("glyphs/A")), ("U+002F A é".into(), ARROW.into()));
     for name in ["AB", "U+000A", "U+D800"] {
-        assert_eq!(lcd.files.lock().create(Folder::Glyphs, name), Err(Errno::EINVAL));
+        assert_eq!(
+            lcd.files.update(|files| files.create(Folder::Glyphs, name)),
+            Err(Errno::EINVAL)
+        );
     }
     (0x4e00..0x4e00 + 253).for_each(|code| lcd.put(&format!("glyphs/U+{code:X}"), ARROW).unwrap());
-    assert_eq!(lcd.files.lock().create(Folder::Glyphs, "B"), Err(Errno::ENOSPC));
-    lcd.files.lock().remove(Node::Glyph('A'), lcd.now).unwrap();
-    assert!(lcd.files.lock().create(Folder::Glyphs, "B").is_ok());
+    assert_eq!(lcd.files.update(|files| files.create(Folder::Glyphs, "B")), Err(Errno::ENOSPC));
+    lcd.files.update(|files| files.remove(Node::Glyph('A'), lcd.now)).unwrap();
+    assert!(lcd.files.update(|files| files.create(Folder::Glyphs, "B")).is_ok());
 }
 
 #[test]
@@ -235,7 +238,7 @@ fn a_slow_reader_sees_one_whole_value() {
     let lcd = Fixture::new("wh0802a-ct");
     lcd.put("line1", "aaaa").unwrap();
     let (reader, read) = (lcd.reader("line1"), |reader, offset| {
-        lcd.files.lock().read(reader, offset, 3, lcd.now).unwrap()
+        lcd.files.update(|files| files.read(reader, offset, 3, lcd.now)).unwrap()
     });
     assert_eq!(read(reader, 0), b"aaa");
     lcd.put("line1", "bbbb").unwrap();
