@@ -24,7 +24,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use crate::apps::monitor::{self, Topic};
 use crate::apps::{calibrate, lcdproc, menu};
 use crate::config::{self, Config, ConfigError};
-use crate::display::page;
+use crate::display::page_settings;
 use crate::hal::Linux;
 use crate::model::{MODELS, Model};
 use crate::screen::text::printable;
@@ -147,7 +147,10 @@ impl clap::builder::TypedValueParser for ModelName {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse().ok().and_then(page::seconds).ok_or("give a number of seconds, 0.01 or more")
+    text.parse()
+        .ok()
+        .and_then(page_settings::seconds)
+        .ok_or("give a number of seconds, 0.01 or more")
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {

@@ -202,7 +202,10 @@ fn open_files(
             state.calibration = stored.unwrap_or(state.calibration);
         }
         let now = Instant::now();
-        SharedFiles::new(setup, Display::new(state, now).sleeping_after(display.sleep_after, now))
+        SharedFiles::new(
+            setup,
+            Display::new(state, now).with_sleep_timeout(display.sleep_after, now),
+        )
     };
     config.displays.iter().enumerate().map(open).collect()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use super::Display;
-use super::page::PageId;
+use super::page_id::PageId;
 use super::scheduler::PageRequest;
 use crate::coords::Point;
 use crate::input::{Phase, RawPoint};
@@ -42,8 +42,8 @@ impl Display {
         let target = self.target(page_listens, now);
         self.focus.buttons.insert(name.into(), target);
         match (target, name) {
-            (EventTarget::Root, "next") => self.turn(PageRequest::Next, now),
-            (EventTarget::Root, "previous") => self.turn(PageRequest::Previous, now),
+            (EventTarget::Root, "next") => self.request_page(PageRequest::Next, now),
+            (EventTarget::Root, "previous") => self.request_page(PageRequest::Previous, now),
             _ => {}
         }
         target
@@ -72,7 +72,7 @@ impl Display {
         if self.is_asleep(now) {
             EventTarget::Nobody
         } else if page_listens {
-            EventTarget::Page(self.showing())
+            EventTarget::Page(self.page_id())
         } else {
             EventTarget::Root
         }

@@ -1,230 +1,298 @@
-//! Keeps writes in the order in which they were made, whichever is shown first.
+//! Keeps writes in the order in which they were made, whichever of them shows first.
 //!
-//! A write is hidden until its writer has finished the message. A later one may be shown meanwhile.
-//! It is then kept, and is made again on top of the earlier one once that is shown too.
+//! A write is *staged* when it arrives, and *committed* when its writer has finished its message.
+//! Only committed writes are in the display's [`State`], so nothing shows half written. A quick
+//! writer can therefore overtake a slow one, and the journal must restore their order afterwards.
+//!
+//! In this example, writer A is `{ echo boot; sleep 0.5; } > text`, and writer B is
+//! `echo ready > line2`, which runs while A sleeps. A star marks a committed entry.
+//!
+//! | Step | Entries | `base` | The state's rows |
+//! |---|---|---|---|
+//! | At first | | none | `old`, `old` |
+//! | A writes | A | none | `old`, `old` |
+//! | B writes | A, B | none | `old`, `old` |
+//! | B closes | A, B\* | `old`, `old` | `old`, `ready` |
+//! | A closes | A\*, B\* | `old`, `old` | `boot`, `ready` |
+//! | Then, at once | | none | `boot`, `ready` |
+//!
+//! B overtakes A, so the journal copies the state into `base` before it applies B. Applying A on
+//! top of that would clear B's row, although B wrote later. So the journal goes back to `base` and
+//! applies A and B again, in that order. Nothing is left to overtake, and it forgets them both.
+//!
+//! Each [`Scope`] has a journal of its own, so a flood on one page cannot disturb another.
 
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use super::change::{Change, Edit};
-use super::page::PageId;
+use super::change::{Change, Scope};
 use super::state::State;
+use crate::screen::content::TextMode;
 
-/// Past either limit, the oldest write can be hidden no longer.
+/// Past this many entries, the oldest staged write is committed early.
 const MAX_ENTRIES: usize = 512;
-const MAX_WEIGHT: usize = 256 << 10;
+/// Past this many bytes of text and patches, the oldest staged write is committed early.
+const MAX_BYTES: usize = 256 << 10;
 
+/// Identifies a file that is open for writing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct WriterId(pub u64);
+pub struct WriterId {
+    /// The number of the file's handle, which no other open file has.
+    pub handle: u64,
+    /// What the file's writes change.
+    pub scope: Scope,
+}
 
-pub struct Journal {
-    /// With every write that is shown.
-    state: State,
-    /// From the oldest hidden write on.
-    entries: VecDeque<Entry>,
-    /// The state without any of `entries`. It is needed only while one of them is shown.
+/// The writes to one scope that are staged, and the committed ones that have overtaken them.
+pub(super) struct Journal {
+    scope: Scope,
+    /// The writes in the order in which they were made, from the oldest staged one on.
+    entries: VecDeque<JournalEntry>,
+    /// The state without any of `entries`. It is kept only while one of them is committed.
     base: Option<State>,
 }
 
-struct Entry {
-    /// None for a change that is not a write to a file.
+/// One write in a [`Journal`].
+struct JournalEntry {
+    /// The file that was written, or `None` for a change such as a page's expiry.
     writer: Option<WriterId>,
-    /// None keeps the place of a picture that has not been decoded yet.
+    /// The change, or `None` to reserve the place of a picture that has not been decoded yet.
     change: Option<Change>,
-    stage: Stage,
+    status: EntryStatus,
 }
 
+/// How far a write has come.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Stage {
-    /// Half a line, which is made anew by the write that goes on with it.
-    Unfinished,
-    Finished,
-    Shown(Instant),
+enum EntryStatus {
+    /// It is staged, and the writer's next write will replace or continue it, as with half a line.
+    Partial,
+    /// It is staged, and will keep its place.
+    Complete,
+    /// It has been in the state since this time.
+    Committed(Instant),
 }
 
-impl Entry {
-    fn is_shown(&self) -> bool {
-        matches!(self.stage, Stage::Shown(_))
+impl JournalEntry {
+    fn is_committed(&self) -> bool {
+        matches!(self.status, EntryStatus::Committed(_))
     }
 
-    fn is_hidden_by(&self, writer: WriterId) -> bool {
-        self.writer == Some(writer) && !self.is_shown()
+    fn is_from(&self, writer: WriterId, status: EntryStatus) -> bool {
+        self.writer == Some(writer) && self.status == status
     }
 
-    fn apply_to(&self, state: &mut State) {
-        if let (Some(change), Stage::Shown(time)) = (&self.change, self.stage) {
+    fn is_staged_by(&self, writer: WriterId) -> bool {
+        self.writer == Some(writer) && !self.is_committed()
+    }
+
+    /// Whether it comes from `> text`, as opposed to `>> text` or any other file.
+    fn replaces_text(&self) -> bool {
+        let edit = self.change.as_ref().and_then(Change::text_edit);
+        edit.is_some_and(|edit| edit.writer.mode == TextMode::Replace)
+    }
+
+    fn apply_if_committed(&self, state: &mut State) {
+        if let (Some(change), EntryStatus::Committed(time)) = (&self.change, self.status) {
             state.apply(change, time);
-        }
-    }
-
-    /// The page whose text it replaces, if any.
-    fn replaced_text(&self) -> Option<PageId> {
-        match self.change.as_ref()?.edit()? {
-            (page, Edit::Text(author, _)) if !author.appends => Some(page),
-            _ => None,
         }
     }
 }
 
 impl Journal {
-    pub(super) fn new(state: State) -> Self {
-        Self { state, entries: VecDeque::new(), base: None }
+    pub fn new(scope: Scope) -> Self {
+        Self { scope, entries: VecDeque::new(), base: None }
     }
 
-    pub(super) fn state(&self) -> &State {
-        &self.state
-    }
-
-    /// Adds a hidden write.
-    pub fn push(&mut self, writer: WriterId, change: Option<Change>, stage: Stage) {
-        let mut entry = Entry { writer: Some(writer), change, stage };
-        if let Some(page) = entry.replaced_text() {
-            self.keep_the_screen_whole(writer, page);
-        }
-        let last = self.entries.back_mut().filter(|last| last.writer == Some(writer));
-        let last = last.filter(|last| last.stage == Stage::Finished && stage == Stage::Finished);
-        if let (Some(Entry { change: Some(last), .. }), Some(_)) = (last, &entry.change) {
-            entry.change = entry.change.and_then(|change| last.absorb(change));
-            if entry.change.is_none() {
-                return;
+    /// Stages what one write has come to: a `complete` change, followed by a `partial` one.
+    ///
+    /// The writer's earlier partial change gives way to them. If it is half a line of `text`, it is
+    /// put in front of them instead, so that the line counts from its last part.
+    pub fn stage(&mut self, writer: WriterId, complete: Option<Change>, partial: Option<Change>) {
+        let mut half_line = self.take_partial(writer).filter(|change| change.text_edit().is_some());
+        for (change, status) in [(complete, EntryStatus::Complete), (partial, EntryStatus::Partial)]
+        {
+            let Some(mut change) = change else { continue };
+            if let Some(mut start) = half_line.take() {
+                change = start.merge(change).unwrap_or(start);
             }
+            self.push(writer, change, status);
         }
-        self.entries.push_back(entry);
-    }
-
-    /// Takes out a writer's unfinished write.
-    pub fn retract(&mut self, writer: WriterId) -> Option<Change> {
-        let entry = self.entries.remove(self.unfinished(writer)?)?;
-        self.forget_the_past();
-        entry.change
-    }
-
-    /// Leaves a writer's unfinished write where it is, for good.
-    pub fn finish(&mut self, writer: WriterId) {
-        if let Some(index) = self.unfinished(writer) {
-            self.entries[index].stage = Stage::Finished;
+        if let Some(half_line) = half_line {
+            self.push(writer, half_line, EntryStatus::Partial);
         }
     }
 
-    /// Shows a writer's finished writes. Returns whether there were any.
-    pub(super) fn show(&mut self, writer: WriterId, now: Instant) -> bool {
-        let is_ready = |entry: &Entry| {
-            entry.writer == Some(writer) && entry.stage == Stage::Finished && entry.change.is_some()
-        };
-        self.show_where(is_ready, now)
+    /// Reserves a place after every write so far, for a picture that is still to be decoded.
+    pub fn reserve(&mut self, writer: WriterId) {
+        self.take_partial(writer);
+        let status = EntryStatus::Partial;
+        self.entries.push_back(JournalEntry { writer: Some(writer), change: None, status });
     }
 
-    /// Shows a change that comes after every write so far.
-    pub(super) fn apply(&mut self, change: Change, now: Instant) {
-        self.entries.push_back(Entry {
-            writer: None,
-            change: Some(change),
-            stage: Stage::Finished,
-        });
-        self.show_where(|entry| entry.writer.is_none() && !entry.is_shown(), now);
-    }
-
-    /// Puts a decoded picture, or nothing, in the place that was kept for it.
-    pub fn fill(&mut self, writer: WriterId, picture: Option<Change>) {
-        let is_kept = |entry: &Entry| {
-            entry.writer == Some(writer) && entry.stage == Stage::Finished && entry.change.is_none()
+    /// Stages a decoded picture in the place that was reserved for it, or frees that place.
+    pub fn fill_reserved(&mut self, writer: WriterId, picture: Option<Change>) {
+        let is_reserved = |entry: &JournalEntry| {
+            entry.is_from(writer, EntryStatus::Complete) && entry.change.is_none()
         };
-        let index = self.entries.iter().position(is_kept);
+        let index = self.entries.iter().position(is_reserved);
         if let Some(index) = index {
             self.entries.remove(index);
         }
         if picture.is_some() {
-            let entry = Entry { writer: Some(writer), change: picture, stage: Stage::Finished };
+            let status = EntryStatus::Complete;
+            let entry = JournalEntry { writer: Some(writer), change: picture, status };
             // A place that has been given up lay before all that is still here.
             self.entries.insert(index.unwrap_or(0), entry);
         }
-        self.forget_the_past();
+        self.trim_committed();
     }
 
-    /// The writer whose writes must be shown now, so that no more need be kept.
-    pub fn overdue(&mut self) -> Option<WriterId> {
-        loop {
-            let changes = self.entries.iter().filter_map(|entry| entry.change.as_ref());
-            let weight: usize = changes.map(Change::weight).sum();
-            if self.entries.len() <= MAX_ENTRIES && weight <= MAX_WEIGHT {
-                return None;
+    /// Removes the writer's partial change, and returns it.
+    pub fn take_partial(&mut self, writer: WriterId) -> Option<Change> {
+        let entry = self.entries.remove(self.find_partial(writer)?)?;
+        self.trim_committed();
+        entry.change
+    }
+
+    /// Makes the writer's partial change complete, so that it keeps its place.
+    pub fn complete_partial(&mut self, writer: WriterId) {
+        if let Some(index) = self.find_partial(writer) {
+            self.entries[index].status = EntryStatus::Complete;
+        }
+    }
+
+    /// Commits the writer's complete changes. Returns whether there were any.
+    pub fn commit(&mut self, writer: WriterId, state: &mut State, now: Instant) -> bool {
+        let is_ready = |entry: &JournalEntry| {
+            entry.is_from(writer, EntryStatus::Complete) && entry.change.is_some()
+        };
+        self.commit_where(is_ready, state, now)
+    }
+
+    /// Commits a change that has no writer, after every write so far.
+    pub fn apply(&mut self, change: Change, state: &mut State, now: Instant) {
+        let status = EntryStatus::Complete;
+        self.entries.push_back(JournalEntry { writer: None, change: Some(change), status });
+        self.commit_where(|entry| entry.writer.is_none() && !entry.is_committed(), state, now);
+    }
+
+    /// If the journal is over its limits, returns the writer that must be committed to shorten it.
+    pub fn overdue_writer(&mut self) -> Option<WriterId> {
+        while self.is_over_its_limits() {
+            let oldest = self.entries.front()?;
+            if oldest.change.is_some() {
+                return oldest.writer;
             }
-            if self.entries.front()?.change.is_some() {
-                return self.entries.front()?.writer;
-            }
+            // A picture cannot be committed before it is decoded, so it loses its place.
             self.entries.pop_front();
-            self.forget_the_past();
+            self.trim_committed();
         }
+        None
     }
 
-    fn unfinished(&self, writer: WriterId) -> Option<usize> {
-        let is_it =
-            |entry: &Entry| entry.writer == Some(writer) && entry.stage == Stage::Unfinished;
-        self.entries.iter().rposition(is_it)
+    fn is_over_its_limits(&self) -> bool {
+        let changes = self.entries.iter().filter_map(|entry| entry.change.as_ref());
+        let bytes: usize = changes.map(Change::size_bytes).sum();
+        self.entries.len() > MAX_ENTRIES || bytes > MAX_BYTES
     }
 
-    /// Two screens of `text` do not mix. The one that was written to last is the later, whole.
-    fn keep_the_screen_whole(&mut self, writer: WriterId, page: PageId) {
-        let mut since_its_start =
-            self.entries.iter().skip_while(|entry| !entry.is_hidden_by(writer));
-        if since_its_start
-            .any(|entry| entry.writer != Some(writer) && entry.replaced_text() == Some(page))
-        {
-            self.entries.make_contiguous().sort_by_key(|entry| entry.is_hidden_by(writer));
-            self.forget_the_past();
-        }
+    fn find_partial(&self, writer: WriterId) -> Option<usize> {
+        self.entries.iter().rposition(|entry| entry.is_from(writer, EntryStatus::Partial))
     }
 
-    fn show_where(&mut self, is_chosen: impl Fn(&Entry) -> bool, now: Instant) -> bool {
-        let Some(first) = self.entries.iter().position(&is_chosen) else { return false };
-        let overtakes = self.entries.iter().skip_while(|entry| is_chosen(entry)).any(&is_chosen);
-        if overtakes && self.base.is_none() {
-            self.base = Some(self.state.clone());
+    /// Adds a staged entry at the end, merged with the last one where that is possible.
+    fn push(&mut self, writer: WriterId, change: Change, status: EntryStatus) {
+        let mut entry = JournalEntry { writer: Some(writer), change: Some(change), status };
+        if entry.replaces_text() {
+            self.group_writer_entries(writer);
         }
-        let is_late = self.entries.range(first..).any(Entry::is_shown);
-        let mut last = first;
-        for (index, entry) in
-            self.entries.iter_mut().enumerate().filter(|(_, entry)| is_chosen(entry))
-        {
-            (entry.stage, last) = (Stage::Shown(now), index);
-            if !is_late {
-                entry.apply_to(&mut self.state);
+        if let Some(last) = self.entries.back_mut() {
+            let may_merge = status == EntryStatus::Complete && last.is_from(writer, status);
+            if let (true, Some(earlier)) = (may_merge, &mut last.change) {
+                entry.change = entry.change.and_then(|change| earlier.merge(change));
             }
         }
-        if let Some(base) = self.base.as_ref().filter(|_| is_late) {
-            self.state = base.clone();
-            self.entries.iter().for_each(|entry| entry.apply_to(&mut self.state));
+        if entry.change.is_some() {
+            self.entries.push_back(entry);
         }
-        self.drop_what_is_overwritten_by(last);
-        self.forget_the_past();
+    }
+
+    /// Moves the writer's staged entries to the end, if another has replaced `text` among them.
+    ///
+    /// Two screens that are written at the same time then do not mix: the one that was written to
+    /// last shows whole.
+    fn group_writer_entries(&mut self, writer: WriterId) {
+        let mut since_first = self.entries.iter().skip_while(|entry| !entry.is_staged_by(writer));
+        if since_first.any(|entry| entry.writer != Some(writer) && entry.replaces_text()) {
+            self.entries.make_contiguous().sort_by_key(|entry| entry.is_staged_by(writer));
+            self.trim_committed();
+        }
+    }
+
+    /// Commits the chosen entries. Returns whether there were any.
+    fn commit_where(
+        &mut self,
+        is_chosen: impl Fn(&JournalEntry) -> bool,
+        state: &mut State,
+        now: Instant,
+    ) -> bool {
+        let chosen: Vec<usize> =
+            (0..self.entries.len()).filter(|&index| is_chosen(&self.entries[index])).collect();
+        let (Some(&first), Some(&last)) = (chosen.first(), chosen.last()) else { return false };
+
+        let overtakes_another = last >= chosen.len();
+        let was_overtaken = self.entries.range(first..).any(JournalEntry::is_committed);
+        if overtakes_another && self.base.is_none() {
+            self.base = Some(state.clone());
+        }
+        for &index in &chosen {
+            self.entries[index].status = EntryStatus::Committed(now);
+        }
+        match &self.base {
+            Some(base) if was_overtaken => {
+                state.roll_back(self.scope, base, now);
+                for entry in &self.entries {
+                    entry.apply_if_committed(state);
+                }
+            }
+            _ => {
+                for &index in &chosen {
+                    self.entries[index].apply_if_committed(state);
+                }
+            }
+        }
+        self.remove_entry_overwritten_by(last);
+        self.trim_committed();
         true
     }
 
-    /// So that a clock on one row does not fill the journal while another row's writer is slow.
-    fn drop_what_is_overwritten_by(&mut self, index: usize) {
+    /// Removes the committed entry, if any, that the entry at `index` has overwritten.
+    ///
+    /// A clock on one row would otherwise fill the journal while another row's writer is slow.
+    fn remove_entry_overwritten_by(&mut self, index: usize) {
         let Some(change) = &self.entries[index].change else { return };
-        for (earlier, entry) in self.entries.range(..index).enumerate().rev() {
-            match &entry.change {
-                // Where text lands depends on all that came before it.
-                Some(other) if matches!(other.edit(), Some((_, Edit::Text(..)))) => return,
-                Some(other) if entry.is_shown() && change.overwrites(other) => {
-                    self.entries.remove(earlier);
-                    return;
-                }
-                _ => {}
+        for (earlier_index, entry) in self.entries.range(..index).enumerate().rev() {
+            let Some(earlier) = &entry.change else { continue };
+            // Where text lands depends on everything that came before it.
+            if earlier.text_edit().is_some() {
+                return;
+            }
+            if entry.is_committed() && change.overwrites(earlier) {
+                self.entries.remove(earlier_index);
+                return;
             }
         }
     }
 
-    /// Drops the writes that no hidden one lies before.
-    fn forget_the_past(&mut self) {
-        let past = self.entries.iter().take_while(|entry| entry.is_shown()).count();
-        if !self.entries.range(past..).any(Entry::is_shown) {
+    /// Forgets the committed entries at the front, which no staged entry can precede any more.
+    fn trim_committed(&mut self) {
+        let count = self.entries.iter().take_while(|entry| entry.is_committed()).count();
+        if !self.entries.range(count..).any(JournalEntry::is_committed) {
             self.base = None;
         }
-        for entry in self.entries.drain(..past) {
+        for entry in self.entries.drain(..count) {
             if let Some(base) = &mut self.base {
-                entry.apply_to(base);
+                entry.apply_if_committed(base);
             }
         }
     }

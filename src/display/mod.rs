@@ -1,166 +1,138 @@
-//! What shows when. It knows no file, does no I/O, and is told what time it is.
+//! What a display shows, and when: its pages and their turns, the alert, and sleep.
+//!
+//! This layer knows nothing of files, does no I/O, and is told what time it is.
 
 pub mod change;
 pub mod focus;
-pub mod journal;
+mod journal;
 pub mod page;
+pub mod page_id;
+pub mod page_settings;
+mod render;
 pub mod saved;
 pub mod scheduler;
 mod sleep;
 pub mod state;
+mod writes;
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::time::Instant;
 
-use crate::screen::content::Content;
-use crate::screen::frame::{Brightness, CursorShape, Frame};
-use crate::screen::snapshot;
-use change::{Change, PageChange};
+pub use journal::WriterId;
+
+use change::{Change, PageChange, Scope};
 use focus::Focus;
-use journal::{Journal, WriterId};
-use page::{Page, PageId, PageName, Priority};
+use journal::Journal;
+use page::Page;
+use page_id::{PageId, PageName};
 use scheduler::{PageRequest, Scheduler};
-use sleep::Sleep;
+use sleep::SleepTimer;
 use state::State;
 
+/// One display, without its files and its hardware: what has been written, and what shows now.
 pub struct Display {
-    /// Writes wait here until they are shown.
-    pub journal: Journal,
+    state: State,
+    /// The writes that are not in `state` yet. The settings and every page have a journal each.
+    journals: BTreeMap<Scope, Journal>,
     scheduler: Scheduler,
     focus: Focus,
-    sleep: Option<Sleep>,
-    last_page: PageId,
+    sleep_timer: Option<SleepTimer>,
+    /// The text that covers everything once the daemon stops.
+    goodbye: Option<String>,
+    /// The highest page id that has been given out.
+    last_page_id: PageId,
 }
 
 impl Display {
     pub fn new(state: State, now: Instant) -> Self {
-        let last_page = state.pages().map(|(id, _)| id).max().unwrap_or(PageId::MAIN);
-        let scheduler = Scheduler::new(&state, now);
+        let scopes = state.pages().map(|(id, _)| Scope::Page(id)).chain([Scope::Settings]);
         Self {
-            journal: Journal::new(state),
-            scheduler,
+            journals: scopes.map(|scope| (scope, Journal::new(scope))).collect(),
+            scheduler: Scheduler::new(&state, now),
             focus: Focus::default(),
-            sleep: None,
-            last_page,
+            sleep_timer: None,
+            goodbye: None,
+            last_page_id: state.pages().map(|(id, _)| id).max().unwrap_or(PageId::MAIN),
+            state,
         }
     }
 
     pub fn state(&self) -> &State {
-        self.journal.state()
+        &self.state
     }
 
-    /// Shows a writer's finished writes. Returns whether there were any.
-    pub fn show(&mut self, writer: WriterId, now: Instant) -> bool {
-        let has_changed = self.journal.show(writer, now);
-        if has_changed {
-            self.scheduler.update(self.journal.state(), now);
-        }
-        has_changed
-    }
-
-    /// Makes a change that comes after every write so far.
-    pub fn apply(&mut self, change: Change, now: Instant) {
-        self.journal.apply(change, now);
-        self.scheduler.update(self.journal.state(), now);
-    }
-
+    /// Adds an empty page. The caller has checked that the name is free and that there is room.
     pub fn add_page(&mut self, name: PageName, now: Instant) -> PageId {
-        self.last_page.0 += 1;
-        self.apply(Change::AddPage(self.last_page, name), now);
-        self.last_page
+        self.last_page_id.0 += 1;
+        let id = self.last_page_id;
+        self.state.pages.insert(id, Page::new(name, self.state.blank.clone()).into());
+        self.journals.insert(Scope::Page(id), Journal::new(Scope::Page(id)));
+        self.after_change(now);
+        id
     }
 
-    pub fn turn(&mut self, request: PageRequest, now: Instant) {
-        self.scheduler.grant(request, self.journal.state(), now);
+    /// Removes a page with its staged writes. The page `main` is never removed.
+    pub fn remove_page(&mut self, id: PageId, now: Instant) {
+        if id != PageId::MAIN {
+            self.state.pages.remove(&id);
+            self.journals.remove(&Scope::Page(id));
+            self.after_change(now);
+        }
     }
 
-    pub fn showing(&self) -> PageId {
+    /// Dismisses the alert, and covers the pages with the `goodbye` text if there is one.
+    pub fn stop(&mut self, goodbye: Option<String>) {
+        self.goodbye = goodbye;
+        self.state.alert = None;
+    }
+
+    /// Shows a page for one turn, because the user has asked for it.
+    pub fn request_page(&mut self, request: PageRequest, now: Instant) {
+        self.scheduler.grant(request, &self.state, now);
+    }
+
+    /// The id of the page whose turn it is.
+    pub fn page_id(&self) -> PageId {
         self.scheduler.current.page
+    }
+
+    /// The page whose turn it is.
+    pub fn page(&self) -> &Page {
+        self.state.page(self.page_id()).unwrap_or(self.state.main())
     }
 
     /// Differs from one turn to the next, even if both are one page's.
     pub fn turn_began(&self) -> (PageId, Instant) {
-        (self.showing(), self.scheduler.current.since)
+        (self.page_id(), self.scheduler.current.since)
     }
 
-    /// How often the page that shows has changed.
+    /// How often the turn has passed to another page.
     pub fn page_changes(&self) -> u64 {
         self.scheduler.changes
     }
 
-    pub fn page(&self) -> &Page {
-        self.state().page(self.showing()).unwrap_or(self.state().main())
-    }
-
-    /// Does what is due. Returns the pages that have expired.
+    /// Empties the pages that have expired, and ends a turn that is over. Returns those pages.
     pub fn tick(&mut self, now: Instant) -> Vec<PageId> {
-        let is_stale =
-            |(_, page): &(PageId, &Page)| page.expiry().is_some_and(|expiry| expiry <= now);
-        let stale: Vec<PageId> = self.state().pages().filter(is_stale).map(|(id, _)| id).collect();
-        for &id in &stale {
-            self.journal.apply(Change::Page(id, PageChange::Expire), now);
+        let pages = self.state.pages().filter(|(_, page)| page.has_expired(now));
+        let expired: Vec<PageId> = pages.map(|(id, _)| id).collect();
+        for &id in &expired {
+            if let Some(journal) = self.journals.get_mut(&Scope::Page(id)) {
+                journal.apply(Change::Page(id, PageChange::Expire), &mut self.state, now);
+            }
         }
-        self.scheduler.update(self.journal.state(), now);
-        stale
+        self.after_change(now);
+        expired
     }
 
-    /// When a turn ends or a page expires.
+    /// When [`Self::tick`] next has something to do.
     pub fn next_tick(&self) -> Option<Instant> {
-        let expiries = self.state().pages().filter_map(|(_, page)| page.expiry());
-        expiries.chain(self.scheduler.end(self.state())).min()
+        let expiries = self.state.pages().filter_map(|(_, page)| page.expiry());
+        expiries.chain(self.scheduler.end(&self.state)).min()
     }
 
-    /// The text of the alert, while it shows.
-    pub fn alert(&self, now: Instant) -> Option<&str> {
-        let alert = self.state().alert.as_ref()?;
-        alert.at(self.state().main().screen.content.geometry(), now).map(|_| alert.text.as_str())
-    }
-
-    /// What is to be seen, and when that will next change by itself within this turn.
-    pub fn visible(&self, now: Instant) -> (Cow<'_, Content>, Option<Instant>) {
-        match self.cover(now) {
-            Some((cover, until)) => (Cow::Owned(cover), until),
-            None => self.page().screen.content.at(now, Some(self.scheduler.current.since)),
-        }
-    }
-
-    /// The same for the glass.
-    pub fn frame(&self, now: Instant) -> (Frame, Option<Instant>) {
-        let (State { glyphs, power, backlight, .. }, screen) = (self.state(), &self.page().screen);
-        let (content, next) = self.visible(now);
-        let cursor = if self.cover(now).is_some() { CursorShape::Off } else { screen.cursor };
-        let frame = Frame {
-            data: screen.frame_data(&content, cursor, glyphs),
-            power: *power,
-            backlight: if self.is_asleep(now) { Brightness::OFF } else { *backlight },
-        };
-        let sleep_deadline = self.sleep_deadline().filter(|&sleep_deadline| sleep_deadline > now);
-        (frame, next.filter(|_| *power).into_iter().chain(sleep_deadline).min())
-    }
-
-    /// A picture of the glass, the way up that the files see it.
-    pub fn png(&self, now: Instant) -> Result<Vec<u8>, png::EncodingError> {
-        let screen = &self.state().blank;
-        let mut frame = self.frame(now).0;
-        frame.power &=
-            !screen.module.capabilities().emits_light || frame.backlight != Brightness::OFF;
-        let look = frame.render(screen.module.rom);
-        snapshot::png(&screen.rotation.inverse().bitmap(&look), screen.module.colours())
-    }
-
-    /// What hides the page, and until when. It is in the font of `main`, as the top's files are.
-    fn cover(&self, now: Instant) -> Option<(Content, Option<Instant>)> {
-        let (state, screen) = (self.state(), &self.state().main().screen);
-        if let Some(goodbye) = &state.goodbye {
-            return Some((screen.notice(goodbye), None));
-        }
-        let alert = state.alert.as_ref().and_then(|alert| alert.at(screen.content.geometry(), now));
-        if let Some((content, until)) = alert {
-            return Some((content, Some(until)));
-        }
-        // With no page to show, it is the turn of `main`, which may not want to be seen.
-        let is_hidden =
-            self.page().rank() == Some(Priority::HIDDEN) && !self.scheduler.current.was_asked_for;
-        is_hidden.then(|| (screen.notice(""), None))
+    /// Brings the layout and the turns up to date with the state.
+    fn after_change(&mut self, now: Instant) {
+        self.state.lay_out_for_glyphs(now);
+        self.scheduler.update(&self.state, now);
     }
 }

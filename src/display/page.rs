@@ -1,108 +1,40 @@
-//! One of a display's pages.
+//! One page of a display: its screen, and the settings that decide when it shows.
 
-use std::fmt;
-use std::str::FromStr;
 use std::time::{Duration, Instant};
 
 use super::change::PageChange;
+use super::page_id::PageName;
+use super::page_settings::{DEFAULT_TURN, Priority};
 use crate::screen::Screen;
 
-/// No two pages ever have the same, even if they have the same name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct PageId(pub u64);
+/// A long line stretches a turn up to this length.
+const LONGEST_STRETCHED_TURN: Duration = Duration::from_secs(60);
 
-impl PageId {
-    pub const MAIN: Self = Self(0);
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct PageName(String);
-
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-#[error("a page's name is up to 64 of a-z, A-Z, 0-9, _, - and ., and not `next` or `previous`")]
-pub struct BadName;
-
-impl FromStr for PageName {
-    type Err = BadName;
-
-    fn from_str(name: &str) -> Result<Self, BadName> {
-        let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
-        let is_taken = ["next", "previous", ".", ".."].contains(&name);
-        if is_plain && !is_taken && (1..=64).contains(&name.len()) {
-            Ok(Self(name.into()))
-        } else {
-            Err(BadName)
-        }
-    }
-}
-
-impl PageName {
-    pub fn main() -> Self {
-        Self("main".into())
-    }
-
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-
-    /// Pages take their turns in this order: `main`, then the others by name.
-    pub(super) fn place(&self) -> (bool, &str) {
-        (self.0 != "main", &self.0)
-    }
-}
-
-impl fmt::Display for PageName {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Priority(u8);
-
-impl Priority {
-    /// Such a page shows only when it is asked for.
-    pub const HIDDEN: Self = Self(0);
-    const USUAL: Self = Self(5);
-
-    pub fn new(number: u8) -> Option<Self> {
-        (number <= 9).then_some(Self(number))
-    }
-
-    pub fn number(self) -> u8 {
-        self.0
-    }
-}
-
-/// A turn or a lifetime. A shorter one would only keep the processor busy.
-pub fn seconds(number: f64) -> Option<Duration> {
-    (0.01..=1e9).contains(&number).then(|| Duration::from_secs_f64(number))
-}
-
+/// A screen that takes turns with others on one display. It is a folder under `pages/`.
 #[derive(Clone, Debug)]
 pub struct Page {
     pub name: PageName,
     pub screen: Screen,
     pub priority: Priority,
-    /// Of its turn, unless a long line stretches that.
+    /// The length of the page's turn, unless a long line stretches it.
     pub seconds: Duration,
+    /// How long after the last write of content the page is emptied, if ever.
     pub expires: Option<Duration>,
+    /// Whether the page is removed when its `lease` file is closed.
     pub is_leased: bool,
-    /// When content was last written. Until the first time, the greeting may stand there.
+    /// When content was last written. Until the first write, the screen may hold the greeting.
     pub(super) written: Option<Instant>,
-    /// Kept because every change to any page asks it of all.
+    /// Whether the page has something to show. It is cached because every change asks every page.
     pub(super) has_content: bool,
 }
 
 impl Page {
-    const LONGEST_STRETCH: Duration = Duration::from_secs(60);
-
     pub(super) fn new(name: PageName, screen: Screen) -> Self {
         Self {
             name,
             screen,
-            priority: Priority::USUAL,
-            seconds: Duration::from_secs(5),
+            priority: Priority::DEFAULT,
+            seconds: DEFAULT_TURN,
             expires: None,
             is_leased: false,
             written: None,
@@ -110,42 +42,57 @@ impl Page {
         }
     }
 
+    /// Whether no content has ever been written to the page.
     pub fn is_unwritten(&self) -> bool {
         self.written.is_none()
     }
 
-    /// None if it is empty.
+    /// The page's priority, or `None` while it is empty, which ranks below every priority.
     pub(super) fn rank(&self) -> Option<Priority> {
         self.has_content.then_some(self.priority)
     }
 
-    pub(super) fn turn(&self) -> Duration {
-        self.seconds.max(self.screen.content.time_to_read().min(Self::LONGEST_STRETCH))
+    /// The length of the page's turn, stretched so that its longest line can be read once.
+    pub(super) fn turn_length(&self) -> Duration {
+        self.seconds.max(self.screen.content.time_to_read().min(LONGEST_STRETCHED_TURN))
     }
 
+    /// When the page will be emptied, if it has content that expires.
     pub(super) fn expiry(&self) -> Option<Instant> {
-        self.written.filter(|_| self.has_content)?.checked_add(self.expires?)
+        if !self.has_content {
+            return None;
+        }
+        self.written?.checked_add(self.expires?)
+    }
+
+    pub(super) fn has_expired(&self, now: Instant) -> bool {
+        self.expiry().is_some_and(|expiry| expiry <= now)
     }
 
     pub(super) fn apply(&mut self, change: &PageChange, now: Instant) {
-        let (is_stale, screen) =
-            (self.expiry().is_some_and(|expiry| expiry <= now), &mut self.screen);
         match change {
             PageChange::Content(edit) => {
-                if self.written.replace(now).is_none() {
-                    screen.content.clear();
+                // The first content replaces the greeting.
+                if self.is_unwritten() {
+                    self.screen.content.clear();
                 }
-                edit.apply(&mut screen.content, now);
+                self.written = Some(now);
+                edit.apply(&mut self.screen.content, now);
             }
-            PageChange::Greeting(text) if self.written.is_none() => {
-                screen.content = screen.notice(text)
+            PageChange::Greeting(text) => {
+                if self.is_unwritten() {
+                    self.screen.content = self.screen.notice(text);
+                }
             }
-            PageChange::Expire if is_stale => screen.content.clear(),
-            PageChange::Greeting(_) | PageChange::Expire => {}
-            PageChange::Cursor(shape) => screen.cursor = *shape,
+            PageChange::Expire => {
+                if self.has_expired(now) {
+                    self.screen.content.clear();
+                }
+            }
+            PageChange::Cursor(shape) => self.screen.cursor = *shape,
             PageChange::Font(font) => {
-                screen.content.stop_playing(now);
-                screen.set_font(font, now);
+                self.screen.content.stop_animation(now);
+                self.screen.set_font(font, now);
             }
             PageChange::Priority(priority) => self.priority = *priority,
             PageChange::Seconds(seconds) => self.seconds = *seconds,

@@ -7,7 +7,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::change::PageChange;
-use super::page::{self, Page, PageId, PageName, Priority};
+use super::page::Page;
+use super::page_id::{PageId, PageName};
+use super::page_settings::{self, Priority};
 use super::state::{MAX_PAGES, State};
 use crate::screen::Screen;
 use crate::screen::frame::Brightness;
@@ -135,7 +137,7 @@ impl State {
         for (character, glyph) in saved.glyphs {
             state.glyphs.insert(character, glyph.parse().map_err(damaged)?);
         }
-        state.lay_out_for_the_glyphs(now.instant);
+        state.lay_out_for_glyphs(now.instant);
         if saved.pages.len() > MAX_PAGES
             || saved.pages.first().is_none_or(|first| first.name != "main")
         {
@@ -167,7 +169,8 @@ impl Page {
 
 impl SavedPage {
     fn restore(&self, blank: &Screen, now: Timestamp) -> Result<Page, Damaged> {
-        let seconds = |number| page::seconds(number).ok_or_else(|| damaged("a number of seconds"));
+        let seconds =
+            |number| page_settings::seconds(number).ok_or_else(|| damaged("a number of seconds"));
         let name: PageName = self.name.parse().map_err(damaged)?;
         let mut page = Page::new(name, blank.restored(&self.screen, now.instant)?);
         page.priority = Priority::new(self.priority).ok_or_else(|| damaged("a priority"))?;

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use super::page::{Page, PageId, PageName, Priority};
+use super::page::Page;
+use super::page_id::{PageId, PageName};
+use super::page_settings::Priority;
 use super::state::State;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,7 +101,7 @@ impl Scheduler {
                 && other.rank() >= page.rank()
         };
         let ends = self.current.was_asked_for || state.pages().any(is_a_rival);
-        self.current.since.checked_add(page.turn()).filter(|_| ends)
+        self.current.since.checked_add(page.turn_length()).filter(|_| ends)
     }
 
     /// Among these, going round from the page that shows.

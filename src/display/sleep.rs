@@ -1,37 +1,42 @@
-//! The light goes out when nobody has used the display for a while.
+//! `sleep_after`: the backlight goes out when nobody has used the display for a while.
 
 use std::time::{Duration, Instant};
 
 use super::Display;
 use crate::screen::frame::Brightness;
 
-pub(super) struct Sleep {
-    after: Duration,
+/// Measures how long a display has not been used.
+pub(super) struct SleepTimer {
+    timeout: Duration,
     last_use: Instant,
 }
 
 impl Display {
-    pub fn sleeping_after(mut self, after: Option<Duration>, now: Instant) -> Self {
-        self.sleep = after.map(|after| Sleep { after, last_use: now });
+    /// Makes the display sleep after it has not been used for `timeout`, if there is one.
+    pub fn with_sleep_timeout(mut self, timeout: Option<Duration>, now: Instant) -> Self {
+        self.sleep_timer = timeout.map(|timeout| SleepTimer { timeout, last_use: now });
         self
     }
 
-    /// Notes that somebody has used it. Returns whether it was asleep.
+    /// Notes that somebody has used the display. Returns whether it was asleep.
     pub fn wake(&mut self, now: Instant) -> bool {
         let was_asleep = self.is_asleep(now);
-        if let Some(sleep) = &mut self.sleep {
-            sleep.last_use = now;
+        if let Some(timer) = &mut self.sleep_timer {
+            timer.last_use = now;
         }
         was_asleep
     }
 
-    /// When the light goes out, or went. None if it never does, or is off anyway.
+    /// When the display falls or fell asleep. It never does while the backlight is set to off.
     pub(super) fn sleep_deadline(&self) -> Option<Instant> {
-        let sleep = self.sleep.as_ref().filter(|_| self.state().backlight != Brightness::OFF)?;
-        sleep.last_use.checked_add(sleep.after)
+        let timer = self.sleep_timer.as_ref()?;
+        if self.state.backlight == Brightness::OFF {
+            return None;
+        }
+        timer.last_use.checked_add(timer.timeout)
     }
 
     pub(super) fn is_asleep(&self, now: Instant) -> bool {
-        self.sleep_deadline().is_some_and(|sleep_deadline| sleep_deadline <= now)
+        self.sleep_deadline().is_some_and(|deadline| deadline <= now)
     }
 }

@@ -1,30 +1,31 @@
-//! All that has been written to a display: its pages, and what belongs to all of them.
+//! Everything that has been committed to a display: its pages, and the settings that they share.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::change::Change;
-use super::page::{Page, PageId, PageName};
+use super::change::{Change, Scope};
+use super::page::Page;
+use super::page_id::{PageId, PageName};
 use crate::input::calibration::Calibration;
 use crate::screen::Screen;
 use crate::screen::fonts::charset::UserGlyphs;
 use crate::screen::frame::Brightness;
 use crate::screen::widgets::alert::Alert;
 
+/// The most pages that a display can have, `main` included.
 pub const MAX_PAGES: usize = 64;
 
-/// A copy shares the pages until one is changed.
+/// What a display's files hold. A clone is cheap, since it shares each page until that changes.
 #[derive(Clone, Debug)]
 pub struct State {
-    /// What a new page has.
+    /// The screen that a new page starts with.
     pub(super) blank: Screen,
     pub(super) pages: BTreeMap<PageId, Arc<Page>>,
-    /// It may be over.
+    /// The latest alert, which may have expired.
     pub(super) alert: Option<Alert>,
+    /// How long each screen of an alert shows.
     alert_time: Duration,
-    /// Hides everything else.
-    pub(super) goodbye: Option<String>,
     pub glyphs: UserGlyphs,
     pub power: bool,
     pub backlight: Brightness,
@@ -32,18 +33,18 @@ pub struct State {
 }
 
 impl State {
+    /// A state with just an empty page `main`.
     pub fn new(blank: Screen, alert_time: Duration) -> Self {
-        let size = blank.module.size;
+        let main = Page::new(PageName::main(), blank.clone());
         Self {
-            pages: [(PageId::MAIN, Page::new(PageName::main(), blank.clone()).into())].into(),
+            pages: [(PageId::MAIN, main.into())].into(),
+            calibration: Calibration::spanning(blank.module.size.into()),
             blank,
             alert: None,
             alert_time,
-            goodbye: None,
             glyphs: UserGlyphs::new(),
             power: true,
             backlight: Brightness::FULL,
-            calibration: Calibration::spanning(size.into()),
         }
     }
 
@@ -51,6 +52,7 @@ impl State {
         self.pages.get(&id).map(Arc::as_ref)
     }
 
+    /// The pages, in the order in which they were made.
     pub fn pages(&self) -> impl Iterator<Item = (PageId, &Page)> {
         self.pages.iter().map(|(&id, page)| (id, page.as_ref()))
     }
@@ -63,42 +65,62 @@ impl State {
         &self.pages[&PageId::MAIN]
     }
 
-    /// The same changes at the same times always give the same state.
+    pub(super) fn page_mut(&mut self, id: PageId) -> Option<&mut Page> {
+        self.pages.get_mut(&id).map(Arc::make_mut)
+    }
+
+    /// Makes a change. The same changes at the same times always give the same state.
     pub(super) fn apply(&mut self, change: &Change, now: Instant) {
         match change {
             Change::Page(id, change) => {
-                if let Some(page) = self.pages.get_mut(id) {
-                    Arc::make_mut(page).apply(change, now);
+                if let Some(page) = self.page_mut(*id) {
+                    page.apply(change, now);
                 }
             }
-            Change::AddPage(id, name) => {
-                self.pages.insert(*id, Page::new(name.clone(), self.blank.clone()).into());
-            }
-            Change::RemovePage(PageId::MAIN) => {}
-            Change::RemovePage(id) => _ = self.pages.remove(id),
             Change::Alert(text) if text.trim_matches('\n').is_empty() => self.alert = None,
             Change::Alert(text) => {
-                self.alert = Some(Alert { text: text.clone(), since: now, time: self.alert_time })
+                self.alert = Some(Alert { text: text.clone(), since: now, time: self.alert_time });
             }
-            Change::Glyph(character, glyph) => {
-                match glyph {
-                    Some(glyph) => self.glyphs.insert(*character, *glyph),
-                    None => self.glyphs.remove(character),
-                };
-                self.lay_out_for_the_glyphs(now);
+            Change::Glyph(character, Some(glyph)) => {
+                self.glyphs.insert(*character, *glyph);
+            }
+            Change::Glyph(character, None) => {
+                self.glyphs.remove(character);
             }
             Change::Backlight(brightness) => self.backlight = *brightness,
-            Change::Power(on) => self.power = *on,
+            Change::Power(is_on) => self.power = *is_on,
             Change::Calibration(calibration) => self.calibration = *calibration,
-            Change::Goodbye(text) => (self.goodbye, self.alert) = (text.clone(), None),
         }
     }
 
-    pub(super) fn lay_out_for_the_glyphs(&mut self, now: Instant) {
+    /// Puts one scope back as it was in an earlier state, and leaves the rest as it is.
+    pub(super) fn roll_back(&mut self, scope: Scope, earlier: &Self, now: Instant) {
+        match scope {
+            Scope::Settings => {
+                self.alert = earlier.alert.clone();
+                self.glyphs = earlier.glyphs.clone();
+                self.power = earlier.power;
+                self.backlight = earlier.backlight;
+                self.calibration = earlier.calibration;
+            }
+            Scope::Page(id) => {
+                let Some(mut page) = earlier.page(id).cloned() else { return };
+                // The glyphs may have changed since, and they decide how wide a character is.
+                page.screen.set_user_glyphs(self.glyphs.keys().copied().collect(), now);
+                self.pages.insert(id, page.into());
+            }
+        }
+    }
+
+    /// Lays out every page's text again, if a glyph has been added or removed.
+    pub(super) fn lay_out_for_glyphs(&mut self, now: Instant) {
         let characters: Arc<[char]> = self.glyphs.keys().copied().collect();
-        let screens = self.pages.values_mut().map(|page| &mut Arc::make_mut(page).screen);
-        for screen in screens.chain([&mut self.blank]) {
-            screen.set_own_glyphs(characters.clone(), now);
+        if self.blank.user_glyphs() == &characters[..] {
+            return;
+        }
+        self.blank.set_user_glyphs(characters.clone(), now);
+        for page in self.pages.values_mut() {
+            Arc::make_mut(page).screen.set_user_glyphs(characters.clone(), now);
         }
     }
 }

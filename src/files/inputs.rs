@@ -43,7 +43,7 @@ impl Files {
     }
 
     fn page_listens(&self, events: EventFile) -> bool {
-        let own = Some((EventTarget::Page(self.display.showing()), events));
+        let own = Some((EventTarget::Page(self.display.page_id()), events));
         self.open.values().any(|file| file.node.events() == own)
     }
 
@@ -63,7 +63,7 @@ impl Files {
             Command::Tap(pixel) => self.tap(pixel),
             Command::Press(name) => self.press(&name, now),
             Command::Turn(request) => {
-                self.display.turn(request, now);
+                self.display.request_page(request, now);
                 self.wake(now);
                 // Even within one instant, asking for `main` can uncover it.
                 self.repaint();

@@ -34,8 +34,7 @@ pub use waiters::{Readiness, Reply, RequestId};
 
 use crate::display::Display;
 use crate::display::change::{Change, PageChange};
-use crate::display::journal::WriterId;
-use crate::display::page::PageId;
+use crate::display::page_id::PageId;
 use crate::display::state::State;
 use crate::input;
 use crate::painter::Version;
@@ -81,12 +80,6 @@ impl FilesConfig {
 /// An open file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Handle(pub u64);
-
-impl From<Handle> for WriterId {
-    fn from(handle: Handle) -> Self {
-        Self(handle.0)
-    }
-}
 
 pub struct Files {
     setup: FilesConfig,
@@ -174,7 +167,7 @@ impl Files {
         for handle in self.open.keys().copied().collect::<Vec<_>>() {
             self.publish(handle, now);
         }
-        self.display.apply(Change::Goodbye(goodbye), now);
+        self.display.stop(goodbye);
         self.has_stopped = true;
         self.repaint();
         self.open.values().for_each(OpenFile::wake);
@@ -202,7 +195,7 @@ impl Files {
             // An alert is in this font, whichever page it covers.
             Node::Page(PageId::MAIN, PageFile::Font) => true,
             Node::Page(page, _) | Node::Folder(Folder::Page(page)) => {
-                page == self.display.showing()
+                page == self.display.page_id()
             }
             Node::Root(_) | Node::Glyph(_) | Node::Folder(_) => true,
         };

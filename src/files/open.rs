@@ -11,7 +11,7 @@ use super::parser::WriteMode;
 use super::writer::Writer;
 use super::{Files, Handle};
 use crate::display::change::Change;
-use crate::display::page::PageId;
+use crate::display::page_id::PageId;
 
 const MAX_OPEN: usize = 1024;
 const MAX_GLYPHS: usize = 256;
@@ -153,7 +153,7 @@ impl Files {
                 self.fail(node, error);
             }
         }
-        self.display.journal.retract(handle.into());
+        self.display.discard_partial(self.writer_id(handle));
         self.open.remove(&handle);
     }
 

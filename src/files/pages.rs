@@ -8,7 +8,7 @@ use super::Files;
 use super::error::FsError;
 use super::node::{Folder, Node, PageFile, RootFile};
 use crate::display::change::{Change, PageChange};
-use crate::display::page::PageId;
+use crate::display::page_id::PageId;
 use crate::display::state::MAX_PAGES;
 
 impl Files {
@@ -63,7 +63,7 @@ impl Files {
     }
 
     fn remove_page(&mut self, page: PageId, now: Instant) {
-        self.display.apply(Change::RemovePage(page), now);
+        self.display.remove_page(page, now);
         self.mapped_frames.remove(&page);
         self.changed(Node::Folder(Folder::Page(page)), now);
         self.open.values().filter(|file| file.node.page() == page).for_each(|file| file.wake());

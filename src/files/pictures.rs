@@ -46,7 +46,7 @@ impl Files {
         let Some(mut bytes) = self.picture_draft(handle).and_then(PictureBuffer::start_job) else {
             return;
         };
-        self.display.journal.finish(handle.into());
+        self.display.complete_partial(self.writer_id(handle));
         let (node, screen) = (self.open[&handle].node, &self.state().main().screen);
         let (pixels, negative) = (screen.content.pixels(), screen.module.negative);
         let target = FitTarget { width: pixels.width(), height: pixels.height(), negative };
@@ -59,7 +59,7 @@ impl Files {
             }
         };
         if !self.setup.decoder.run(Box::new(job)) {
-            self.display.journal.fill(handle.into(), None);
+            self.display.stage_picture(node.writer_id(handle.0), None);
             let error = FsError::invalid("no thread could be started to decode it");
             if let Some(draft) = self.picture_draft(handle) {
                 draft.give_up(error);
@@ -72,9 +72,9 @@ impl Files {
         if let Some(warning) = picture.as_ref().and_then(|picture| picture.warning.as_ref()) {
             self.warn(&format!("{}: {warning}", self.path(node)));
         }
-        let change = picture.map(|picture| Edit::Picture(picture.frames.into()).of(node.page()));
-        self.display.journal.fill(handle.into(), change);
-        if self.display.show(handle.into(), now) {
+        let change = picture.map(|picture| Edit::Picture(picture.frames.into()).on(node.page()));
+        self.display.stage_picture(node.writer_id(handle.0), change);
+        if self.display.commit(node.writer_id(handle.0), now) {
             self.changed(node, now);
         }
         let failure = error.map(FsError::from);

@@ -2,7 +2,8 @@
 
 use super::Files;
 use super::node::{EventFile, Folder, Node, PageFile, RootFile};
-use crate::display::page::{Page, PageId};
+use crate::display::page::Page;
+use crate::display::page_id::PageId;
 
 impl Files {
     /// What a name would mean, whether or not the display has that file.

@@ -6,7 +6,7 @@ use super::FilesConfig;
 use super::node::{EventFile, Node, PageFile, RootFile};
 use crate::coords::Point;
 use crate::display::change::{Change, Edit, PageChange};
-use crate::display::page::{self, Priority};
+use crate::display::page_settings::{self, Priority};
 use crate::display::scheduler::PageRequest;
 use crate::display::state::State;
 use crate::input::calibration::Calibration;
@@ -169,7 +169,7 @@ impl Value<'_> {
     }
 
     fn seconds(&self, words: &[&str], expected: &str) -> Result<Duration, InvalidValue> {
-        decimal(self.word).and_then(page::seconds).ok_or_else(|| {
+        decimal(self.word).and_then(page_settings::seconds).ok_or_else(|| {
             self.not_among(["0.0", ".0", "0,0"].iter().chain(words).copied(), expected)
         })
     }

@@ -11,7 +11,7 @@ use super::events::Events;
 use super::health::Component;
 use super::node::{Node, RootFile};
 use super::{Files, Handle};
-use crate::display::page::PageId;
+use crate::display::page_id::PageId;
 use crate::painter::Version;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,8 +10,9 @@ use super::parser::{self, WriteMode, WriteOutput, WriteParser};
 use super::timers::Timer;
 use super::value::{self, Command, ParseContext, Parsed};
 use super::{Files, Handle};
+use crate::display::WriterId;
 use crate::display::change::{Change, Edit};
-use crate::display::journal::Stage;
+use crate::screen::content::PatchByte;
 
 /// More than the buffer of any library that writes it again.
 const LONGEST_RETRY: usize = 16 << 10;
@@ -73,7 +74,7 @@ impl Files {
     fn emptying(&self, node: Node) -> Result<Option<Change>, FsError> {
         match node {
             Node::Page(page, PageFile::Text | PageFile::Fb | PageFile::Image) => {
-                return Ok(Some(Edit::Clear.of(page)));
+                return Ok(Some(Edit::Clear.on(page)));
             }
             Node::Page(_, PageFile::Lease) => return Ok(None),
             _ => {}
@@ -88,7 +89,7 @@ impl Files {
     /// The first write takes its place. Without one, it is shown at the close.
     fn begin_empty(&mut self, handle: Handle, node: Node) {
         if let Ok(Some(change)) = self.emptying(node) {
-            self.display.journal.push(handle.into(), Some(change), Stage::Unfinished);
+            self.display.stage(node.writer_id(handle.0), None, Some(change));
         }
     }
 
@@ -107,9 +108,9 @@ impl Files {
             None => writer.draft = draft,
         }
         if had_a_value {
-            self.display.journal.finish(handle.into());
+            self.display.complete_partial(self.writer_id(handle));
         }
-        self.display.journal.retract(handle.into());
+        self.display.discard_partial(self.writer_id(handle));
         self.begin_empty(handle, node);
         Ok(())
     }
@@ -142,21 +143,17 @@ impl Files {
             return Err(self.fail(node, FsError { errno: Errno::ENOENT, reason }));
         }
 
-        let mut written = WriteOutput {
-            unfinished: self.display.journal.retract(handle.into()),
-            ..WriteOutput::default()
-        };
+        let mut written = WriteOutput::default();
         let context = ParseContext { state: self.display.state(), setup: &self.setup };
         let writer = self.open.get_mut(&handle).and_then(|file| file.writer.as_mut());
         let writer = writer.ok_or(Errno::EBADF)?;
-        if !std::mem::replace(&mut writer.has_written, true) {
-            written.unfinished = None;
-        }
+        writer.has_written = true;
         writer.unfinished_act = None;
         if let Err(error) = writer.draft.write(offset, bytes, context, &mut written) {
             if !node.is(PageFile::Fb) && bytes.len() <= LONGEST_RETRY {
                 writer.refused = bytes.into();
             }
+            self.display.discard_partial(self.writer_id(handle));
             return Err(self.fail(node, error));
         }
         writer.timer.wrote(now, written.ends_a_line);
@@ -165,13 +162,14 @@ impl Files {
         if let Some(picture) = writer.draft.as_picture() {
             picture.wrote(now);
             is_prompt = picture.is_full();
-            self.display.journal.push(handle.into(), None, Stage::Unfinished);
+            self.display.reserve_for_picture(self.writer_id(handle));
+        } else {
+            self.record(handle, written, now);
         }
-        self.record(handle, written, now);
         if is_prompt {
             self.publish(handle, now);
         }
-        self.keep_the_journal_short(now);
+        self.keep_the_journal_short(handle, now);
         Ok(bytes.len())
     }
 
@@ -200,30 +198,19 @@ impl Files {
             .skip(offset as usize);
         for ((offset, known), &byte) in known.zip(bytes) {
             if std::mem::replace(known, byte) != byte {
-                changed.push((offset, byte));
+                changed.push(PatchByte { offset, value: byte });
             }
         }
         let writer = self.writer(handle).ok_or(Errno::EBADF)?;
         writer.has_written = true;
         writer.timer.wrote(now, true);
-        self.display.journal.retract(handle.into());
-        self.display.journal.push(
-            handle.into(),
-            Some(Edit::Patch(changed).of(page)),
-            Stage::Finished,
-        );
-        self.keep_the_journal_short(now);
+        self.display.stage(self.writer_id(handle), Some(Edit::Patch(changed).on(page)), None);
+        self.keep_the_journal_short(handle, now);
         Ok(bytes.len())
     }
 
     fn record(&mut self, handle: Handle, written: WriteOutput, now: Instant) {
-        for (change, stage) in
-            [(written.finished, Stage::Finished), (written.unfinished, Stage::Unfinished)]
-        {
-            if change.is_some() {
-                self.display.journal.push(handle.into(), change, stage);
-            }
-        }
+        self.display.stage(self.writer_id(handle), written.finished, written.unfinished);
         for act in written.commands {
             self.act(act, now);
         }
@@ -232,9 +219,16 @@ impl Files {
         }
     }
 
-    fn keep_the_journal_short(&mut self, now: Instant) {
-        while let Some(handle) = self.display.journal.overdue().map(|writer| Handle(writer.0)) {
-            self.display.journal.finish(handle.into());
+    pub(super) fn writer_id(&self, handle: Handle) -> WriterId {
+        self.open[&handle].node.writer_id(handle.0)
+    }
+
+    fn keep_the_journal_short(&mut self, handle: Handle, now: Instant) {
+        let scope = self.writer_id(handle).scope;
+        while let Some(handle) =
+            self.display.overdue_writer(scope).map(|writer| Handle(writer.handle))
+        {
+            self.display.complete_partial(self.writer_id(handle));
             self.show(handle, now);
         }
     }
@@ -248,7 +242,7 @@ impl Files {
             writer.draft.acted();
         }
         if writer.has_written && writer.draft.as_picture().is_none() {
-            self.display.journal.finish(handle.into());
+            self.display.complete_partial(self.writer_id(handle));
         }
         self.show(handle, now);
         self.decode_picture(handle);
@@ -258,7 +252,7 @@ impl Files {
     }
 
     fn show(&mut self, handle: Handle, now: Instant) {
-        if !self.display.show(handle.into(), now) {
+        if !self.display.commit(self.writer_id(handle), now) {
             return;
         }
         let Some(file) = self.open.get_mut(&handle) else { return };
@@ -277,11 +271,14 @@ impl Files {
         let outcome = match (writer.has_written, writer.start) {
             (true, _) => writer.draft.close(context, &mut written),
             (false, WriteMode::Truncating) => {
-                self.display.journal.finish(handle.into());
+                self.display.complete_partial(self.writer_id(handle));
                 self.emptying(node).map(drop)
             }
             (false, _) => Ok(()),
         };
+        if written.finished.is_none() {
+            self.display.complete_partial(self.writer_id(handle));
+        }
         self.record(handle, written, now);
         self.publish(handle, now);
         if let Err(error) = outcome {

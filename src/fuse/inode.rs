@@ -2,7 +2,7 @@
 
 use fuser::INodeNo;
 
-use crate::display::page::PageId;
+use crate::display::page_id::PageId;
 use crate::files::node::{Folder, Node, PageFile, RootFile};
 
 /// FUSE has the root at 1.

@@ -15,11 +15,42 @@ use super::widgets::bar::Bar;
 use super::widgets::big;
 use crate::coords::{Grid, Point};
 
-/// One `>` or `>>` to `text`.
+/// Identifies one `>` or `>>` to `text`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TextWriter {
-    pub number: u64,
-    pub appends: bool,
+    /// A number that no other writer has.
+    pub id: u64,
+    pub mode: TextMode,
+}
+
+/// What a writer of `text` does with what is on the screen already.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TextMode {
+    /// The writer starts on a blank screen, as with `>`.
+    Replace,
+    /// The writer continues at the cursor, as with `>>`.
+    Append,
+}
+
+/// What one writer of `text` asks of the terminal.
+#[derive(Clone, Debug)]
+pub struct TextEdit {
+    pub writer: TextWriter,
+    pub actions: Vec<Action>,
+}
+
+impl TextEdit {
+    /// Moves the same writer's next edit to the end of this one.
+    pub fn append(&mut self, next: &mut Self) {
+        self.actions.append(&mut next.actions);
+    }
+}
+
+/// A new value for one byte of the frame.
+#[derive(Clone, Copy, Debug)]
+pub struct PatchByte {
+    pub offset: usize,
+    pub value: u8,
 }
 
 /// What `lineN` or `barN` has put over a row of the terminal.
@@ -203,18 +234,18 @@ impl Content {
 
     /// An author that does not append starts on a blank screen, and again after another has.
     pub fn write_text(&mut self, author: TextWriter, actions: &[Action]) {
-        if !author.appends && self.owner.replace(author) != Some(author) {
+        if author.mode == TextMode::Replace && self.owner.replace(author) != Some(author) {
             self.clear();
         }
         if self.last_author.replace(author) != Some(author) {
             self.terminal.hand_over();
         }
-        if author.appends && self.overlays.iter().all(Option::is_some) {
+        if author.mode == TextMode::Append && self.overlays.iter().all(Option::is_some) {
             // With no row left to it, the text goes on below them all, and they scroll away.
             (0..self.rows()).for_each(|row| self.set_row(row, &self.cells(row)));
             self.terminal.set_cursor(Position { row: self.rows(), column: 0 });
         }
-        let manner = if author.appends {
+        let manner = if author.mode == TextMode::Append {
             Manner::Appending { pinned: self.overlays.iter().map(Option::is_some).collect() }
         } else {
             Manner::Replacing
@@ -241,16 +272,16 @@ impl Content {
     }
 
     /// Leaves the frame that it has reached.
-    pub fn stop_playing(&mut self, now: Instant) {
+    pub fn stop_animation(&mut self, now: Instant) {
         if let Some(animation) = self.animation.take() {
             self.pixels = animation.at(now).0.clone();
         }
     }
 
     /// Changes bytes of the frame, each given with its offset.
-    pub fn patch(&mut self, bytes: impl IntoIterator<Item = (usize, u8)>) {
+    pub fn patch(&mut self, bytes: impl IntoIterator<Item = PatchByte>) {
         (self.big, self.has_picture) = (None, true);
-        bytes.into_iter().for_each(|(offset, byte)| self.pixels.bytes_mut()[offset] = byte);
+        bytes.into_iter().for_each(|byte| self.pixels.bytes_mut()[byte.offset] = byte.value);
     }
 
     /// Lays the text out again, for another font or other glyphs of the user's. A picture stays,

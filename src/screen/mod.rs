@@ -72,8 +72,16 @@ impl Screen {
         }
     }
 
+    /// The characters that the user has drawn glyphs for.
+    pub fn user_glyphs(&self) -> &[char] {
+        match self.content.geometry() {
+            Geometry::Characters { own_glyphs, .. } => own_glyphs,
+            Geometry::Pixels { .. } => &[],
+        }
+    }
+
     /// A character that was spelt out takes one cell once the user has drawn it.
-    pub fn set_own_glyphs(&mut self, own_glyphs: Arc<[char]>, now: Instant) {
+    pub fn set_user_glyphs(&mut self, own_glyphs: Arc<[char]>, now: Instant) {
         if let Geometry::Characters { columns, rows, rom, .. } = *self.content.geometry() {
             self.content.set_geometry(Geometry::Characters { columns, rows, rom, own_glyphs }, now);
         }

@@ -128,6 +128,7 @@ fn plain(text: &str) -> Result<&str, Damaged> {
 mod tests {
     use super::*;
     use crate::model::Model;
+    use crate::screen::content::PatchByte;
     use crate::screen::fonts;
     use crate::screen::rotation::Rotation;
 
@@ -148,7 +149,9 @@ mod tests {
         let (now, mut screen) = (Instant::now(), blank("wg16080a"));
         screen.set_font(Font::find("9x15").unwrap(), now);
         screen.content.set_line(1, "over \"a\" picture", now);
-        screen.content.patch((0..1600).step_by(7).map(|offset| (offset, offset as u8)));
+        screen
+            .content
+            .patch((0..1600).step_by(7).map(|offset| PatchByte { offset, value: offset as u8 }));
         let restored = blank("wg16080a").restored(&screen.save(), now).unwrap();
         assert_eq!((restored.frame(now), restored.font()), (screen.frame(now), screen.font()));
         assert_eq!(restored.content.line(1), "over \"a\" picture");

@@ -8,7 +8,7 @@ use lcdfs::apps::lcdproc::draw::draw;
 use lcdfs::apps::lcdproc::protocol::Server;
 use lcdfs::config::Config;
 use lcdfs::display::Display;
-use lcdfs::display::page::PageId;
+use lcdfs::display::page_id::PageId;
 use lcdfs::display::saved::Timestamp;
 use lcdfs::display::state::State;
 use lcdfs::files::node::Folder;

@@ -23,7 +23,7 @@ use crate::hal::lines::ChipId;
 use crate::model::{Capabilities, Family, MODELS, Model, Module, OnI2c};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
-use crate::screen::content::TextWriter;
+use crate::screen::content::{PatchByte, TextMode, TextWriter};
 use crate::screen::fonts;
 use crate::screen::frame::{Cursor, CursorShape, Frame, FrameData};
 use crate::screen::rotation::Rotation;
@@ -280,11 +280,12 @@ impl Frames {
             2 if width > 0 => {
                 screen.content.set_pixels(Bitmap::from_fn(width, height, |_, _| random.bool()))
             }
-            3 | 4 if width > 0 => screen
-                .content
-                .patch((0..40).map(|_| (random.usize(..width * height / 8), random.u8(..)))),
+            3 | 4 if width > 0 => screen.content.patch((0..40).map(|_| PatchByte {
+                offset: random.usize(..width * height / 8),
+                value: random.u8(..),
+            })),
             5 => screen.content.write_text(
-                TextWriter { number: 0, appends: true },
+                TextWriter { id: 0, mode: TextMode::Append },
                 &[Action::ToRow(random.u16(..4)), Action::Print('x')],
             ),
             _ => {

@@ -2,9 +2,10 @@
 
 use super::{WriteOutput, WriteParser};
 use crate::display::change::Edit;
-use crate::display::page::PageId;
+use crate::display::page_id::PageId;
 use crate::files::error::FsError;
 use crate::files::value::ParseContext;
+use crate::screen::content::PatchByte;
 use crate::screen::pictures;
 
 /// After a truncate: whole frames, one after another.
@@ -46,7 +47,7 @@ impl WriteParser for Stream {
         if whole > 0 {
             frame.bytes_mut().copy_from_slice(&self.partial[whole - size..whole]);
             (self.partial, self.has_had_a_frame) = (self.partial[whole..].into(), true);
-            written.finished = Some(Edit::Pixels(frame).of(self.page));
+            written.finished = Some(Edit::Pixels(frame).on(self.page));
         }
         Ok(())
     }
@@ -88,8 +89,11 @@ impl WriteParser for Patch {
                 "a frame is {size} bytes; to send several, truncate the file first, as `>` does"
             )));
         }
-        let bytes = (offset as usize..).zip(bytes.iter().copied()).collect();
-        written.finished = Some(Edit::Patch(bytes).of(self.0));
+        let bytes = (offset as usize..)
+            .zip(bytes)
+            .map(|(offset, &value)| PatchByte { offset, value })
+            .collect();
+        written.finished = Some(Edit::Patch(bytes).on(self.0));
         Ok(())
     }
 }

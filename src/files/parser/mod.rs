@@ -11,7 +11,7 @@ use super::error::FsError;
 use super::node::{Node, PageFile};
 use super::value::{Command, ParseContext};
 use crate::display::change::Change;
-use crate::screen::content::TextWriter;
+use crate::screen::content::{TextMode, TextWriter};
 use crate::screen::text::escape::Parser;
 use picture::{Budget, PictureBuffer};
 
@@ -50,7 +50,7 @@ pub trait WriteParser: Send {
 #[derive(Default)]
 pub struct WriteOutput {
     pub finished: Option<Change>,
-    /// It stands if the writer stops here. The next write finds it here again, unless it is shown.
+    /// It stands if the writer stops here.
     pub unfinished: Option<Change>,
     pub ends_a_line: bool,
     pub commands: Vec<Command>,
@@ -105,7 +105,9 @@ pub fn new(
     match (node, start) {
         // scp replaces a file without truncating it first.
         (Node::Page(page, PageFile::Text), _) => {
-            let author = TextWriter { number, appends: start == WriteMode::Appending };
+            let mode =
+                if start == WriteMode::Appending { TextMode::Append } else { TextMode::Replace };
+            let author = TextWriter { id: number, mode };
             Box::new(text::TextParser::new(page, author, legacy))
         }
         (Node::Page(page, PageFile::Fb), WriteMode::Truncating) => Box::new(fb::Stream::new(page)),

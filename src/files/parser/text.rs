@@ -3,11 +3,11 @@
 use encoding_rs::Encoding;
 
 use super::{WriteOutput, WriteParser};
-use crate::display::change::{Change, Edit, PageChange};
-use crate::display::page::PageId;
+use crate::display::change::{Change, Edit};
+use crate::display::page_id::PageId;
 use crate::files::error::FsError;
 use crate::files::value::ParseContext;
-use crate::screen::content::TextWriter;
+use crate::screen::content::{TextEdit, TextMode, TextWriter};
 use crate::screen::text::escape::{Action, Parser};
 
 pub struct TextParser {
@@ -22,7 +22,7 @@ impl TextParser {
     }
 
     fn change(&self, actions: Vec<Action>) -> Option<Change> {
-        Some(Edit::Text(self.author, actions).of(self.page))
+        Some(Edit::Text(TextEdit { writer: self.author, actions }).on(self.page))
     }
 }
 
@@ -44,11 +44,8 @@ impl WriteParser for TextParser {
         _: ParseContext,
         written: &mut WriteOutput,
     ) -> Result<(), FsError> {
-        let mut actions = match written.unfinished.take() {
-            Some(Change::Page(_, PageChange::Content(Edit::Text(_, half_a_line)))) => half_a_line,
-            _ => Vec::new(),
-        };
-        let (start, mut end_of_lines) = (actions.len(), 0);
+        let mut actions = Vec::new();
+        let mut end_of_lines = 0;
         self.parser.parse(bytes, |action| {
             actions.push(action);
             if action == Action::Newline {
@@ -56,7 +53,7 @@ impl WriteParser for TextParser {
             }
         });
         written.note_what_is_unreadable(&mut self.parser);
-        if has_lines_that_end_in_cr(&actions[start..]) {
+        if has_lines_that_end_in_cr(&actions) {
             written.warning = Some(
                 r"text: its lines end in CR alone, so each overwrites the last; use `tr '\r' '\n'`",
             );
@@ -68,7 +65,7 @@ impl WriteParser for TextParser {
             actions = rest;
         }
         // Even a write that prints nothing replaces the screen.
-        if !actions.is_empty() || !(written.ends_a_line || self.author.appends) {
+        if !actions.is_empty() || !(written.ends_a_line || self.author.mode == TextMode::Append) {
             written.unfinished = self.change(actions);
         }
         Ok(())

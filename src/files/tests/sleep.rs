@@ -9,7 +9,7 @@ impl Fixture {
         let mut lcd = Self::new("agm12864a");
         let state = lcd.files.lock().state().clone();
         let after = Some(Duration::from_secs(10));
-        let display = Display::new(state, lcd.now).sleeping_after(after, lcd.now);
+        let display = Display::new(state, lcd.now).with_sleep_timeout(after, lcd.now);
         lcd.files.update(|files| files.display = display);
         lcd.put("backlight", "60\n").unwrap();
         lcd.wait(10_000);
