@@ -23,7 +23,7 @@ use anyhow::{Result, bail};
 use crate::config::{Config, DisplayConfig};
 use crate::display::Display;
 use crate::display::state::State;
-use crate::files::{Component, Decoder, FilesConfig, SharedFiles};
+use crate::files::{Component, FilesConfig, PictureDecoder, SharedFiles};
 use crate::fuse::{Mount, mountpoint};
 use crate::hal::{Linux, Platform};
 use crate::input::Sensor;
@@ -174,7 +174,7 @@ fn open_files(
     bells: &Bells,
     options: &StartOptions,
 ) -> Vec<SharedFiles> {
-    let decoder = Decoder::default();
+    let decoder = PictureDecoder::default();
     let open = |(index, display): (usize, &DisplayConfig)| {
         let DisplayConfig { name, connections, .. } = display;
         let bus = buses.iter().take_while(|bus| !bus.contains(&index)).count();
@@ -187,11 +187,11 @@ fn open_files(
             has_touch: connections.touch.is_some(),
             buttons: connections.buttons.clone(),
             has_knob: connections.knob_steps.is_some(),
-            reads: connections.read,
+            reads_module: connections.read,
             is_simulated: options.simulation.is_some(),
-            finger: options.simulation.and_then(|simulation| simulation.finger(index)),
-            painter: bells.painters[bus].clone(),
-            timekeeper: bells.timekeeper.clone(),
+            simulated_tap: options.simulation.and_then(|simulation| simulation.finger(index)),
+            wake_painter: bells.painters[bus].clone(),
+            wake_timer: bells.timekeeper.clone(),
             decoder: decoder.clone(),
         };
         let blank = Screen::new(display.module, display.rotation, display.font);
@@ -253,7 +253,7 @@ fn listen(
         while files.upgrade().is_some() {
             sensor.step(&mut |report| {
                 if let Some(files) = files.upgrade() {
-                    files.update(|files| files.sense(part, report, Instant::now()));
+                    files.update(|files| files.input(part, report, Instant::now()));
                 }
             });
         }

@@ -68,10 +68,10 @@ impl Timekeeper {
         let greeting = self.greet(now);
         let watchdog = self.watchdog.as_mut().map(|watchdog| watchdog.feed(now));
         let tick = |Kept { name, files, .. }: &Kept| {
-            let (screen, calibration) = files.update(|files| files.take_unsaved(now));
-            let warning = screen.and_then(|screen| self.store.save_screen(name, &screen));
+            let due = files.update(|files| files.take_due_saves(now));
+            let warning = due.screen.and_then(|screen| self.store.save_screen(name, &screen));
             let saved =
-                calibration.map(|calibration| self.store.save_calibration(name, calibration));
+                due.calibration.map(|calibration| self.store.save_calibration(name, calibration));
             files.update(|files| {
                 if let Some(warning) = warning {
                     files.warn(&warning);

@@ -1,4 +1,4 @@
-//! Who gets a touch or the press of a button.
+//! Decides who gets a touch, or the press of a button.
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -6,40 +6,45 @@ use std::time::Instant;
 use super::Display;
 use super::page_id::PageId;
 use super::scheduler::PageRequest;
-use crate::coords::Point;
+use crate::coords::{Point, Size};
 use crate::input::{Phase, RawPoint};
 
+/// Whose event files get an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EventTarget {
-    /// Those who listen to the display as a whole.
+    /// The files in the display's root folder.
     Root,
+    /// The files in this page's folder.
     Page(PageId),
-    /// For the press that wakes the display.
+    /// The event is dropped, as is the press that wakes the display.
     Nobody,
 }
 
-/// Where each press that has not ended yet began.
+/// The targets of the presses that have not ended yet, so that an `up` goes where its `down` went.
 #[derive(Default)]
-pub struct Focus {
+pub(super) struct Focus {
     touch: Option<EventTarget>,
+    /// The target of each button that is down, by its name.
     buttons: BTreeMap<String, EventTarget>,
-    /// The dot last reported.
-    touched: Point,
+    /// The pixel of the last touch event.
+    last_touch: Point,
 }
 
 impl Display {
-    /// `page_listens` is whether the page that shows wants buttons for itself.
-    pub fn press(
+    /// Returns who gets a button's event, and turns the page for `next` and `previous`.
+    ///
+    /// `listener` is the current page if it has its own `buttons` open, and otherwise the root.
+    pub fn route_press(
         &mut self,
         name: &str,
         phase: Phase,
-        page_listens: bool,
+        listener: EventTarget,
         now: Instant,
     ) -> EventTarget {
         if phase != Phase::Down {
             return self.focus.buttons.remove(name).unwrap_or(EventTarget::Root);
         }
-        let target = self.target(page_listens, now);
+        let target = self.target_of_new_press(listener, now);
         self.focus.buttons.insert(name.into(), target);
         match (target, name) {
             (EventTarget::Root, "next") => self.request_page(PageRequest::Next, now),
@@ -49,32 +54,31 @@ impl Display {
         target
     }
 
-    /// The same for touches, with the dot on the files' axes. None for a move within one dot.
-    pub fn touch(
+    /// Returns who gets a touch event, and its pixel on the rotated axes that the files use.
+    ///
+    /// Returns `None` for a move that stays within one pixel.
+    pub fn route_touch(
         &mut self,
         raw: RawPoint,
         phase: Phase,
-        page_listens: bool,
+        listener: EventTarget,
         now: Instant,
     ) -> Option<(EventTarget, Point)> {
-        let (screen, calibration) = (&self.state().blank, self.state().calibration);
-        let glass = screen.module.size.into();
-        let pixel = screen.rotation.inverse().point(calibration.point(raw, glass), glass);
+        let screen = &self.state.blank;
+        let panel = Size::from(screen.module.size);
+        let unrotated = self.state.calibration.point(raw, panel);
+        let point = screen.rotation.inverse().point(unrotated, panel);
         if phase == Phase::Down {
-            self.focus.touch = Some(self.target(page_listens, now));
+            self.focus.touch = Some(self.target_of_new_press(listener, now));
         }
-        let has_moved = std::mem::replace(&mut self.focus.touched, pixel) != pixel;
-        (has_moved || phase != Phase::Move)
-            .then_some((self.focus.touch.unwrap_or(EventTarget::Root), pixel))
+        if phase == Phase::Move && point == self.focus.last_touch {
+            return None;
+        }
+        self.focus.last_touch = point;
+        Some((self.focus.touch.unwrap_or(EventTarget::Root), point))
     }
 
-    fn target(&self, page_listens: bool, now: Instant) -> EventTarget {
-        if self.is_asleep(now) {
-            EventTarget::Nobody
-        } else if page_listens {
-            EventTarget::Page(self.page_id())
-        } else {
-            EventTarget::Root
-        }
+    fn target_of_new_press(&self, listener: EventTarget, now: Instant) -> EventTarget {
+        if self.is_asleep(now) { EventTarget::Nobody } else { listener }
     }
 }

@@ -42,7 +42,7 @@ impl Files {
     }
 
     fn status(&self) -> String {
-        let (screen, health, setup) = (&self.state().main().screen, &self.health, &self.setup);
+        let (screen, health, config) = (&self.state().main().screen, &self.health, &self.config);
         let Grid { columns, rows } = screen.content.geometry().grid();
         let state = |is_faulty| if is_faulty { "fault" } else { "ok" };
         let yes = |is_so| if is_so { "yes" } else { "no" };
@@ -65,14 +65,14 @@ impl Files {
         }
         lines.push(format!(
             "simulated={}\nstate={}",
-            yes(setup.is_simulated),
+            yes(config.is_simulated),
             state(health.has_faults())
         ));
         let parts = [
             (Component::Display, true),
-            (Component::Touch, setup.has_touch),
-            (Component::Buttons, !setup.buttons.is_empty()),
-            (Component::Knob, setup.has_knob),
+            (Component::Touch, config.has_touch),
+            (Component::Buttons, !config.buttons.is_empty()),
+            (Component::Knob, config.has_knob),
         ];
         lines.extend(
             parts
@@ -80,13 +80,14 @@ impl Files {
                 .filter(|(_, exists)| *exists)
                 .map(|&(part, _)| format!("{part}={}", state(health.is_faulty(part)))),
         );
-        if !setup.buttons.is_empty() {
-            lines.push(format!("button_names={}", setup.buttons.join(",")));
+        if !config.buttons.is_empty() {
+            lines.push(format!("button_names={}", config.buttons.join(",")));
         }
         lines.push(format!("frames={}\nheals={}", health.frames, health.heals));
-        lines.extend(setup.reads.then(|| format!("damaged_bytes={}", health.damaged_bytes)));
-        lines.push(format!("config_file={}", printable(&setup.config_file)));
-        lines.push(format!("config_digest={}", setup.config_digest));
+        lines
+            .extend(config.reads_module.then(|| format!("damaged_bytes={}", health.damaged_bytes)));
+        lines.push(format!("config_file={}", printable(&config.config_file)));
+        lines.push(format!("config_digest={}", config.config_digest));
         lines.push(format!("last_error={}", health.last_error));
         lines.join("\n")
     }

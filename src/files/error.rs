@@ -1,10 +1,10 @@
-//! Why a value was not taken.
+//! Why an operation on a file has failed.
 
 use nix::errno::Errno;
 
 use crate::screen::pictures::PictureError;
 
-/// The errno goes to the writer; the reason to the log and to `last_error`.
+/// An error with its cause. The caller gets the errno; the log and `last_error` get the reason.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FsError {
     pub errno: Errno,
@@ -12,12 +12,16 @@ pub struct FsError {
 }
 
 impl FsError {
+    pub fn new(errno: Errno, reason: impl ToString) -> Self {
+        Self { errno, reason: reason.to_string() }
+    }
+
     pub fn invalid(reason: impl ToString) -> Self {
-        Self { errno: Errno::EINVAL, reason: reason.to_string() }
+        Self::new(Errno::EINVAL, reason)
     }
 
     pub fn too_large(reason: impl ToString) -> Self {
-        Self { errno: Errno::EFBIG, reason: reason.to_string() }
+        Self::new(Errno::EFBIG, reason)
     }
 }
 

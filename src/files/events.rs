@@ -8,7 +8,7 @@ use crate::input::Phase;
 const CAPACITY: usize = 512;
 
 #[derive(Default)]
-pub struct Events {
+pub struct EventQueue {
     queue: VecDeque<Event>,
     /// The rest of a line that is being read a few bytes at a time.
     rest: Vec<u8>,
@@ -27,7 +27,7 @@ impl Event {
     }
 }
 
-impl Events {
+impl EventQueue {
     pub fn push(&mut self, subject: &str, phase: Phase) {
         if self.queue.len() >= CAPACITY {
             self.make_room();

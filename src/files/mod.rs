@@ -1,143 +1,116 @@
-//! What each file of one display means. It knows nothing of FUSE, and is told what time it is.
+//! What each file of one display means. `docs/files.md` states the rules.
 //!
-//! `docs/files.md` states the rules. All of it sits behind one lock, which nothing holds for long.
+//! This layer knows nothing of FUSE, and is told what time it is. [`Files`] has a method for each
+//! operation. They are spread over the modules by topic: `open`, `read`, `write`, `pages` and so on.
 
+mod budget;
+mod config;
 mod contents;
+mod decoder;
 mod error;
 mod events;
+mod handle;
 mod health;
 mod inputs;
+mod mmap;
 pub mod node;
 mod open;
+mod open_files;
 mod pages;
 mod parser;
 mod pictures;
+mod read;
+mod saves;
 mod shared;
 #[cfg(test)]
 mod tests;
 mod timers;
 mod tree;
-mod value;
+mod values;
 mod waiters;
+mod write;
 mod writer;
 
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use encoding_rs::Encoding;
+use nix::errno::Errno;
 
+pub use config::{FilesConfig, SimulatedTap};
+pub use decoder::PictureDecoder;
+pub use handle::{Access, Handle, WriteMode};
 pub use health::Component;
-pub use parser::WriteMode;
-pub use pictures::Decoder;
+pub use open_files::PollWaker;
+pub use read::Readiness;
 pub use shared::{SharedFiles, WeakFiles};
-pub use waiters::{Readiness, Reply, RequestId};
+pub use waiters::{Reply, RequestId};
 
 use crate::display::Display;
 use crate::display::change::{Change, PageChange};
 use crate::display::page_id::PageId;
 use crate::display::state::State;
-use crate::input;
 use crate::painter::Version;
 use crate::screen::frame::Frame;
-use crate::sync::Notify;
+use error::FsError;
 use health::Health;
 use node::{Folder, Node, PageFile, RootFile};
-use open::OpenFile;
-use timers::Unsaved;
+use open_files::OpenFiles;
+use saves::SaveSchedule;
 use waiters::Waiter;
+use writer::Writer;
 
-/// Taps a simulated panel, at these shares of the glass's width and height. False if it is busy.
-pub type SimulatedTap = Box<dyn Fn([f64; 2]) -> bool + Send>;
-
-#[derive(Default)]
-pub struct FilesConfig {
-    pub name: String,
-    /// With the digest, it lets `doctor` tell that the file has changed since the start.
-    pub config_file: String,
-    pub config_digest: String,
-    pub legacy_encoding: Option<&'static Encoding>,
-    pub has_backlight: bool,
-    pub has_touch: bool,
-    pub buttons: Vec<String>,
-    pub has_knob: bool,
-    pub reads: bool,
-    pub is_simulated: bool,
-    pub finger: Option<SimulatedTap>,
-    /// Rung when the screen has changed.
-    pub painter: Notify,
-    /// Rung when [`Files::tick`] is due sooner than it last said.
-    pub timekeeper: Notify,
-    pub decoder: Decoder,
-}
-
-impl FilesConfig {
-    /// All the names that can come in `buttons`.
-    fn presses(&self) -> Vec<&str> {
-        input::press_names(self.buttons.iter().map(String::as_str), self.has_knob)
-    }
-}
-
-/// An open file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Handle(pub u64);
-
+/// The filesystem of one display: the display itself, its open files, and the calls that wait.
+///
+/// It sits behind the one lock in [`SharedFiles`], so no operation may take long.
 pub struct Files {
-    setup: FilesConfig,
-    /// For the picture decoder to come back to.
+    config: FilesConfig,
+    /// The way back to these files for the thread that decodes pictures.
     this: WeakFiles,
     display: Display,
+    /// Counts the changes to what the panel should show.
     version: Version,
+    /// The version that the painter has last sent to the panel.
     shown: Option<Version>,
-    /// What the kernel has of each `fb` for `mmap`.
+    /// What the kernel has cached of each `fb` for `mmap`.
     mapped_frames: BTreeMap<PageId, Vec<u8>>,
     /// The turn that the painter and the readers of `page` have been told of.
-    announced: (PageId, Instant),
-    open: BTreeMap<Handle, OpenFile>,
-    /// Of handles and drafts.
-    last_number: u64,
+    announced_turn: (PageId, Instant),
+    open: OpenFiles,
+    /// The last number that was given to a handle or a parser.
+    last_id: u64,
     waiters: Vec<Waiter>,
-    unsaved: Unsaved,
+    saves: SaveSchedule,
+    /// When the timer thread will next call [`Self::tick`].
     next_tick: Option<Instant>,
     health: Health,
     has_stopped: bool,
 }
 
 impl Files {
-    fn new(setup: FilesConfig, display: Display, this: WeakFiles) -> Self {
+    fn new(config: FilesConfig, display: Display, this: WeakFiles) -> Self {
         Self {
             this,
-            announced: display.turn_began(),
+            announced_turn: display.turn_began(),
             display,
             version: Version::default(),
             shown: None,
             mapped_frames: BTreeMap::new(),
-            open: BTreeMap::new(),
-            last_number: 0,
+            open: OpenFiles::default(),
+            last_id: 0,
             waiters: Vec::new(),
-            unsaved: Unsaved::NOTHING,
+            saves: SaveSchedule::default(),
             next_tick: None,
-            health: Health::new(&setup.name),
+            health: Health::new(&config.name),
             has_stopped: false,
-            setup,
+            config,
         }
-    }
-
-    /// Tells the other threads and the waiting calls what an operation has changed.
-    fn after_operation(&mut self) {
-        self.announce_turn();
-        self.complete_waiters();
-        self.schedule_tick();
     }
 
     pub fn display(&self) -> &Display {
         &self.display
     }
 
-    fn state(&self) -> &State {
-        self.display.state()
-    }
-
-    /// See [`FrameSource::frame`].
+    /// The frame for this moment, its version, and when it will next change by itself.
     pub fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
         let (frame, changes) = self.display.frame(now);
         (frame, self.version, changes)
@@ -152,46 +125,73 @@ impl Files {
         self.health.warn(message);
     }
 
-    /// Shows this text if nothing has been written yet. Returns whether that is still so.
+    /// Shows the greeting if no content has been written yet. Returns whether that is still so.
     pub fn greet(&mut self, text: &str, now: Instant) -> bool {
         let main = self.state().main();
         if main.is_unwritten() && main.screen.notice(text).text() != main.screen.content.text() {
             self.display.apply(Change::Page(PageId::MAIN, PageChange::Greeting(text.into())), now);
-            self.repaint();
+            self.request_repaint();
         }
         self.state().main().is_unwritten()
     }
 
-    /// Publishes every draft, ends every wait and takes no more writes.
+    /// Commits every writer, shows the goodbye, ends every wait, and accepts no more writes.
     pub fn stop(&mut self, goodbye: Option<String>, now: Instant) {
-        for handle in self.open.keys().copied().collect::<Vec<_>>() {
-            self.publish(handle, now);
+        let handles: Vec<Handle> = self.open.writers().map(Writer::handle).collect();
+        for handle in handles {
+            self.commit(handle, now);
         }
         self.display.stop(goodbye);
         self.has_stopped = true;
-        self.repaint();
-        self.open.values().for_each(OpenFile::wake);
+        self.request_repaint();
+        for file in self.open.files() {
+            file.wake_poller();
+        }
     }
 
-    fn next_number(&mut self) -> u64 {
-        self.last_number += 1;
-        self.last_number
+    /// Tells the other threads and the waiting calls what an operation has changed.
+    ///
+    /// [`SharedFiles::update`] calls this once after every operation, and nothing else does.
+    fn after_operation(&mut self) {
+        self.announce_turn();
+        self.complete_waiters();
+        self.schedule_tick();
     }
 
-    /// What this file holds has changed. A page that is hidden or leased spares some of the work.
-    fn changed(&mut self, node: Node, now: Instant) {
+    fn state(&self) -> &State {
+        self.display.state()
+    }
+
+    fn next_id(&mut self) -> u64 {
+        self.last_id += 1;
+        self.last_id
+    }
+
+    /// Reports why an operation on a file has failed, and returns the errno for its caller.
+    fn fail(&mut self, node: Node, error: FsError) -> Errno {
+        self.health.warn(&format!("{}: {}", self.path(node), error.reason));
+        error.errno
+    }
+
+    /// Arranges to save and to repaint, as far as a change to this file calls for either.
+    fn note_change(&mut self, node: Node, now: Instant) {
         if node == Node::Root(RootFile::Calibration) {
-            return self.unsaved.calibration_changed(now);
+            self.saves.calibration_changed(now);
+            return;
         }
-        if self.state().page(node.page()).is_none_or(|page| !page.is_leased) {
-            self.unsaved.screen_changed(now);
+        let is_leased = self.state().page(node.page()).is_some_and(|page| page.is_leased);
+        if !is_leased {
+            self.saves.screen_changed(now);
         }
-        match node {
-            Node::Root(RootFile::Power | RootFile::Backlight) => self.wake(now),
-            Node::Root(RootFile::Alert) if self.display.alert(now).is_some() => self.wake(now),
-            _ => {}
+        let wakes = match node {
+            Node::Root(RootFile::Power | RootFile::Backlight) => true,
+            Node::Root(RootFile::Alert) => self.display.alert(now).is_some(),
+            _ => false,
+        };
+        if wakes {
+            self.wake_display(now);
         }
-        let is_seen = match node {
+        let is_visible = match node {
             // An alert is in this font, whichever page it covers.
             Node::Page(PageId::MAIN, PageFile::Font) => true,
             Node::Page(page, _) | Node::Folder(Folder::Page(page)) => {
@@ -199,20 +199,22 @@ impl Files {
             }
             Node::Root(_) | Node::Glyph(_) | Node::Folder(_) => true,
         };
-        if is_seen {
-            self.repaint();
+        if is_visible {
+            self.request_repaint();
         }
     }
 
-    /// If it was awake, the painter learns of the later bedtime when the earlier one comes.
-    fn wake(&mut self, now: Instant) {
+    /// Restarts the sleep timer.
+    ///
+    /// A display that was awake needs no repaint: the painter finds the new deadline at the old one.
+    fn wake_display(&mut self, now: Instant) {
         if self.display.wake(now) {
-            self.repaint();
+            self.request_repaint();
         }
     }
 
-    fn repaint(&mut self) {
+    fn request_repaint(&mut self) {
         self.version.0 += 1;
-        self.setup.painter.notify();
+        self.config.wake_painter.notify();
     }
 }

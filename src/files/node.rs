@@ -2,8 +2,6 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::display::WriterId;
-use crate::display::change::Scope;
 use crate::display::focus::EventTarget;
 use crate::display::page_id::PageId;
 use crate::display::state::State;
@@ -194,15 +192,6 @@ impl Node {
             Self::Page(page, PageFile::Events(file)) => Some((EventTarget::Page(page), file)),
             Self::Folder(_) | Self::Root(_) | Self::Page(..) | Self::Glyph(_) => None,
         }
-    }
-
-    /// Identifies the writer that has this file open with that handle.
-    pub fn writer_id(self, handle: u64) -> WriterId {
-        let scope = match self {
-            Self::Page(page, _) => Scope::Page(page),
-            Self::Folder(_) | Self::Root(_) | Self::Glyph(_) => Scope::Settings,
-        };
-        WriterId { handle, scope }
     }
 
     /// The page that it is in. What belongs to the display goes by `main`.

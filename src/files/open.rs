@@ -1,164 +1,134 @@
-//! Opening, making, closing and removing files.
+//! The operations that open, create, close and remove files.
 
 use std::time::Instant;
 
 use nix::errno::Errno;
 
+use super::Files;
 use super::error::FsError;
-use super::events::Events;
+use super::events::EventQueue;
+use super::handle::{Access, Handle, WriteMode};
 use super::node::{Folder, Node, PageFile};
-use super::parser::WriteMode;
-use super::writer::Writer;
-use super::{Files, Handle};
+use super::open_files::OpenFile;
+use super::writer::{Writer, WriterState};
 use crate::display::change::Change;
 use crate::display::page_id::PageId;
 
 const MAX_OPEN: usize = 1024;
 const MAX_GLYPHS: usize = 256;
 
-pub struct OpenFile {
-    pub node: Node,
-    pub writer: Option<Writer>,
-    pub events: Option<Events>,
-    /// Tells the kernel that `poll` has something to see.
-    pub waker: Option<Box<dyn Fn() + Send>>,
-    /// For `page`: how often the page had changed at the last read.
-    pub page_changes_seen: u64,
-    /// What the read at offset 0 found, so that the reads after it see one whole value.
-    pub snapshot: Option<Vec<u8>>,
-    /// It is kept only until its picture has been decoded.
-    is_closed: bool,
-}
-
-impl OpenFile {
-    pub fn wake(&self) {
-        if let Some(wake) = &self.waker {
-            wake();
-        }
-    }
-}
-
 impl Files {
-    /// `start` is none for a file that is only read.
-    pub fn open(
-        &mut self,
-        node: Node,
-        reads: bool,
-        start: Option<WriteMode>,
-        now: Instant,
-    ) -> Result<Handle, Errno> {
+    pub fn open(&mut self, node: Node, access: Access, now: Instant) -> Result<Handle, Errno> {
         if !self.exists(node) {
             return Err(Errno::ENOENT);
         }
-        if start.is_some() && !self.is_writable(node) {
+        let writes = access.write_mode().is_some();
+        if writes && !self.is_writable(node) {
             return Err(Errno::EACCES);
         }
-        let handle = self.add_handle(node, reads, start)?;
-        if node.is(PageFile::Lease) && start.is_some() {
+        let handle = self.add_handle(node, access)?;
+        if writes && node.is(PageFile::Lease) {
             self.lease(node.page(), now);
         }
         Ok(handle)
     }
 
-    /// Only glyphs can be made. One exists once its rows have been written.
+    /// Creates and opens a file. Only a glyph can be created, and it lasts once it has its rows.
     pub fn create(&mut self, folder: Folder, name: &str) -> Result<(Node, Handle), Errno> {
+        let node = self.child(folder, name);
         if folder != Folder::Glyphs {
-            // Editors try other names all the time, and know what to do when that fails.
-            let Some(node) = self.child(folder, name) else { return Err(Errno::EACCES) };
-            if let Some(reason) = self.reason_if_missing(node) {
-                self.fail(node, FsError { errno: Errno::EACCES, reason });
+            // Editors try other names all the time, so only a name of ours is explained.
+            if let Some(node) = node {
+                if let Some(reason) = self.reason_if_missing(node) {
+                    self.fail(node, FsError::new(Errno::EACCES, reason));
+                }
             }
             return Err(Errno::EACCES);
         }
-        let Some(node) = self.child(folder, name) else {
-            return Err(self.fail(
-                Node::Folder(folder),
-                FsError::invalid(format!(
-                    "{name:?}: a glyph is named by its character, or as `U+002F`"
-                )),
-            ));
+        let Some(node) = node else {
+            let reason = format!("{name:?}: a glyph is named by its character, or as `U+002F`");
+            return Err(self.fail(Node::Folder(folder), FsError::invalid(reason)));
         };
         let glyphs = &self.state().glyphs;
         let is_unfinished = |file: &&OpenFile| match file.node {
             Node::Glyph(character) => !glyphs.contains_key(&character),
             _ => false,
         };
-        if glyphs.len() + self.open.values().filter(is_unfinished).count() >= MAX_GLYPHS {
+        if glyphs.len() + self.open.files().filter(is_unfinished).count() >= MAX_GLYPHS {
             let reason = format!("there are {MAX_GLYPHS} already; remove one first");
-            return Err(self.fail(Node::Folder(folder), FsError { errno: Errno::ENOSPC, reason }));
+            return Err(self.fail(Node::Folder(folder), FsError::new(Errno::ENOSPC, reason)));
         }
-        Ok((node, self.add_handle(node, true, Some(WriteMode::Truncating))?))
+        Ok((node, self.add_handle(node, Access::ReadWrite(WriteMode::Truncate))?))
     }
 
-    pub fn remove(&mut self, node: Node, now: Instant) -> Result<(), Errno> {
-        let character = match node {
-            Node::Glyph(character) => character,
+    /// Removes a glyph.
+    pub fn unlink(&mut self, node: Node, now: Instant) -> Result<(), Errno> {
+        let change = match node {
+            Node::Glyph(character) => Change::Glyph(character, None),
             // So that `rm -r` gets to the folder. Were they emptied, the page would go in steps.
             Node::Page(page, _) if page != PageId::MAIN => return Ok(()),
             Node::Page(..) | Node::Root(_) | Node::Folder(_) => return Err(Errno::EPERM),
         };
-        self.display.apply(Change::Glyph(character, None), now);
-        self.changed(node, now);
+        self.display.apply(change, now);
+        self.note_change(node, now);
         Ok(())
     }
 
-    fn add_handle(
-        &mut self,
-        node: Node,
-        reads: bool,
-        start: Option<WriteMode>,
-    ) -> Result<Handle, Errno> {
-        if self.open.len() >= MAX_OPEN {
+    /// Closes a file, once the last of its descriptors has been closed.
+    pub fn release(&mut self, handle: Handle, now: Instant) {
+        let Ok(&mut OpenFile { node, .. }) = self.open.get(handle) else { return };
+        if !self.has_stopped {
+            self.close_writer(handle, now);
+        }
+        match self.open.writer(handle) {
+            Ok(writer) => {
+                writer.state = WriterState::Closed;
+                self.forget_closed_writer(handle);
+            }
+            Err(_) => self.open.remove(handle),
+        }
+        if node.is(PageFile::Lease) {
+            self.end_lease_if_not_held(node.page(), now);
+        }
+    }
+
+    /// Forgets a writer that has been closed, unless its picture is still being decoded.
+    pub(super) fn forget_closed_writer(&mut self, handle: Handle) {
+        let Ok(writer) = self.open.writer(handle) else { return };
+        let Writer { id, node, state: WriterState::Closed, .. } = *writer else { return };
+        if let Some(buffer) = writer.picture() {
+            let Some(result) = buffer.decode_result() else { return };
+            if let Err(error) = result {
+                self.fail(node, error);
+            }
+        }
+        self.display.discard_partial(id);
+        self.open.remove(handle);
+    }
+
+    fn add_handle(&mut self, node: Node, access: Access) -> Result<Handle, Errno> {
+        if self.open.count() >= MAX_OPEN {
             self.health.warn(&format!(
                 "{MAX_OPEN} files are open already, so no more can be; \
                  some program is not closing them"
             ));
             return Err(Errno::ENFILE);
         }
-        let handle = Handle(self.next_number());
-        let writer = start.map(|start| self.new_writer(handle, node, start));
-        let events = (reads && node.events().is_some()).then(Events::default);
-        let page_changes_seen = self.display.page_changes();
+        let handle = Handle(self.next_id());
+        let writer = access.write_mode().map(|mode| Writer::new(handle, node, mode, &self.config));
+        if let Some(Writer { id, state: WriterState::Truncated { .. }, .. }) = writer {
+            self.stage_truncate(id, node);
+        }
+        let reads_events = access.reads() && node.events().is_some();
         let file = OpenFile {
             node,
             writer,
-            events,
-            waker: None,
-            page_changes_seen,
+            events: reads_events.then(EventQueue::default),
+            poll_waker: None,
+            page_changes_seen: self.display.page_changes(),
             snapshot: None,
-            is_closed: false,
         };
         self.open.insert(handle, file);
         Ok(handle)
-    }
-
-    pub fn release(&mut self, handle: Handle, now: Instant) {
-        if !self.has_stopped {
-            self.close_draft(handle, now);
-        }
-        let Some(file) = self.open.get_mut(&handle) else { return };
-        file.is_closed = true;
-        let node = file.node;
-        self.forget_if_closed(handle);
-        if node.is(PageFile::Lease) {
-            self.end_lease_if_not_held(node.page(), now);
-        }
-    }
-
-    pub(super) fn forget_if_closed(&mut self, handle: Handle) {
-        let Some(&OpenFile { node, is_closed: true, .. }) = self.open.get(&handle) else { return };
-        if let Some(picture) = self.picture_draft(handle) {
-            let Some(verdict) = picture.verdict() else { return };
-            if let Err(error) = verdict {
-                self.fail(node, error);
-            }
-        }
-        self.display.discard_partial(self.writer_id(handle));
-        self.open.remove(&handle);
-    }
-
-    pub(super) fn fail(&mut self, node: Node, error: FsError) -> Errno {
-        self.health.warn(&format!("{}: {}", self.path(node), error.reason));
-        error.errno
     }
 }

@@ -1,4 +1,4 @@
-//! Making, leasing and removing pages, and telling of their turns.
+//! The operations that make, lease and remove pages, and the notice that a new turn has begun.
 
 use std::time::Instant;
 
@@ -12,8 +12,8 @@ use crate::display::page_id::PageId;
 use crate::display::state::MAX_PAGES;
 
 impl Files {
-    /// Only pages can be made.
-    pub fn make_folder(&mut self, parent: Folder, name: &str, now: Instant) -> Result<Node, Errno> {
+    /// Makes a page. No other kind of folder can be made.
+    pub fn mkdir(&mut self, parent: Folder, name: &str, now: Instant) -> Result<Node, Errno> {
         if parent != Folder::Pages {
             return Err(Errno::EPERM);
         }
@@ -22,23 +22,24 @@ impl Files {
         }
         let pages = Node::Folder(parent);
         let name = name.parse().map_err(|error| {
-            let shown: String = name.chars().take(70).collect();
-            self.fail(pages, FsError::invalid(format!("{shown:?}: {error}")))
+            let start: String = name.chars().take(70).collect();
+            self.fail(pages, FsError::invalid(format!("{start:?}: {error}")))
         })?;
         if self.state().pages().count() >= MAX_PAGES {
             let reason = format!("there are {MAX_PAGES} pages already; remove one first");
-            return Err(self.fail(pages, FsError { errno: Errno::ENOSPC, reason }));
+            return Err(self.fail(pages, FsError::new(Errno::ENOSPC, reason)));
         }
         let folder = Node::Folder(Folder::Page(self.display.add_page(name, now)));
-        self.changed(folder, now);
+        self.note_change(folder, now);
         Ok(folder)
     }
 
-    pub fn remove_folder(&mut self, folder: Node, now: Instant) -> Result<(), Errno> {
+    /// Removes a page, whatever it holds. No other kind of folder can be removed.
+    pub fn rmdir(&mut self, folder: Node, now: Instant) -> Result<(), Errno> {
         match folder {
             Node::Folder(Folder::Page(PageId::MAIN)) => {
-                let reason = "this page is always there; to empty it, use `: > text`".into();
-                Err(self.fail(folder, FsError { errno: Errno::EPERM, reason }))
+                let reason = "this page is always there; to empty it, use `: > text`";
+                Err(self.fail(folder, FsError::new(Errno::EPERM, reason)))
             }
             Node::Folder(Folder::Page(page)) => {
                 self.remove_page(page, now);
@@ -48,34 +49,40 @@ impl Files {
         }
     }
 
+    /// Marks a page as leased, because its `lease` has been opened for writing.
     pub(super) fn lease(&mut self, page: PageId, now: Instant) {
         self.display.apply(Change::Page(page, PageChange::Lease), now);
-        // It may have been saved already, and must not come back.
-        self.unsaved.screen_changed(now);
+        // The page may have been saved already, and must not come back after a restart.
+        self.saves.screen_changed(now);
     }
 
+    /// Removes a leased page if nobody has its `lease` open any more.
     pub(super) fn end_lease_if_not_held(&mut self, page: PageId, now: Instant) {
-        let lease = Node::Page(page, PageFile::Lease);
-        let is_held = self.open.values().any(|file| file.node == lease && file.writer.is_some());
-        if !is_held && self.state().page(page).is_some_and(|page| page.is_leased) {
+        let is_leased = self.state().page(page).is_some_and(|page| page.is_leased);
+        if is_leased && !self.open.has_writer(Node::Page(page, PageFile::Lease)) {
             self.remove_page(page, now);
+        }
+    }
+
+    /// Tells the painter and the pollers of `page` if a new turn has begun.
+    pub(super) fn announce_turn(&mut self) {
+        let turn = self.display.turn_began();
+        if turn == self.announced_turn {
+            return;
+        }
+        self.announced_turn = turn;
+        self.request_repaint();
+        for file in self.open.files().filter(|file| file.node == Node::Root(RootFile::Page)) {
+            file.wake_poller();
         }
     }
 
     fn remove_page(&mut self, page: PageId, now: Instant) {
         self.display.remove_page(page, now);
         self.mapped_frames.remove(&page);
-        self.changed(Node::Folder(Folder::Page(page)), now);
-        self.open.values().filter(|file| file.node.page() == page).for_each(|file| file.wake());
-    }
-
-    /// For after anything that may have begun a turn.
-    pub(super) fn announce_turn(&mut self) {
-        let turn = self.display.turn_began();
-        if std::mem::replace(&mut self.announced, turn) != turn {
-            self.repaint();
-            let readers = self.open.values().filter(|file| file.node == Node::Root(RootFile::Page));
-            readers.for_each(|file| file.wake());
+        self.note_change(Node::Folder(Folder::Page(page)), now);
+        for file in self.open.files().filter(|file| file.node.page() == page) {
+            file.wake_poller();
         }
     }
 }

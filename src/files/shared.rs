@@ -6,8 +6,9 @@ use std::time::Instant;
 
 use parking_lot::Mutex;
 
+use super::Files;
+use super::config::FilesConfig;
 use super::health::Component;
-use super::{Files, FilesConfig};
 use crate::display::Display;
 use crate::painter::{FrameSource, PaintEvent, Version};
 use crate::screen::frame::Frame;

@@ -29,8 +29,8 @@ impl Files {
         let needs =
             |has_it, key| unless(has_it, &format!("this display's configuration has no `{key}`"));
         let events = |file| match file {
-            EventFile::Touch | EventFile::TouchRaw => needs(self.setup.has_touch, "touch"),
-            EventFile::Buttons => needs(!self.setup.presses().is_empty(), "buttons"),
+            EventFile::Touch | EventFile::TouchRaw => needs(self.config.has_touch, "touch"),
+            EventFile::Buttons => needs(!self.config.press_names().is_empty(), "buttons"),
         };
         match node {
             Node::Page(_, PageFile::Line(row) | PageFile::Bar(row)) if row < rows => None,
@@ -46,15 +46,11 @@ impl Files {
             Node::Page(_, PageFile::Cursor) | Node::Folder(Folder::Glyphs) => {
                 unless(!is_graphic, "only a character display has this file")
             }
-            Node::Glyph(character) => {
-                let is_being_made =
-                    || self.open.values().any(|file| file.node == node && file.writer.is_some());
-                unless(
-                    self.state().glyphs.contains_key(&character) || is_being_made(),
-                    "there is no such glyph",
-                )
-            }
-            Node::Root(RootFile::Backlight) => needs(self.setup.has_backlight, "backlight"),
+            Node::Glyph(character) => unless(
+                self.state().glyphs.contains_key(&character) || self.open.has_writer(node),
+                "there is no such glyph",
+            ),
+            Node::Root(RootFile::Backlight) => needs(self.config.has_backlight, "backlight"),
             Node::Root(RootFile::Calibration) => events(EventFile::Touch),
             Node::Root(RootFile::Events(file)) | Node::Page(_, PageFile::Events(file)) => {
                 events(file)
@@ -85,8 +81,8 @@ impl Files {
             | Node::Page(_, Priority | Seconds | Expires | Lease)
             | Node::Root(RootFile::Page)
             | Node::Glyph(_) => true,
-            Node::Root(RootFile::Events(EventFile::Buttons)) => self.setup.is_simulated,
-            Node::Root(RootFile::Events(EventFile::Touch)) => self.setup.finger.is_some(),
+            Node::Root(RootFile::Events(EventFile::Buttons)) => self.config.is_simulated,
+            Node::Root(RootFile::Events(EventFile::Touch)) => self.config.simulated_tap.is_some(),
             Node::Root(RootFile::Events(EventFile::TouchRaw))
             | Node::Page(_, Events(_))
             | Node::Root(RootFile::Png | RootFile::Status)

@@ -1,224 +1,167 @@
 //! The calls that may have to wait: a read of events, `fsync`, and a picture's writes and close.
 //!
-//! Every reply that is owed is in one list and is given under the lock, so that an interrupt finds
-//! its request either there or answered.
+//! The mount's thread never blocks. Every reply that is owed is kept in one list and is sent under
+//! the lock, so an interrupt finds its request either in the list or answered.
 
+use std::mem;
+use std::task::Poll;
 use std::time::Instant;
 
 use nix::errno::Errno;
 
-use super::events::Events;
+use super::Files;
+use super::handle::Handle;
 use super::health::Component;
 use super::node::{Node, RootFile};
-use super::{Files, Handle};
-use crate::display::page_id::PageId;
+use super::saves::SaveStatus;
 use crate::painter::Version;
 
+/// The number of a FUSE request, by which the kernel interrupts it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RequestId(pub u64);
 
-/// Gets the bytes that were read; for other calls, none.
+/// Answers a call. For a read it gets the bytes, and for other calls an empty slice.
 pub type Reply = Box<dyn FnOnce(Result<&[u8], Errno>) + Send>;
 
-#[derive(Debug, PartialEq, Eq)]
-pub enum Readiness {
-    Waiting,
-    Readable,
-    /// And not what it was at the last read.
-    Changed,
-}
-
+/// A call that has not been answered yet.
 pub struct Waiter {
     request: RequestId,
-    handle: Option<Handle>,
-    wait_for: WaitFor,
+    condition: WaitFor,
     reply: Reply,
 }
 
+/// What a [`Waiter`] is waiting for.
+#[derive(Clone, Copy)]
 enum WaitFor {
-    Event {
-        size: usize,
-    },
-    /// For the decoder to catch up with a writer of pictures.
-    BufferSpace,
-    DecodeResult,
-    /// For the drafts written before this to be published.
-    EarlierWrites(Instant),
+    /// A read waits for an event.
+    Event { handle: Handle, size: usize },
+    /// A write to `image` waits for the decoder to empty the writer's buffer.
+    BufferSpace(Handle),
+    /// A close of `image` waits to learn whether the picture was good.
+    DecodeResult(Handle),
+    /// `fsync` first waits until the writes from before it are committed. A folder has no handle.
+    EarlierWrites { handle: Option<Handle>, called: Instant },
+    /// `fsync` then waits until the panel shows this version of the screen.
     FrameShown(Version),
 }
 
 impl Files {
-    pub fn read(
-        &mut self,
-        handle: Handle,
-        offset: u64,
-        size: usize,
-        now: Instant,
-    ) -> Result<Vec<u8>, Errno> {
-        let node = self.open.get(&handle).ok_or(Errno::EBADF)?.node;
-        if node.events().is_some() {
-            return self.read_event(handle, size).ok_or(Errno::EAGAIN);
-        }
-        self.state().page(node.page()).ok_or(Errno::ENOENT)?;
-        let file = self.open.get_mut(&handle).ok_or(Errno::EBADF)?;
-        if offset == 0 {
-            file.page_changes_seen = self.display.page_changes();
-        }
-        let kept = file.snapshot.take().filter(|_| offset > 0);
-        let snapshot = kept.map_or_else(|| self.contents(node, now), Ok)?;
-        let rest = usize::try_from(offset)
-            .ok()
-            .and_then(|offset| snapshot.get(offset..))
-            .unwrap_or_default();
-        let bytes = rest[..size.min(rest.len())].to_vec();
-        self.open.entry(handle).and_modify(|file| file.snapshot = Some(snapshot));
-        Ok(bytes)
-    }
-
-    /// None if there is none yet. No bytes are the end of the file.
-    fn read_event(&mut self, handle: Handle, size: usize) -> Option<Vec<u8>> {
-        let file = self.open.get_mut(&handle)?;
-        let (node, event) = (file.node, file.events.as_mut()?.read(size));
-        event.or(self.has_ended(node).then(Vec::new))
-    }
-
-    fn has_ended(&self, node: Node) -> bool {
-        self.has_stopped || self.state().page(node.page()).is_none()
-    }
-
-    /// The part of `fb` that the kernel reads in for `mmap`.
-    pub fn read_mapped(
-        &mut self,
-        page: PageId,
-        offset: u64,
-        size: usize,
-    ) -> Result<Vec<u8>, Errno> {
-        let frame =
-            self.display.state().page(page).ok_or(Errno::ENOENT)?.screen.content.pixels().bytes();
-        let start = frame.len().min(offset as usize);
-        let part = start..frame.len().min(start + size);
-        let mapped = self.mapped_frames.entry(page).or_insert_with(|| frame.into());
-        mapped[part.clone()].copy_from_slice(&frame[part.clone()]);
-        Ok(frame[part].into())
-    }
-
-    /// For after [`Self::read`] has said EAGAIN.
+    /// Answers a read when there is an event, after [`Self::read`] has failed with EAGAIN.
     pub fn await_event(&mut self, handle: Handle, size: usize, request: RequestId, reply: Reply) {
-        self.waiters.push(Waiter {
-            request,
-            handle: Some(handle),
-            wait_for: WaitFor::Event { size },
-            reply,
-        });
+        self.waiters.push(Waiter { request, condition: WaitFor::Event { handle, size }, reply });
     }
 
-    /// `waker` is called whenever the answer may have changed.
-    pub fn poll(&mut self, handle: Handle, waker: Option<Box<dyn Fn() + Send>>) -> Readiness {
-        let Some(file) = self.open.get_mut(&handle) else { return Readiness::Readable };
-        file.waker = waker.or(file.waker.take());
-        let (node, is_quiet) = (file.node, file.events.as_ref().is_some_and(Events::is_empty));
-        let has_turned = file.page_changes_seen != self.display.page_changes();
-        match node {
-            Node::Root(RootFile::Page) if has_turned => Readiness::Changed,
-            _ if is_quiet && !self.has_ended(node) => Readiness::Waiting,
-            _ => Readiness::Readable,
-        }
+    /// Answers a write that was accepted, as soon as the file can take another.
+    pub fn finish_write(&mut self, handle: Handle, request: RequestId, reply: Reply) {
+        self.waiters.push(Waiter { request, condition: WaitFor::BufferSpace(handle), reply });
     }
 
-    /// For after a write. Answers at once, unless a whole file's worth of pictures is waiting.
-    pub fn await_room(&mut self, handle: Handle, request: RequestId, reply: Reply) {
-        match self.answer(Some(handle), &mut WaitFor::BufferSpace) {
-            Some(_) => reply(Ok(&[])),
-            None => self.waiters.push(Waiter {
-                request,
-                handle: Some(handle),
-                wait_for: WaitFor::BufferSpace,
-                reply,
-            }),
-        }
-    }
-
-    /// One of a file's descriptors is being closed. That shows nothing, but for a picture.
+    /// Answers the close of one of a file's descriptors.
+    ///
+    /// Only a picture is committed here, so that `close` can fail if it is damaged. A shell closes
+    /// copies of a descriptor before and between its writes, so other files wait for the release.
     pub fn flush(&mut self, handle: Handle, request: RequestId, reply: Reply, now: Instant) {
-        if self.picture_draft(handle).is_some() {
-            self.publish(handle, now);
+        if self.open.picture(handle).is_some() {
+            self.commit(handle, now);
         }
-        self.waiters.push(Waiter {
-            request,
-            handle: Some(handle),
-            wait_for: WaitFor::DecodeResult,
-            reply,
-        });
+        self.waiters.push(Waiter { request, condition: WaitFor::DecodeResult(handle), reply });
     }
 
-    /// Answers once the glass shows all that has been written so far. A folder has no handle.
+    /// Answers `fsync` once the panel shows all that has been written so far.
     pub fn sync(&mut self, handle: Option<Handle>, request: RequestId, reply: Reply, now: Instant) {
         if let Some(handle) = handle {
-            self.publish(handle, now);
+            self.commit(handle, now);
         }
-        self.waiters.push(Waiter { request, handle, wait_for: WaitFor::EarlierWrites(now), reply });
+        let condition = WaitFor::EarlierWrites { handle, called: now };
+        self.waiters.push(Waiter { request, condition, reply });
     }
 
+    /// Ends a waiting call with EINTR, because its process has received a signal.
     pub fn interrupt(&mut self, request: RequestId) {
         if let Some(index) = self.waiters.iter().position(|waiter| waiter.request == request) {
             (self.waiters.remove(index).reply)(Err(Errno::EINTR));
         }
     }
 
-    /// Answers every waiter that can be answered.
+    /// Answers every waiting call whose condition is met.
     pub(super) fn complete_waiters(&mut self) {
-        for mut waiter in std::mem::take(&mut self.waiters) {
-            match self.answer(waiter.handle, &mut waiter.wait_for) {
-                Some(answer) => (waiter.reply)(answer.as_deref().map_err(|&errno| errno)),
-                None => self.waiters.push(waiter),
+        for mut waiter in mem::take(&mut self.waiters) {
+            match self.poll_condition(&mut waiter.condition) {
+                Poll::Ready(Ok(bytes)) => (waiter.reply)(Ok(&bytes)),
+                Poll::Ready(Err(errno)) => (waiter.reply)(Err(errno)),
+                Poll::Pending => self.waiters.push(waiter),
             }
         }
     }
 
-    fn answer(
-        &mut self,
-        handle: Option<Handle>,
-        wait_for: &mut WaitFor,
-    ) -> Option<Result<Vec<u8>, Errno>> {
-        let outcome = match *wait_for {
-            WaitFor::Event { size } => return self.read_event(handle?, size).map(Ok),
-            WaitFor::BufferSpace => match handle.and_then(|handle| self.picture_draft(handle)) {
-                Some(draft) if draft.is_full() => return None,
-                _ => Ok(()),
+    /// Returns a call's answer if it is ready. It may move `fsync` on to its second condition.
+    fn poll_condition(&mut self, condition: &mut WaitFor) -> Poll<Result<Vec<u8>, Errno>> {
+        let is_met = match *condition {
+            WaitFor::Event { handle, size } => match self.read_event(handle, size) {
+                Some(bytes) => return Poll::Ready(Ok(bytes)),
+                None => false,
             },
-            WaitFor::DecodeResult => self.verdict(handle)?,
-            _ if self.has_stopped || self.health.is_faulty(Component::Display) => Err(Errno::EIO),
-            // Another writer's draft is waited for, not forced: it may be half a message.
-            WaitFor::EarlierWrites(asked) => {
-                let mut writers = self.open.values_mut().filter_map(|file| file.writer.as_mut());
-                if writers.any(|writer| writer.unshown_since().is_some_and(|since| since <= asked))
-                {
-                    return None;
-                }
-                match handle.and_then(|handle| self.open.get(&handle)).map(|file| file.node) {
-                    Some(node) if self.has_ended(node) => return Some(Err(Errno::ENOENT)),
-                    Some(Node::Root(RootFile::Calibration))
-                        if !self.unsaved.is_calibration_stored? =>
-                    {
-                        return Some(Err(Errno::EIO));
-                    }
-                    _ => {}
-                }
-                if let Some(Err(errno)) = self.verdict(handle) {
-                    return Some(Err(errno));
-                }
-                *wait_for = WaitFor::FrameShown(self.version);
-                return self.answer(handle, wait_for);
+            WaitFor::BufferSpace(handle) => {
+                self.open.picture(handle).is_none_or(|buffer| !buffer.is_full())
             }
-            WaitFor::FrameShown(version) => (self.shown >= Some(version)).then_some(Ok(()))?,
+            WaitFor::DecodeResult(handle) => self.is_decoded(handle)?,
+            WaitFor::EarlierWrites { handle, called } => {
+                self.require_working_display()?;
+                if self.are_committed(handle, called)? {
+                    *condition = WaitFor::FrameShown(self.version);
+                    return self.poll_condition(condition);
+                }
+                false
+            }
+            WaitFor::FrameShown(version) => {
+                self.require_working_display()?;
+                self.shown >= Some(version)
+            }
         };
-        Some(outcome.map(|()| Vec::new()))
+        if is_met { Poll::Ready(Ok(Vec::new())) } else { Poll::Pending }
     }
 
-    /// Whether the picture written to a file is good; none while that is not known.
-    fn verdict(&mut self, handle: Option<Handle>) -> Option<Result<(), Errno>> {
-        let Some(handle) = handle else { return Some(Ok(())) };
-        let Some(picture) = self.picture_draft(handle) else { return Some(Ok(())) };
-        Some(picture.verdict()?.map_err(|error| self.fail(self.open[&handle].node, error)))
+    fn require_working_display(&self) -> Result<(), Errno> {
+        if self.has_stopped || self.health.is_faulty(Component::Display) {
+            return Err(Errno::EIO);
+        }
+        Ok(())
+    }
+
+    /// Whether every write up to `time` is committed. It fails if the synced file's own has failed.
+    ///
+    /// Another writer's staged writes are waited for, not forced, since they may be half a message.
+    fn are_committed(&mut self, synced: Option<Handle>, time: Instant) -> Result<bool, Errno> {
+        let oldest = self.open.writers().filter_map(|writer| writer.uncommitted_since()).min();
+        if oldest.is_some_and(|since| since <= time) {
+            return Ok(false);
+        }
+        let Some(handle) = synced else { return Ok(true) };
+        let Ok(node) = self.open.get(handle).map(|file| file.node) else { return Ok(true) };
+        if self.has_ended(node) {
+            return Err(Errno::ENOENT);
+        }
+        if node == Node::Root(RootFile::Calibration) {
+            match self.saves.calibration_status {
+                SaveStatus::Pending => return Ok(false),
+                SaveStatus::Failed => return Err(Errno::EIO),
+                SaveStatus::Saved => {}
+            }
+        }
+        // A picture that was written after the call is not waited for.
+        self.is_decoded(handle)?;
+        Ok(true)
+    }
+
+    /// Whether all that was written to a file has been decoded. It fails if the picture was bad.
+    fn is_decoded(&mut self, handle: Handle) -> Result<bool, Errno> {
+        let Ok(writer) = self.open.writer(handle) else { return Ok(true) };
+        let node = writer.node;
+        let Some(buffer) = writer.picture() else { return Ok(true) };
+        match buffer.decode_result() {
+            None => Ok(false),
+            Some(Ok(())) => Ok(true),
+            Some(Err(error)) => Err(self.fail(node, error)),
+        }
     }
 }

@@ -1,288 +1,241 @@
-//! A writer's life: its writes go through its draft into the journal, and are shown in their time.
+//! The state of one file that is open for writing, and the rule for when its writes are committed.
 
-use std::time::Instant;
+use std::mem;
+use std::time::{Duration, Instant};
 
-use nix::errno::Errno;
-
+use super::config::FilesConfig;
 use super::error::FsError;
+use super::handle::{Handle, WriteMode};
 use super::node::{Node, PageFile};
-use super::parser::{self, WriteMode, WriteOutput, WriteParser};
-use super::timers::Timer;
-use super::value::{self, Command, ParseContext, Parsed};
-use super::{Files, Handle};
+use super::parser::{PictureBuffer, WriteOutput, WriteParser};
+use super::values::ParseContext;
 use crate::display::WriterId;
-use crate::display::change::{Change, Edit};
-use crate::screen::content::PatchByte;
+use crate::display::change::Scope;
 
-/// More than the buffer of any library that writes it again.
-const LONGEST_RETRY: usize = 16 << 10;
+/// A writer that is quiet for this long has finished its message.
+const PAUSE: Duration = Duration::from_millis(50);
+/// A writer that is never quiet is committed this often.
+const LONGEST_DELAY: Duration = Duration::from_millis(250);
+/// The time for a first message. `{ hostname; uptime; } > text` is slow on a Pi Zero.
+const FIRST_MESSAGE_DELAY: Duration = Duration::from_secs(1);
+/// The longest rejected write that is remembered. Python's buffer, which resends it, has 8 KiB.
+const LONGEST_RESEND: usize = 16 << 10;
 
+/// The writing side of an open file.
 pub struct Writer {
-    pub draft: Box<dyn WriteParser>,
-    pub timer: Timer,
-    start: WriteMode,
-    /// Since the draft was begun, whether or not the write was taken.
-    has_written: bool,
-    /// The bytes of the last write, if that was refused.
-    refused: Vec<u8>,
-    unfinished_act: Option<Command>,
+    pub id: WriterId,
+    pub node: Node,
+    pub parser: WriteParser,
+    pub state: WriterState,
+    mode: WriteMode,
+    commit_rule: CommitRule,
+    /// The bytes of the last write, if that was rejected.
+    rejected: Vec<u8>,
+}
+
+/// Where a [`Writer`] is in its life.
+///
+/// ```text
+/// Opened ----write----> Writing <--write--- Idle
+///                       |  ^  `---commit---> |
+///                truncate  write             |
+///                       v  |                 |
+///                     Truncated <--truncate--'       any state --close--> Closed
+/// ```
+#[derive(Clone, Copy)]
+pub enum WriterState {
+    /// The file was opened without a truncate, and not written yet. Closing it changes nothing.
+    Opened,
+    /// The file has not been written since it was truncated. Closing it empties it.
+    Truncated {
+        /// The writes from before the truncate, if they are not committed yet.
+        earlier: Option<Burst>,
+    },
+    /// There are staged writes, which a timer will commit.
+    Writing(Burst),
+    /// The file has been written, and nothing is waiting for the timer.
+    Idle,
+    /// The file has been closed. It is kept only until its picture has been decoded.
+    Closed,
+}
+
+/// The times of the first and the last write since the last commit.
+#[derive(Clone, Copy)]
+pub struct Burst {
+    first: Instant,
+    last: Instant,
+}
+
+/// When the writes to a file that stays open are committed.
+#[derive(Clone, Copy, PartialEq)]
+enum CommitRule {
+    /// The first screen of `> text` has [`FIRST_MESSAGE_DELAY`], however many lines it has.
+    FirstScreen,
+    /// The first line has [`FIRST_MESSAGE_DELAY`], unless a newline ends it sooner.
+    FirstLine,
+    /// Later messages show after a [`PAUSE`], or after [`LONGEST_DELAY`].
+    AfterPause,
 }
 
 impl Writer {
-    /// When the oldest write was made that is not shown yet.
-    pub fn unshown_since(&mut self) -> Option<Instant> {
-        let picture = self.draft.as_picture().and_then(|picture| picture.undecoded_since());
-        picture.or(self.timer.unpublished_since())
+    /// Makes the writer for a file that has just been opened.
+    pub fn new(handle: Handle, node: Node, mode: WriteMode, config: &FilesConfig) -> Self {
+        let scope = match node {
+            Node::Page(page, _) => Scope::Page(page),
+            Node::Folder(_) | Node::Root(_) | Node::Glyph(_) => Scope::Settings,
+        };
+        let commit_rule = match node {
+            Node::Page(_, PageFile::Fb | PageFile::Image) => CommitRule::AfterPause,
+            Node::Page(_, PageFile::Text) if mode != WriteMode::Append => CommitRule::FirstScreen,
+            _ => CommitRule::FirstLine,
+        };
+        let state = match mode {
+            WriteMode::Truncate => WriterState::Truncated { earlier: None },
+            WriteMode::Append | WriteMode::InPlace => WriterState::Opened,
+        };
+        Self {
+            id: WriterId { handle: handle.0, scope },
+            node,
+            parser: WriteParser::new(node, mode, handle.0, config),
+            state,
+            mode,
+            commit_rule,
+            rejected: Vec::new(),
+        }
     }
 
-    /// Python keeps refused bytes in its buffer and sends them again before all that follows, so
-    /// one bad value would fail every later one. Returns how many bytes are such a repeat.
-    fn skip_repeat(&mut self, bytes: &[u8]) -> Option<usize> {
-        let refused = std::mem::take(&mut self.refused);
+    pub fn handle(&self) -> Handle {
+        Handle(self.id.handle)
+    }
+
+    /// The buffer of a writer of `image`.
+    pub fn picture(&mut self) -> Option<&mut PictureBuffer> {
+        match &mut self.parser {
+            WriteParser::Picture(buffer) => Some(buffer),
+            _ => None,
+        }
+    }
+
+    /// Whether the partial change that is staged, if any, is a written value or half a line.
+    ///
+    /// Otherwise it is the emptying that a truncate stands for, or the place of a picture.
+    pub fn has_written_a_value(&self) -> bool {
+        self.has_written() && !matches!(self.parser, WriteParser::Picture(_))
+    }
+
+    /// Whether a write at this offset begins a new value, because the program has sought back.
+    pub fn starts_over_at(&self, offset: u64) -> bool {
+        let can_start_over = self.mode != WriteMode::Append && !self.node.is(PageFile::Fb);
+        offset == 0 && self.has_written() && can_start_over
+    }
+
+    /// Begins a new value, with a new parser that has the number `parser_id`.
+    pub fn truncate(&mut self, parser_id: u64, config: &FilesConfig) {
+        self.mode = WriteMode::Truncate;
+        self.state = WriterState::Truncated { earlier: self.burst() };
+        match self.picture() {
+            // The buffer must stay, since the decoder may be working on its earlier bytes.
+            Some(buffer) => buffer.restart(),
+            None => self.parser = WriteParser::new(self.node, self.mode, parser_id, config),
+        }
+    }
+
+    /// If a write starts with the bytes that were last rejected, returns how many to skip.
+    ///
+    /// Python keeps rejected bytes in its buffer and sends them again before all that follows, so
+    /// one bad value would otherwise make every later one fail.
+    pub fn resent_length(&mut self, bytes: &[u8]) -> Option<usize> {
+        let rejected = mem::take(&mut self.rejected);
         // The same whole line again is the same mistake again.
-        let is_new = bytes == refused && bytes.ends_with(b"\n");
-        (!refused.is_empty() && bytes.starts_with(&refused) && !is_new).then_some(refused.len())
-    }
-}
-
-impl Files {
-    pub(super) fn new_writer(&mut self, handle: Handle, node: Node, start: WriteMode) -> Writer {
-        if start == WriteMode::Truncating {
-            self.begin_empty(handle, node);
-        }
-        let (draft, timer) = (self.new_draft(node, start), Timer::new(node, start));
-        Writer {
-            draft,
-            timer,
-            start,
-            has_written: false,
-            refused: Vec::new(),
-            unfinished_act: None,
-        }
+        let is_same_line = bytes == rejected && bytes.ends_with(b"\n");
+        let is_resent = !rejected.is_empty() && bytes.starts_with(&rejected) && !is_same_line;
+        is_resent.then_some(rejected.len())
     }
 
-    fn new_draft(&mut self, node: Node, start: WriteMode) -> Box<dyn WriteParser> {
-        let number = self.next_number();
-        parser::new(node, start, number, self.setup.legacy_encoding, &self.setup.decoder.budget)
-    }
-
-    pub(super) fn writer(&mut self, handle: Handle) -> Option<&mut Writer> {
-        self.open.get_mut(&handle)?.writer.as_mut()
-    }
-
-    /// What `: > FILE` does.
-    fn emptying(&self, node: Node) -> Result<Option<Change>, FsError> {
-        match node {
-            Node::Page(page, PageFile::Text | PageFile::Fb | PageFile::Image) => {
-                return Ok(Some(Edit::Clear.on(page)));
-            }
-            Node::Page(_, PageFile::Lease) => return Ok(None),
-            _ => {}
-        }
-        match value::parse(node, "", ParseContext { state: self.state(), setup: &self.setup }) {
-            Ok(Parsed::Change(change)) => Ok(Some(change)),
-            Ok(Parsed::Command(_)) => Ok(None),
-            Err(invalid) => Err(FsError::invalid(invalid.reason)),
-        }
-    }
-
-    /// The first write takes its place. Without one, it is shown at the close.
-    fn begin_empty(&mut self, handle: Handle, node: Node) {
-        if let Ok(Some(change)) = self.emptying(node) {
-            self.display.stage(node.writer_id(handle.0), None, Some(change));
-        }
-    }
-
-    /// Begins a new value.
-    pub fn truncate(&mut self, handle: Handle, now: Instant) -> Result<(), Errno> {
-        let node = self.open.get(&handle).ok_or(Errno::EBADF)?.node;
-        if self.writer(handle).is_some_and(|writer| writer.unfinished_act.is_some()) {
-            self.publish(handle, now);
-        }
-        let draft = self.new_draft(node, WriteMode::Truncating);
-        let writer = self.writer(handle).ok_or(Errno::EBADF)?;
-        let had_a_value = writer.has_written && !node.is(PageFile::Image);
-        (writer.start, writer.has_written) = (WriteMode::Truncating, false);
-        match writer.draft.as_picture() {
-            Some(picture) => picture.restart(),
-            None => writer.draft = draft,
-        }
-        if had_a_value {
-            self.display.complete_partial(self.writer_id(handle));
-        }
-        self.display.discard_partial(self.writer_id(handle));
-        self.begin_empty(handle, node);
-        Ok(())
-    }
-
-    /// Returns how many of the bytes are done with.
+    /// Parses a write, and starts the commit timer if the write is accepted.
     pub fn write(
         &mut self,
-        handle: Handle,
         offset: u64,
         bytes: &[u8],
+        context: ParseContext,
         now: Instant,
-    ) -> Result<usize, Errno> {
-        if self.has_stopped {
-            return Err(Errno::EIO);
-        }
-        let node = self.open.get(&handle).ok_or(Errno::EBADF)?.node;
-        let writer = self.writer(handle).ok_or(Errno::EBADF)?;
-        if let Some(skipped) = writer.skip_repeat(bytes) {
-            return Ok(skipped);
-        }
-        // A program that keeps the file open and seeks back to the start means a new value.
-        if offset == 0
-            && writer.has_written
-            && writer.start != WriteMode::Appending
-            && !node.is(PageFile::Fb)
-        {
-            self.truncate(handle, now)?;
-        }
-        if let Some(reason) = self.reason_if_missing(node) {
-            return Err(self.fail(node, FsError { errno: Errno::ENOENT, reason }));
-        }
-
-        let mut written = WriteOutput::default();
-        let context = ParseContext { state: self.display.state(), setup: &self.setup };
-        let writer = self.open.get_mut(&handle).and_then(|file| file.writer.as_mut());
-        let writer = writer.ok_or(Errno::EBADF)?;
-        writer.has_written = true;
-        writer.unfinished_act = None;
-        if let Err(error) = writer.draft.write(offset, bytes, context, &mut written) {
-            if !node.is(PageFile::Fb) && bytes.len() <= LONGEST_RETRY {
-                writer.refused = bytes.into();
+    ) -> Result<WriteOutput, FsError> {
+        let result = self.parser.write(offset, bytes, context);
+        match &result {
+            Ok(output) => {
+                self.note_write(now);
+                if output.ends_a_line && self.commit_rule == CommitRule::FirstLine {
+                    self.commit_rule = CommitRule::AfterPause;
+                }
             }
-            self.display.discard_partial(self.writer_id(handle));
-            return Err(self.fail(node, error));
-        }
-        writer.timer.wrote(now, written.ends_a_line);
-        writer.unfinished_act = written.unfinished_act.take();
-        let mut is_prompt = writer.draft.is_prompt();
-        if let Some(picture) = writer.draft.as_picture() {
-            picture.wrote(now);
-            is_prompt = picture.is_full();
-            self.display.reserve_for_picture(self.writer_id(handle));
-        } else {
-            self.record(handle, written, now);
-        }
-        if is_prompt {
-            self.publish(handle, now);
-        }
-        self.keep_the_journal_short(handle, now);
-        Ok(bytes.len())
-    }
-
-    /// A page of `fb` that a program has changed through `mmap`.
-    ///
-    /// The kernel sends all of it, as it was when it was read in. Only what differs from that is
-    /// the program's doing; the rest may since have been written by others.
-    pub fn write_mapped(
-        &mut self,
-        handle: Handle,
-        offset: u64,
-        bytes: &[u8],
-        now: Instant,
-    ) -> Result<usize, Errno> {
-        if self.has_stopped {
-            return Err(Errno::EIO);
-        }
-        let page = self.open.get(&handle).ok_or(Errno::EBADF)?.node.page();
-        let mut changed = Vec::new();
-        let known = self
-            .mapped_frames
-            .get_mut(&page)
-            .ok_or(Errno::ENOENT)?
-            .iter_mut()
-            .enumerate()
-            .skip(offset as usize);
-        for ((offset, known), &byte) in known.zip(bytes) {
-            if std::mem::replace(known, byte) != byte {
-                changed.push(PatchByte { offset, value: byte });
+            Err(_) => {
+                // Even a rejected write cancels a truncate, so that it changes nothing.
+                self.state = self.burst().map_or(WriterState::Idle, WriterState::Writing);
+                if !self.node.is(PageFile::Fb) && bytes.len() <= LONGEST_RESEND {
+                    self.rejected = bytes.into();
+                }
             }
         }
-        let writer = self.writer(handle).ok_or(Errno::EBADF)?;
-        writer.has_written = true;
-        writer.timer.wrote(now, true);
-        self.display.stage(self.writer_id(handle), Some(Edit::Patch(changed).on(page)), None);
-        self.keep_the_journal_short(handle, now);
-        Ok(bytes.len())
+        result
     }
 
-    fn record(&mut self, handle: Handle, written: WriteOutput, now: Instant) {
-        self.display.stage(self.writer_id(handle), written.finished, written.unfinished);
-        for act in written.commands {
-            self.act(act, now);
-        }
-        if let Some(warning) = written.warning {
-            self.health.warn(warning);
+    /// Starts or extends the burst that the timer will commit.
+    pub fn note_write(&mut self, now: Instant) {
+        let first = self.burst().map_or(now, |burst| burst.first);
+        self.state = WriterState::Writing(Burst { first, last: now });
+        if let Some(buffer) = self.picture() {
+            buffer.note_write(now);
         }
     }
 
-    pub(super) fn writer_id(&self, handle: Handle) -> WriterId {
-        self.open[&handle].node.writer_id(handle.0)
-    }
-
-    fn keep_the_journal_short(&mut self, handle: Handle, now: Instant) {
-        let scope = self.writer_id(handle).scope;
-        while let Some(handle) =
-            self.display.overdue_writer(scope).map(|writer| Handle(writer.handle))
-        {
-            self.display.complete_partial(self.writer_id(handle));
-            self.show(handle, now);
+    /// Stops the timer, because the staged writes are being committed.
+    pub fn note_commit(&mut self) {
+        if self.burst().is_some() {
+            self.commit_rule = CommitRule::AfterPause;
         }
-    }
-
-    /// Shows what has been written to a file. A truncate alone waits for the close.
-    pub(super) fn publish(&mut self, handle: Handle, now: Instant) {
-        let Some(writer) = self.writer(handle) else { return };
-        writer.timer.stop();
-        let act = writer.unfinished_act.take();
-        if act.is_some() {
-            writer.draft.acted();
-        }
-        if writer.has_written && writer.draft.as_picture().is_none() {
-            self.display.complete_partial(self.writer_id(handle));
-        }
-        self.show(handle, now);
-        self.decode_picture(handle);
-        if let Some(act) = act {
-            self.act(act, now);
-        }
-    }
-
-    fn show(&mut self, handle: Handle, now: Instant) {
-        if !self.display.commit(self.writer_id(handle), now) {
-            return;
-        }
-        let Some(file) = self.open.get_mut(&handle) else { return };
-        if let Some(writer) = &mut file.writer {
-            writer.draft.shown();
-        }
-        let node = file.node;
-        self.changed(node, now);
-    }
-
-    pub(super) fn close_draft(&mut self, handle: Handle, now: Instant) {
-        let Some(file) = self.open.get_mut(&handle) else { return };
-        let (node, Some(writer)) = (file.node, &mut file.writer) else { return };
-        let mut written = WriteOutput::default();
-        let context = ParseContext { state: self.display.state(), setup: &self.setup };
-        let outcome = match (writer.has_written, writer.start) {
-            (true, _) => writer.draft.close(context, &mut written),
-            (false, WriteMode::Truncating) => {
-                self.display.complete_partial(self.writer_id(handle));
-                self.emptying(node).map(drop)
-            }
-            (false, _) => Ok(()),
+        self.state = match self.state {
+            WriterState::Writing(_) => WriterState::Idle,
+            WriterState::Truncated { .. } => WriterState::Truncated { earlier: None },
+            state @ (WriterState::Opened | WriterState::Idle | WriterState::Closed) => state,
         };
-        if written.finished.is_none() {
-            self.display.complete_partial(self.writer_id(handle));
+    }
+
+    /// Whether the staged writes should be committed without waiting for the timer.
+    pub fn commits_at_once(&self) -> bool {
+        match &self.parser {
+            WriteParser::Frames(_) => true,
+            WriteParser::Picture(buffer) => buffer.is_full(),
+            _ => false,
         }
-        self.record(handle, written, now);
-        self.publish(handle, now);
-        if let Err(error) = outcome {
-            self.fail(node, error);
+    }
+
+    /// When the timer commits the staged writes, if there are any.
+    pub fn commit_deadline(&self) -> Option<Instant> {
+        let Burst { first, last } = self.burst()?;
+        Some(match self.commit_rule {
+            CommitRule::FirstScreen | CommitRule::FirstLine => first + FIRST_MESSAGE_DELAY,
+            CommitRule::AfterPause => (last + PAUSE).min(first + LONGEST_DELAY),
+        })
+    }
+
+    /// When the oldest write was made that is still staged, or still to be decoded.
+    pub fn uncommitted_since(&self) -> Option<Instant> {
+        let undecoded_since = match &self.parser {
+            WriteParser::Picture(buffer) => buffer.undecoded_since(),
+            _ => None,
+        };
+        undecoded_since.or(self.burst().map(|burst| burst.first))
+    }
+
+    fn has_written(&self) -> bool {
+        matches!(self.state, WriterState::Writing(_) | WriterState::Idle)
+    }
+
+    fn burst(&self) -> Option<Burst> {
+        match self.state {
+            WriterState::Writing(burst) => Some(burst),
+            WriterState::Truncated { earlier } => earlier,
+            WriterState::Opened | WriterState::Idle | WriterState::Closed => None,
         }
     }
 }

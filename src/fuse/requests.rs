@@ -16,7 +16,7 @@ use nix::fcntl::OFlag;
 use super::attributes::{Common, UNCACHED, attr_ttl, entry_ttl, kind, open_flags};
 use super::{inode, interrupt};
 use crate::files::node::{Node, PageFile};
-use crate::files::{Files, Handle, Readiness, Reply, RequestId, SharedFiles, WriteMode};
+use crate::files::{Access, Files, Handle, Readiness, Reply, RequestId, SharedFiles, WriteMode};
 use crate::sync::Activity;
 
 pub struct Adapter {
@@ -121,8 +121,7 @@ impl Filesystem for Adapter {
             (Some(0), None) => {
                 let handle = files.open(
                     inode::node(ino).ok_or(Errno::ENOENT)?,
-                    false,
-                    Some(WriteMode::Truncating),
+                    Access::Write(WriteMode::Truncate),
                     now,
                 )?;
                 files.release(handle, now);
@@ -176,15 +175,19 @@ impl Filesystem for Adapter {
     ) {
         let Some(node) = inode::node(ino) else { return reply.error(code(Errno::ENOENT)) };
         let flags = OFlag::from_bits_retain(flags.0);
-        let start = match flags & OFlag::O_ACCMODE {
-            OFlag::O_RDONLY => None,
-            _ if flags.contains(OFlag::O_TRUNC) => Some(WriteMode::Truncating),
-            _ if flags.contains(OFlag::O_APPEND) => Some(WriteMode::Appending),
-            _ => Some(WriteMode::Plain),
+        let mode = if flags.contains(OFlag::O_TRUNC) {
+            WriteMode::Truncate
+        } else if flags.contains(OFlag::O_APPEND) {
+            WriteMode::Append
+        } else {
+            WriteMode::InPlace
         };
-        match self.with(|files, now| {
-            files.open(node, flags & OFlag::O_ACCMODE != OFlag::O_WRONLY, start, now)
-        }) {
+        let access = match flags & OFlag::O_ACCMODE {
+            OFlag::O_RDONLY => Access::Read,
+            OFlag::O_WRONLY => Access::Write(mode),
+            _ => Access::ReadWrite(mode),
+        };
+        match self.with(|files, now| files.open(node, access, now)) {
             Ok(handle) => reply.opened(FileHandle(handle.0), open_flags(node)),
             Err(errno) => reply.error(code(errno)),
         }
@@ -221,7 +224,7 @@ impl Filesystem for Adapter {
     }
 
     fn unlink(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
-        let outcome = self.with(|files, now| files.remove(child(files, parent, name)?, now));
+        let outcome = self.with(|files, now| files.unlink(child(files, parent, name)?, now));
         answer(reply, outcome);
     }
 
@@ -236,17 +239,13 @@ impl Filesystem for Adapter {
         reply: ReplyEntry,
     ) {
         let made = self.with(|files, now| {
-            files.make_folder(
-                inode::folder(parent).ok_or(Errno::ENOENT)?,
-                &name.to_string_lossy(),
-                now,
-            )
+            files.mkdir(inode::folder(parent).ok_or(Errno::ENOENT)?, &name.to_string_lossy(), now)
         });
         self.enter(made, reply);
     }
 
     fn rmdir(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
-        let outcome = self.with(|files, now| files.remove_folder(child(files, parent, name)?, now));
+        let outcome = self.with(|files, now| files.rmdir(child(files, parent, name)?, now));
         answer(reply, outcome);
     }
 
@@ -317,7 +316,7 @@ impl Filesystem for Adapter {
         let handle = Handle(handle.0);
         self.with(|files, now| match write(files, handle, offset, bytes, now) {
             // The bytes have been taken, even if a signal ends the wait.
-            Ok(count) => files.await_room(
+            Ok(count) => files.finish_write(
                 handle,
                 id(request),
                 Box::new(move |_| reply.written(count as u32)),

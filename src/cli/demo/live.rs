@@ -20,6 +20,7 @@ use crate::cli::mosaic::Mosaic;
 use crate::config::DisplayConfig;
 use crate::daemon::Daemon;
 use crate::daemon::simulation::SimulatedDisplay;
+use crate::files::Access;
 use crate::files::node::{EventFile, Node, RootFile};
 use crate::hal::lines::Level;
 use crate::model::{Colours, Rgb};
@@ -51,7 +52,7 @@ pub fn show(
     let files = &daemon.files[0];
     let touches = files
         .update(|files| {
-            files.open(Node::Root(RootFile::Events(EventFile::Touch)), true, None, Instant::now())
+            files.open(Node::Root(RootFile::Events(EventFile::Touch)), Access::Read, Instant::now())
         })
         .ok();
     let _terminal = TakenOver::new(touches.is_some())?;

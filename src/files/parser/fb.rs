@@ -1,108 +1,94 @@
-//! A writer to `fb`.
+//! Parses what is written to `fb`: a stream of whole frames, or patches to the current one.
 
-use super::{WriteOutput, WriteParser};
+use super::output::WriteOutput;
 use crate::display::change::Edit;
 use crate::display::page_id::PageId;
 use crate::files::error::FsError;
-use crate::files::value::ParseContext;
+use crate::files::values::ParseContext;
 use crate::screen::content::PatchByte;
 use crate::screen::pictures;
 
-/// After a truncate: whole frames, one after another.
-pub struct Stream {
+/// The parser for a writer that has truncated `fb`, and so sends whole frames one after another.
+pub struct FrameStream {
     page: PageId,
-    partial: Vec<u8>,
-    has_had_a_frame: bool,
+    /// The bytes of the frame that is not whole yet.
+    buffer: Vec<u8>,
+    is_first_frame: bool,
 }
 
-impl Stream {
+impl FrameStream {
     pub fn new(page: PageId) -> Self {
-        Self { page, partial: Vec::new(), has_had_a_frame: false }
-    }
-}
-
-impl WriteParser for Stream {
-    fn write(
-        &mut self,
-        _offset: u64,
-        bytes: &[u8],
-        context: ParseContext,
-        written: &mut WriteOutput,
-    ) -> Result<(), FsError> {
-        if !self.has_had_a_frame {
-            // The start is kept even if it is refused, so that the rest of the file is too.
-            let start: Vec<u8> = self
-                .partial
-                .iter()
-                .chain(bytes)
-                .take(pictures::SIGNATURE_LENGTH)
-                .copied()
-                .collect();
-            refuse_pictures(&start).inspect_err(|_| self.partial = start.clone())?;
-        }
-        let mut frame = context.screen().content.pixels().clone();
-        let size = frame.bytes().len();
-        self.partial.extend(bytes);
-        let whole = self.partial.len() / size * size;
-        if whole > 0 {
-            frame.bytes_mut().copy_from_slice(&self.partial[whole - size..whole]);
-            (self.partial, self.has_had_a_frame) = (self.partial[whole..].into(), true);
-            written.finished = Some(Edit::Pixels(frame).on(self.page));
-        }
-        Ok(())
+        Self { page, buffer: Vec::new(), is_first_frame: true }
     }
 
-    fn close(&mut self, context: ParseContext, _written: &mut WriteOutput) -> Result<(), FsError> {
-        if !self.has_had_a_frame {
-            refuse_pictures(&self.partial)?;
-        }
-        match (self.partial.len(), context.screen().content.pixels().bytes().len()) {
-            (0, _) => Ok(()),
-            (bytes, size) => {
-                Err(FsError::invalid(format!("dropped {bytes} bytes, short of a frame of {size}")))
+    /// Adds bytes to the stream. Of the frames that they complete, only the last is used.
+    pub fn write(&mut self, bytes: &[u8], context: ParseContext) -> Result<WriteOutput, FsError> {
+        if self.is_first_frame {
+            let start = self.buffer.iter().chain(bytes).take(pictures::SIGNATURE_LENGTH);
+            let start: Vec<u8> = start.copied().collect();
+            if let Err(error) = reject_picture_file(&start) {
+                // The start is kept, so that the rest of the file is rejected too.
+                self.buffer = start;
+                return Err(error);
             }
         }
+        self.buffer.extend(bytes);
+        let frame_length = frame_length(context);
+        let end = self.buffer.len() / frame_length * frame_length;
+        if end == 0 {
+            return Ok(WriteOutput::default());
+        }
+        let mut frame = context.screen().content.pixels().clone();
+        frame.bytes_mut().copy_from_slice(&self.buffer[end - frame_length..end]);
+        self.buffer = self.buffer[end..].into();
+        self.is_first_frame = false;
+        Ok(WriteOutput { complete: Some(Edit::Pixels(frame).on(self.page)), ..Default::default() })
     }
 
-    fn is_prompt(&self) -> bool {
-        true
+    /// Fails if the stream ends within a frame.
+    pub fn close(&self, context: ParseContext) -> Result<(), FsError> {
+        if self.is_first_frame {
+            reject_picture_file(&self.buffer)?;
+        }
+        if self.buffer.is_empty() {
+            return Ok(());
+        }
+        Err(FsError::invalid(format!(
+            "dropped {} bytes, short of a frame of {}",
+            self.buffer.len(),
+            frame_length(context)
+        )))
     }
 }
 
-/// Without one: bytes at their offsets.
-pub struct Patch(pub PageId);
-
-impl WriteParser for Patch {
-    fn write(
-        &mut self,
-        offset: u64,
-        bytes: &[u8],
-        context: ParseContext,
-        written: &mut WriteOutput,
-    ) -> Result<(), FsError> {
-        if offset == 0 {
-            refuse_pictures(bytes)?;
-        }
-        let size = context.screen().content.pixels().bytes().len();
-        if offset.saturating_add(bytes.len() as u64) > size as u64 {
-            return Err(FsError::too_large(format!(
-                "a frame is {size} bytes; to send several, truncate the file first, as `>` does"
-            )));
-        }
-        let bytes = (offset as usize..)
-            .zip(bytes)
-            .map(|(offset, &value)| PatchByte { offset, value })
-            .collect();
-        written.finished = Some(Edit::Patch(bytes).on(self.0));
-        Ok(())
+/// Parses a write to `fb` without a truncate, which changes the frame's bytes at its offset.
+pub fn patch(
+    page: PageId,
+    offset: u64,
+    bytes: &[u8],
+    context: ParseContext,
+) -> Result<WriteOutput, FsError> {
+    if offset == 0 {
+        reject_picture_file(bytes)?;
     }
+    let length = frame_length(context);
+    if offset.saturating_add(bytes.len() as u64) > length as u64 {
+        return Err(FsError::too_large(format!(
+            "a frame is {length} bytes; to send several, truncate the file first, as `>` does"
+        )));
+    }
+    let patch = (offset as usize..).zip(bytes).map(|(offset, &value)| PatchByte { offset, value });
+    Ok(WriteOutput { complete: Some(Edit::Patch(patch.collect()).on(page)), ..Default::default() })
 }
 
-fn refuse_pictures(start: &[u8]) -> Result<(), FsError> {
+fn frame_length(context: ParseContext) -> usize {
+    context.screen().content.pixels().bytes().len()
+}
+
+fn reject_picture_file(start: &[u8]) -> Result<(), FsError> {
     if pictures::is_a_start(start) {
-        return Err(FsError::invalid(
-            "this is a picture file, not a raw frame; write it to `image`",
-        ));
+        let reason = "this is a picture file, not a raw frame; write it to `image`";
+        return Err(FsError::invalid(reason));
     }
     Ok(())
 }

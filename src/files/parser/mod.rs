@@ -1,119 +1,104 @@
-//! Makes changes of one writer's bytes, however they are split.
+//! Turns the bytes that are written to a file into changes, however they are split into writes.
 
 mod fb;
-pub mod picture;
+mod image;
+mod output;
 mod text;
 mod value;
 
-use encoding_rs::Encoding;
+pub use image::PictureBuffer;
+pub use output::WriteOutput;
 
+use super::config::FilesConfig;
 use super::error::FsError;
+use super::handle::WriteMode;
 use super::node::{Node, PageFile};
-use super::value::{Command, ParseContext};
-use crate::display::change::Change;
+use super::values::{FileCommand, ParseContext};
+use crate::display::page_id::PageId;
 use crate::screen::content::{TextMode, TextWriter};
-use crate::screen::text::escape::Parser;
-use picture::{Budget, PictureBuffer};
+use fb::FrameStream;
+use text::TextParser;
+use value::ValueParser;
 
-pub trait WriteParser: Send {
-    /// Takes all of the bytes or, if it fails, none.
-    fn write(
+/// The parser of one file that is open for writing. The file decides which kind it is.
+pub enum WriteParser {
+    /// For `text`.
+    Text(TextParser),
+    /// For a file that holds a value: a line, a bar, an alert, a glyph or a setting.
+    Value(ValueParser),
+    /// For `fb` after a truncate.
+    Frames(FrameStream),
+    /// For `fb` without a truncate, whose bytes patch that page's frame at their offsets.
+    Patches(PageId),
+    /// For `image`.
+    Picture(PictureBuffer),
+    /// For `lease`, which ignores what is written.
+    Lease,
+}
+
+impl WriteParser {
+    /// Chooses the parser for a file. `id` is a number that no other parser has.
+    pub fn new(node: Node, mode: WriteMode, id: u64, config: &FilesConfig) -> Self {
+        match node {
+            Node::Page(page, PageFile::Text) => {
+                let mode = match mode {
+                    WriteMode::Append => TextMode::Append,
+                    // scp replaces a file without truncating it first.
+                    WriteMode::Truncate | WriteMode::InPlace => TextMode::Replace,
+                };
+                Self::Text(TextParser::new(page, TextWriter { id, mode }, config.legacy_encoding))
+            }
+            Node::Page(page, PageFile::Fb) => match mode {
+                WriteMode::Truncate => Self::Frames(FrameStream::new(page)),
+                WriteMode::Append | WriteMode::InPlace => Self::Patches(page),
+            },
+            Node::Page(_, PageFile::Image) => {
+                Self::Picture(PictureBuffer::new(config.decoder.budget.clone()))
+            }
+            Node::Page(_, PageFile::Lease) => Self::Lease,
+            _ => Self::Value(ValueParser::new(node, config.legacy_encoding)),
+        }
+    }
+
+    /// Parses one write. If that fails, none of the bytes has any effect on the display.
+    pub fn write(
         &mut self,
         offset: u64,
         bytes: &[u8],
         context: ParseContext,
-        written: &mut WriteOutput,
-    ) -> Result<(), FsError>;
-
-    /// Nothing more will be written. Fails if that leaves a value unfinished.
-    fn close(&mut self, _: ParseContext, _written: &mut WriteOutput) -> Result<(), FsError> {
-        Ok(())
-    }
-
-    /// All that it has given is now shown, and so a new message begins.
-    fn shown(&mut self) {}
-
-    /// Its unfinished act has been carried out, and the rest of that line must not repeat it.
-    fn acted(&mut self) {}
-
-    /// Whether what it gives need not wait for the writer to pause.
-    fn is_prompt(&self) -> bool {
-        false
-    }
-
-    fn as_picture(&mut self) -> Option<&mut PictureBuffer> {
-        None
-    }
-}
-
-/// What one write has come to.
-#[derive(Default)]
-pub struct WriteOutput {
-    pub finished: Option<Change>,
-    /// It stands if the writer stops here.
-    pub unfinished: Option<Change>,
-    pub ends_a_line: bool,
-    pub commands: Vec<Command>,
-    /// That of a line which has not been ended. It is carried out if the writer stops here.
-    pub unfinished_act: Option<Command>,
-    /// Why it may not show as it was meant, although it is taken.
-    pub warning: Option<&'static str>,
-}
-
-impl WriteOutput {
-    fn note_what_is_unreadable(&mut self, parser: &mut Parser) {
-        if parser.take_unreadable() {
-            self.warning = Some(
-                "text that is not UTF-8 shows as `?`; name its encoding with `legacy_encoding` in \
-                 the configuration",
-            );
+    ) -> Result<WriteOutput, FsError> {
+        match self {
+            Self::Text(parser) => Ok(parser.write(bytes)),
+            Self::Value(parser) => parser.write(bytes, context),
+            Self::Frames(stream) => stream.write(bytes, context),
+            Self::Patches(page) => fb::patch(*page, offset, bytes, context),
+            Self::Picture(buffer) => buffer.write(bytes).map(|()| WriteOutput::default()),
+            Self::Lease => Ok(WriteOutput::default()),
         }
     }
-}
 
-/// Only its being open counts.
-struct Lease;
-
-impl WriteParser for Lease {
-    fn write(
-        &mut self,
-        _: u64,
-        _: &[u8],
-        _: ParseContext,
-        _: &mut WriteOutput,
-    ) -> Result<(), FsError> {
-        Ok(())
-    }
-}
-
-/// How a writer starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum WriteMode {
-    Truncating,
-    Appending,
-    Plain,
-}
-
-/// `number` is one that no other draft has.
-pub fn new(
-    node: Node,
-    start: WriteMode,
-    number: u64,
-    legacy: Option<&'static Encoding>,
-    budget: &Budget,
-) -> Box<dyn WriteParser> {
-    match (node, start) {
-        // scp replaces a file without truncating it first.
-        (Node::Page(page, PageFile::Text), _) => {
-            let mode =
-                if start == WriteMode::Appending { TextMode::Append } else { TextMode::Replace };
-            let author = TextWriter { id: number, mode };
-            Box::new(text::TextParser::new(page, author, legacy))
+    /// Ends the input. It fails if that leaves a value or a frame unfinished.
+    pub fn close(&mut self, context: ParseContext) -> Result<WriteOutput, FsError> {
+        match self {
+            Self::Text(parser) => Ok(parser.close()),
+            Self::Value(parser) => parser.close(context),
+            Self::Frames(stream) => stream.close(context).map(|()| WriteOutput::default()),
+            Self::Patches(_) | Self::Picture(_) | Self::Lease => Ok(WriteOutput::default()),
         }
-        (Node::Page(page, PageFile::Fb), WriteMode::Truncating) => Box::new(fb::Stream::new(page)),
-        (Node::Page(page, PageFile::Fb), _) => Box::new(fb::Patch(page)),
-        (Node::Page(_, PageFile::Lease), _) => Box::new(Lease),
-        (Node::Page(_, PageFile::Image), _) => Box::new(PictureBuffer::new(budget.clone())),
-        _ => Box::new(value::ValueParser::new(node, legacy)),
+    }
+
+    /// Notes that what has been written now shows, so that the next write begins a new message.
+    pub fn end_message(&mut self) {
+        if let Self::Value(parser) = self {
+            parser.end_message();
+        }
+    }
+
+    /// Takes the command of a line that no newline has ended, because the writer has stopped there.
+    pub fn take_partial_command(&mut self) -> Option<FileCommand> {
+        match self {
+            Self::Value(parser) => parser.take_partial_command(),
+            _ => None,
+        }
     }
 }

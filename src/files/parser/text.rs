@@ -1,83 +1,74 @@
-//! A writer to `text`.
+//! Parses what is written to `text` into actions for the terminal.
 
 use encoding_rs::Encoding;
 
-use super::{WriteOutput, WriteParser};
+use super::output::WriteOutput;
 use crate::display::change::{Change, Edit};
 use crate::display::page_id::PageId;
-use crate::files::error::FsError;
-use crate::files::value::ParseContext;
 use crate::screen::content::{TextEdit, TextMode, TextWriter};
-use crate::screen::text::escape::{Action, Parser};
+use crate::screen::text::escape::{Action, EscapeParser};
 
+/// The parser for one writer of a page's `text`. It accepts any bytes.
 pub struct TextParser {
     page: PageId,
-    author: TextWriter,
-    parser: Parser,
+    writer: TextWriter,
+    escapes: EscapeParser,
 }
 
 impl TextParser {
-    pub fn new(page: PageId, author: TextWriter, legacy: Option<&'static Encoding>) -> Self {
-        Self { page, author, parser: Parser::new(legacy) }
+    pub fn new(page: PageId, writer: TextWriter, legacy: Option<&'static Encoding>) -> Self {
+        Self { page, writer, escapes: EscapeParser::new(legacy) }
     }
 
-    fn change(&self, actions: Vec<Action>) -> Option<Change> {
-        Some(Edit::Text(TextEdit { writer: self.author, actions }).on(self.page))
-    }
-}
-
-/// As old Macs saved text. A progress meter writes its lines one at a time.
-fn has_lines_that_end_in_cr(actions: &[Action]) -> bool {
-    let is_plain =
-        |action: &Action| matches!(action, Action::Print(_) | Action::Accent(_) | Action::Tabs(_));
-    let lines =
-        || actions.split(|&action| action == Action::Return).filter(|line| !line.is_empty());
-    lines().flatten().all(is_plain) && lines().count() > 1
-}
-
-impl WriteParser for TextParser {
-    /// Half a line waits for its rest, so that no other writer's text comes in between.
-    fn write(
-        &mut self,
-        _offset: u64,
-        bytes: &[u8],
-        _: ParseContext,
-        written: &mut WriteOutput,
-    ) -> Result<(), FsError> {
-        let mut actions = Vec::new();
-        let mut end_of_lines = 0;
-        self.parser.parse(bytes, |action| {
-            actions.push(action);
-            if action == Action::Newline {
-                end_of_lines = actions.len();
-            }
-        });
-        written.note_what_is_unreadable(&mut self.parser);
+    /// Parses a write. What follows its last newline is partial, so that a line stays together.
+    pub fn write(&mut self, bytes: &[u8]) -> WriteOutput {
+        let mut output = WriteOutput::default();
+        let mut actions = Vec::with_capacity(bytes.len());
+        self.escapes.parse(bytes, |action| actions.push(action));
+        output.warn_if_undecodable(&mut self.escapes);
         if has_lines_that_end_in_cr(&actions) {
-            written.warning = Some(
+            output.warning = Some(
                 r"text: its lines end in CR alone, so each overwrites the last; use `tr '\r' '\n'`",
             );
         }
-        written.ends_a_line = end_of_lines > 0;
-        if written.ends_a_line {
-            let rest = actions.split_off(end_of_lines);
-            written.finished = self.change(actions);
+        if let Some(newline) = actions.iter().rposition(|&action| action == Action::Newline) {
+            let rest = actions.split_off(newline + 1);
+            output.complete = Some(self.change(actions));
+            output.ends_a_line = true;
             actions = rest;
         }
-        // Even a write that prints nothing replaces the screen.
-        if !actions.is_empty() || !(written.ends_a_line || self.author.mode == TextMode::Append) {
-            written.unfinished = self.change(actions);
+        // With `>`, even a write that prints nothing must clear the screen.
+        let only_clears = self.writer.mode == TextMode::Replace && !output.ends_a_line;
+        if !actions.is_empty() || only_clears {
+            output.partial = Some(self.change(actions));
         }
-        Ok(())
+        output
     }
 
-    fn close(&mut self, _: ParseContext, written: &mut WriteOutput) -> Result<(), FsError> {
+    /// Ends the input, which may turn an unfinished UTF-8 sequence into characters.
+    pub fn close(&mut self) -> WriteOutput {
+        let mut output = WriteOutput::default();
         let mut actions = Vec::new();
-        self.parser.finish(|action| actions.push(action));
-        written.note_what_is_unreadable(&mut self.parser);
+        self.escapes.finish(|action| actions.push(action));
+        output.warn_if_undecodable(&mut self.escapes);
         if !actions.is_empty() {
-            written.finished = self.change(actions);
+            output.complete = Some(self.change(actions));
         }
-        Ok(())
+        output
     }
+
+    fn change(&self, actions: Vec<Action>) -> Change {
+        Edit::Text(TextEdit { writer: self.writer, actions }).on(self.page)
+    }
+}
+
+/// Whether one write holds several lines that end in CR alone, as files from old Macs do.
+///
+/// A progress meter also ends its lines so, but writes them one at a time.
+fn has_lines_that_end_in_cr(actions: &[Action]) -> bool {
+    let is_plain = |action: &Action| {
+        matches!(action, Action::Print(_) | Action::Accent(_) | Action::Tabs(_) | Action::Return)
+    };
+    let lines = actions.split(|&action| action == Action::Return).filter(|line| !line.is_empty());
+    actions.iter().all(is_plain) && lines.count() > 1
 }

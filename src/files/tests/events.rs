@@ -6,13 +6,13 @@ use crate::input::{InputEvent, Phase, RawPoint};
 impl Fixture {
     pub(super) fn touch(&self, x: u16, y: u16, phase: Phase) {
         self.files.update(|files| {
-            files.sense(Component::Touch, InputEvent::Touch(RawPoint { x, y }, phase), self.now)
+            files.input(Component::Touch, InputEvent::Touch(RawPoint { x, y }, phase), self.now)
         });
     }
 
     pub(super) fn button(&self, name: &str, phase: Phase) {
         self.files.update(|files| {
-            files.sense(Component::Buttons, InputEvent::Button(name.into(), phase), self.now)
+            files.input(Component::Buttons, InputEvent::Button(name.into(), phase), self.now)
         });
     }
 
@@ -88,12 +88,12 @@ fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
 fn a_failing_converter_shows_in_status_and_leaves_the_display_working() {
     let lcd = Fixture::new("agm12864a");
     let failure = InputEvent::Health(Err(io::Error::other("no answer")));
-    lcd.files.update(|files| files.sense(Component::Touch, failure, lcd.now));
+    lcd.files.update(|files| files.input(Component::Touch, failure, lcd.now));
     lcd.paint();
     assert!(lcd.cat("status").contains("state=fault\ndisplay=ok\ntouch=fault\n"));
     assert_eq!(
         (lcd.sync(lcd.reader("text")).try_recv(), lcd.error()),
         (Ok(Ok(vec![])), "touch: no answer".into())
     );
-    assert_eq!(lcd.try_open("touch", Some(WriteMode::Plain)), Err(Errno::EACCES));
+    assert_eq!(lcd.try_open("touch", Access::Write(WriteMode::InPlace)), Err(Errno::EACCES));
 }

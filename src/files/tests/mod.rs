@@ -64,19 +64,19 @@ impl Fixture {
         })
     }
 
-    fn try_open(&self, path: &str, start: Option<WriteMode>) -> Result<Handle, Errno> {
+    fn try_open(&self, path: &str, access: Access) -> Result<Handle, Errno> {
         let node = self.node(path);
-        self.files.update(|files| files.open(node, start.is_none(), start, self.now))
+        self.files.update(|files| files.open(node, access, self.now))
     }
 
     fn open(&self, path: &str, start: WriteMode) -> Handle {
         let create =
             |_| self.files.update(|files| files.create(Folder::Glyphs, &path["glyphs/".len()..]));
-        self.try_open(path, Some(start)).unwrap_or_else(|errno| create(errno).unwrap().1)
+        self.try_open(path, Access::Write(start)).unwrap_or_else(|errno| create(errno).unwrap().1)
     }
 
     fn reader(&self, path: &str) -> Handle {
-        self.try_open(path, None).unwrap()
+        self.try_open(path, Access::Read).unwrap()
     }
 
     fn ls(&self, folder: Folder) -> String {
@@ -85,12 +85,12 @@ impl Fixture {
     }
 
     fn mkdir(&self, page: &str) -> Result<(), Errno> {
-        self.files.update(|files| files.make_folder(Folder::Pages, page, self.now)).map(drop)
+        self.files.update(|files| files.mkdir(Folder::Pages, page, self.now)).map(drop)
     }
 
     fn rmdir(&self, page: &str) -> Result<(), Errno> {
         let folder = self.node(&format!("pages/{page}"));
-        self.files.update(|files| files.remove_folder(folder, self.now))
+        self.files.update(|files| files.rmdir(folder, self.now))
     }
 
     /// At an offset that means nothing in particular.
@@ -108,7 +108,7 @@ impl Fixture {
 
     /// `printf BYTES > PATH`
     fn put(&self, path: &str, bytes: impl AsRef<[u8]>) -> Result<(), Errno> {
-        let handle = self.open(path, WriteMode::Truncating);
+        let handle = self.open(path, WriteMode::Truncate);
         let written = if bytes.as_ref().is_empty() { Ok(()) } else { self.write(handle, bytes) };
         let closed = self.close(handle);
         written.and(closed)

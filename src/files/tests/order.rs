@@ -8,7 +8,7 @@ use crate::controller::tests::seeded;
 impl Fixture {
     /// `printf BYTES >> text`
     fn append(&self, bytes: &str) {
-        let handle = self.open("text", WriteMode::Appending);
+        let handle = self.open("text", WriteMode::Append);
         self.write(handle, bytes).unwrap();
         self.close(handle).unwrap();
     }
@@ -23,7 +23,7 @@ fn an_older_write_never_replaces_a_newer_one() {
     ];
     for (path, older, newer) in cases.into_iter().chain([("line1", "", "newer\n")]) {
         let mut lcd = Fixture::new("wh0802a-ct");
-        let slow = lcd.open(path, WriteMode::Truncating);
+        let slow = lcd.open(path, WriteMode::Truncate);
         if !older.is_empty() {
             lcd.write(slow, older).unwrap();
         }
@@ -37,7 +37,7 @@ fn an_older_write_never_replaces_a_newer_one() {
 #[test]
 fn a_slow_writer_of_text_spares_what_was_written_later() {
     let mut lcd = Fixture::new("wh2004l-ct");
-    let slow = lcd.open("text", WriteMode::Truncating);
+    let slow = lcd.open("text", WriteMode::Truncate);
     lcd.write(slow, "log 1\n").unwrap();
     lcd.put("line4", "status").unwrap();
     lcd.append("appended\n");
@@ -55,7 +55,7 @@ fn a_slow_writer_of_text_spares_what_was_written_later() {
 #[test]
 fn two_screens_that_are_written_at_once_do_not_mix() {
     let lcd = Fixture::new("wh0802a-ct");
-    let [a, b] = [(); 2].map(|()| lcd.open("text", WriteMode::Truncating));
+    let [a, b] = [(); 2].map(|()| lcd.open("text", WriteMode::Truncate));
     for (handle, line) in [(a, "a1\n"), (b, "b1\n"), (b, "b2\n"), (a, "a2\n")] {
         lcd.write(handle, line).unwrap();
     }
@@ -82,7 +82,7 @@ fn appending_goes_on_below_what_lines_have_taken() {
 #[test]
 fn a_flood_beside_a_slow_writer_keeps_the_order_and_shows_it_no_sooner() {
     let lcd = Fixture::new("wh2004l-ct");
-    let slow = lcd.open("text", WriteMode::Truncating);
+    let slow = lcd.open("text", WriteMode::Truncate);
     lcd.write(slow, "1\n2\n3\n").unwrap();
     lcd.put("line2", "newer").unwrap();
     (0..2000).for_each(|count| lcd.put("line4", count.to_string()).unwrap());
@@ -95,7 +95,7 @@ fn a_flood_beside_a_slow_writer_keeps_the_order_and_shows_it_no_sooner() {
 #[test]
 fn a_picture_keeps_its_place_while_it_is_decoded() {
     let lcd = Fixture::new("agm12864a");
-    let picture = lcd.open("image", WriteMode::Truncating);
+    let picture = lcd.open("image", WriteMode::Truncate);
     lcd.write(picture, "P1 2 1 1 1\n").unwrap();
     lcd.put("line1", "").unwrap();
     lcd.close(picture).unwrap();
@@ -105,7 +105,7 @@ fn a_picture_keeps_its_place_while_it_is_decoded() {
 #[test]
 fn a_lasting_writer_goes_on_in_a_new_font() {
     let mut lcd = Fixture::new("agm12864a");
-    let log = lcd.open("text", WriteMode::Truncating);
+    let log = lcd.open("text", WriteMode::Truncate);
     lcd.write(log, "one\n").unwrap();
     lcd.put("font", "10x20").unwrap();
     lcd.write(log, "twelve cells wide\n").unwrap();
@@ -116,7 +116,7 @@ fn a_lasting_writer_goes_on_in_a_new_font() {
 #[test]
 fn a_change_through_mmap_touches_no_other_byte() {
     let lcd = Fixture::new("agm12864a");
-    let mapping = lcd.open("fb", WriteMode::Plain);
+    let mapping = lcd.open("fb", WriteMode::InPlace);
     let mut page = lcd.files.update(|files| files.read_mapped(PageId::MAIN, 0, 4096)).unwrap();
     lcd.put("line1", "later").unwrap();
     let mut wanted = lcd.bytes("fb");
@@ -127,13 +127,13 @@ fn a_change_through_mmap_touches_no_other_byte() {
 }
 
 const PATHS: [(&str, WriteMode); 7] = [
-    ("line1", WriteMode::Truncating),
-    ("line2", WriteMode::Truncating),
-    ("line4", WriteMode::Appending),
-    ("backlight", WriteMode::Truncating),
-    ("text", WriteMode::Truncating),
-    ("text", WriteMode::Appending),
-    ("text", WriteMode::Appending),
+    ("line1", WriteMode::Truncate),
+    ("line2", WriteMode::Truncate),
+    ("line4", WriteMode::Append),
+    ("backlight", WriteMode::Truncate),
+    ("text", WriteMode::Truncate),
+    ("text", WriteMode::Append),
+    ("text", WriteMode::Append),
 ];
 
 #[derive(Clone, Debug)]
@@ -166,7 +166,7 @@ impl Model {
         match path.strip_prefix("line") {
             Some(row) => self.lines[row.parse::<usize>().unwrap() - 1] = Some(value),
             None if path == "backlight" => self.backlight = Some(value),
-            None => self.print(value, start == WriteMode::Appending),
+            None => self.print(value, start == WriteMode::Append),
         }
     }
 
@@ -211,7 +211,7 @@ fn follow(steps: &[Step]) {
         match *step {
             Step::Write(index) => {
                 let (path, start) = PATHS[index];
-                if handles[index].is_none() && PATHS[index] == ("text", WriteMode::Truncating) {
+                if handles[index].is_none() && PATHS[index] == ("text", WriteMode::Truncate) {
                     model.clear();
                 }
                 let handle = *handles[index].get_or_insert_with(|| lcd.open(path, start));

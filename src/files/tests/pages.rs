@@ -72,7 +72,7 @@ fn a_hidden_page_costs_no_frame_and_no_wake_up() {
     lcd.put("pages/a/line1", "long ".repeat(20)).unwrap();
     lcd.wait(1000);
     let files = &lcd.files;
-    files.update(|files| files.take_unsaved(lcd.now));
+    files.update(|files| files.take_due_saves(lcd.now));
     let (_, version, changes) = files.frame(lcd.now);
     assert_eq!((version, changes, files.update(|files| files.tick(lcd.now))), (before, None, None));
 }
@@ -90,9 +90,9 @@ fn a_page_of_priority_0_shows_only_when_it_is_asked_for_by_name() {
 #[test]
 fn a_leased_page_goes_with_its_last_holder_and_its_files_with_it() {
     let lcd = Fixture::with_pages("wh0802a-ct", &["a", "b"]);
-    let [first, second] = [(); 2].map(|()| lcd.open("pages/b/lease", WriteMode::Truncating));
+    let [first, second] = [(); 2].map(|()| lcd.open("pages/b/lease", WriteMode::Truncate));
     let (old, presses) =
-        (lcd.open("pages/b/line2", WriteMode::Plain), lcd.reader("pages/b/buttons"));
+        (lcd.open("pages/b/line2", WriteMode::InPlace), lcd.reader("pages/b/buttons"));
     lcd.close(first).unwrap();
     assert_eq!(lcd.glass(), "b|");
     lcd.close(second).unwrap();

@@ -77,7 +77,7 @@ fn a_picture_cut_short_fails_at_close_and_changes_nothing() {
     let lcd = Fixture::new("agm12864a");
     lcd.put("line1", "kept").unwrap();
     for file in files() {
-        let handle = lcd.open("image", WriteMode::Truncating);
+        let handle = lcd.open("image", WriteMode::Truncate);
         assert_eq!(
             (lcd.write(handle, &file[..file.len() * 3 / 4]), lcd.close(handle)),
             (Ok(()), Err(Errno::EINVAL)),
@@ -91,7 +91,7 @@ fn a_picture_cut_short_fails_at_close_and_changes_nothing() {
 #[test]
 fn what_is_no_picture_or_too_large_is_refused_at_once() {
     let lcd = Fixture::new("agm12864a");
-    let write = |bytes: &[u8]| lcd.write(lcd.open("image", WriteMode::Truncating), bytes);
+    let write = |bytes: &[u8]| lcd.write(lcd.open("image", WriteMode::Truncate), bytes);
     assert_eq!(write(b"hi\n"), Err(Errno::EINVAL));
     assert_eq!(write(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\xea\x60\0\0\xea\x60"), Err(Errno::EFBIG));
     assert_eq!(lcd.put("image", "P4 60000 60000\n"), Err(Errno::EFBIG));
@@ -109,7 +109,7 @@ fn what_is_no_picture_or_too_large_is_refused_at_once() {
 #[test]
 fn one_writer_may_send_picture_after_picture() {
     let lcd = Fixture::new("agm12864a");
-    let handle = lcd.open("image", WriteMode::Truncating);
+    let handle = lcd.open("image", WriteMode::Truncate);
     for (file, first_byte) in [("P1 2 1 1 0", 255), ("P1 2 1 0 1", 0)] {
         lcd.write(handle, file).unwrap();
         let (reply, answer) = reply();
@@ -138,7 +138,7 @@ fn the_last_whole_picture_shows_and_a_damaged_one_does_not_spoil_the_next() {
             (outcome, vec![0xff; 1024])
         );
     }
-    let handle = lcd.open("image", WriteMode::Truncating);
+    let handle = lcd.open("image", WriteMode::Truncate);
     assert_eq!(
         [lcd.write(handle, "no picture\n"), lcd.write(handle, &good)],
         [Err(Errno::EINVAL), Ok(())]
@@ -154,7 +154,7 @@ fn the_last_whole_picture_shows_and_a_damaged_one_does_not_spoil_the_next() {
 fn a_large_picture_may_pause_any_number_of_times() {
     let mut lcd = Fixture::new("agm12864a");
     let picture = [&b"P5 4096 2048 255\n"[..], &vec![0; 8 << 20]].concat();
-    let handle = lcd.open("image", WriteMode::Truncating);
+    let handle = lcd.open("image", WriteMode::Truncate);
     for part in picture.chunks(128 << 10) {
         lcd.write(handle, part).unwrap();
         lcd.wait(60);
@@ -168,7 +168,7 @@ fn a_large_picture_may_pause_any_number_of_times() {
 #[test]
 fn fsync_waits_for_earlier_pictures_but_not_for_later_ones() {
     let mut lcd = Fixture::new("agm12864a");
-    let [earlier, later] = [(); 2].map(|()| lcd.open("image", WriteMode::Truncating));
+    let [earlier, later] = [(); 2].map(|()| lcd.open("image", WriteMode::Truncate));
     lcd.write(earlier, "P1 1 1 1\n").unwrap();
     let answer = lcd.sync(lcd.reader("status"));
     lcd.paint();
@@ -208,7 +208,7 @@ fn an_animation_plays_at_its_own_pace_until_something_else_is_written() {
 #[test]
 fn a_stream_shows_whole_frames_and_drops_a_partial_one() {
     let lcd = Fixture::new("agm12864a");
-    let handle = lcd.open("fb", WriteMode::Truncating);
+    let handle = lcd.open("fb", WriteMode::Truncate);
     let seen = [vec![1; 1000], [vec![1; 24], vec![2; 1024], vec![3; 500]].concat()].map(|bytes| {
         lcd.write(handle, bytes).unwrap();
         lcd.bytes("fb")
@@ -223,7 +223,7 @@ fn patches_and_lines_share_the_glass_with_a_picture() {
     let lcd = Fixture::new("agm12864a");
     lcd.put("fb", [0xff; 1024]).unwrap();
     lcd.put("line2", "").unwrap();
-    let handle = lcd.open("fb", WriteMode::Plain);
+    let handle = lcd.open("fb", WriteMode::InPlace);
     let patch = |offset, bytes: &[u8]| {
         lcd.files.update(|files| files.write(handle, offset, bytes, lcd.now))
     };

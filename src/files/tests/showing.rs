@@ -11,7 +11,7 @@ fn a_truncate_shows_nothing_until_the_file_is_closed() {
     let mut lcd = Fixture::new("wh0802a-ct");
     for path in ["line1", "text"] {
         lcd.put(path, "old").unwrap();
-        let handle = lcd.open(path, WriteMode::Truncating);
+        let handle = lcd.open(path, WriteMode::Truncate);
         lcd.wait(5000);
         assert_eq!(lcd.glass(), "old|");
         lcd.close(handle).unwrap();
@@ -22,7 +22,7 @@ fn a_truncate_shows_nothing_until_the_file_is_closed() {
 #[test]
 fn a_file_that_stays_open_shows_after_a_pause_or_a_quarter_second() {
     let mut lcd = Fixture::new("wh0802a-ct");
-    let handle = lcd.open("line2", WriteMode::Truncating);
+    let handle = lcd.open("line2", WriteMode::Truncate);
     lcd.write(handle, "a\n").unwrap();
     lcd.wait(49);
     assert_eq!(lcd.glass(), "|");
@@ -40,7 +40,7 @@ fn a_file_that_stays_open_shows_after_a_pause_or_a_quarter_second() {
 #[test]
 fn a_writer_that_replaces_the_text_gets_a_second_for_its_first_screen() {
     let mut lcd = Fixture::new("wh0802a-ct");
-    let handle = lcd.open("text", WriteMode::Truncating);
+    let handle = lcd.open("text", WriteMode::Truncate);
     lcd.write(handle, "host\n").unwrap();
     lcd.wait(999);
     assert_eq!(lcd.glass(), "|");
@@ -53,9 +53,8 @@ fn a_writer_that_replaces_the_text_gets_a_second_for_its_first_screen() {
 #[test]
 fn a_first_line_or_value_has_a_second_to_be_finished() {
     let mut lcd = Fixture::new("wh0802a-ct");
-    let [line, backlight] =
-        ["line1", "backlight"].map(|path| lcd.open(path, WriteMode::Truncating));
-    let log = lcd.open("text", WriteMode::Appending);
+    let [line, backlight] = ["line1", "backlight"].map(|path| lcd.open(path, WriteMode::Truncate));
+    let log = lcd.open("text", WriteMode::Append);
     for (handle, half) in [(line, "CPU "), (backlight, "5"), (log, "half ")] {
         lcd.write(handle, half).unwrap();
     }
@@ -72,7 +71,7 @@ fn a_first_line_or_value_has_a_second_to_be_finished() {
 fn blank_lines_after_text_count_only_in_a_later_message() {
     let mut lcd = Fixture::new("wh0802a-ct");
     lcd.put("line1", "kept\n\n \n").unwrap();
-    let lasting = lcd.open("line2", WriteMode::Truncating);
+    let lasting = lcd.open("line2", WriteMode::Truncate);
     for (bytes, glass) in [("a\n\n", "kept|a"), ("\n", "kept|")] {
         lcd.write(lasting, bytes).unwrap();
         lcd.wait(50);
@@ -83,8 +82,7 @@ fn blank_lines_after_text_count_only_in_a_later_message() {
 #[test]
 fn appends_follow_whatever_was_written_last() {
     let lcd = Fixture::new("wh0802a-ct");
-    let (slow, quick) =
-        (lcd.open("text", WriteMode::Appending), lcd.open("text", WriteMode::Appending));
+    let (slow, quick) = (lcd.open("text", WriteMode::Append), lcd.open("text", WriteMode::Append));
     lcd.write(slow, "sl").unwrap();
     lcd.write(quick, "quick\n").unwrap();
     lcd.close(quick).unwrap();
@@ -92,7 +90,7 @@ fn appends_follow_whatever_was_written_last() {
     lcd.close(slow).unwrap();
     assert_eq!(lcd.glass(), "quick|slow");
 
-    let long = lcd.open("text", WriteMode::Appending);
+    let long = lcd.open("text", WriteMode::Append);
     lcd.write(long, "filler\n".repeat(9999) + "end").unwrap();
     lcd.close(long).unwrap();
     assert_eq!(lcd.glass(), "filler|end");
@@ -101,7 +99,7 @@ fn appends_follow_whatever_was_written_last() {
 #[test]
 fn a_lasting_text_writer_spares_a_line_but_does_not_mix_with_another() {
     let mut lcd = Fixture::new("wh0802a-ct");
-    let clock = lcd.open("text", WriteMode::Truncating);
+    let clock = lcd.open("text", WriteMode::Truncate);
     for (other, wanted) in [(None, "tick|"), (Some("line2"), "tick|other"), (Some("text"), "tick|")]
     {
         other.into_iter().for_each(|path| lcd.put(path, "\nother").unwrap());
@@ -117,7 +115,7 @@ fn a_lasting_text_writer_spares_a_line_but_does_not_mix_with_another() {
 #[test]
 fn seeking_back_to_the_start_begins_a_new_value() {
     let mut lcd = Fixture::new("wh0802a-ct");
-    let handle = lcd.open("line1", WriteMode::Plain);
+    let handle = lcd.open("line1", WriteMode::InPlace);
     for (value, millis) in [("194", 1000), ("89", 50)] {
         lcd.files.update(|files| files.write(handle, 0, value.as_bytes(), lcd.now)).unwrap();
         lcd.wait(millis);
@@ -125,14 +123,14 @@ fn seeking_back_to_the_start_begins_a_new_value() {
     }
     lcd.put("line1", "newer").unwrap();
     lcd.close(handle).unwrap();
-    lcd.close(lcd.open("text", WriteMode::Plain)).unwrap();
+    lcd.close(lcd.open("text", WriteMode::InPlace)).unwrap();
     assert_eq!(lcd.glass(), "newer|", "closing shows nothing twice");
 }
 
 #[test]
 fn fsync_waits_for_other_writers_and_then_for_the_glass() {
     let mut lcd = Fixture::new("wh0802a-ct");
-    lcd.write(lcd.open("line1", WriteMode::Truncating), "open").unwrap();
+    lcd.write(lcd.open("line1", WriteMode::Truncate), "open").unwrap();
     let answer = lcd.sync(lcd.reader("status"));
     lcd.paint();
     lcd.wait(1000);
@@ -199,14 +197,14 @@ fn the_greeting_stays_until_content_is_written_and_the_goodbye_is_not_saved() {
     lcd.put("backlight", "50").unwrap();
     assert!(lcd.files.update(|files| files.greet("hello", lcd.now)));
     assert_eq!(lcd.glass(), "hello|");
-    lcd.write(lcd.open("line2", WriteMode::Truncating), "last").unwrap();
+    lcd.write(lcd.open("line2", WriteMode::Truncate), "last").unwrap();
     lcd.files.update(|files| files.stop(Some("bye".into()), lcd.now));
     assert!(!lcd.files.update(|files| files.greet("hello", lcd.now)));
     assert_eq!([lcd.glass(), lcd.cat("text")], ["bye|", "\nlast\n"]);
     let saved = lcd
         .files
-        .update(|files| files.take_unsaved(lcd.now))
-        .0
+        .update(|files| files.take_due_saves(lcd.now))
+        .screen
         .unwrap()
         .save(Timestamp::now())
         .unwrap();
@@ -218,7 +216,7 @@ fn with_nothing_due_no_tick_is_asked_for() {
     let mut lcd = Fixture::new("wh0802a-ct");
     lcd.put("line1", "once").unwrap();
     lcd.wait(999);
-    assert!(lcd.files.update(|files| files.take_unsaved(lcd.now)).0.is_some());
+    assert!(lcd.files.update(|files| files.take_due_saves(lcd.now)).screen.is_some());
     assert_eq!(lcd.files.update(|files| files.tick(lcd.now)), None);
 }
 
@@ -278,7 +276,7 @@ fn any_bytes_split_anywhere_give_the_same_screen() {
 fn compare(whole: &Fixture, split: &Fixture, path: &str, bytes: &[u8], sizes: &[usize]) {
     whole.put(path, bytes).unwrap();
     let (handle, mut rest, mut sizes) =
-        (split.open(path, WriteMode::Truncating), bytes, sizes.iter().cycle());
+        (split.open(path, WriteMode::Truncate), bytes, sizes.iter().cycle());
     while !rest.is_empty() {
         let (piece, after) = rest.split_at(rest.len().min(*sizes.next().unwrap()));
         split.write(handle, piece).unwrap();

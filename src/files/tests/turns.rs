@@ -198,7 +198,7 @@ impl Comparison {
             }
             Step::Lease(page) if exists(page) && !self.leases.contains_key(&page) => {
                 let lease =
-                    self.lcd.open(&format!("pages/{}/lease", NAMES[page]), WriteMode::Plain);
+                    self.lcd.open(&format!("pages/{}/lease", NAMES[page]), WriteMode::InPlace);
                 self.leases.insert(page, lease);
                 self.rules.edit(page, |page| page.is_leased = true);
             }

@@ -56,7 +56,7 @@ fn a_value_fails_in_the_write_after_which_it_cannot_become_valid() {
         ("glyphs/A", "###", "###"),
     ];
     for (path, good, bad) in cases {
-        let (before, handle) = (lcd.files.frame(lcd.now).0, lcd.open(path, WriteMode::Truncating));
+        let (before, handle) = (lcd.files.frame(lcd.now).0, lcd.open(path, WriteMode::Truncate));
         assert_eq!(
             (lcd.write(handle, good), lcd.write(handle, bad)),
             (Ok(()), Err(Errno::EINVAL)),
@@ -71,7 +71,7 @@ fn a_value_fails_in_the_write_after_which_it_cannot_become_valid() {
 #[test]
 fn a_writer_that_sends_refused_bytes_again_is_not_jammed() {
     let mut lcd = Fixture::new("wh0802a-ct");
-    let handle = lcd.open("bar1", WriteMode::Truncating);
+    let handle = lcd.open("bar1", WriteMode::Truncate);
     // As Python's buffered file does.
     let (mut buffer, mut offset) = (Vec::new(), 0);
     let outcomes = ["N/A\n", "none\n", "50\n", "?\n", "25\n"].map(|value| {
@@ -132,7 +132,7 @@ fn an_unfinished_value_is_dropped_and_reported() {
 fn a_line_over_4_kib_is_refused_and_the_next_is_taken() {
     let mut lcd = Fixture::new("wh0802a-ct");
     assert_eq!(lcd.put("line1", "x".repeat(4096) + "\n"), Ok(()));
-    let handle = lcd.open("line1", WriteMode::Truncating);
+    let handle = lcd.open("line1", WriteMode::Truncate);
     let outcomes =
         ["y".repeat(4000), "y".repeat(97), "y".into()].map(|text| lcd.write(handle, text));
     assert_eq!(outcomes, [Ok(()), Err(Errno::EFBIG), Err(Errno::EFBIG)]);
@@ -154,7 +154,7 @@ fn text_that_is_not_utf_8_names_the_key_that_would_read_it() {
 #[test]
 fn a_file_whose_lines_end_in_cr_is_remarked_on_but_a_progress_meter_is_not() {
     let lcd = Fixture::new("wh0802a-ct");
-    let meter = lcd.open("text", WriteMode::Truncating);
+    let meter = lcd.open("text", WriteMode::Truncate);
     ["10%\r", "\r99%", "a\r\nb\r\n"].into_iter().for_each(|line| lcd.write(meter, line).unwrap());
     assert_eq!(lcd.error(), "");
     lcd.put("text", "one\rtwo\r").unwrap();
@@ -208,7 +208,7 @@ fn a_glyph_has_a_name_that_can_be_listed_and_there_are_at_most_256() {
     }
     (0x4e00..0x4e00 + 253).for_each(|code| lcd.put(&format!("glyphs/U+{code:X}"), ARROW).unwrap());
     assert_eq!(lcd.files.update(|files| files.create(Folder::Glyphs, "B")), Err(Errno::ENOSPC));
-    lcd.files.update(|files| files.remove(Node::Glyph('A'), lcd.now)).unwrap();
+    lcd.files.update(|files| files.unlink(Node::Glyph('A'), lcd.now)).unwrap();
     assert!(lcd.files.update(|files| files.create(Folder::Glyphs, "B")).is_ok());
 }
 
@@ -216,7 +216,7 @@ fn a_glyph_has_a_name_that_can_be_listed_and_there_are_at_most_256() {
 fn the_number_of_lines_follows_the_font_and_the_text_is_kept() {
     let lcd = Fixture::new("agm12864a");
     lcd.put("text", "one\ntwo\n").unwrap();
-    let sixth = lcd.open("line6", WriteMode::Truncating);
+    let sixth = lcd.open("line6", WriteMode::Truncate);
     lcd.put("font", "10X20\n").unwrap();
     assert_eq!(lcd.write(sixth, "gone"), Err(Errno::ENOENT));
     lcd.close(sixth).unwrap();
@@ -228,7 +228,7 @@ fn the_number_of_lines_follows_the_font_and_the_text_is_kept() {
 fn the_open_file_limit_holds() {
     let lcd = Fixture::new("wh0802a-ct");
     let handles: Vec<_> = (0..1024).map(|_| lcd.reader("text")).collect();
-    assert_eq!(lcd.try_open("text", None), Err(Errno::ENFILE));
+    assert_eq!(lcd.try_open("text", Access::Read), Err(Errno::ENFILE));
     lcd.close(handles[0]).unwrap();
     assert_eq!(lcd.put("line1", "room"), Ok(()));
 }

@@ -11,7 +11,7 @@ pub struct Decoder {
     mode: Mode,
     /// The start of a UTF-8 sequence or of a byte-order mark.
     unfinished: Vec<u8>,
-    met_unreadable: bool,
+    has_met_undecodable: bool,
 }
 
 enum Mode {
@@ -26,7 +26,7 @@ enum Mode {
 impl Decoder {
     /// `legacy` says how to read bytes that are not UTF-8.
     pub fn new(legacy: Option<&'static Encoding>) -> Self {
-        Self { legacy, mode: Mode::Start, unfinished: Vec::new(), met_unreadable: false }
+        Self { legacy, mode: Mode::Start, unfinished: Vec::new(), has_met_undecodable: false }
     }
 
     pub fn decode(&mut self, mut bytes: &[u8]) -> String {
@@ -70,8 +70,8 @@ impl Decoder {
     }
 
     /// Whether a byte has become `?` for want of a legacy encoding since the last call.
-    pub fn take_unreadable(&mut self) -> bool {
-        mem::take(&mut self.met_unreadable)
+    pub fn take_undecodable(&mut self) -> bool {
+        mem::take(&mut self.has_met_undecodable)
     }
 
     /// Returns false if the byte belongs to whatever follows, and must be offered again.
@@ -112,7 +112,7 @@ impl Decoder {
             Mode::Legacy(decoder)
         } else {
             text.extend(self.unfinished.iter().map(|_| '?'));
-            self.met_unreadable = true;
+            self.has_met_undecodable = true;
             Mode::Utf8
         };
         self.unfinished.clear();
@@ -162,7 +162,7 @@ mod tests {
         assert_eq!(decoded(b"\xffa\xe2\x82b\xd0", None), "?a??b?");
         let mut decoder = Decoder::new(None);
         decoder.decode(b"caf\xe9\n");
-        assert_eq!((decoder.take_unreadable(), decoder.take_unreadable()), (true, false));
+        assert_eq!((decoder.take_undecodable(), decoder.take_undecodable()), (true, false));
     }
 
     #[test]

@@ -59,7 +59,7 @@ pub enum Mode {
     },
 }
 
-pub struct Parser {
+pub struct EscapeParser {
     decoder: Decoder,
     escapes: Box<vte::Parser>,
     palette: Palette,
@@ -85,7 +85,7 @@ struct Printing {
     goes_to_a_printer: bool,
 }
 
-impl Parser {
+impl EscapeParser {
     pub fn new(legacy: Option<&'static Encoding>) -> Self {
         Self {
             decoder: Decoder::new(legacy),
@@ -105,9 +105,9 @@ impl Parser {
         self.parse_text(&text, act);
     }
 
-    /// See [`Decoder::take_unreadable`].
-    pub fn take_unreadable(&mut self) -> bool {
-        self.decoder.take_unreadable()
+    /// See [`Decoder::take_undecodable`].
+    pub fn take_undecodable(&mut self) -> bool {
+        self.decoder.take_undecodable()
     }
 
     fn parse_text(&mut self, text: &str, act: impl FnMut(Action)) {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::escape::{Action, Parser};
+use super::escape::{Action, EscapeParser};
 use super::{CONTINUATION, accented};
 
 /// The last line written. Text after a CR or a newline starts it anew.
@@ -56,7 +56,7 @@ impl LastLine {
 pub fn clean(text: &str) -> String {
     let clean_line = |line: &str| {
         let mut last = LastLine::default();
-        Parser::new(None).parse(line.as_bytes(), |action| last.apply(action));
+        EscapeParser::new(None).parse(line.as_bytes(), |action| last.apply(action));
         last.text
     };
     text.lines().map(clean_line).collect::<Vec<_>>().join("\n")
@@ -153,7 +153,7 @@ mod tests {
 
     fn last_line(input: &str) -> String {
         let mut line = LastLine::default();
-        Parser::new(None).parse(input.as_bytes(), |action| line.apply(action));
+        EscapeParser::new(None).parse(input.as_bytes(), |action| line.apply(action));
         line.text
     }
 

@@ -278,14 +278,14 @@ fn shift(cells: &mut [char], left: i32) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::screen::text::escape::Parser;
+    use crate::screen::text::escape::EscapeParser;
 
     /// Eight columns after this input, the rows joined by `|`. `東` takes two cells.
     fn on(rows: usize, manner: Manner, input: &str) -> String {
         let mut terminal = Terminal::new(8, rows);
         let width_of = |character| if "東バ".contains(character) { 2 } else { 1 };
         let mut pen = Pen::new(&mut terminal, manner, &width_of);
-        Parser::new(None).parse(input.as_bytes(), |action| pen.apply(action));
+        EscapeParser::new(None).parse(input.as_bytes(), |action| pen.apply(action));
         let row =
             |cells: &Vec<char>| String::from_iter(cells).trim_end().replace(CONTINUATION, "_");
         terminal.rows.iter().map(row).collect::<Vec<_>>().join("|")

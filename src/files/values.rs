@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::FilesConfig;
+use super::config::FilesConfig;
 use super::node::{EventFile, Node, PageFile, RootFile};
 use crate::coords::Point;
 use crate::display::change::{Change, Edit, PageChange};
@@ -17,16 +17,16 @@ use crate::screen::frame::{Brightness, CursorShape};
 
 pub enum Parsed {
     Change(Change),
-    Command(Command),
+    Command(FileCommand),
 }
 
 /// Unlike a value, it is not replaced by the next: each line is carried out.
-pub enum Command {
+pub enum FileCommand {
     /// On this dot of a simulated panel.
     Tap(Point),
     /// A simulated button, by its name.
     Press(String),
-    Turn(PageRequest),
+    ShowPage(PageRequest),
 }
 
 pub struct InvalidValue {
@@ -57,7 +57,7 @@ const SWITCHES: [(&str, bool); 8] = [
 #[derive(Clone, Copy)]
 pub struct ParseContext<'a> {
     pub state: &'a State,
-    pub setup: &'a FilesConfig,
+    pub config: &'a FilesConfig,
 }
 
 impl<'a> ParseContext<'a> {
@@ -87,7 +87,7 @@ pub fn parse(node: Node, text: &str, context: ParseContext) -> Result<Parsed, In
             return value.tap(screen).map(Parsed::Command);
         }
         Node::Root(RootFile::Events(EventFile::Buttons)) => {
-            return value.press(&context.setup.presses()).map(Parsed::Command);
+            return value.press(&context.config.press_names()).map(Parsed::Command);
         }
         Node::Root(RootFile::Page) => return value.turn(context.state).map(Parsed::Command),
         Node::Root(RootFile::Png | RootFile::Status | RootFile::Events(EventFile::TouchRaw))
@@ -174,7 +174,7 @@ impl Value<'_> {
         })
     }
 
-    fn turn(&self, state: &State) -> Result<Command, InvalidValue> {
+    fn turn(&self, state: &State) -> Result<FileCommand, InvalidValue> {
         let names = state.pages().map(|(_, page)| page.name.as_str()).chain(["next", "previous"]);
         let request = match self.word {
             "next" => Some(PageRequest::Next),
@@ -182,13 +182,15 @@ impl Value<'_> {
             name => state.page_named(name).map(PageRequest::Page),
         };
         let expected = "there is no such page; give a name from `pages/`, `next` or `previous`";
-        request.map(Command::Turn).ok_or_else(|| self.not_among(names, expected))
+        request.map(FileCommand::ShowPage).ok_or_else(|| self.not_among(names, expected))
     }
 
-    fn press(&self, buttons: &[&str]) -> Result<Command, InvalidValue> {
+    fn press(&self, buttons: &[&str]) -> Result<FileCommand, InvalidValue> {
         let expected = format!("the buttons are {}", buttons.join(", "));
         let button = buttons.iter().find(|&&name| name == self.word).map(|&name| name.into());
-        button.map(Command::Press).ok_or_else(|| self.not_among(buttons.iter().copied(), &expected))
+        button
+            .map(FileCommand::Press)
+            .ok_or_else(|| self.not_among(buttons.iter().copied(), &expected))
     }
 
     fn font(&self, screen: &Screen) -> Result<&'static Font, InvalidValue> {
@@ -205,12 +207,12 @@ impl Value<'_> {
         Calibration::parse(self.text, size.into()).map_err(|error| self.invalid(error, is_numeric))
     }
 
-    fn tap(&self, screen: &Screen) -> Result<Command, InvalidValue> {
+    fn tap(&self, screen: &Screen) -> Result<FileCommand, InvalidValue> {
         let (width, height) = (screen.content.pixels().width(), screen.content.pixels().height());
         let expected = format!("a tap is `X Y`, from 0 0 to {} {}", width - 1, height - 1);
         let numbers: Result<Vec<usize>, _> = self.word.split_whitespace().map(str::parse).collect();
         match numbers.as_deref() {
-            Ok(&[x, y]) if x < width && y < height => Ok(Command::Tap(Point::new(x, y))),
+            Ok(&[x, y]) if x < width && y < height => Ok(FileCommand::Tap(Point::new(x, y))),
             Ok(&[]) => Err(self.invalid(expected, true)),
             Ok(&[x]) => Err(self.invalid(expected, x < width)),
             _ => Err(self.invalid(expected, false)),
