@@ -1,5 +1,6 @@
 //! Starts and stops everything that a configuration describes.
 
+mod decoder;
 mod greeting;
 pub mod hardware;
 pub mod inspection;
@@ -23,7 +24,7 @@ use anyhow::{Result, bail};
 use crate::config::{Config, DisplayConfig};
 use crate::display::Display;
 use crate::display::state::State;
-use crate::files::{Component, FilesConfig, PictureDecoder, SharedFiles};
+use crate::files::{Component, FilesConfig, PictureBudget, SharedFiles};
 use crate::fuse::{Mount, mountpoint};
 use crate::hal::{Linux, Platform};
 use crate::input::Sensor;
@@ -102,7 +103,7 @@ impl Daemon {
             painters: buses.iter().map(|_| Notify::default()).collect(),
             timekeeper: Notify::default(),
         };
-        let files = open_files(config, &buses, &bells, &options);
+        let files = open_files(config, &buses, &bells, &options)?;
         let each_display = || config.displays.iter().zip(&files);
         let mut timekeeper = Timekeeper::new(each_display(), options.store.clone());
         // So that the greeting is in the first frame.
@@ -173,8 +174,9 @@ fn open_files(
     buses: &[Vec<usize>],
     bells: &Bells,
     options: &StartOptions,
-) -> Vec<SharedFiles> {
-    let decoder = PictureDecoder::default();
+) -> Result<Vec<SharedFiles>> {
+    let decoder = decoder::spawn()?;
+    let picture_budget = PictureBudget::default();
     let open = |(index, display): (usize, &DisplayConfig)| {
         let DisplayConfig { name, connections, .. } = display;
         let bus = buses.iter().take_while(|bus| !bus.contains(&index)).count();
@@ -192,7 +194,8 @@ fn open_files(
             simulated_tap: options.simulation.and_then(|simulation| simulation.finger(index)),
             wake_painter: bells.painters[bus].clone(),
             wake_timer: bells.timekeeper.clone(),
-            decoder: decoder.clone(),
+            decoder: Some(decoder.clone()),
+            picture_budget: picture_budget.clone(),
         };
         let blank = Screen::new(display.module, display.rotation, display.font);
         let fresh = State::new(blank, display.alert_time);
@@ -207,7 +210,7 @@ fn open_files(
             Display::new(state, now).with_sleep_timeout(display.sleep_after, now),
         )
     };
-    config.displays.iter().enumerate().map(open).collect()
+    Ok(config.displays.iter().enumerate().map(open).collect())
 }
 
 /// Claims the bus that these displays are on.

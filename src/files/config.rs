@@ -1,8 +1,11 @@
 //! What a display's files need to know of its configuration, and whom they must wake.
 
+use std::sync::mpsc::Sender;
+
 use encoding_rs::Encoding;
 
-use super::decoder::PictureDecoder;
+use super::budget::PictureBudget;
+use super::decoder::DecodeRequest;
 use crate::input;
 use crate::sync::Notify;
 
@@ -35,7 +38,9 @@ pub struct FilesConfig {
     pub wake_painter: Notify,
     /// Wakes the timer thread when a tick is due sooner than it expects.
     pub wake_timer: Notify,
-    pub decoder: PictureDecoder,
+    /// The queue of the thread that decodes pictures. A character display has none.
+    pub decoder: Option<Sender<DecodeRequest>>,
+    pub picture_budget: PictureBudget,
 }
 
 impl FilesConfig {

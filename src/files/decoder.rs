@@ -1,34 +1,27 @@
-//! The thread that decodes pictures, so that a large one stalls no other file.
+//! The request with which the files hand pictures to another thread, so that none stalls them.
 
-use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, OnceLock};
-use std::thread;
+use std::time::Instant;
 
-use super::budget::PictureBudget;
+use super::budget::CountedBytes;
+use crate::screen::pictures::{self, DecodeOutput, FitTarget};
 
-/// Something for the decoder's thread to do.
-type DecodeTask = Box<dyn FnOnce() + Send>;
+/// Takes the decoder's result, the bytes that it has left, and the time.
+type OnDecoded = Box<dyn FnOnce(DecodeOutput, CountedBytes, Instant) + Send>;
 
-/// One thread for all displays, so that only one picture at a time takes its memory.
-///
-/// A writer has one task at most, so none waits long for its turn.
-#[derive(Clone, Default)]
-pub struct PictureDecoder {
-    pub(super) budget: PictureBudget,
-    /// The queue of the thread, which is started for the first picture.
-    tasks: Arc<OnceLock<Sender<DecodeTask>>>,
+/// Bytes from `image` that are to be decoded. A writer has at most one request at a time.
+pub struct DecodeRequest {
+    pub(super) bytes: CountedBytes,
+    pub(super) target: FitTarget,
+    pub(super) on_decoded: OnDecoded,
 }
 
-impl PictureDecoder {
-    /// Queues a task. Returns false if the thread could not be started.
-    pub(super) fn run(&self, task: DecodeTask) -> bool {
-        let start = || {
-            let (sender, tasks) = mpsc::channel::<DecodeTask>();
-            let _ = thread::Builder::new()
-                .name("pictures".into())
-                .spawn(|| tasks.into_iter().for_each(|task| task()));
-            sender
-        };
-        self.tasks.get_or_init(start).send(task).is_ok()
+impl DecodeRequest {
+    /// Decodes the last good picture among the bytes, and passes it to the files.
+    ///
+    /// The files must not be locked. `clock` is read when the work is done.
+    pub fn run(mut self, clock: impl FnOnce() -> Instant) {
+        let output = pictures::read(self.bytes.as_slice(), self.target);
+        self.bytes.drop_first(output.used);
+        (self.on_decoded)(output, self.bytes, clock());
     }
 }

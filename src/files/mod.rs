@@ -36,8 +36,9 @@ use std::time::Instant;
 
 use nix::errno::Errno;
 
+pub use budget::PictureBudget;
 pub use config::{FilesConfig, SimulatedTap};
-pub use decoder::PictureDecoder;
+pub use decoder::DecodeRequest;
 pub use handle::{Access, Handle, WriteMode};
 pub use health::Component;
 pub use open_files::PollWaker;

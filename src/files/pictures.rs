@@ -4,19 +4,20 @@ use std::time::Instant;
 
 use super::Files;
 use super::budget::CountedBytes;
+use super::decoder::DecodeRequest;
 use super::error::FsError;
 use super::handle::Handle;
 use super::writer::Writer;
 use crate::coords::Size;
 use crate::display::change::Edit;
-use crate::screen::pictures::{self, DecodeOutput, FitTarget};
+use crate::screen::pictures::{DecodeOutput, FitTarget};
 
 impl Files {
     /// Starts to decode a file's bytes, if it is `image` and has any that are new.
     pub(super) fn decode_picture(&mut self, handle: Handle) {
         let Ok(writer) = self.open.writer(handle) else { return };
         let id = writer.id;
-        let Some(mut bytes) = writer.picture().and_then(|buffer| buffer.start_job()) else {
+        let Some(bytes) = writer.picture().and_then(|buffer| buffer.start_job()) else {
             return;
         };
         self.display.complete_partial(id);
@@ -25,17 +26,16 @@ impl Files {
         let Size { width, height } = screen.size();
         let target = FitTarget { width, height, negative: screen.module.negative };
         let files = self.this.clone();
-        let task = move || {
-            let output = pictures::read(bytes.as_slice(), target);
-            bytes.drop_first(output.used);
+        let on_decoded = Box::new(move |output, rest, now| {
             if let Some(files) = files.upgrade() {
-                files.update(|files| files.picture_decoded(handle, output, bytes, Instant::now()));
+                files.update(|files| files.picture_decoded(handle, output, rest, now));
             }
-        };
-        if !self.config.decoder.run(Box::new(task)) {
+        });
+        let request = DecodeRequest { bytes, target, on_decoded };
+        if self.config.decoder.as_ref().is_none_or(|queue| queue.send(request).is_err()) {
             self.display.stage_picture(id, None);
             if let Some(buffer) = self.open.picture(handle) {
-                buffer.fail(FsError::invalid("no thread could be started to decode it"));
+                buffer.fail(FsError::invalid("the picture decoder is not running"));
             }
         }
     }

@@ -53,7 +53,7 @@ impl WriteParser {
                 WriteMode::Append | WriteMode::InPlace => Self::Patches(page),
             },
             Node::Page(_, PageFile::Image) => {
-                Self::Picture(PictureBuffer::new(config.decoder.budget.clone()))
+                Self::Picture(PictureBuffer::new(config.picture_budget.clone()))
             }
             Node::Page(_, PageFile::Lease) => Self::Lease,
             _ => Self::Value(ValueParser::new(node, config.legacy_encoding)),

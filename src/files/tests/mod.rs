@@ -1,10 +1,11 @@
-//! The files' rules, with no mount and with the time given.
+//! Tests of the files' rules, with no mount and no threads, on a clock that the test moves.
 
+mod any_order;
+mod commits;
 mod events;
 mod order;
 mod pages;
 mod pictures;
-mod showing;
 mod sleep;
 mod turns;
 mod values;
@@ -13,28 +14,26 @@ use std::io;
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use nix::errno::Errno;
-
-use super::node::{Folder, Node};
 use super::*;
 use crate::model::Model;
 use crate::painter::{FrameSource, PaintEvent};
 use crate::screen::rotation::Rotation;
 use crate::screen::{Screen, fonts};
 
-/// The longest that a test waits for the picture decoder. Only a failing test comes near it.
-const TIMEOUT: Duration = Duration::from_secs(60);
-
+/// One display's files, with methods that stand for shell commands and for the other threads.
 struct Fixture {
     files: SharedFiles,
     now: Instant,
+    /// The pictures that are waiting for the decoder.
+    decode_requests: Receiver<DecodeRequest>,
 }
 
+/// Receives the answer to a call that may wait.
 type Answer = Receiver<Result<Vec<u8>, Errno>>;
 
 fn reply() -> (Reply, Answer) {
     let (sender, answer) = mpsc::channel();
-    (Box::new(move |outcome| drop(sender.send(outcome.map(<[u8]>::to_vec)))), answer)
+    (Box::new(move |result| drop(sender.send(result.map(<[u8]>::to_vec)))), answer)
 }
 
 impl Fixture {
@@ -42,19 +41,22 @@ impl Fixture {
         Self::with(model, Rotation::None, FilesConfig::default())
     }
 
-    fn with(model: &str, rotation: Rotation, setup: FilesConfig) -> Self {
+    fn with(model: &str, rotation: Rotation, config: FilesConfig) -> Self {
         let screen = Screen::new(Model::find(model).unwrap().into(), rotation, fonts::DEFAULT);
-        Self::showing(State::new(screen, Duration::from_secs(5)), setup, Instant::now())
+        Self::showing(State::new(screen, Duration::from_secs(5)), config, Instant::now())
     }
 
-    fn showing(state: State, setup: FilesConfig, now: Instant) -> Self {
-        let setup = FilesConfig {
+    /// A display with a backlight, three buttons and, if it is graphic, a touch panel.
+    fn showing(state: State, config: FilesConfig, now: Instant) -> Self {
+        let (decoder, decode_requests) = mpsc::channel();
+        let config = FilesConfig {
             has_backlight: true,
             has_touch: state.main().screen.font().is_some(),
             buttons: ["ok", "next", "previous"].map(String::from).into(),
-            ..setup
+            decoder: Some(decoder),
+            ..config
         };
-        Self { files: SharedFiles::new(setup, Display::new(state, now)), now }
+        Self { files: SharedFiles::new(config, Display::new(state, now)), now, decode_requests }
     }
 
     fn node(&self, path: &str) -> Node {
@@ -69,10 +71,12 @@ impl Fixture {
         self.files.update(|files| files.open(node, access, self.now))
     }
 
-    fn open(&self, path: &str, start: WriteMode) -> Handle {
-        let create =
-            |_| self.files.update(|files| files.create(Folder::Glyphs, &path["glyphs/".len()..]));
-        self.try_open(path, Access::Write(start)).unwrap_or_else(|errno| create(errno).unwrap().1)
+    /// Opens a file for writing, and creates it if it is a new glyph.
+    fn open(&self, path: &str, mode: WriteMode) -> Handle {
+        self.try_open(path, Access::Write(mode)).unwrap_or_else(|_| {
+            let name = path.strip_prefix("glyphs/").expect(path);
+            self.files.update(|files| files.create(Folder::Glyphs, name)).unwrap().1
+        })
     }
 
     fn reader(&self, path: &str) -> Handle {
@@ -93,17 +97,35 @@ impl Fixture {
         self.files.update(|files| files.rmdir(folder, self.now))
     }
 
-    /// At an offset that means nothing in particular.
+    /// Writes at an offset other than 0, which would begin a new value.
     fn write(&self, handle: Handle, bytes: impl AsRef<[u8]>) -> Result<(), Errno> {
-        self.files.update(|files| files.write(handle, 1, bytes.as_ref(), self.now)).map(drop)
+        self.write_at(handle, 1, bytes).map(drop)
+    }
+
+    fn write_at(
+        &self,
+        handle: Handle,
+        offset: u64,
+        bytes: impl AsRef<[u8]>,
+    ) -> Result<usize, Errno> {
+        self.files.update(|files| files.write(handle, offset, bytes.as_ref(), self.now))
+    }
+
+    /// Closes one descriptor of a file that stays open. The decoder runs if the call waits for it.
+    fn flush(&self, handle: Handle) -> Result<(), Errno> {
+        let (reply, answer) = reply();
+        self.files.update(|files| files.flush(handle, RequestId(0), reply, self.now));
+        let result = answer.try_recv().unwrap_or_else(|_| {
+            self.decode();
+            answer.try_recv().expect("the close is still waiting")
+        });
+        result.map(drop)
     }
 
     fn close(&self, handle: Handle) -> Result<(), Errno> {
-        let (reply, answer) = reply();
-        self.files.update(|files| files.flush(handle, RequestId(0), reply, self.now));
-        let outcome = answer.recv_timeout(TIMEOUT).unwrap();
+        let result = self.flush(handle);
         self.files.update(|files| files.release(handle, self.now));
-        outcome.map(drop)
+        result
     }
 
     /// `printf BYTES > PATH`
@@ -112,6 +134,13 @@ impl Fixture {
         let written = if bytes.as_ref().is_empty() { Ok(()) } else { self.write(handle, bytes) };
         let closed = self.close(handle);
         written.and(closed)
+    }
+
+    /// `printf TEXT >> PATH`
+    fn append(&self, path: &str, text: &str) {
+        let handle = self.open(path, WriteMode::Append);
+        self.write(handle, text).unwrap();
+        self.close(handle).unwrap();
     }
 
     fn bytes(&self, path: &str) -> Vec<u8> {
@@ -123,14 +152,24 @@ impl Fixture {
         String::from_utf8(self.bytes(path)).unwrap()
     }
 
+    /// Moves the clock on, and does what the timer thread would then do.
     fn wait(&mut self, millis: u64) {
         self.now += Duration::from_millis(millis);
         self.files.update(|files| files.tick(self.now));
     }
 
-    /// The rows that the glass should show, joined by `|`.
-    fn glass(&self) -> String {
-        self.files.lock().display().visible(self.now).0.text().lines().collect::<Vec<_>>().join("|")
+    /// Does all the work that is waiting for the decoder's thread.
+    fn decode(&self) {
+        for request in self.decode_requests.try_iter() {
+            request.run(|| self.now);
+        }
+    }
+
+    /// The rows that the panel should show, joined by `|`.
+    fn panel(&self) -> String {
+        let files = self.files.lock();
+        let (content, _) = files.display().visible(self.now);
+        content.text().lines().collect::<Vec<_>>().join("|")
     }
 
     fn error(&self) -> String {
@@ -143,10 +182,12 @@ impl Fixture {
         answer
     }
 
+    /// Reports, as the painter would, that the panel shows the newest frame.
     fn paint(&self) {
         self.files.report(PaintEvent::Shown(self.files.version()));
     }
 
+    /// Reports, as the painter would, that the bus has failed.
     fn fail(&self) {
         self.files.report(PaintEvent::Failed(io::Error::other("no\nbus")));
     }

@@ -33,7 +33,7 @@ fn pages_take_turns_by_name_after_main_each_for_its_own_time() {
         lcd.put(&format!("pages/{file}"), value).unwrap();
     }
     lcd.put("text", "top").unwrap();
-    assert_eq!([lcd.glass(), lcd.cat("pages/main/line1")], ["top|", "top\n"]);
+    assert_eq!([lcd.panel(), lcd.cat("pages/main/line1")], ["top|", "top\n"]);
     assert_eq!(lcd.watch(8), "a b b main a b b main");
 }
 
@@ -46,7 +46,7 @@ fn a_higher_page_interrupts_until_it_expires_and_the_interrupted_one_comes_back(
     }
     lcd.put("pages/a/line2", "later").unwrap();
     assert_eq!(lcd.watch(9), "door door door door door door door b b");
-    assert_eq!([lcd.glass(), lcd.cat("pages/door/text")], ["b|", "\n\n"]);
+    assert_eq!([lcd.panel(), lcd.cat("pages/door/text")], ["b|", "\n\n"]);
 }
 
 #[test]
@@ -54,11 +54,11 @@ fn a_long_line_starts_anew_with_each_turn_and_is_read_to_its_end() {
     let mut lcd = Fixture::with_pages("wh0802a-ct", &["a", "b"]);
     lcd.put("pages/a/line1", "The quick brown fox jumps over the lazy dog").unwrap();
     lcd.wait(5000);
-    assert_eq!(lcd.glass(), "The quic|");
+    assert_eq!(lcd.panel(), "The quic|");
     let mut seen = Vec::new();
     while lcd.cat("page") == "a\n" {
         assert!(seen.len() < 2000, "the turn never ends");
-        seen.push(lcd.glass());
+        seen.push(lcd.panel());
         lcd.wait(50);
     }
     assert!(seen.contains(&"lazy dog|".into()), "{seen:?}");
@@ -82,7 +82,7 @@ fn a_page_of_priority_0_shows_only_when_it_is_asked_for_by_name() {
     let mut lcd = Fixture::with_pages("wh0802a-ct", &["help", "a"]);
     lcd.put("pages/help/priority", "0").unwrap();
     lcd.put("page", "next").unwrap();
-    assert_eq!(lcd.glass(), "a|");
+    assert_eq!(lcd.panel(), "a|");
     lcd.put("page", "help\n").unwrap();
     assert_eq!(lcd.watch(6), "help help help help a a");
 }
@@ -94,9 +94,9 @@ fn a_leased_page_goes_with_its_last_holder_and_its_files_with_it() {
     let (old, presses) =
         (lcd.open("pages/b/line2", WriteMode::InPlace), lcd.reader("pages/b/buttons"));
     lcd.close(first).unwrap();
-    assert_eq!(lcd.glass(), "b|");
+    assert_eq!(lcd.panel(), "b|");
     lcd.close(second).unwrap();
-    assert_eq!([lcd.glass(), lcd.ls(Folder::Pages)], ["a|", "main a"]);
+    assert_eq!([lcd.panel(), lcd.ls(Folder::Pages)], ["a|", "main a"]);
 
     lcd.mkdir("b").unwrap();
     assert_eq!(lcd.write(old, "stale\n"), Err(Errno::ENOENT));
@@ -111,7 +111,7 @@ fn presses_go_to_the_page_that_shows_if_it_listens_and_an_up_follows_its_down() 
     lcd.button("next", Phase::Down);
     lcd.button("next", Phase::Up);
     lcd.button("next", Phase::Down);
-    assert_eq!(lcd.glass(), "a|");
+    assert_eq!(lcd.panel(), "a|");
     lcd.put("page", "b").unwrap();
     lcd.button("next", Phase::Up);
     assert_eq!([lcd.drain(top), lcd.drain(a)], [["next down\n", "next up\n"]; 2]);

@@ -112,12 +112,7 @@ fn one_writer_may_send_picture_after_picture() {
     let handle = lcd.open("image", WriteMode::Truncate);
     for (file, first_byte) in [("P1 2 1 1 0", 255), ("P1 2 1 0 1", 0)] {
         lcd.write(handle, file).unwrap();
-        let (reply, answer) = reply();
-        lcd.files.update(|files| files.flush(handle, RequestId(1), reply, lcd.now));
-        assert_eq!(
-            (answer.recv_timeout(TIMEOUT).unwrap(), lcd.bytes("fb")[0]),
-            (Ok(vec![]), first_byte)
-        );
+        assert_eq!((lcd.flush(handle), lcd.bytes("fb")[0]), (Ok(()), first_byte));
     }
 }
 
@@ -158,6 +153,7 @@ fn a_large_picture_may_pause_any_number_of_times() {
     for part in picture.chunks(128 << 10) {
         lcd.write(handle, part).unwrap();
         lcd.wait(60);
+        lcd.decode();
     }
     assert_eq!(
         (lcd.close(handle), lcd.bytes("fb"), lcd.error()),

@@ -81,7 +81,7 @@ fn a_writer_that_sends_refused_bytes_again_is_not_jammed() {
             offset += buffer.drain(..count).len() as u64;
         }
         lcd.wait(50);
-        Ok(lcd.glass())
+        Ok(lcd.panel())
     });
     let refused = || Err(Errno::EINVAL);
     assert_eq!(outcomes, [refused(), refused(), Ok("████|".into()), refused(), Ok("██|".into())]);
@@ -108,7 +108,7 @@ fn a_character_of_several_cells_reads_back_as_it_was_written() {
     let shown = |row| String::from_iter(lcd.files.lock().display().visible(lcd.now).0.shown(row));
     lcd.put("text", "バス 25℃ 한글 ok\n").unwrap();
     assert_eq!([shown(0), shown(1)], ["ﾊﾞス 25°C hangeul", "ok              "]);
-    assert_eq!(lcd.glass(), "バス 25℃ 한글|ok");
+    assert_eq!(lcd.panel(), "バス 25℃ 한글|ok");
     lcd.put("line2", "東\t!").unwrap();
     assert_eq!(shown(1), "Dong           !");
     lcd.put("glyphs/東", ARROW).unwrap();
@@ -137,10 +137,10 @@ fn a_line_over_4_kib_is_refused_and_the_next_is_taken() {
         ["y".repeat(4000), "y".repeat(97), "y".into()].map(|text| lcd.write(handle, text));
     assert_eq!(outcomes, [Ok(()), Err(Errno::EFBIG), Err(Errno::EFBIG)]);
     lcd.wait(300);
-    assert_eq!(lcd.glass(), "xxxxxxxx|");
+    assert_eq!(lcd.panel(), "xxxxxxxx|");
     lcd.write(handle, "\nnext\n").unwrap();
     lcd.wait(50);
-    assert_eq!(lcd.glass(), "next|");
+    assert_eq!(lcd.panel(), "next|");
     assert_eq!(lcd.put("alert", "line\n".repeat(1000)), Err(Errno::EFBIG));
 }
 
@@ -148,7 +148,7 @@ fn a_line_over_4_kib_is_refused_and_the_next_is_taken() {
 fn text_that_is_not_utf_8_names_the_key_that_would_read_it() {
     let lcd = Fixture::new("wh0802a-ct");
     lcd.put("line1", b"caf\xe9").unwrap();
-    assert!(lcd.glass() == "caf?|" && lcd.error().contains("`legacy_encoding`"));
+    assert!(lcd.panel() == "caf?|" && lcd.error().contains("`legacy_encoding`"));
 }
 
 #[test]
@@ -158,14 +158,14 @@ fn a_file_whose_lines_end_in_cr_is_remarked_on_but_a_progress_meter_is_not() {
     ["10%\r", "\r99%", "a\r\nb\r\n"].into_iter().for_each(|line| lcd.write(meter, line).unwrap());
     assert_eq!(lcd.error(), "");
     lcd.put("text", "one\rtwo\r").unwrap();
-    assert!(lcd.glass() == "two|" && lcd.error().contains("CR alone"));
+    assert!(lcd.panel() == "two|" && lcd.error().contains("CR alone"));
 }
 
 #[test]
 fn bars_and_big_digits_read_back_only_while_they_show() {
     let lcd = Fixture::new("hd44780");
     lcd.put("bar1", "CPU 50%\n").unwrap();
-    assert_eq!([lcd.glass(), lcd.cat("bar1")], ["CPU ██████|", "CPU 50%\n"]);
+    assert_eq!([lcd.panel(), lcd.cat("bar1")], ["CPU ██████|", "CPU 50%\n"]);
     lcd.put("big", "12:34\n").unwrap();
     assert_eq!([lcd.cat("bar1"), lcd.cat("big")], ["", "12:34\n"]);
     lcd.put("line1", "over").unwrap();
@@ -174,7 +174,7 @@ fn bars_and_big_digits_read_back_only_while_they_show() {
     }
     assert_eq!([lcd.cat("line1"), lcd.cat("big")], ["over\n", ""]);
     lcd.put("big", "123456789").unwrap();
-    assert_eq!(lcd.glass(), "   123456789|", "too wide for big digits");
+    assert_eq!(lcd.panel(), "   123456789|", "too wide for big digits");
 }
 
 #[test]
@@ -220,7 +220,7 @@ fn the_number_of_lines_follows_the_font_and_the_text_is_kept() {
     lcd.put("font", "10X20\n").unwrap();
     assert_eq!(lcd.write(sixth, "gone"), Err(Errno::ENOENT));
     lcd.close(sixth).unwrap();
-    assert_eq!([lcd.cat("font"), lcd.glass()], ["10x20\n", "one|two|"]);
+    assert_eq!([lcd.cat("font"), lcd.panel()], ["10x20\n", "one|two|"]);
     assert!(!lcd.ls(Folder::Root).contains("line4"));
 }
 

@@ -13,9 +13,9 @@ fn a_truncate_shows_nothing_until_the_file_is_closed() {
         lcd.put(path, "old").unwrap();
         let handle = lcd.open(path, WriteMode::Truncate);
         lcd.wait(5000);
-        assert_eq!(lcd.glass(), "old|");
+        assert_eq!(lcd.panel(), "old|");
         lcd.close(handle).unwrap();
-        assert_eq!(lcd.glass(), "|");
+        assert_eq!(lcd.panel(), "|");
     }
 }
 
@@ -25,9 +25,9 @@ fn a_file_that_stays_open_shows_after_a_pause_or_a_quarter_second() {
     let handle = lcd.open("line2", WriteMode::Truncate);
     lcd.write(handle, "a\n").unwrap();
     lcd.wait(49);
-    assert_eq!(lcd.glass(), "|");
+    assert_eq!(lcd.panel(), "|");
     lcd.wait(1);
-    assert_eq!(lcd.glass(), "|a");
+    assert_eq!(lcd.panel(), "|a");
 
     let seen = (1..=7).map(|count| {
         lcd.write(handle, format!("{count}\n")).unwrap();
@@ -43,11 +43,11 @@ fn a_writer_that_replaces_the_text_gets_a_second_for_its_first_screen() {
     let handle = lcd.open("text", WriteMode::Truncate);
     lcd.write(handle, "host\n").unwrap();
     lcd.wait(999);
-    assert_eq!(lcd.glass(), "|");
+    assert_eq!(lcd.panel(), "|");
     lcd.wait(1);
     lcd.write(handle, "up\n").unwrap();
     lcd.wait(50);
-    assert_eq!(lcd.glass(), "host|up");
+    assert_eq!(lcd.panel(), "host|up");
 }
 
 #[test]
@@ -59,12 +59,12 @@ fn a_first_line_or_value_has_a_second_to_be_finished() {
         lcd.write(handle, half).unwrap();
     }
     lcd.wait(999);
-    assert_eq!([lcd.glass(), lcd.cat("backlight")], ["|", "100\n"]);
+    assert_eq!([lcd.panel(), lcd.cat("backlight")], ["|", "100\n"]);
     let outcomes = [(line, "42\n"), (backlight, "00\n"), (log, "log\n")]
         .map(|(handle, rest)| lcd.write(handle, rest));
     assert_eq!(outcomes, [Ok(()), Err(Errno::EINVAL), Ok(())]);
     lcd.wait(1);
-    assert_eq!([lcd.glass(), lcd.cat("backlight")], ["CPU 42|half log", "100\n"]);
+    assert_eq!([lcd.panel(), lcd.cat("backlight")], ["CPU 42|half log", "100\n"]);
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn blank_lines_after_text_count_only_in_a_later_message() {
     for (bytes, glass) in [("a\n\n", "kept|a"), ("\n", "kept|")] {
         lcd.write(lasting, bytes).unwrap();
         lcd.wait(50);
-        assert_eq!(lcd.glass(), glass);
+        assert_eq!(lcd.panel(), glass);
     }
 }
 
@@ -88,12 +88,12 @@ fn appends_follow_whatever_was_written_last() {
     lcd.close(quick).unwrap();
     lcd.write(slow, "ow\n").unwrap();
     lcd.close(slow).unwrap();
-    assert_eq!(lcd.glass(), "quick|slow");
+    assert_eq!(lcd.panel(), "quick|slow");
 
     let long = lcd.open("text", WriteMode::Append);
     lcd.write(long, "filler\n".repeat(9999) + "end").unwrap();
     lcd.close(long).unwrap();
-    assert_eq!(lcd.glass(), "filler|end");
+    assert_eq!(lcd.panel(), "filler|end");
 }
 
 #[test]
@@ -105,11 +105,11 @@ fn a_lasting_text_writer_spares_a_line_but_does_not_mix_with_another() {
         other.into_iter().for_each(|path| lcd.put(path, "\nother").unwrap());
         lcd.write(clock, "\rtick").unwrap();
         lcd.wait(1000);
-        assert_eq!(lcd.glass(), wanted);
+        assert_eq!(lcd.panel(), wanted);
     }
     lcd.put("text", "newer").unwrap();
     lcd.close(clock).unwrap();
-    assert_eq!(lcd.glass(), "newer|");
+    assert_eq!(lcd.panel(), "newer|");
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn seeking_back_to_the_start_begins_a_new_value() {
     lcd.put("line1", "newer").unwrap();
     lcd.close(handle).unwrap();
     lcd.close(lcd.open("text", WriteMode::InPlace)).unwrap();
-    assert_eq!(lcd.glass(), "newer|", "closing shows nothing twice");
+    assert_eq!(lcd.panel(), "newer|", "closing shows nothing twice");
 }
 
 #[test]
@@ -136,7 +136,7 @@ fn fsync_waits_for_other_writers_and_then_for_the_glass() {
     lcd.wait(1000);
     assert!(answer.try_recv().is_err());
     lcd.paint();
-    assert_eq!((answer.try_recv(), lcd.glass()), (Ok(Ok(vec![])), "open|".into()));
+    assert_eq!((answer.try_recv(), lcd.panel()), (Ok(Ok(vec![])), "open|".into()));
 }
 
 #[test]
@@ -163,7 +163,7 @@ fn a_long_line_scrolls_and_the_same_text_does_not_restart_it() {
     for wanted in ["01234567|", "23456789|", "56789|"] {
         lcd.put("line1", "0123456789\n").unwrap();
         lcd.wait(900);
-        assert_eq!(lcd.glass(), wanted);
+        assert_eq!(lcd.panel(), wanted);
     }
     assert_eq!((lcd.cat("line1"), lcd.cat("text")), ("0123456789\n".into(), "01234567\n\n".into()));
     assert_eq!(lcd.files.frame(lcd.now).2, Some(lcd.now + Duration::from_millis(300)));
@@ -176,18 +176,18 @@ fn an_alert_covers_the_screen_for_a_while() {
     lcd.put("line2", "under").unwrap();
     lcd.wait(4999);
     assert_eq!(
-        [lcd.glass(), lcd.cat("text"), lcd.cat("alert")],
+        [lcd.panel(), lcd.cat("text"), lcd.cat("alert")],
         ["  DOOR|is open", "\nunder\n", "\tDOOR\t\nis open now\n"]
     );
     lcd.wait(1);
-    assert_eq!(lcd.glass(), "now|", "what does not fit gets a screen of its own");
+    assert_eq!(lcd.panel(), "now|", "what does not fit gets a screen of its own");
     assert_eq!(lcd.files.frame(lcd.now).2, Some(lcd.now + Duration::from_secs(5)));
     lcd.wait(5000);
-    assert_eq!([lcd.glass(), lcd.cat("alert")], ["|under", ""]);
+    assert_eq!([lcd.panel(), lcd.cat("alert")], ["|under", ""]);
     for dismissal in ["", "\n", "\r\n"] {
         lcd.put("alert", "again").unwrap();
         lcd.put("alert", dismissal).unwrap();
-        assert_eq!(lcd.glass(), "|under");
+        assert_eq!(lcd.panel(), "|under");
     }
 }
 
@@ -196,11 +196,11 @@ fn the_greeting_stays_until_content_is_written_and_the_goodbye_is_not_saved() {
     let lcd = Fixture::new("wh0802a-ct");
     lcd.put("backlight", "50").unwrap();
     assert!(lcd.files.update(|files| files.greet("hello", lcd.now)));
-    assert_eq!(lcd.glass(), "hello|");
+    assert_eq!(lcd.panel(), "hello|");
     lcd.write(lcd.open("line2", WriteMode::Truncate), "last").unwrap();
     lcd.files.update(|files| files.stop(Some("bye".into()), lcd.now));
     assert!(!lcd.files.update(|files| files.greet("hello", lcd.now)));
-    assert_eq!([lcd.glass(), lcd.cat("text")], ["bye|", "\nlast\n"]);
+    assert_eq!([lcd.panel(), lcd.cat("text")], ["bye|", "\nlast\n"]);
     let saved = lcd
         .files
         .update(|files| files.take_due_saves(lcd.now))
