@@ -8,10 +8,12 @@ use super::page_settings::Priority;
 use crate::input::calibration::Calibration;
 use crate::screen::animation::{Animation, Frames};
 use crate::screen::bitmap::Bitmap;
-use crate::screen::content::{Content, PatchByte, TextEdit};
+use crate::screen::content::Content;
 use crate::screen::fonts::Font;
 use crate::screen::fonts::glyph::Glyph;
 use crate::screen::frame::{Brightness, CursorShape};
+use crate::screen::pixel_layer::PatchByte;
+use crate::screen::text::edit::TextEdit;
 use crate::screen::widgets::bar::Bar;
 
 /// A change to one page, or to a setting that all pages share.
@@ -83,7 +85,7 @@ impl Edit {
             Self::Line(row, text) => content.set_line(*row, text, now),
             Self::Bar(row, bar) => content.set_bar(*row, bar.clone()),
             Self::Big(text) => content.set_big(text),
-            Self::Text(edit) => content.write_text(edit.writer, &edit.actions),
+            Self::Text(edit) => content.write_text(edit),
             Self::Pixels(pixels) => content.set_pixels(pixels.clone()),
             Self::Picture(frames) => content.play(Animation { frames: frames.clone(), since: now }),
             Self::Patch(bytes) => content.patch(bytes.iter().copied()),

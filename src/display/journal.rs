@@ -27,7 +27,7 @@ use std::time::Instant;
 
 use super::change::{Change, Scope};
 use super::state::State;
-use crate::screen::content::TextMode;
+use crate::screen::text::edit::TextMode;
 
 /// Past this many entries, the oldest staged write is committed early.
 const MAX_ENTRIES: usize = 512;

@@ -89,6 +89,7 @@ impl Display {
     /// Shows a page for one turn, because the user has asked for it.
     pub fn request_page(&mut self, request: PageRequest, now: Instant) {
         self.scheduler.grant(request, &self.state, now);
+        self.tell_page_of_its_turn();
     }
 
     /// The id of the page whose turn it is.
@@ -134,5 +135,16 @@ impl Display {
     fn after_change(&mut self, now: Instant) {
         self.state.lay_out_for_glyphs(now);
         self.scheduler.update(&self.state, now);
+        self.tell_page_of_its_turn();
+    }
+
+    /// Tells the current page when its turn began, since its long lines scroll from then.
+    fn tell_page_of_its_turn(&mut self) {
+        let since = Some(self.scheduler.current.since);
+        if self.page().screen.content.shown_since() != since {
+            if let Some(page) = self.state.page_mut(self.page_id()) {
+                page.screen.content.set_shown_since(since);
+            }
+        }
     }
 }

@@ -21,7 +21,7 @@ impl Display {
     pub fn visible(&self, now: Instant) -> (Cow<'_, Content>, Option<Instant>) {
         match self.cover(now) {
             Some((cover, until)) => (Cow::Owned(cover), until),
-            None => self.page().screen.content.at(now, Some(self.scheduler.current.since)),
+            None => self.page().screen.content.at(now),
         }
     }
 

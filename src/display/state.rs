@@ -107,6 +107,8 @@ impl State {
                 let Some(mut page) = earlier.page(id).cloned() else { return };
                 // The glyphs may have changed since, and they decide how wide a character is.
                 page.screen.set_user_glyphs(self.glyphs.keys().copied().collect(), now);
+                let shown_since = self.page(id).and_then(|page| page.screen.content.shown_since());
+                page.screen.content.set_shown_since(shown_since);
                 self.pages.insert(id, page.into());
             }
         }

@@ -96,7 +96,7 @@ impl Files {
 fn of_a_page(page: &Page, file: PageFile, now: Instant) -> Vec<u8> {
     let (screen, content) = (&page.screen, &page.screen.content);
     with_a_newline(match file {
-        PageFile::Fb => return content.frame_at(now).bytes().into(),
+        PageFile::Fb => return content.pixels_at(now).bytes().into(),
         PageFile::Text => return content.text().into(),
         PageFile::Line(row) => Some(content.line(row)),
         PageFile::Bar(row) => content.bar(row).map(|bar| bar.written.clone()),

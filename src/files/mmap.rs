@@ -8,7 +8,7 @@ use super::Files;
 use super::handle::Handle;
 use crate::display::change::Edit;
 use crate::display::page_id::PageId;
-use crate::screen::content::PatchByte;
+use crate::screen::pixel_layer::PatchByte;
 
 impl Files {
     /// Reads the part of `fb` that the kernel caches for `mmap`.

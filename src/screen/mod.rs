@@ -6,7 +6,9 @@ pub mod content;
 pub mod fonts;
 pub mod frame;
 pub mod geometry;
+mod overlay;
 pub mod pictures;
+pub mod pixel_layer;
 pub mod rotation;
 pub mod saved;
 pub mod snapshot;
@@ -117,6 +119,6 @@ impl Screen {
 
     /// This alone, with none of a display's settings.
     pub fn frame(&self, now: Instant) -> Frame {
-        self.frame_data(&self.content.at(now, None).0, self.cursor, &UserGlyphs::new()).into()
+        self.frame_data(&self.content.at(now).0, self.cursor, &UserGlyphs::new()).into()
     }
 }

@@ -5,9 +5,10 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use super::Screen;
-use super::content::Overlay;
 use super::fonts::Font;
 use super::frame::CursorShape;
+use super::overlay::Overlay;
+use super::pixel_layer::PixelLayer;
 use super::text::takes_a_cell;
 use super::text::terminal::Position;
 
@@ -47,11 +48,11 @@ impl Screen {
         let content = &self.content;
         let row = |(row, overlay): (usize, &Option<Overlay>)| match overlay {
             None => Row::Text(content.line(row)),
-            Some(Overlay::Line { written, .. }) => Row::Line(written.clone()),
+            Some(Overlay::Line(line)) => Row::Line(line.text.clone()),
             Some(Overlay::Bar(bar)) => Row::Bar(bar.written.clone()),
         };
         let cursor = content.terminal.cursor();
-        let picture = if content.has_picture { content.pixels.bytes() } else { &[] };
+        let picture = if content.layer.has_picture() { content.pixels().bytes() } else { &[] };
         let digits = picture.iter().flat_map(|byte| [byte >> 4, byte & 15]);
         let chosen_font = self.font().filter(|&font| font != self.configured_font);
         SavedScreen {
@@ -95,9 +96,11 @@ impl Screen {
         content.terminal.set_cursor(Position { row: saved.cursor_at.0, column: saved.cursor_at.1 });
         let big = saved.big.as_deref().map(plain).transpose()?;
         if !saved.pixels.is_empty() {
-            let drawn = content.pixels.clone();
-            read_hex(&saved.pixels, content.pixels.bytes_mut())?;
-            content.has_picture = content.pixels != drawn;
+            let mut frame = content.pixels().clone();
+            read_hex(&saved.pixels, frame.bytes_mut())?;
+            if frame != *content.pixels() {
+                content.layer = PixelLayer::picture(frame);
+            }
         } else if let (Some(big), Some(_)) = (big, &saved.drawn_in) {
             content.set_big(big);
         }
@@ -128,8 +131,8 @@ fn plain(text: &str) -> Result<&str, Damaged> {
 mod tests {
     use super::*;
     use crate::model::Model;
-    use crate::screen::content::PatchByte;
     use crate::screen::fonts;
+    use crate::screen::pixel_layer::PatchByte;
     use crate::screen::rotation::Rotation;
 
     fn blank(model: &str) -> Screen {

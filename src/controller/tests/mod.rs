@@ -23,10 +23,11 @@ use crate::hal::lines::ChipId;
 use crate::model::{Capabilities, Family, MODELS, Model, Module, OnI2c};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
-use crate::screen::content::{PatchByte, TextMode, TextWriter};
 use crate::screen::fonts;
 use crate::screen::frame::{Cursor, CursorShape, Frame, FrameData};
+use crate::screen::pixel_layer::PatchByte;
 use crate::screen::rotation::Rotation;
+use crate::screen::text::edit::{TextEdit, TextMode, TextWriter};
 use crate::screen::text::escape::Action;
 use crate::sim::gpio::{Calls, SimChip};
 use crate::sim::ic::Counts;
@@ -284,10 +285,10 @@ impl Frames {
                 offset: random.usize(..width * height / 8),
                 value: random.u8(..),
             })),
-            5 => screen.content.write_text(
+            5 => screen.content.write_text(&TextEdit::new(
                 TextWriter { id: 0, mode: TextMode::Append },
-                &[Action::ToRow(random.u16(..4)), Action::Print('x')],
-            ),
+                vec![Action::ToRow(random.u16(..4)), Action::Print('x')],
+            )),
             _ => {
                 let alphabet: Vec<char> = "aaaab    Жщ\\{|}~°ЇєāăąćčĐ▁▂▃←".chars().collect();
                 let line: String = (0..random.usize(..=columns))

@@ -5,8 +5,8 @@ use crate::display::change::Edit;
 use crate::display::page_id::PageId;
 use crate::files::error::FsError;
 use crate::files::values::ParseContext;
-use crate::screen::content::PatchByte;
 use crate::screen::pictures;
+use crate::screen::pixel_layer::PatchByte;
 
 /// The parser for a writer that has truncated `fb`, and so sends whole frames one after another.
 pub struct FrameStream {

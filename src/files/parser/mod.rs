@@ -15,7 +15,7 @@ use super::handle::WriteMode;
 use super::node::{Node, PageFile};
 use super::values::{FileCommand, ParseContext};
 use crate::display::page_id::PageId;
-use crate::screen::content::{TextMode, TextWriter};
+use crate::screen::text::edit::{TextMode, TextWriter};
 use fb::FrameStream;
 use text::TextParser;
 use value::ValueParser;

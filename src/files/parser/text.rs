@@ -5,7 +5,7 @@ use encoding_rs::Encoding;
 use super::output::WriteOutput;
 use crate::display::change::{Change, Edit};
 use crate::display::page_id::PageId;
-use crate::screen::content::{TextEdit, TextMode, TextWriter};
+use crate::screen::text::edit::{TextEdit, TextMode, TextWriter};
 use crate::screen::text::escape::{Action, EscapeParser};
 
 /// The parser for one writer of a page's `text`. It accepts any bytes.

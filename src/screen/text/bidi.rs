@@ -2,7 +2,7 @@
 
 use unicode_bidi::{BidiClass, ParagraphBidiInfo, bidi_class};
 
-use super::CONTINUATION;
+use super::cells::CONTINUATION;
 
 /// Blanks at either end stay where they are, so the text does too.
 pub fn reorder(row: &mut [char]) {

@@ -1,43 +1,52 @@
-//! A writer's bytes to what they ask of a terminal.
+//! Parses a writer's bytes into the actions that they ask of a terminal.
 //!
-//! Whatever in xterm's or Linux's terminfo changes the text is followed. The rest is dropped.
+//! The escapes in xterm's and Linux's terminfo that change the text are followed. Others are dropped.
+
+use std::ops::Range;
 
 use encoding_rs::Encoding;
 
-use super::decode::Decoder;
-use super::takes_a_cell;
+use super::character::takes_a_cell;
+use super::decode::TextDecoder;
 
+/// One thing for a terminal to do. Rows and columns count from 0, and a negative count goes the
+/// other way. The capital letters are the names in ECMA-48.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Print(char),
+    /// Prints the character this many times (REP).
     Repeat(char, u16),
-    /// A combining mark, for the character before it.
+    /// Adds a combining mark to the character before it.
     Accent(char),
     Newline,
     Return,
     Backspace,
-    /// Here and below, a negative count goes the other way.
+    /// Moves on by this many tab stops (HT, CHT, CBT).
     Tabs(i32),
-    /// Rows and columns count from 0.
     ToRow(u16),
     ToColumn(u16),
     Down(i32),
     Right(i32),
-    /// A row down or up, scrolling at the edge.
+    /// Moves a row down, and scrolls at the bottom (IND).
     Index,
+    /// Moves a row up, and scrolls at the top (RI).
     ReverseIndex,
-    /// Upwards.
-    Scroll(i32),
+    /// Scrolls by this many rows (SU, SD).
+    ScrollUp(i32),
+    /// Deletes rows at the cursor, or inserts blank ones (DL, IL).
     DeleteRows(i32),
+    /// Deletes cells at the cursor, or inserts blank ones (DCH, ICH).
     DeleteCells(i32),
+    /// Blanks cells from the cursor on, and moves none (ECH).
     EraseCells(u16),
     EraseRow(Extent),
     EraseScreen(Extent),
     SaveCursor,
     RestoreCursor,
-    Set(Mode),
+    Set(ModeChange),
 }
 
+/// The part of a row, or of the screen, that is to be erased. It includes the cursor's place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
     FromCursor,
@@ -45,92 +54,118 @@ pub enum Extent {
     All,
 }
 
+/// A change to the terminal's modes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
+pub enum ModeChange {
     Defaults,
     Insert(bool),
     Wrap(bool),
-    TabStopHere(bool),
-    NoTabStops,
-    /// The rows that scroll. An empty range means all.
-    Region {
+    /// Sets a tab stop at the cursor.
+    SetTabStop,
+    /// Clears the tab stop at the cursor.
+    ClearTabStop,
+    ClearAllTabStops,
+    /// Limits scrolling to these rows. An empty range means all of them.
+    ScrollRegion {
         start: u16,
         end: u16,
     },
 }
 
+/// Turns one writer's bytes into [`Action`]s, however they are split into writes.
 pub struct EscapeParser {
-    decoder: Decoder,
+    decoder: TextDecoder,
     escapes: Box<vte::Parser>,
-    palette: Palette,
-    printing: Printing,
+    palette: PaletteEscape,
+    printing: PrintState,
 }
 
-/// Linux's `ESC ] R` and `ESC ] P nrrggbb` have no terminator, so vte would swallow what follows.
+/// How much has been read of Linux's palette escapes, `ESC ] R` and `ESC ] P nrrggbb`.
+///
+/// They have no terminator, so vte would swallow the text that follows them.
 #[derive(Clone, Copy, PartialEq)]
-enum Palette {
+enum PaletteEscape {
     Outside,
     AfterEscape,
     AfterBracket,
     DigitsToCome(u8),
 }
 
+/// The state that decides what a printed character turns into.
 #[derive(Default)]
-struct Printing {
+struct PrintState {
+    /// The last character that was printed, which REP repeats.
     last: Option<char>,
-    /// Whether G0 and G1 are the line-drawing set.
+    /// Whether each of the character sets G0 and G1 is the line-drawing set.
     draws_lines: [bool; 2],
     uses_g1: bool,
     is_invisible: bool,
+    /// Whether text is meant for a printer (MC), and so does not show.
     goes_to_a_printer: bool,
 }
 
+impl Extent {
+    /// The affected part of a row or column of this length. The cursor may be past its end.
+    pub fn range(self, cursor: usize, length: usize) -> Range<usize> {
+        match self {
+            Self::FromCursor => cursor.min(length)..length,
+            Self::ToCursor => 0..length.min(cursor + 1),
+            Self::All => 0..length,
+        }
+    }
+}
+
 impl EscapeParser {
+    /// `legacy` says how to read bytes that are not UTF-8.
     pub fn new(legacy: Option<&'static Encoding>) -> Self {
         Self {
-            decoder: Decoder::new(legacy),
+            decoder: TextDecoder::new(legacy),
             escapes: Box::default(),
-            palette: Palette::Outside,
-            printing: Printing::default(),
+            palette: PaletteEscape::Outside,
+            printing: PrintState::default(),
         }
     }
 
-    pub fn parse(&mut self, bytes: &[u8], act: impl FnMut(Action)) {
+    /// Parses more bytes, and calls `emit` with each action that they complete.
+    pub fn parse(&mut self, bytes: &[u8], emit: impl FnMut(Action)) {
         let text = self.decoder.decode(bytes);
-        self.parse_text(&text, act);
+        self.parse_text(&text, emit);
     }
 
-    pub fn finish(&mut self, act: impl FnMut(Action)) {
+    /// Ends the input, and emits what an unfinished byte sequence comes to.
+    pub fn finish(&mut self, emit: impl FnMut(Action)) {
         let text = self.decoder.finish();
-        self.parse_text(&text, act);
+        self.parse_text(&text, emit);
     }
 
-    /// See [`Decoder::take_undecodable`].
+    /// Whether a byte has become `?` since the last call, because no encoding could read it.
     pub fn take_undecodable(&mut self) -> bool {
         self.decoder.take_undecodable()
     }
 
-    fn parse_text(&mut self, text: &str, act: impl FnMut(Action)) {
-        let mut performer = Performer { act, printing: &mut self.printing };
+    fn parse_text(&mut self, text: &str, emit: impl FnMut(Action)) {
+        let mut performer = Performer { emit, printing: &mut self.printing };
         let mut start = 0;
         for (index, &byte) in text.as_bytes().iter().enumerate() {
             // One unfinished escape in a log must not swallow all the lines after it.
             if self.palette.is_ended_by(byte) || byte == b'\n' {
                 self.escapes.advance(&mut performer, &text.as_bytes()[start..index]);
-                (*self.escapes, start) = (vte::Parser::default(), index + 1);
+                *self.escapes = vte::Parser::default();
+                start = index + 1;
             }
             if byte == b'\n' {
-                // Nor must a stray one hide them.
-                let printing = &mut *performer.printing;
-                (printing.is_invisible, printing.goes_to_a_printer) = (false, false);
-                performer.act(&[Action::Newline]);
+                // A stray escape that hides text must not hide the lines after it either.
+                performer.printing.is_invisible = false;
+                performer.printing.goes_to_a_printer = false;
+                performer.emit(&[Action::Newline]);
             }
         }
         self.escapes.advance(&mut performer, &text.as_bytes()[start..]);
     }
 }
 
-impl Palette {
+impl PaletteEscape {
+    /// Takes the next byte, and returns whether it is the last of a palette escape.
     fn is_ended_by(&mut self, byte: u8) -> bool {
         let is_last = matches!((*self, byte), (Self::AfterBracket, b'R'))
             || (*self == Self::DigitsToCome(1) && byte.is_ascii_hexdigit());
@@ -147,7 +182,7 @@ impl Palette {
     }
 }
 
-/// The VT100's line-drawing set, with the arrows and the block that Linux adds.
+/// Maps a character through the VT100's line-drawing set, with the arrows and the block that Linux adds.
 fn line_drawing(character: char) -> char {
     let mut pairs = "+,-.0_`afghijklmnopqrstuvwxyz{|}~"
         .chars()
@@ -155,32 +190,33 @@ fn line_drawing(character: char) -> char {
     pairs.find(|&(plain, _)| plain == character).map_or(character, |(_, drawn)| drawn)
 }
 
+/// Receives vte's callbacks, and emits the actions that they stand for.
 struct Performer<'a, F> {
-    act: F,
-    printing: &'a mut Printing,
+    emit: F,
+    printing: &'a mut PrintState,
 }
 
 const CLEAR: [Action; 3] =
     [Action::EraseScreen(Extent::All), Action::ToRow(0), Action::ToColumn(0)];
 
 impl<F: FnMut(Action)> Performer<'_, F> {
-    fn act(&mut self, actions: &[Action]) {
-        actions.iter().copied().for_each(&mut self.act);
+    fn emit(&mut self, actions: &[Action]) {
+        actions.iter().copied().for_each(&mut self.emit);
     }
 
     fn reset(&mut self) {
-        *self.printing = Printing::default();
-        self.act(&[Action::Set(Mode::Defaults)]);
+        *self.printing = PrintState::default();
+        self.emit(&[Action::Set(ModeChange::Defaults)]);
     }
 
-    /// Of all the attributes, only "invisible" changes what is said.
+    /// Follows SGR. Of all the attributes, only "invisible" changes the text.
     fn set_attributes(&mut self, params: &vte::Params) {
         let mut params = params.iter();
         while let Some(param) = params.next() {
             match param {
                 [0 | 28] => self.printing.is_invisible = false,
                 [8] => self.printing.is_invisible = true,
-                // A colour: by its number, or as red, green and blue.
+                // A colour follows, as one number or as red, green and blue.
                 [38 | 48 | 58] => {
                     let numbers = if params.next() == Some(&[2]) { 3 } else { 1 };
                     params.nth(numbers - 1);
@@ -190,12 +226,13 @@ impl<F: FnMut(Action)> Performer<'_, F> {
         }
     }
 
+    /// Follows the DEC private modes, `ESC [ ? n h` and `ESC [ ? n l`.
     fn set_private_modes(&mut self, params: &vte::Params, on: bool) {
         for param in params {
             match param {
-                [7] => self.act(&[Action::Set(Mode::Wrap(on))]),
-                // The other screen starts blank. When the program ends, its last one stays.
-                [47 | 1047 | 1049] if on => self.act(&CLEAR),
+                [7] => self.emit(&[Action::Set(ModeChange::Wrap(on))]),
+                // The alternate screen starts blank. When the program ends, its last one stays.
+                [47 | 1047 | 1049] if on => self.emit(&CLEAR),
                 _ => {}
             }
         }
@@ -204,53 +241,61 @@ impl<F: FnMut(Action)> Performer<'_, F> {
 
 impl<F: FnMut(Action)> vte::Perform for Performer<'_, F> {
     fn print(&mut self, character: char) {
-        let printing = &mut *self.printing;
-        let shown = match character {
-            _ if printing.goes_to_a_printer => return,
-            _ if !takes_a_cell(character) => return self.act(&[Action::Accent(character)]),
-            _ if printing.is_invisible => ' ',
-            _ if printing.draws_lines[usize::from(printing.uses_g1)] => line_drawing(character),
-            _ => character,
+        if self.printing.goes_to_a_printer {
+            return;
+        }
+        if !takes_a_cell(character) {
+            return self.emit(&[Action::Accent(character)]);
+        }
+        let shown = if self.printing.is_invisible {
+            ' '
+        } else if self.printing.draws_lines[usize::from(self.printing.uses_g1)] {
+            line_drawing(character)
+        } else {
+            character
         };
-        printing.last = Some(shown);
-        self.act(&[Action::Print(shown)]);
+        self.printing.last = Some(shown);
+        self.emit(&[Action::Print(shown)]);
     }
 
     fn execute(&mut self, control: u8) {
         match control {
-            b'\r' => self.act(&[Action::Return]),
-            b'\t' => self.act(&[Action::Tabs(1)]),
-            b'\x08' => self.act(&[Action::Backspace]),
-            b'\x0c' => self.act(&CLEAR),
+            b'\r' => self.emit(&[Action::Return]),
+            b'\t' => self.emit(&[Action::Tabs(1)]),
+            b'\x08' => self.emit(&[Action::Backspace]),
+            b'\x0c' => self.emit(&CLEAR),
             b'\x0e' | b'\x0f' => self.printing.uses_g1 = control == b'\x0e',
             _ => {}
         }
     }
 
-    /// The control sequences of ECMA-48.
+    /// Follows the control sequences of ECMA-48.
     fn csi_dispatch(&mut self, params: &vte::Params, private: &[u8], overlong: bool, name: char) {
+        if overlong {
+            return;
+        }
         match (private, name) {
-            _ if overlong => return,
             ([], _) => {}
             (b"?", 'h' | 'l') => return self.set_private_modes(params, name == 'h'),
             (b"!", 'p') => return self.reset(),
             _ => return,
         }
         let param = |index| params.iter().nth(index).and_then(|p| p.first().copied()).unwrap_or(0);
-        let place = |index| param(index).saturating_sub(1);
-        let (times, count) = (param(0).max(1), i32::from(param(0).max(1)));
+        let position = |index| param(index).saturating_sub(1);
+        let times = param(0).max(1);
+        let count = i32::from(times);
         let extent = [Extent::FromCursor, Extent::ToCursor, Extent::All].get(usize::from(param(0)));
         let action = match (name, param(0), extent) {
             ('A', ..) => Action::Down(-count),
             ('B' | 'e', ..) => Action::Down(count),
             ('C' | 'a', ..) => Action::Right(count),
             ('D', ..) => Action::Right(-count),
-            ('E', ..) => return self.act(&[Action::Down(count), Action::ToColumn(0)]),
-            ('F', ..) => return self.act(&[Action::Down(-count), Action::ToColumn(0)]),
-            ('G' | '`', ..) => Action::ToColumn(place(0)),
-            ('d', ..) => Action::ToRow(place(0)),
+            ('E', ..) => return self.emit(&[Action::Down(count), Action::ToColumn(0)]),
+            ('F', ..) => return self.emit(&[Action::Down(-count), Action::ToColumn(0)]),
+            ('G' | '`', ..) => Action::ToColumn(position(0)),
+            ('d', ..) => Action::ToRow(position(0)),
             ('H' | 'f', ..) => {
-                return self.act(&[Action::ToRow(place(0)), Action::ToColumn(place(1))]);
+                return self.emit(&[Action::ToRow(position(0)), Action::ToColumn(position(1))]);
             }
             ('I', ..) => Action::Tabs(count),
             ('Z', ..) => Action::Tabs(-count),
@@ -261,8 +306,8 @@ impl<F: FnMut(Action)> vte::Perform for Performer<'_, F> {
             ('@', ..) => Action::DeleteCells(-count),
             ('M', ..) => Action::DeleteRows(count),
             ('L', ..) => Action::DeleteRows(-count),
-            ('S', ..) => Action::Scroll(count),
-            ('T', ..) => Action::Scroll(-count),
+            ('S', ..) => Action::ScrollUp(count),
+            ('T', ..) => Action::ScrollUp(-count),
             ('b', ..) => match self.printing.last {
                 Some(last) => Action::Repeat(last, times),
                 None => return,
@@ -270,10 +315,12 @@ impl<F: FnMut(Action)> vte::Perform for Performer<'_, F> {
             // With numbers, it sets margins.
             ('s', 0, _) if params.len() < 2 => Action::SaveCursor,
             ('u', ..) => Action::RestoreCursor,
-            ('r', ..) => Action::Set(Mode::Region { start: place(0), end: param(1) }),
-            ('h' | 'l', 4, _) => Action::Set(Mode::Insert(name == 'h')),
-            ('g', 0, _) => Action::Set(Mode::TabStopHere(false)),
-            ('g', 3, _) => Action::Set(Mode::NoTabStops),
+            ('r', ..) => {
+                Action::Set(ModeChange::ScrollRegion { start: position(0), end: param(1) })
+            }
+            ('h' | 'l', 4, _) => Action::Set(ModeChange::Insert(name == 'h')),
+            ('g', 0, _) => Action::Set(ModeChange::ClearTabStop),
+            ('g', 3, _) => Action::Set(ModeChange::ClearAllTabStops),
             ('i', to @ (4 | 5), _) => {
                 self.printing.goes_to_a_printer = to == 5;
                 return;
@@ -281,21 +328,21 @@ impl<F: FnMut(Action)> vte::Perform for Performer<'_, F> {
             ('m', ..) => return self.set_attributes(params),
             _ => return,
         };
-        self.act(&[action]);
+        self.emit(&[action]);
     }
 
     fn esc_dispatch(&mut self, intermediates: &[u8], _overlong: bool, name: u8) {
         match (intermediates, name) {
             ([], b'c') => {
                 self.reset();
-                self.act(&CLEAR);
+                self.emit(&CLEAR);
             }
-            ([], b'7') => self.act(&[Action::SaveCursor]),
-            ([], b'8') => self.act(&[Action::RestoreCursor]),
-            ([], b'D') => self.act(&[Action::Index]),
-            ([], b'M') => self.act(&[Action::ReverseIndex]),
-            ([], b'E') => self.act(&[Action::Newline]),
-            ([], b'H') => self.act(&[Action::Set(Mode::TabStopHere(true))]),
+            ([], b'7') => self.emit(&[Action::SaveCursor]),
+            ([], b'8') => self.emit(&[Action::RestoreCursor]),
+            ([], b'D') => self.emit(&[Action::Index]),
+            ([], b'M') => self.emit(&[Action::ReverseIndex]),
+            ([], b'E') => self.emit(&[Action::Newline]),
+            ([], b'H') => self.emit(&[Action::Set(ModeChange::SetTabStop)]),
             (b"(", set) => self.printing.draws_lines[0] = set == b'0',
             (b")", set) => self.printing.draws_lines[1] = set == b'0',
             _ => {}

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use super::cells::CONTINUATION;
+use super::character::compose;
 use super::escape::{Action, EscapeParser};
-use super::{CONTINUATION, accented};
 
 /// The last line written. Text after a CR or a newline starts it anew.
 #[derive(Clone, Debug, Default)]
@@ -38,7 +39,7 @@ impl LastLine {
             Action::Backspace => drop(self.text.pop()),
             Action::Accent(mark) => {
                 let base = self.text.pop();
-                self.text.extend(base.map(|base| accented(base, mark)));
+                self.text.extend(base.map(|base| compose(base, mark)));
             }
             _ => {}
         }

@@ -2,6 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::character::takes_a_cell;
+
 /// The first of these that the display `has` all of: the character, its half-width kana, its
 /// plainer form in Unicode, and its transliteration. Failing those, `?`.
 pub fn spell(character: char, has: impl Fn(char) -> bool) -> Vec<char> {
@@ -15,7 +17,7 @@ pub fn spell(character: char, has: impl Fn(char) -> bool) -> Vec<char> {
     let candidates: [&dyn Fn() -> Option<Vec<char>>; 4] =
         [&itself, &|| half_width_kana(character), &plainer, &transliterated];
     let is_usable = |spelling: &Vec<char>| {
-        !spelling.is_empty() && spelling.iter().all(|&c| super::takes_a_cell(c) && has(c))
+        !spelling.is_empty() && spelling.iter().all(|&c| takes_a_cell(c) && has(c))
     };
     let mut spellings = candidates.into_iter().filter_map(|candidate| candidate());
     spellings.find(is_usable).unwrap_or(vec!['?'])

@@ -1,61 +1,83 @@
-//! The small terminal behind `text`: a grid of characters and a cursor. A `Pen` writes on it.
+//! The state of the small terminal behind `text`: a grid of cells, a cursor and some modes.
 
 use std::ops::Range;
 
+/// The place of a cell. Rows and columns count from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Position {
     pub row: usize,
     pub column: usize,
 }
 
+/// A page's text. A [`super::writer::TerminalWriter`] carries out a writer's actions on it.
 #[derive(Clone, Debug)]
 pub struct Terminal {
     pub(super) columns: usize,
-    pub(super) rows: Vec<Vec<char>>,
-    /// May stand past the last column or row: wrapping and scrolling wait for a character.
+    pub(super) rows: Vec<TerminalRow>,
+    /// It may be past the last column or row, because wrapping and scrolling wait for a character.
     pub(super) cursor: Position,
     pub(super) saved_cursor: Position,
-    pub(super) modes: Modes,
+    pub(super) modes: TerminalModes,
 }
 
-/// What a full-screen program sets.
+/// One row of a [`Terminal`].
+#[derive(Clone, Debug)]
+pub(super) struct TerminalRow {
+    pub cells: Vec<char>,
+}
+
+/// The modes that a full-screen program sets with escapes.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Modes {
-    /// The rows that scroll. Curses always sets this, and so is known by it.
-    pub region: Option<Range<usize>>,
+pub(super) struct TerminalModes {
+    /// The rows that scroll. Curses always sets this, so it also tells that curses is writing.
+    pub scroll_region: Option<Range<usize>>,
+    /// Whether a character pushes the rest of its row to the right.
     pub inserts: bool,
+    /// Whether wrapping is off, so that text past the edge overwrites the last cell.
     pub stops_at_the_edge: bool,
-    /// A bit for each column, once they have been changed.
+    /// A bit for each column with a tab stop, once the writer has changed them.
     pub tab_stops: Option<u64>,
+}
+
+impl TerminalRow {
+    pub fn clear(&mut self) {
+        self.cells.fill(' ');
+    }
 }
 
 impl Terminal {
     pub fn new(columns: usize, rows: usize) -> Self {
-        let (cursor, saved_cursor, modes) = Default::default();
-        Self { columns, rows: vec![vec![' '; columns]; rows], cursor, saved_cursor, modes }
+        Self {
+            columns,
+            rows: vec![TerminalRow { cells: vec![' '; columns] }; rows],
+            cursor: Position::default(),
+            saved_cursor: Position::default(),
+            modes: TerminalModes::default(),
+        }
     }
 
     pub fn row(&self, row: usize) -> &[char] {
-        &self.rows[row]
+        &self.rows[row].cells
     }
 
-    /// Fills a row from outside, clipping or padding the cells.
+    /// Replaces a row's cells, which are clipped or padded to fit.
     pub fn set_row(&mut self, row: usize, cells: &[char]) {
         let mut cells = cells.iter().copied();
-        self.rows[row].fill_with(|| cells.next().unwrap_or(' '));
+        self.rows[row].cells.fill_with(|| cells.next().unwrap_or(' '));
     }
 
     pub fn cursor(&self) -> Position {
         self.cursor
     }
 
+    /// Moves the cursor, to at most one past the last row and column.
     pub fn set_cursor(&mut self, Position { row, column }: Position) {
         self.cursor = Position { row: row.min(self.rows.len()), column: column.min(self.columns) };
     }
 
-    /// For another writer, which inherits neither modes nor blank lines past the bottom.
-    pub fn hand_over(&mut self) {
-        self.modes = Modes::default();
+    /// Prepares for another writer, which inherits neither modes nor blanks past the edges.
+    pub fn change_writer(&mut self) {
+        self.modes = TerminalModes::default();
         self.set_cursor(self.cursor);
     }
 

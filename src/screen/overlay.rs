@@ -1,0 +1,73 @@
+//! What `lineN` or `barN` has put over a row of the terminal.
+
+use std::time::{Duration, Instant};
+
+use super::geometry::Geometry;
+use super::text::line::{self, Marquee};
+use super::widgets::bar::Bar;
+
+/// The content of a row that `lineN` or `barN` has taken.
+#[derive(Clone, Debug)]
+pub(super) enum Overlay {
+    Line(LineOverlay),
+    Bar(Bar),
+}
+
+/// The text of a `lineN` file. It scrolls if it is longer than the row.
+#[derive(Clone, Debug)]
+pub(super) struct LineOverlay {
+    /// The text as it was written, which is what the file reads.
+    pub text: String,
+    /// The text with its tabs expanded. There may be more cells than the row has.
+    pub cells: Vec<char>,
+    /// When the line began to scroll, unless its page's turn began later.
+    since: Instant,
+}
+
+/// The part of a long line that shows.
+pub(super) struct ScrollView {
+    pub cells: Vec<char>,
+    /// When the line moves on.
+    pub until: Instant,
+}
+
+impl LineOverlay {
+    pub fn new(text: &str, geometry: &Geometry, now: Instant) -> Self {
+        let cells = line::lay_out(&geometry.cells(text), geometry.columns());
+        Self { text: text.into(), cells, since: now }
+    }
+
+    /// Takes over the scroll position of the line that this one replaces, if that has the same text.
+    pub fn keep_position_of(&mut self, old: &Self) {
+        if self.text == old.text {
+            self.since = old.since;
+        }
+    }
+
+    /// How long the line takes to scroll to its end. One that fits takes no time.
+    pub fn time_to_read(&self, columns: usize) -> Duration {
+        Marquee(&self.cells).time_to_read(columns)
+    }
+
+    /// What shows of the line at this time, or `None` if it fits the row and does not scroll.
+    pub fn scrolled(
+        &self,
+        geometry: &Geometry,
+        shown_since: Option<Instant>,
+        now: Instant,
+    ) -> Option<ScrollView> {
+        if self.cells.len() <= geometry.columns() {
+            return None;
+        }
+        // A character of several cells must leave the row one cell at a time.
+        let spelt = geometry.spelt(&self.cells);
+        let (cells, time_left) = Marquee(&spelt).at(self.age(shown_since, now));
+        Some(ScrollView { cells: cells.take(geometry.columns()).collect(), until: now + time_left })
+    }
+
+    /// How long the line has been scrolling. It starts anew with each turn of its page.
+    fn age(&self, shown_since: Option<Instant>, now: Instant) -> Duration {
+        let start = shown_since.map_or(self.since, |shown| shown.max(self.since));
+        now.saturating_duration_since(start)
+    }
+}

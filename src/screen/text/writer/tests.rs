@@ -1,0 +1,110 @@
+//! Text and escapes in, the terminal's rows out.
+
+use super::*;
+use crate::screen::text::escape::EscapeParser;
+
+/// The rows of a terminal of eight columns after this input, joined by `|`.
+///
+/// A 1 in `pinned` marks a row that a line has taken. `東` takes two cells.
+fn written<const ROWS: usize>(mode: TextMode, pinned: [u8; ROWS], input: &str) -> String {
+    let mut terminal = Terminal::new(8, ROWS);
+    let width_of = |character| if "東バ".contains(character) { 2 } else { 1 };
+    let pinned = pinned.map(|pin| (pin == 1).then(|| Vec::from_iter("title".chars())));
+    let mut writer = TerminalWriter::new(&mut terminal, mode, pinned.into(), &width_of);
+    EscapeParser::new(None).parse(input.as_bytes(), |action| writer.apply(action));
+    let text = |row| String::from_iter(terminal.row(row)).trim_end().replace(CONTINUATION, "_");
+    (0..ROWS).map(text).collect::<Vec<_>>().join("|")
+}
+
+fn after(input: &str) -> String {
+    written(TextMode::Replace, [0; 2], input)
+}
+
+fn appended<const ROWS: usize>(pinned: [u8; ROWS], input: &str) -> String {
+    written(TextMode::Append, pinned, input)
+}
+
+#[test]
+fn wrapping_and_scrolling_wait_for_the_next_character() {
+    assert_eq!(after("12345678\nabcdefgh\n"), "12345678|abcdefgh");
+    assert_eq!(after("12345678\r\nabcdefgh\r\n"), "12345678|abcdefgh");
+    assert_eq!(after("12345678abcdefgh!"), "abcdefgh|!");
+}
+
+#[test]
+fn trailing_blanks_push_nothing_off_the_panel() {
+    assert_eq!(after("one           \ntwo           \n"), "one|two");
+    assert_eq!(after("one\ntwo\n\n   \n\t\n"), "one|two");
+    assert_eq!(after("one\ntwo\n\n  x"), "|  x");
+    assert_eq!(appended([0; 2], "one\ntwo\n\n"), "two|");
+}
+
+#[test]
+fn an_append_goes_round_pinned_rows_and_scrolls_the_others() {
+    assert_eq!(appended([1, 0, 0, 0], "\x1b[Ka\n"), "|a||");
+    assert_eq!(appended([1, 0, 0, 0], "a\nb\nc\nd\n"), "|b|c|d");
+    assert_eq!(appended([0, 1, 0, 1], "a\nb\nc\n"), "b||c|");
+}
+
+#[test]
+fn controls_move_the_cursor() {
+    assert_eq!(after("10%\r99"), "99%|");
+    assert_eq!(after("ab\x08c\td"), "ac  d|");
+    assert_eq!(after("old\nold\x0cnew"), "new|");
+}
+
+#[test]
+fn escapes_position_and_erase() {
+    assert_eq!(after("old\nold\n\x1b[H\x1b[2J\x1b[3Jnew"), "new|");
+    assert_eq!(after("\x1b[2;6Hend\x1b[99A\x1b[3Gx"), "  x|     end");
+    assert_eq!(after("abcdef\x1b[3D\x1b[K\nabcdef\x1b[3D\x1b[1K"), "abc|    ef");
+    assert_eq!(after("a\x1b7\nb\x1b8c"), "ac|b");
+}
+
+/// Each case has its capability's name in terminfo.
+#[test]
+fn whatever_xterm_and_linux_have_that_changes_the_text_is_followed() {
+    let cases = [
+        ("rep", "10\x1b[4b B", "100000 B||"),
+        ("rep", "x\x1b[65535b", "xxxxxxxx|xxxxxxxx|xxxxxxxx"),
+        ("smacs", "\x1b(0lqk\x1b(Bq", "┌─┐q||"),
+        ("smacs of linux", "\x1b)0q\x0emvj\x0fq", "q└┴┘q||"),
+        ("dch", "abcdef\r\x1b[2P", "cdef||"),
+        ("ich", "abcdefg\r\x1b[2@", "  abcdef||"),
+        ("ech", "abcdef\x1b[2G\x1b[3X", "a   ef||"),
+        ("smir", "ad\x08\x1b[4hbc\x1b[4lx", "abcx||"),
+        ("dl", "a\nb\nc\x1b[H\x1b[M", "b|c|"),
+        ("il", "a\nb\nc\x1b[2H\x1b[Lx", "a|x|b"),
+        ("indn", "a\nb\nc\x1b[2S", "c||"),
+        ("rin", "a\nb\nc\x1b[T", "|a|b"),
+        ("ri", "a\nb\x1b[H\x1bMx", "x|a|b"),
+        ("nel", "a\x1bEb\x1bDc", "a|b| c"),
+        ("csr", "top\x1b[2;3r\x1b[2Ha\nb\nc", "top|b|c"),
+        ("ht", "\x1b[1;3ra\tb", "a|b|"),
+        ("cbt", "abcdef\x1b[Zx", "abcdxf||"),
+        ("tbc, hts", "\x1b[3g\x1b[3G\x1bH\ra\tb", "a b||"),
+        ("rmam", "\x1b[?7l123456789\x1b[?7hx", "12345679|x|"),
+        ("invis", "a\x1b[38;5;8mb\x1b[1;8msecret\x1b[m\nc", "ab|c|"),
+        ("mc5", "a\x1b[5iprinted\x1b[4ib", "ab||"),
+        ("smcup", "old\x1b[?1049hnew\x1b[?1049l", "new||"),
+        ("rs1 of linux", "\x1b(0\x1bc\x1b]Rq\x1b]P1ff0000q", "qq||"),
+        ("smglr", "a\x1b[sb\x1b[1;8s\x1b[uc", "ac||"),
+    ];
+    for (name, input, wanted) in cases {
+        assert_eq!(written(TextMode::Replace, [0; 3], input), wanted, "{name}");
+    }
+}
+
+#[test]
+fn other_escapes_and_controls_are_dropped() {
+    assert_eq!(after("\x1b[1;32mOK\x1b[0m\x1b]0;title\x07\x1b[?25l\0\x7f\u{202e}!"), "OK!|");
+    assert_eq!(after("\x1b]0;never ends\nnext"), "|next");
+}
+
+#[test]
+fn a_character_of_several_cells_is_never_split() {
+    assert_eq!(after("1234567и\u{306}東x\u{20dd}"), "1234567й|東_x");
+    assert_eq!(after("1234567東"), "1234567|東_");
+    assert_eq!(after("1234567ハ\u{3099}"), "1234567|バ_");
+    assert_eq!(after("東東\rx\n東\x08x"), "x 東_| x");
+}
