@@ -98,7 +98,7 @@ fn a_lasting_writer_goes_on_in_a_new_font() {
     lcd.put("font", "10x20").unwrap();
     lcd.write(log, "twelve cells wide\n").unwrap();
     lcd.wait(1000);
-    assert_eq!(lcd.panel(), "one|twelve cells|wide");
+    assert_eq!(lcd.panel(), "one|twelve cells| wide");
 }
 
 #[test]

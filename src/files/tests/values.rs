@@ -107,8 +107,8 @@ fn a_character_of_several_cells_reads_back_as_it_was_written() {
     let lcd = Fixture::new("hd44780");
     let shown = |row| String::from_iter(lcd.files.lock().display().visible(lcd.now).0.shown(row));
     lcd.put("text", "バス 25℃ 한글 ok\n").unwrap();
-    assert_eq!([shown(0), shown(1)], ["ﾊﾞス 25°C hangeul", "ok              "]);
-    assert_eq!(lcd.panel(), "バス 25℃ 한글|ok");
+    assert_eq!([shown(0), shown(1)], ["ﾊﾞス 25°C hangeul", " ok             "]);
+    assert_eq!(lcd.panel(), "バス 25℃ 한글| ok");
     lcd.put("line2", "東\t!").unwrap();
     assert_eq!(shown(1), "Dong           !");
     lcd.put("glyphs/東", ARROW).unwrap();

@@ -18,6 +18,8 @@ pub struct Terminal {
     pub(super) cursor: Position,
     pub(super) saved_cursor: Position,
     pub(super) modes: TerminalModes,
+    /// The spaces that have come past the right edge. They are printed only if a character follows.
+    pub(super) held_spaces: usize,
 }
 
 /// One row of a [`Terminal`].
@@ -53,6 +55,7 @@ impl Terminal {
             cursor: Position::default(),
             saved_cursor: Position::default(),
             modes: TerminalModes::default(),
+            held_spaces: 0,
         }
     }
 
@@ -73,6 +76,7 @@ impl Terminal {
     /// Moves the cursor, to at most one past the last row and column.
     pub fn set_cursor(&mut self, Position { row, column }: Position) {
         self.cursor = Position { row: row.min(self.rows.len()), column: column.min(self.columns) };
+        self.held_spaces = 0;
     }
 
     /// Prepares for another writer, which inherits neither modes nor blanks past the edges.

@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod tests;
 
+use std::mem;
 use std::ops::Range;
 
 use super::cells::{CONTINUATION, blank, shift_left};
@@ -46,8 +47,13 @@ impl<'a> TerminalWriter<'a> {
         match action {
             Action::Print(character) => self.print(character, 1),
             Action::Repeat(character, count) => self.print(character, count.into()),
+            Action::Accent(_) | Action::Tabs(1..) if self.terminal.held_spaces > 0 => {}
+            Action::Backspace if self.terminal.held_spaces > 0 => self.terminal.held_spaces -= 1,
             Action::Accent(mark) => self.accent(mark),
-            control => self.apply_control(control),
+            control => {
+                self.terminal.held_spaces = 0;
+                self.apply_control(control);
+            }
         }
     }
 
@@ -122,18 +128,41 @@ impl<'a> TerminalWriter<'a> {
         self.terminal.set_cursor(Position { row: self.rows(), column: 0 });
     }
 
-    /// Prints a character `count` times, and wraps at the edge.
+    /// Prints a character `count` times.
+    ///
+    /// Spaces past the right edge are held back. They are padding if the line ends after them, as in
+    /// `printf '%-22s\n'`, but they place the next character, as in `printf '%20s' 1 2`.
     fn print(&mut self, character: char, mut count: usize) {
+        if character == ' ' {
+            if self.terminal.cursor.column < self.terminal.columns {
+                count -= self.print_in_row(' ', 1, count);
+            }
+            if !self.terminal.modes.stops_at_the_edge {
+                self.terminal.held_spaces = self.terminal.held_spaces.saturating_add(count);
+            }
+            return;
+        }
+        if self.terminal.held_spaces > 0 {
+            let spaces = mem::take(&mut self.terminal.held_spaces);
+            self.print_wrapping(' ', spaces);
+        }
+        self.print_wrapping(character, count);
+    }
+
+    /// Prints a character `count` times, and continues on the next row at the edge.
+    fn print_wrapping(&mut self, character: char, mut count: usize) {
         let columns = self.terminal.columns;
         let width = (self.width_of)(character).min(columns);
         if count > columns {
-            count = self.without_rows_that_scroll_away(count, columns / width);
+            // Whole rows beyond those that fill the screen would only scroll away. Spaces need a
+            // second screenful, since they scroll nothing until text follows them.
+            let screens = if character == ' ' { 2 } else { 1 };
+            let per_row = columns / width;
+            let excess = count.saturating_sub((screens * self.rows() + 1) * per_row);
+            count -= excess / per_row * per_row;
         }
         while count > 0 {
             if self.terminal.cursor.column + width > columns {
-                if character == ' ' {
-                    return;
-                }
                 if self.terminal.modes.stops_at_the_edge {
                     self.terminal.cursor.column = columns - width;
                     count = 1;
@@ -143,12 +172,6 @@ impl<'a> TerminalWriter<'a> {
             }
             count -= self.print_in_row(character, width, count);
         }
-    }
-
-    /// Shortens a long run of one character by whole rows, in a way that leaves the same screen.
-    fn without_rows_that_scroll_away(&self, count: usize, per_row: usize) -> usize {
-        let excess = count.saturating_sub((self.rows() + 1) * per_row);
-        count - excess / per_row * per_row
     }
 
     /// Prints as many of `count` copies of a character as fit in the row, and returns how many.

@@ -108,3 +108,29 @@ fn a_character_of_several_cells_is_never_split() {
     assert_eq!(after("1234567ハ\u{3099}"), "1234567|バ_");
     assert_eq!(after("東東\rx\n東\x08x"), "x 東_| x");
 }
+
+#[test]
+fn spaces_past_the_edge_count_only_if_a_character_follows() {
+    let four_rows = |input: &str| written(TextMode::Replace, [0; 4], input);
+    assert_eq!(four_rows(&format!("{:>8}{:>8}{:^8}", 1, 2, 3)), "       1|       2|   3|");
+    assert_eq!(four_rows(&format!("{:8}{:8}{:8}{:8}", "a", "", "c", "d")), "a||c|d");
+    assert_eq!(four_rows(&format!("{:30}\r\n{:10}\x1b[K\n{:99}", "a", "b", "c")), "a|b|c|");
+    assert_eq!(four_rows("12345678 \x1b[1m  \x08\u{301}x"), "12345678|  x||");
+    assert_eq!(appended([1, 0, 0], &format!("{:>8}{:>8}{:>8}", 1, 2, 3)), "|       2|       3");
+}
+
+#[test]
+fn a_repeated_character_leaves_what_printing_it_that_often_does() {
+    for start in ["", "a\nb\nccc", "\x1b[2;3r\x1b[2;4H", "old\x1b[H\x1b[4h", "\x1b[?7l"] {
+        for character in [" ", "x", "東"] {
+            for count in (1..100).chain([1000, 1001]) {
+                let repeated = format!("{start}{character}\x1b[{count}b!");
+                let printed = format!("{start}{}!", character.repeat(count + 1));
+                for (mode, pinned) in [(TextMode::Replace, [0; 3]), (TextMode::Append, [0, 1, 0])] {
+                    let expected = written(mode, pinned, &printed);
+                    assert_eq!(written(mode, pinned, &repeated), expected, "{repeated:?}");
+                }
+            }
+        }
+    }
+}
