@@ -113,3 +113,15 @@ fn a_change_through_mmap_touches_no_other_byte() {
     lcd.close(mapping).unwrap();
     assert_eq!(lcd.bytes("fb"), wanted);
 }
+
+#[test]
+fn a_cursor_address_reaches_a_row_that_a_line_or_a_bar_has_taken_and_frees_only_that() {
+    let lcd = Fixture::new("wh0802a-ct");
+    lcd.put("line1", "Temp:\n").unwrap();
+    lcd.put("bar2", "50\n").unwrap();
+    lcd.append("text", "\x1b7\x1b[1;7H21\x1b8");
+    assert_eq!([lcd.panel(), lcd.cat("bar2")], ["Temp: 21|████", "50\n"]);
+    lcd.append("text", "\x1b[2d\x1b[7G");
+    lcd.append("text", "ok\nlog");
+    assert_eq!([lcd.panel(), lcd.cat("bar2")], ["████  ok|log", ""]);
+}

@@ -41,7 +41,9 @@ impl<'a> TerminalWriter<'a> {
     }
 
     pub fn apply(&mut self, action: Action) {
-        if self.pinned.iter().all(Option::is_some) {
+        let may_precede_an_address = matches!(action, Action::SaveCursor | Action::Set(_));
+        let needs_a_row = !may_precede_an_address && !matches!(action, Action::ToRow(_));
+        if needs_a_row && self.pinned.iter().all(Option::is_some) {
             self.continue_below_every_row();
         }
         match action {
@@ -72,7 +74,11 @@ impl<'a> TerminalWriter<'a> {
             Action::Return => cursor.column = 0,
             Action::Backspace => cursor.column = column.saturating_sub(1),
             Action::Tabs(count) => self.tab(count),
-            Action::ToRow(row) => cursor.row = usize::from(row).min(rows - 1),
+            Action::ToRow(row) => {
+                // An explicit address reaches any row, even one that a line or a bar has taken.
+                cursor.row = usize::from(row).min(rows - 1);
+                self.unpin(self.terminal.cursor.row);
+            }
             Action::ToColumn(column) => cursor.column = usize::from(column).min(columns - 1),
             Action::Down(count) => cursor.row = moved(row, count, rows),
             Action::Right(count) => cursor.column = moved(column, count, columns),
