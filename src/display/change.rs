@@ -13,7 +13,7 @@ use crate::screen::fonts::Font;
 use crate::screen::fonts::glyph::Glyph;
 use crate::screen::frame::{Brightness, CursorShape};
 use crate::screen::pixel_layer::PatchByte;
-use crate::screen::text::edit::TextEdit;
+use crate::screen::text::edit::{TextEdit, TextWriter};
 use crate::screen::widgets::bar::Bar;
 
 /// A change to one page, or to a setting that all pages share.
@@ -35,6 +35,8 @@ pub enum PageChange {
     Content(Edit),
     /// Shows the configuration's `hello` text, unless content has been written.
     Greeting(String),
+    /// Notes that a writer has closed `text` within a line, which others may now continue.
+    CloseLine(TextWriter),
     Cursor(CursorShape),
     Font(&'static Font),
     Priority(Priority),
@@ -107,6 +109,7 @@ impl PageChange {
             },
             // An earlier font or lifetime may have cost the page some text, however briefly it held.
             (Self::Font(_) | Self::Expires(_) | Self::Expire, _) => false,
+            (Self::CloseLine(_), _) => false,
             _ => discriminant(self) == discriminant(earlier),
         }
     }

@@ -89,6 +89,7 @@ impl Page {
                     self.screen.content.clear();
                 }
             }
+            PageChange::CloseLine(writer) => self.screen.content.close_line(*writer),
             PageChange::Cursor(shape) => self.screen.cursor = *shape,
             PageChange::Font(font) => {
                 self.screen.content.stop_animation(now);

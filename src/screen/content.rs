@@ -235,14 +235,25 @@ impl Content {
         let pinned = (0..self.rows()).map(pinned_cells).collect();
         let width_of = |character| self.geometry.width_of(character);
         let mut writer = TerminalWriter::new(&mut self.terminal, mode, pinned, &width_of);
+        if mode == TextMode::Append {
+            writer.resume_line(edit.writer.id);
+        }
         for &action in &edit.actions {
             writer.apply(action);
+        }
+        if edit.leaves_line_open {
+            writer.leave_line_open(edit.writer.id);
         }
         for (row, is_dirty) in writer.dirty_rows.into_iter().enumerate() {
             if is_dirty {
                 self.set_overlay(row, None);
             }
         }
+    }
+
+    /// Lets any writer continue the line that this one has left open, because it has closed `text`.
+    pub fn close_line(&mut self, writer: TextWriter) {
+        self.terminal.close_line(writer.id);
     }
 
     /// Replaces all the content, text included, with a frame.

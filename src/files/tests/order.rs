@@ -1,6 +1,9 @@
 //! Writes take effect in the order in which they were made. `any_order.rs` tries random orders.
 
+use proptest::prelude::*;
+
 use super::*;
+use crate::controller::tests::seeded;
 
 #[test]
 fn an_older_write_never_replaces_a_newer_one() {
@@ -124,4 +127,64 @@ fn a_cursor_address_reaches_a_row_that_a_line_or_a_bar_has_taken_and_frees_only_
     lcd.append("text", "\x1b[2d\x1b[7G");
     lcd.append("text", "ok\nlog");
     assert_eq!([lcd.panel(), lcd.cat("bar2")], ["████  ok|log", ""]);
+}
+
+#[test]
+fn half_a_line_that_shows_is_not_continued_by_another_writer() {
+    let mut lcd = Fixture::new("wh2004l-ct");
+    lcd.put("line1", "Title").unwrap();
+    let [backup, meter] = [(); 2].map(|()| lcd.open("text", WriteMode::Append));
+    let steps = [
+        (backup, "Backing up... ", "Title|Backing up...||"),
+        (meter, "10%\r", "Title|Backing up...|10%|"),
+        (backup, "done\nNext", "Title|10%|Backing up... done|Next"),
+        (meter, "99%\n", "Title|Backing up... done|Next|99%"),
+    ];
+    for (writer, text, panel) in steps {
+        lcd.write(writer, text).unwrap();
+        lcd.wait(1000);
+        assert_eq!(lcd.panel(), panel);
+    }
+    lcd.put("text", "").unwrap();
+    lcd.write(backup, "rest").unwrap();
+    lcd.close(backup).unwrap();
+    lcd.append("text", " and more");
+    assert_eq!(lcd.panel(), "rest and more|||", "a closed file's line can be continued");
+}
+
+#[test]
+fn writers_that_address_their_own_fields_move_no_rows() {
+    let mut lcd = Fixture::new("wh0802a-ct");
+    let [top, bottom] = [(); 2].map(|()| lcd.open("text", WriteMode::Append));
+    for (writer, text) in [(top, "\x1b[Ha"), (bottom, "\x1b[2Hb"), (top, "\x1b[H"), (top, "c")] {
+        lcd.write(writer, text).unwrap();
+        lcd.wait(1000);
+    }
+    assert_eq!(lcd.panel(), "c|b");
+}
+
+#[test]
+fn whenever_halves_of_lines_come_each_line_ends_up_whole_at_the_place_of_its_last_part() {
+    let pause = prop::sample::select(vec![0, 13, 20, 49, 50, 250, 1000]);
+    proptest!(seeded(200), |(steps in prop::collection::vec((0..3_usize, pause), 1..20))| {
+        let mut lcd = Fixture::new("lc7981");
+        lcd.put("font", "4x6").unwrap();
+        let writers = [(); 3].map(|()| lcd.open("text", WriteMode::Append));
+        let mut halves_sent = [0; 3];
+        let mut lines = String::new();
+        let endings = (0..3).map(|index| (index, None));
+        for (index, pause) in steps.iter().map(|&(index, pause)| (index, Some(pause))).chain(endings) {
+            let half = ["aa", "bb", "cc"][index];
+            if halves_sent[index] % 2 == 1 {
+                lcd.write(writers[index], format!("{half}\n")).unwrap();
+                lines += &format!("{half}{half}\n");
+            } else if pause.is_some() {
+                lcd.write(writers[index], half).unwrap();
+            }
+            halves_sent[index] += 1;
+            lcd.wait(pause.unwrap_or(1000));
+        }
+        let text = lcd.cat("text");
+        prop_assert_eq!(text.trim_end(), lines.trim_end());
+    });
 }

@@ -24,15 +24,18 @@ pub enum TextMode {
 pub struct TextEdit {
     pub writer: TextWriter,
     pub actions: Vec<Action>,
+    /// Whether the actions end within a line of `>> text`, which only this writer may continue.
+    pub leaves_line_open: bool,
 }
 
 impl TextEdit {
     pub fn new(writer: TextWriter, actions: Vec<Action>) -> Self {
-        Self { writer, actions }
+        Self { writer, actions, leaves_line_open: false }
     }
 
     /// Moves the same writer's next edit to the end of this one.
     pub fn append(&mut self, next: &mut Self) {
         self.actions.append(&mut next.actions);
+        self.leaves_line_open = next.leaves_line_open;
     }
 }

@@ -26,6 +26,16 @@ pub struct Terminal {
 #[derive(Clone, Debug)]
 pub(super) struct TerminalRow {
     pub cells: Vec<char>,
+    /// The unfinished line that ends in this row, if any. It moves with the row when that scrolls.
+    pub open_line: Option<OpenLine>,
+}
+
+/// Half a line from a writer that still has `>> text` open. No other writer may continue it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct OpenLine {
+    pub writer_id: u64,
+    /// The column at which the writer will continue.
+    pub column: usize,
 }
 
 /// The modes that a full-screen program sets with escapes.
@@ -44,6 +54,7 @@ pub(super) struct TerminalModes {
 impl TerminalRow {
     pub fn clear(&mut self) {
         self.cells.fill(' ');
+        self.open_line = None;
     }
 }
 
@@ -51,7 +62,7 @@ impl Terminal {
     pub fn new(columns: usize, rows: usize) -> Self {
         Self {
             columns,
-            rows: vec![TerminalRow { cells: vec![' '; columns] }; rows],
+            rows: vec![TerminalRow { cells: vec![' '; columns], open_line: None }; rows],
             cursor: Position::default(),
             saved_cursor: Position::default(),
             modes: TerminalModes::default(),
@@ -67,6 +78,20 @@ impl Terminal {
     pub fn set_row(&mut self, row: usize, cells: &[char]) {
         let mut cells = cells.iter().copied();
         self.rows[row].cells.fill_with(|| cells.next().unwrap_or(' '));
+        self.rows[row].open_line = None;
+    }
+
+    /// Lets any writer continue the line that this one has left open, because it has closed the file.
+    pub fn close_line(&mut self, writer_id: u64) {
+        if let Some(row) = self.row_of_open_line(writer_id) {
+            self.rows[row].open_line = None;
+        }
+    }
+
+    pub(super) fn row_of_open_line(&self, writer_id: u64) -> Option<usize> {
+        self.rows
+            .iter()
+            .position(|row| row.open_line.is_some_and(|line| line.writer_id == writer_id))
     }
 
     pub fn cursor(&self) -> Position {

@@ -1,5 +1,6 @@
 //! Carries out a writer's actions on the terminal.
 
+mod open_line;
 #[cfg(test)]
 mod tests;
 
@@ -325,6 +326,7 @@ impl<'a> TerminalWriter<'a> {
         let row = self.terminal.cursor.row;
         if row < self.rows() && !self.is_pinned(row) {
             edit(&mut self.terminal.rows[row].cells);
+            self.terminal.rows[row].open_line = None;
             self.dirty_rows[row] = true;
         }
     }
