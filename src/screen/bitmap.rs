@@ -94,13 +94,22 @@ impl Bitmap {
     }
 
     pub fn clear_rows(&mut self, ys: Range<usize>) {
-        let stride = self.width.div_ceil(8);
+        let stride = self.stride();
         self.bytes[ys.start * stride..ys.end * stride].fill(0);
     }
 
+    /// Whether no pixel in these rows is on.
+    pub fn is_blank(&self, ys: Range<usize>) -> bool {
+        self.bytes[ys.start * self.stride()..ys.end * self.stride()].iter().all(|&byte| byte == 0)
+    }
+
+    /// The number of bytes in one row.
+    pub fn stride(&self) -> usize {
+        self.width.div_ceil(8)
+    }
+
     fn locate(&self, x: usize, y: usize) -> Option<(usize, u8)> {
-        (x < self.width && y < self.height)
-            .then(|| (y * self.width.div_ceil(8) + x / 8, 0x80 >> (x % 8)))
+        (x < self.width && y < self.height).then(|| (y * self.stride() + x / 8, 0x80 >> (x % 8)))
     }
 }
 

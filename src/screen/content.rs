@@ -79,9 +79,8 @@ impl Content {
     /// Whether there is nothing to show. A `lineN` of spaces and a blank frame count as something,
     /// so that a page can be blank on purpose.
     pub fn is_empty(&self) -> bool {
-        let is_blank = |row: usize| {
-            self.overlays[row].is_none() && self.terminal.row(row).iter().all(|&cell| cell == ' ')
-        };
+        let is_blank =
+            |row: usize| self.overlays[row].is_none() && text_of(self.terminal.row(row)).is_empty();
         !self.layer.has_picture() && self.big.is_none() && (0..self.rows()).all(is_blank)
     }
 
@@ -244,7 +243,12 @@ impl Content {
         if edit.leaves_line_open {
             writer.leave_line_open(edit.writer.id);
         }
-        for (row, is_dirty) in writer.dirty_rows.into_iter().enumerate() {
+        let TerminalWriter { dirty_rows, has_erased_to_the_bottom, .. } = writer;
+        if has_erased_to_the_bottom {
+            self.forget_big();
+            self.layer.clear_rows(self.text_height()..self.pixels().height());
+        }
+        for (row, is_dirty) in dirty_rows.into_iter().enumerate() {
             if is_dirty {
                 self.set_overlay(row, None);
             }
@@ -377,6 +381,11 @@ impl Content {
         }
     }
 
+    /// How many rows of pixels the rows of text cover. A margin may be left below them.
+    fn text_height(&self) -> usize {
+        self.pixels().height().min(self.rows() * self.geometry.cell_size().height)
+    }
+
     /// Draws a row into the pixels of a graphic display.
     fn draw_row(&mut self, row: usize) {
         let Geometry::Pixels { font, .. } = self.geometry else { return };
@@ -384,6 +393,7 @@ impl Content {
         let bottom = top + font.height;
         let mut cells = self.shown(row);
         self.layer.clear_rows(top..bottom);
+        self.layer.forget_blank_margin(self.text_height());
         if let Some(Overlay::Bar(bar)) = &self.overlays[row] {
             cells.truncate(bar.label(&self.geometry).len());
             bar.draw(cells.len() * font.width, top + 1..bottom - 1, &mut self.layer.bitmap);

@@ -18,24 +18,24 @@ pub struct PatchByte {
 pub(super) struct PixelLayer {
     /// The frame, text included. While an animation plays, this is its first frame.
     pub bitmap: Bitmap,
-    /// Whether `bitmap` holds more than the text, if only a blank frame of a video.
-    has_picture: bool,
+    /// Which rows of pixels hold more than text, if only part of a blank frame of a video.
+    picture_rows: Vec<bool>,
     animation: Option<Animation>,
 }
 
 impl PixelLayer {
     /// A layer for the text alone to be drawn on.
     pub fn new(bitmap: Bitmap) -> Self {
-        Self { bitmap, ..Self::default() }
+        Self { picture_rows: vec![false; bitmap.height()], bitmap, animation: None }
     }
 
     /// A layer that is all picture.
     pub fn picture(bitmap: Bitmap) -> Self {
-        Self { bitmap, has_picture: true, animation: None }
+        Self { picture_rows: vec![true; bitmap.height()], bitmap, animation: None }
     }
 
     pub fn has_picture(&self) -> bool {
-        self.has_picture
+        self.picture_rows.contains(&true)
     }
 
     /// The animation, while one plays.
@@ -57,16 +57,29 @@ impl PixelLayer {
 
     pub fn patch(&mut self, byte: PatchByte) {
         self.bitmap.bytes_mut()[byte.offset] = byte.value;
-        self.has_picture = true;
+        self.picture_rows[byte.offset / self.bitmap.stride()] = true;
     }
 
     /// Counts what has been drawn as a picture, because it cannot be drawn again from text.
     pub fn keep_as_picture(&mut self) {
-        self.has_picture |= self.bitmap.height() > 0;
+        for (y, is_picture) in self.picture_rows.iter_mut().enumerate() {
+            *is_picture |= !self.bitmap.is_blank(y..y + 1);
+        }
     }
 
     /// Clears these rows of pixels, so that text can be drawn there.
     pub fn clear_rows(&mut self, rows: Range<usize>) {
+        self.picture_rows[rows.clone()].fill(false);
         self.bitmap.clear_rows(rows);
+    }
+
+    /// Forgets the picture if all that is left of it is a blank margin from this row down.
+    ///
+    /// No row of text covers that margin, so it would otherwise keep an erased page from being empty.
+    pub fn forget_blank_margin(&mut self, top: usize) {
+        let margin = top..self.bitmap.height();
+        if !self.picture_rows[..top].contains(&true) && self.bitmap.is_blank(margin.clone()) {
+            self.picture_rows[margin].fill(false);
+        }
     }
 }

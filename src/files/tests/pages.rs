@@ -156,3 +156,37 @@ fn a_bad_name_or_value_says_why_and_changes_nothing() {
     let room = (0..100).take_while(|number| lcd.mkdir(&number.to_string()).is_ok()).count();
     assert_eq!((room, lcd.mkdir("more")), (MAX_PAGES - 2, Err(Errno::ENOSPC)));
 }
+
+#[test]
+fn a_page_is_empty_once_all_of_it_has_been_erased_whatever_it_showed() {
+    let contents: [(&str, &[u8]); 5] = [
+        ("big", b"1234567"),
+        ("fb", &[0; 1024]),
+        ("fb", &[0x55; 1024]),
+        ("image", b"P1 2 1 1 0"),
+        ("text", "\x1b[9H한\x1b[G\x1b[Px".as_bytes()),
+    ];
+    for (file, content) in contents {
+        for erase in ["\x1b[2J", "\x1b[H\x1b[J", "\x0c"] {
+            let lcd = Fixture::with_pages("agm12864a", &["under", "a"]);
+            lcd.put(&format!("pages/a/{file}"), content).unwrap();
+            lcd.put("pages/a/line1", "").unwrap();
+            assert_eq!(lcd.cat("page"), "a\n", "{file} keeps its other rows");
+            lcd.append("pages/a/text", erase);
+            assert_eq!(lcd.cat("page"), "under\n", "{file} after {erase:?}");
+            assert_eq!(lcd.bytes("pages/a/fb"), [0; 1024]);
+        }
+    }
+}
+
+#[test]
+fn emptying_every_line_erases_a_page_unless_pixels_are_left_below_them() {
+    for (byte, page) in [(0, "under\n"), (0xff, "a\n")] {
+        let lcd = Fixture::with_pages("agm12864a", &["under", "a"]);
+        lcd.put("pages/a/fb", [byte; 1024]).unwrap();
+        for number in 1..=6 {
+            lcd.put(&format!("pages/a/line{number}"), "\n").unwrap();
+        }
+        assert_eq!(lcd.cat("page"), page);
+    }
+}

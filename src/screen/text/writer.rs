@@ -29,6 +29,8 @@ pub struct TerminalWriter<'a> {
     width_of: &'a dyn Fn(char) -> usize,
     /// Which rows have been written to, and so must be drawn again.
     pub dirty_rows: Vec<bool>,
+    /// Whether the screen has been erased down to its bottom edge, which may be below the last row.
+    pub has_erased_to_the_bottom: bool,
 }
 
 impl<'a> TerminalWriter<'a> {
@@ -38,7 +40,14 @@ impl<'a> TerminalWriter<'a> {
         pinned: Vec<Option<Vec<char>>>,
         width_of: &'a dyn Fn(char) -> usize,
     ) -> Self {
-        Self { dirty_rows: vec![false; terminal.rows.len()], terminal, mode, pinned, width_of }
+        Self {
+            dirty_rows: vec![false; terminal.rows.len()],
+            terminal,
+            mode,
+            pinned,
+            width_of,
+            has_erased_to_the_bottom: false,
+        }
     }
 
     pub fn apply(&mut self, action: Action) {
@@ -339,6 +348,7 @@ impl<'a> TerminalWriter<'a> {
     fn erase_screen(&mut self, extent: Extent) {
         let cursor = self.terminal.cursor;
         let columns = self.terminal.columns;
+        self.has_erased_to_the_bottom |= extent != Extent::ToCursor;
         for row in extent.range(cursor.row, self.rows()) {
             self.unpin(row);
             if row == cursor.row {
