@@ -184,7 +184,7 @@ impl Content {
         }
         let mut line = LineOverlay::new(text, &self.geometry, now);
         if let Some(old) = self.line_overlay(row) {
-            line.keep_position_of(old);
+            line.keep_position_of(old, self.columns(), self.shown_since, now);
         }
         self.set_overlay(row, Some(Overlay::Line(line)));
     }

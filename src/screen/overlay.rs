@@ -37,10 +37,30 @@ impl LineOverlay {
         Self { text: text.into(), cells, since: now }
     }
 
-    /// Takes over the scroll position of the line that this one replaces, if that has the same text.
-    pub fn keep_position_of(&mut self, old: &Self) {
-        if self.text == old.text {
+    /// Takes over the scroll position of the line that this one replaces, if it is an update of it.
+    ///
+    /// A line with the same length, or the same first screenful, counts as an update. A line with a
+    /// figure that changes every second would otherwise never scroll.
+    pub fn keep_position_of(
+        &mut self,
+        old: &Self,
+        columns: usize,
+        shown_since: Option<Instant>,
+        now: Instant,
+    ) {
+        if self.cells.len() == old.cells.len() {
             self.since = old.since;
+            return;
+        }
+        let both_scroll = self.cells.len().min(old.cells.len()) > columns;
+        if !both_scroll || self.cells[..columns] != old.cells[..columns] {
+            return;
+        }
+        // The two lines' laps differ in length, so only the time within this lap carries over.
+        let age = old.age(shown_since, now);
+        let time_in_lap = Marquee(&old.cells).time_in_lap(age);
+        if time_in_lap < Marquee(&self.cells).lap() {
+            self.since = if time_in_lap == age { old.since } else { now - time_in_lap };
         }
     }
 

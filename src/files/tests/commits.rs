@@ -292,3 +292,36 @@ fn compare(whole: &Fixture, split: &Fixture, path: &str, bytes: &[u8], sizes: &[
     whole.put(path, &text).unwrap();
     assert_eq!(whole.cat(path), text);
 }
+
+#[test]
+fn a_long_line_that_is_kept_up_to_date_scrolls_as_a_still_one_does() {
+    let same_length = |second: usize| format!("{} of 0123456789", second % 10);
+    let same_start = |second: usize| format!("Start 0123456789{}", "!".repeat(second % 2));
+    let first_cells = |text: &dyn Fn(usize) -> String, rewrites: bool| {
+        let mut lcd = Fixture::new("wh0802a-ct");
+        let mut cells = String::new();
+        for tenth in 0..58 {
+            if tenth == 0 || (rewrites && tenth % 10 == 0) {
+                lcd.put("line1", text(tenth / 10)).unwrap();
+            }
+            lcd.wait(100);
+            cells.extend(lcd.panel().chars().nth(1));
+        }
+        cells
+    };
+    assert_eq!(first_cells(&same_length, true), first_cells(&same_length, false));
+    assert_eq!(first_cells(&same_start, true)[..54], first_cells(&same_start, false)[..54]);
+}
+
+#[test]
+fn a_line_that_grows_keeps_its_position_in_a_later_lap_but_a_new_one_starts_over() {
+    let mut lcd = Fixture::new("wh0802a-ct");
+    lcd.put("line1", "0123456789").unwrap();
+    lcd.wait(3 * 5100 + 1900);
+    let lines =
+        [("0123456789", "23456789|"), ("01234567abc", "234567ab|"), ("a new line", "a new li|")];
+    for (line, panel) in lines {
+        lcd.put("line1", line).unwrap();
+        assert_eq!(lcd.panel(), panel);
+    }
+}

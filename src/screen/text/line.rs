@@ -119,16 +119,19 @@ fn break_up(
     rows
 }
 
-/// The motion of a line that is longer than its row.
+/// The scrolling of a line of cells that is longer than its row.
+///
+/// In each lap the line rests, then moves left a column at a time until its start is back.
+#[derive(Clone, Copy)]
 pub struct Marquee<'a>(pub &'a [char]);
 
 impl<'a> Marquee<'a> {
     const PAUSE: Duration = Duration::from_millis(1500);
     const STEP: Duration = Duration::from_millis(300);
-    /// Between the end of the text and its start coming round again.
+    /// The blanks between the end of the text and its start coming round again.
     const GAP: [char; 3] = [' '; 3];
 
-    /// Until its end has been in view for a moment. One that fits takes no time.
+    /// How long it takes until the line's end has been in view for a moment.
     pub fn time_to_read(self, columns: usize) -> Duration {
         match self.0.len().saturating_sub(columns) {
             0 => Duration::ZERO,
@@ -136,15 +139,25 @@ impl<'a> Marquee<'a> {
         }
     }
 
-    /// What shows from the left edge at this age, and for how much longer.
+    /// The length of one lap.
+    pub fn lap(self) -> Duration {
+        Self::PAUSE + Self::STEP * (self.0.len() + Self::GAP.len() - 1) as u32
+    }
+
+    /// How far into its current lap the line is, after scrolling for this long.
+    pub fn time_in_lap(self, age: Duration) -> Duration {
+        Duration::from_nanos((age.as_nanos() % self.lap().as_nanos()) as u64)
+    }
+
+    /// The cells from the left edge on after scrolling for this long, and the time to the next step.
     pub fn at(self, age: Duration) -> (impl Iterator<Item = char> + 'a, Duration) {
-        let lap = self.0.iter().chain(&Self::GAP).copied();
-        let steps = (self.0.len() + Self::GAP.len() - 1) as u128;
-        let (rest, step) = (Self::PAUSE.as_nanos(), Self::STEP.as_nanos());
-        let phase = age.as_nanos() % (rest + steps * step);
-        let offset = phase.checked_sub(rest).map_or(0, |moving| 1 + moving / step);
-        let left = Duration::from_nanos((rest + offset * step - phase) as u64);
-        (lap.cycle().skip(offset as usize), left)
+        let time = self.time_in_lap(age);
+        let offset = match time.checked_sub(Self::PAUSE) {
+            Some(moving) => 1 + (moving.as_nanos() / Self::STEP.as_nanos()) as u32,
+            None => 0,
+        };
+        let cells = self.0.iter().chain(&Self::GAP).copied().cycle().skip(offset as usize);
+        (cells, Self::PAUSE + Self::STEP * offset - time)
     }
 }
 
