@@ -282,3 +282,22 @@ fn the_smallest_glasses_take_every_file_in_every_font_that_fits() {
     }
     assert_eq!(refusals, ["10x20 on 96x16", "9x15 on 16x96", "10x20 on 16x96"]);
 }
+
+#[test]
+fn an_emoji_takes_one_cell_and_is_never_spelt_out() {
+    for model in ["hd44780", "agm12864a"] {
+        let lcd = Fixture::new(model);
+        let shown = |text: &str| {
+            lcd.put("line1", format!("{text}|")).unwrap();
+            let cells = lcd.files.lock().display().visible(lcd.now).0.shown(0);
+            String::from_iter(cells).trim_end().to_owned()
+        };
+        assert_eq!(shown("🌐💾💻🧠⚙️ 🦆"), "🌐💾💻🧠⚙ ?|");
+        assert_eq!(shown("👍🏽👨‍👩‍👧❤️‍🔥 a\u{200d}🌐"), "👍?❤ a🌐|");
+        let geometry = lcd.files.lock().state().main().screen.content.geometry().clone();
+        for emoji in ('☀'..='➿').chain('🌀'..='🫿').filter(|&c| !"☐❿➉➓".contains(c))
+        {
+            assert_eq!(geometry.width_of(emoji), 1, "{emoji}");
+        }
+    }
+}

@@ -32,6 +32,7 @@ impl Glyph {
             '─'..='▟' => Self::cropped(fonts::FIVE_BY_EIGHT, character, 0),
             // 6x10 has the ROM's own 5x7 capitals; the others are smaller but fit more often.
             _ => symbols::shape(character)
+                .map(Self)
                 .or_else(|| Self::cropped(fonts::DEFAULT, character, 1))
                 .or_else(|| Self::cropped(&fonts::SIX_BY_NINE, character, 0))
                 .or_else(|| Self::cropped(fonts::FIVE_BY_EIGHT, character, 0)),

@@ -143,7 +143,10 @@ impl Font {
     /// The rows of one of our own shapes, as large as the cell allows.
     fn symbol(&self, character: char) -> Option<Vec<u16>> {
         let scale = (self.width / glyph::WIDTH).min(self.height / glyph::HEIGHT);
-        let shape = symbols::shape(character).filter(|_| scale > 0)?;
+        if scale == 0 {
+            return None;
+        }
+        let shape = glyph::Glyph(symbols::shape(character)?);
         let left = (self.width - scale * glyph::WIDTH) / 2;
         let row = |y: usize| {
             let pixels = (0..scale * glyph::WIDTH).filter(|x| shape.pixel(x / scale, y / scale));

@@ -8,6 +8,7 @@ use encoding_rs::Encoding;
 
 use super::character::takes_a_cell;
 use super::decode::TextDecoder;
+use super::emoji::EmojiSequence;
 
 /// One thing for a terminal to do. Rows and columns count from 0, and a negative count goes the
 /// other way. The capital letters are the names in ECMA-48.
@@ -102,6 +103,7 @@ struct PrintState {
     is_invisible: bool,
     /// Whether text is meant for a printer (MC), and so does not show.
     goes_to_a_printer: bool,
+    emoji: EmojiSequence,
 }
 
 impl Extent {
@@ -157,6 +159,7 @@ impl EscapeParser {
                 // A stray escape that hides text must not hide the lines after it either.
                 performer.printing.is_invisible = false;
                 performer.printing.goes_to_a_printer = false;
+                performer.printing.emoji = EmojiSequence::Outside;
                 performer.emit(&[Action::Newline]);
             }
         }
@@ -241,7 +244,7 @@ impl<F: FnMut(Action)> Performer<'_, F> {
 
 impl<F: FnMut(Action)> vte::Perform for Performer<'_, F> {
     fn print(&mut self, character: char) {
-        if self.printing.goes_to_a_printer {
+        if self.printing.goes_to_a_printer || self.printing.emoji.is_continued_by(character) {
             return;
         }
         if !takes_a_cell(character) {

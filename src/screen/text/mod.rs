@@ -8,6 +8,7 @@ mod cells;
 mod character;
 pub mod decode;
 pub mod edit;
+mod emoji;
 pub mod escape;
 pub mod line;
 pub mod spelling;

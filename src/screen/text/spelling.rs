@@ -1,29 +1,33 @@
-//! What stands in for a character that a display lacks.
+//! Spells a character that a display lacks with characters that it has.
 
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::decompose_canonical;
 
 use super::character::takes_a_cell;
+use super::emoji::is_pictograph;
 
-/// The first of these that the display `has` all of: the character, its half-width kana, its
-/// plainer form in Unicode, and its transliteration. Failing those, `?`.
+/// Returns the characters that show `character` on a display. `has` tells which it can show.
+///
+/// The first of these that the display has all of is chosen: the character itself, its half-width
+/// kana, its compatibility form in Unicode, and its transliteration. The last resort is `?`.
 pub fn spell(character: char, has: impl Fn(char) -> bool) -> Vec<char> {
-    let plainer = || Some([character].into_iter().nfkc().collect::<Vec<_>>());
-    let transliterated = || {
-        let spelling = deunicode::deunicode_char(character).filter(|text| !text.contains("[?]"))?;
-        Some(spelling.chars().collect())
-    };
-    // Squeezed into one cell, these lose their degree.
-    let itself = || (!matches!(character, '℃' | '℉')).then(|| vec![character]);
-    let candidates: [&dyn Fn() -> Option<Vec<char>>; 4] =
-        [&itself, &|| half_width_kana(character), &plainer, &transliterated];
-    let is_usable = |spelling: &Vec<char>| {
-        !spelling.is_empty() && spelling.iter().all(|&c| takes_a_cell(c) && has(c))
-    };
-    let mut spellings = candidates.into_iter().filter_map(|candidate| candidate());
-    spellings.find(is_usable).unwrap_or(vec!['?'])
+    // Every display has ASCII, in its ROM or as a glyph.
+    let is_usable = |part: &char| takes_a_cell(*part) && (part.is_ascii() || has(*part));
+    // Squeezed into one cell, these two lose their degree sign.
+    if !matches!(character, '℃' | '℉') && is_usable(&character) {
+        return vec![character];
+    }
+    for find in [half_width_kana, compatibility_form, transliteration] {
+        if let Some(spelling) = find(character) {
+            if !spelling.is_empty() && spelling.iter().all(is_usable) {
+                return spelling;
+            }
+        }
+    }
+    vec!['?']
 }
 
-/// Hiragana too, since no display has it. A voicing mark gets a cell of its own.
+/// Spells kana in half-width katakana, since no display has hiragana. A voicing mark takes a cell.
 fn half_width_kana(character: char) -> Option<Vec<char>> {
     let katakana = match character {
         'ぁ'..='ゖ' => char::from_u32(u32::from(character) + u32::from('ァ') - u32::from('ぁ'))?,
@@ -31,7 +35,27 @@ fn half_width_kana(character: char) -> Option<Vec<char>> {
         _ => return None,
     };
     let half_width = |part: char| ('｡'..='ﾟ').find(|&half| [half].into_iter().nfkd().eq([part]));
-    [katakana].into_iter().nfd().map(half_width).collect()
+    let mut parts = Vec::new();
+    decompose_canonical(katakana, |part| parts.push(half_width(part)));
+    parts.into_iter().collect()
+}
+
+/// The character's plainer form in Unicode (NFKC), such as `km` for `㎞`, if it has one.
+fn compatibility_form(character: char) -> Option<Vec<char>> {
+    let form: Vec<char> = [character].into_iter().nfkc().collect();
+    if form == [character] { None } else { Some(form) }
+}
+
+/// Spells the character in ASCII. An emoji is not spelt, since that would give its name.
+fn transliteration(character: char) -> Option<Vec<char>> {
+    let spelling = deunicode::deunicode_char(character)?;
+    // The ballot box and the circled tens are no emoji, and `[ ]` and `10` are not names.
+    let is_plain_symbol = matches!(character, '☐' | '❿' | '➉' | '➓');
+    let is_name = is_pictograph(character) && spelling.len() > 1 && !is_plain_symbol;
+    if is_name || spelling.contains("[?]") {
+        return None;
+    }
+    Some(spelling.chars().collect())
 }
 
 #[cfg(test)]
