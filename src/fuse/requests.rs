@@ -19,6 +19,10 @@ use crate::files::node::{Node, PageFile};
 use crate::files::{Access, Files, Handle, Readiness, Reply, RequestId, SharedFiles, WriteMode};
 use crate::sync::Activity;
 
+/// The kernel splits a longer write into several requests, and other clients get in between them.
+/// That bounds how long a flood of text can hold the display's lock.
+const MAX_WRITE: u32 = 32 << 10;
+
 pub struct Adapter {
     pub files: SharedFiles,
     pub activity: Activity,
@@ -81,6 +85,7 @@ impl Filesystem for Adapter {
         let _ = config.add_capabilities(InitFlags::FUSE_DIRECT_IO_ALLOW_MMAP);
         // RELEASE is a background request. If it had to queue, a read could overtake it.
         let _ = config.set_max_background(1024);
+        let _ = config.set_max_write(MAX_WRITE);
         Ok(())
     }
 

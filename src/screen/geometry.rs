@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::fonts::glyph::{self, Glyph};
 use super::fonts::{Font, rom};
+use super::text::width_cache::WidthCache;
 use super::text::{CONTINUATION, line, spelling};
 use crate::coords::{Grid, Size};
 use crate::model::Rom;
@@ -43,8 +44,23 @@ impl Geometry {
         }
     }
 
+    /// How many cells a character takes. It is quick, since a flood of text asks for every one.
     pub fn width_of(&self, character: char) -> usize {
-        if character.is_ascii() { 1 } else { self.spell(character).len() }
+        static ROM_WIDTHS: [WidthCache; Rom::ALL.len()] =
+            [const { WidthCache::new() }; Rom::ALL.len()];
+        if character.is_ascii() {
+            return 1;
+        }
+        let cache = match self {
+            Self::Characters { own_glyphs, .. } if own_glyphs.contains(&character) => return 1,
+            Self::Characters { rom, .. } => Some(&ROM_WIDTHS[*rom as usize]),
+            Self::Pixels { font, .. } => font.widths(),
+        };
+        let measure = || self.spell(character).len();
+        match cache {
+            Some(cache) => cache.get(character, measure),
+            None => measure(),
+        }
     }
 
     /// Each character, followed by a [`CONTINUATION`] for every further cell that it takes.

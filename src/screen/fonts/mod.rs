@@ -13,6 +13,7 @@ use std::{fmt, fs, io};
 use crate::coords::{Point, Size};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::text::CONTINUATION;
+use crate::screen::text::width_cache::WidthCache;
 
 pub struct Font {
     pub name: &'static str,
@@ -20,6 +21,8 @@ pub struct Font {
     pub width: usize,
     pub height: usize,
     table: Table,
+    /// How many cells each character takes when it is spelt in this font.
+    widths: WidthCache,
 }
 
 /// Sorted lines, each a code point, a colon and the glyph's rows from the top, all in hex.
@@ -40,6 +43,7 @@ macro_rules! font {
             width: $width,
             height: $height,
             table: Table::BuiltIn(include_bytes!(concat!($width, "x", $height, ".hex"))),
+            widths: WidthCache::new(),
         }
     };
 }
@@ -67,6 +71,7 @@ impl Font {
             width: 8,
             height: 16,
             table: Table::File { path, package, read: OnceLock::new() },
+            widths: WidthCache::new(),
         }
     }
 
@@ -88,6 +93,14 @@ impl Font {
             read.get_or_init(|| table);
         }
         Ok(())
+    }
+
+    /// The cache of characters' widths. A font that is not loaded has none, as its widths will change.
+    pub fn widths(&self) -> Option<&WidthCache> {
+        match &self.table {
+            Table::File { read, .. } if read.get().is_none() => None,
+            _ => Some(&self.widths),
+        }
     }
 
     /// A glass must have room for one row, and in it for a wide character.

@@ -26,7 +26,10 @@ impl LastLine {
     pub fn apply(&mut self, action: Action) {
         match action {
             Action::Print(character) => self.push(character),
-            Action::Repeat(character, times) => (0..times).for_each(|_| self.push(character)),
+            Action::Repeat(character, times) => {
+                self.push(character);
+                self.text += &character.to_string().repeat(usize::from(times).saturating_sub(1));
+            }
             Action::Tabs(1..) => self.push('\t'),
             Action::Return | Action::Newline => {
                 if self.is_complete() {

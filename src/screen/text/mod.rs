@@ -13,6 +13,7 @@ pub mod escape;
 pub mod line;
 pub mod spelling;
 pub mod terminal;
+pub mod width_cache;
 pub mod writer;
 
 pub use cells::{CONTINUATION, text_of};
