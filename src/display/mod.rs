@@ -102,14 +102,14 @@ impl Display {
         self.state.page(self.page_id()).unwrap_or(self.state.main())
     }
 
-    /// Differs from one turn to the next, even if both are one page's.
-    pub fn turn_began(&self) -> (PageId, Instant) {
-        (self.page_id(), self.scheduler.current.since)
+    /// How many turns have begun. It rises even if one page has two turns in a row.
+    pub fn turn_count(&self) -> u64 {
+        self.scheduler.turn_count
     }
 
     /// How often the turn has passed to another page.
     pub fn page_changes(&self) -> u64 {
-        self.scheduler.changes
+        self.scheduler.page_changes
     }
 
     /// Empties the pages that have expired, and ends a turn that is over. Returns those pages.
@@ -128,7 +128,7 @@ impl Display {
     /// When [`Self::tick`] next has something to do.
     pub fn next_tick(&self) -> Option<Instant> {
         let expiries = self.state.pages().filter_map(|(_, page)| page.expiry());
-        expiries.chain(self.scheduler.end(&self.state)).min()
+        expiries.chain(self.scheduler.deadline(&self.state)).min()
     }
 
     /// Brings the layout and the turns up to date with the state.
@@ -140,7 +140,7 @@ impl Display {
 
     /// Tells the current page when its turn began, since its long lines scroll from then.
     fn tell_page_of_its_turn(&mut self) {
-        let since = Some(self.scheduler.current.since);
+        let since = Some(self.scheduler.current.began);
         if self.page().screen.content.shown_since() != since {
             if let Some(page) = self.state.page_mut(self.page_id()) {
                 page.screen.content.set_shown_since(since);

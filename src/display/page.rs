@@ -28,6 +28,13 @@ pub struct Page {
     pub(super) has_content: bool,
 }
 
+/// Where a page comes among those of its priority. The lesser position has its turn first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum RoundPosition {
+    Main,
+    Other(PageName),
+}
+
 impl Page {
     pub(super) fn new(name: PageName, screen: Screen) -> Self {
         Self {
@@ -50,6 +57,14 @@ impl Page {
     /// The page's priority, or `None` while it is empty, which ranks below every priority.
     pub(super) fn rank(&self) -> Option<Priority> {
         self.has_content.then_some(self.priority)
+    }
+
+    pub(super) fn position(&self) -> RoundPosition {
+        if self.name.as_str() == "main" {
+            RoundPosition::Main
+        } else {
+            RoundPosition::Other(self.name.clone())
+        }
     }
 
     /// The length of the page's turn, stretched so that its longest line can be read once.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 /// The number of a page. It is never reused, even for a new page of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,7 +15,7 @@ impl PageId {
 
 /// The name of a page's folder. It is safe as a file name and in a log.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct PageName(String);
+pub struct PageName(Arc<str>);
 
 /// The error for a text that cannot be a [`PageName`].
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -42,11 +43,6 @@ impl PageName {
 
     pub fn as_str(&self) -> &str {
         &self.0
-    }
-
-    /// Pages take their turns in this order: `main`, then the others by name.
-    pub(super) fn place(&self) -> (bool, &str) {
-        (self.0 != "main", &self.0)
     }
 }
 

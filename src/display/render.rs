@@ -66,7 +66,7 @@ impl Display {
             }
         }
         // With no page to show, it is the turn of `main`, even if its priority hides it.
-        if self.page().rank() == Some(Priority::HIDDEN) && !self.scheduler.current.was_asked_for {
+        if self.page().rank() == Some(Priority::HIDDEN) && !self.scheduler.current.was_requested {
             return Some((screen.notice(""), None));
         }
         None

@@ -74,8 +74,8 @@ pub struct Files {
     shown: Option<Version>,
     /// What the kernel has cached of each `fb` for `mmap`.
     mapped_frames: BTreeMap<PageId, Vec<u8>>,
-    /// The turn that the painter and the readers of `page` have been told of.
-    announced_turn: (PageId, Instant),
+    /// The count of the last turn that the painter and the readers of `page` have been told of.
+    announced_turn: u64,
     open: OpenFiles,
     /// The last number that was given to a handle or a parser.
     last_id: u64,
@@ -91,7 +91,7 @@ impl Files {
     fn new(config: FilesConfig, display: Display, this: WeakFiles) -> Self {
         Self {
             this,
-            announced_turn: display.turn_began(),
+            announced_turn: display.turn_count(),
             display,
             version: Version::default(),
             shown: None,

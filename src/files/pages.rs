@@ -66,7 +66,7 @@ impl Files {
 
     /// Tells the painter and the pollers of `page` if a new turn has begun.
     pub(super) fn announce_turn(&mut self) {
-        let turn = self.display.turn_began();
+        let turn = self.display.turn_count();
         if turn == self.announced_turn {
             return;
         }

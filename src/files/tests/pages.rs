@@ -34,7 +34,7 @@ fn pages_take_turns_by_name_after_main_each_for_its_own_time() {
     }
     lcd.put("text", "top").unwrap();
     assert_eq!([lcd.panel(), lcd.cat("pages/main/line1")], ["top|", "top\n"]);
-    assert_eq!(lcd.watch(8), "a b b main a b b main");
+    assert_eq!(lcd.watch(8), "b b main a b b main a", "the round goes on at `b`, where it was");
 }
 
 #[test]
@@ -187,6 +187,69 @@ fn emptying_every_line_erases_a_page_unless_pixels_are_left_below_them() {
         for number in 1..=6 {
             lcd.put(&format!("pages/a/line{number}"), "\n").unwrap();
         }
+        assert_eq!(lcd.cat("page"), page);
+    }
+}
+
+/// What shows in each tenth of a second, while page `m` comes and goes more often than a turn lasts.
+///
+/// `arrive` and `leave` are the writes that bring it and take it away. Its own tenths are left out.
+fn shown_beside_an_intruder(
+    setup: &[(&str, &str)],
+    arrive: &[(&str, &str)],
+    leave: &[(&str, &str)],
+) -> Vec<String> {
+    let mut lcd = Fixture::with_pages("wh0802a-ct", &["a", "m", "z"]);
+    let write = |lcd: &Fixture, writes: &[(&str, &str)]| {
+        for (path, value) in writes {
+            lcd.put(path, value).unwrap();
+        }
+    };
+    write(
+        &lcd,
+        &[("pages/m/text", ""), ("line1", "a line that scrolls"), ("pages/a/seconds", "1")],
+    );
+    write(&lcd, setup);
+    write(&lcd, &[("page", "main")]);
+    let mut shown = Vec::new();
+    while shown.len() < 400 {
+        for _ in 0..3 {
+            shown.push(lcd.panel());
+            lcd.wait(100);
+        }
+        write(&lcd, arrive);
+        lcd.wait(if arrive.is_empty() { 0 } else { 200 });
+        write(&lcd, leave);
+    }
+    shown
+}
+
+#[test]
+fn a_page_that_interrupts_takes_no_time_or_turns_from_the_others() {
+    let (fill, empty) = ([("pages/m/text", "m")], [("pages/m/text", "")]);
+    let undisturbed = shown_beside_an_intruder(&[], &[], &[]);
+    assert!(["a|", "z|", " scrolls|"].iter().all(|panel| undisturbed.contains(&panel.to_string())));
+    for (setup, arrive, leave) in [
+        (&[][..], &fill[..], &empty[..]),
+        (&[("pages/m/priority", "8")], &fill, &empty),
+        (&[("pages/m/expires", "0.2")], &fill, &[]),
+        (&[("pages/m/seconds", "0.2")], &fill, &empty),
+        (
+            &[("pages/m/priority", "0"), fill[0]],
+            &[("pages/m/priority", "9")],
+            &[("pages/m/priority", "1")],
+        ),
+        (&[("pages/m/priority", "0"), ("pages/m/seconds", "0.2"), fill[0]], &[("page", "m")], &[]),
+    ] {
+        assert_eq!(shown_beside_an_intruder(setup, arrive, leave), undisturbed, "{setup:?}");
+    }
+}
+
+#[test]
+fn a_page_that_drops_back_into_the_round_gives_way_to_the_one_that_it_interrupted() {
+    let lcd = Fixture::with_pages("wh0802a-ct", &["m", "a"]);
+    for (priority, page) in [("8", "m\n"), ("5", "a\n")] {
+        lcd.put("pages/m/priority", priority).unwrap();
         assert_eq!(lcd.cat("page"), page);
     }
 }

@@ -1,4 +1,4 @@
-//! Whatever is done to the pages, the glass shows the one that a plain model of the rules names.
+//! Whatever is done to the pages, the panel shows the one that a plain model of the rules names.
 
 use std::collections::BTreeMap;
 use std::time::SystemTime;
@@ -12,12 +12,12 @@ use crate::display::saved::Timestamp;
 use crate::screen::fonts::rom;
 use crate::screen::frame::Cell;
 
-/// In the order of their turns.
+/// The pages' names, in the order of their turns.
 const NAMES: [&str; 4] = ["main", "a", "b", "c"];
 
-/// Pages go by their place in `NAMES`.
+/// One thing that happens. A page is given by its index in `NAMES`.
 #[derive(Clone, Copy, Debug)]
-enum Step {
+enum PageStep {
     Make(usize),
     Remove(usize),
     Write(usize, u16),
@@ -33,27 +33,29 @@ enum Step {
     Restart,
 }
 
-fn step() -> impl Strategy<Value = Step> {
-    let (any, other) = (|| 0..4usize, || 1..4usize);
+fn step() -> impl Strategy<Value = PageStep> {
+    let any = || 0..4usize;
+    let other = || 1..4usize;
     prop_oneof![
-        5 => other().prop_map(Step::Make),
-        1 => other().prop_map(Step::Remove),
-        8 => (any(), 0..999u16).prop_map(|(page, number)| Step::Write(page, number)),
-        1 => any().prop_map(Step::Empty),
-        3 => (any(), select(&[0, 5, 5, 9][..])).prop_map(|(page, n)| Step::Priority(page, n)),
-        2 => (any(), 1..4u64).prop_map(|(page, seconds)| Step::Seconds(page, seconds)),
-        1 => (any(), 1..9u64).prop_map(|(page, seconds)| Step::Expires(page, seconds)),
-        1 => other().prop_map(Step::Lease),
-        1 => other().prop_map(Step::Release),
-        2 => any().prop_map(Step::Ask),
-        2 => select(&["next", "previous"][..]).prop_map(Step::Press),
-        6 => (1..7u64).prop_map(Step::Wait),
-        1 => Just(Step::Restart),
+        5 => other().prop_map(PageStep::Make),
+        1 => other().prop_map(PageStep::Remove),
+        8 => (any(), 0..999u16).prop_map(|(page, number)| PageStep::Write(page, number)),
+        1 => any().prop_map(PageStep::Empty),
+        3 => (any(), select(&[0, 5, 5, 9][..])).prop_map(|(page, n)| PageStep::Priority(page, n)),
+        2 => (any(), 1..4u64).prop_map(|(page, seconds)| PageStep::Seconds(page, seconds)),
+        1 => (any(), 1..9u64).prop_map(|(page, seconds)| PageStep::Expires(page, seconds)),
+        1 => other().prop_map(PageStep::Lease),
+        1 => other().prop_map(PageStep::Release),
+        2 => any().prop_map(PageStep::Ask),
+        2 => select(&["next", "previous"][..]).prop_map(PageStep::Press),
+        6 => (1..7u64).prop_map(PageStep::Wait),
+        1 => Just(PageStep::Restart),
     ]
 }
 
+/// A page in the reference model. Its times are in seconds.
 #[derive(Clone)]
-struct Plain {
+struct RulesPage {
     text: String,
     written: u64,
     priority: u8,
@@ -62,7 +64,7 @@ struct Plain {
     is_leased: bool,
 }
 
-const NEW: Plain = Plain {
+const NEW: RulesPage = RulesPage {
     text: String::new(),
     written: 0,
     priority: 5,
@@ -71,19 +73,39 @@ const NEW: Plain = Plain {
     is_leased: false,
 };
 
-/// The rules, in whole seconds.
+/// The strides with which [`neighbour`] goes round the four pages.
+const FORWARDS: usize = 1;
+const BACKWARDS: usize = 3;
+
+fn neighbour(page: usize, among: &[usize], stride: usize) -> Option<usize> {
+    (1..=4).map(|count| (page + count * stride) % 4).find(|page| among.contains(page))
+}
+
+/// An interrupted turn in the reference model.
+#[derive(Clone, Copy)]
+struct ModelPause {
+    page: usize,
+    /// Whether the page is still the one that was paused, and not removed or a new one of its name.
+    exists: bool,
+    seconds_used: u64,
+}
+
+/// The reference model of the rules, in whole seconds.
 #[derive(Clone, Default)]
 struct Rules {
     now: u64,
-    pages: BTreeMap<usize, Plain>,
+    pages: BTreeMap<usize, RulesPage>,
     showing: usize,
     since: u64,
-    was_asked_for: bool,
-    /// The latest last.
+    was_requested: bool,
+    /// The interrupted turns of each priority, the latest last.
+    pauses: BTreeMap<u8, Vec<ModelPause>>,
+    /// The pages that have shown, the latest last.
     shown: Vec<usize>,
 }
 
 impl Rules {
+    /// The priority of a page that has content.
     fn priority(&self, page: usize) -> Option<u8> {
         self.pages.get(&page).filter(|page| !page.text.is_empty()).map(|page| page.priority)
     }
@@ -92,48 +114,95 @@ impl Rules {
         (0..4).filter(|&page| self.priority(page) >= priority.max(Some(1))).collect()
     }
 
-    fn show(&mut self, page: usize, was_asked_for: bool) {
-        (self.showing, self.since, self.was_asked_for) = (page, self.now, was_asked_for);
+    fn top(&self) -> Option<u8> {
+        (0..4).filter_map(|page| self.priority(page)).max()
+    }
+
+    fn round(&self) -> Vec<usize> {
+        self.at_least(self.top())
+    }
+
+    fn show(&mut self, page: usize) {
+        self.showing = page;
+        self.since = self.now;
+        self.was_requested = false;
         self.shown.push(page);
     }
 
-    /// Going round in strides of 1 is forwards, and of 3 backwards.
-    fn round(&self, among: &[usize], stride: usize) -> Option<usize> {
-        (1..=4).map(|count| (self.showing + count * stride) % 4).find(|page| among.contains(page))
+    /// Pauses the turn that was running in an earlier state.
+    fn pause(&mut self, before: &Self) {
+        if let (true, Some(top)) = (before.round().contains(&self.showing), before.top()) {
+            let seconds_used = if before.round().len() > 1 { self.now - self.since } else { 0 };
+            let pause = ModelPause { page: self.showing, exists: true, seconds_used };
+            self.pauses.entry(top).or_default().push(pause);
+        }
+    }
+
+    fn request(&mut self, page: usize) {
+        if self.round().contains(&page) {
+            self.pauses.remove(&self.pages[&page].priority);
+        } else {
+            self.pause(&self.clone());
+        }
+        self.show(page);
+        self.was_requested = true;
     }
 
     fn change(&mut self, change: impl FnOnce(&mut Self)) {
         let before = self.clone();
         change(self);
         self.shown.retain(|page| self.pages.contains_key(page));
-        let top = (0..4).filter_map(|page| self.priority(page)).max();
-        let (highest, showing) = (self.at_least(top), self.showing);
-        let has_gained = |&&page: &&usize| self.priority(page) > before.priority(page);
-        if let Some(&page) = highest.iter().find(has_gained) {
-            return self.show(page, false);
+        for pause in self.pauses.values_mut().flatten() {
+            pause.exists &= self.pages.contains_key(&pause.page);
         }
-        let stays = self.pages.get(&showing).is_some_and(|page| {
-            let has_time = self.now < self.since + page.seconds;
-            let was_emptied = before.priority(showing).is_some() && page.text.is_empty();
-            match highest[..] {
-                _ if self.was_asked_for => has_time && !was_emptied,
-                [] => showing == 0,
-                [only] => showing == only,
-                _ => has_time && highest.contains(&showing),
-            }
-        });
-        if !stays {
-            let interrupted = self.shown.iter().rfind(|page| highest.contains(page));
-            let next = if before.priority(showing) == top {
-                self.round(&highest, 1)
+        let round = self.round();
+        let showing = self.showing;
+        if let Some(&page) = round.iter().find(|&&page| self.priority(page) > before.priority(page))
+        {
+            self.pause(&before);
+            return self.show(page);
+        }
+
+        let top = self.top().unwrap_or(0);
+        let mut pauses = self.pauses.get(&top).cloned().unwrap_or_default();
+        let has_dropped = self.priority(showing) < before.priority(showing);
+        let may_stay = match self.pages.get(&showing) {
+            None => false,
+            Some(page) if self.was_requested => !(has_dropped && page.text.is_empty()),
+            Some(_) if round.is_empty() => showing == 0,
+            Some(_) => round.contains(&showing) && (!has_dropped || pauses.is_empty()),
+        };
+        let is_timed = self.was_requested || round.len() > 1;
+        if may_stay && (!is_timed || self.now < self.since + self.pages[&showing].seconds) {
+            return;
+        }
+        if round.is_empty() {
+            return self.show(0);
+        }
+
+        let had_its_time = may_stay && round.contains(&showing);
+        let is_alive = |pause: &ModelPause| pause.exists && round.contains(&pause.page);
+        let index = if had_its_time { 0 } else { pauses.iter().rposition(is_alive).unwrap_or(0) };
+        let Some(&pause) = pauses.get(index) else {
+            let next = if before.priority(showing) == Some(top) {
+                neighbour(showing, &round, FORWARDS)
             } else {
-                interrupted.or(highest.first()).copied()
+                self.shown.iter().copied().rfind(|page| round.contains(page))
             };
-            self.show(next.unwrap_or(0), false);
+            return self.show(next.unwrap_or(round[0]));
+        };
+        pauses.truncate(index);
+        self.pauses.insert(top, pauses);
+        let has_time = is_alive(&pause) && pause.seconds_used < self.pages[&pause.page].seconds;
+        if has_time && !(had_its_time && pause.page == showing) {
+            self.show(pause.page);
+            self.since -= pause.seconds_used;
+        } else {
+            self.show(neighbour(pause.page, &round, FORWARDS).unwrap());
         }
     }
 
-    fn edit(&mut self, page: usize, edit: impl FnOnce(&mut Plain)) {
+    fn edit(&mut self, page: usize, edit: impl FnOnce(&mut RulesPage)) {
         self.change(|rules| edit(rules.pages.get_mut(&page).unwrap()));
     }
 
@@ -146,8 +215,8 @@ impl Rules {
         });
     }
 
-    fn glass(&self) -> &str {
-        let is_hidden = self.priority(self.showing) == Some(0) && !self.was_asked_for;
+    fn panel(&self) -> &str {
+        let is_hidden = self.priority(self.showing) == Some(0) && !self.was_requested;
         if is_hidden { "" } else { &self.pages[&self.showing].text }
     }
 }
@@ -164,74 +233,74 @@ impl Comparison {
         self.lcd.put(&format!("pages/{}/{file}", NAMES[page]), value.to_string()).unwrap();
     }
 
-    fn take(&mut self, step: Step) {
+    fn take(&mut self, step: PageStep) {
         let exists = |page| self.rules.pages.contains_key(&page);
         match step {
-            Step::Make(page) if !exists(page) => {
+            PageStep::Make(page) if !exists(page) => {
                 self.lcd.mkdir(NAMES[page]).unwrap();
                 self.rules.change(|rules| drop(rules.pages.insert(page, NEW)));
             }
-            Step::Remove(page) if exists(page) => {
+            PageStep::Remove(page) if exists(page) => {
                 self.lcd.rmdir(NAMES[page]).unwrap();
                 self.rules.change(|rules| drop(rules.pages.remove(&page)));
             }
-            Step::Write(page, number) if exists(page) => {
+            PageStep::Write(page, number) if exists(page) => {
                 let (text, now) = (format!("{}{number}", NAMES[page]), self.rules.now);
                 self.put(page, if number % 2 == 0 { "text" } else { "line1" }, &text);
                 self.rules.edit(page, |page| (page.text, page.written) = (text, now));
             }
-            Step::Empty(page) if exists(page) => {
+            PageStep::Empty(page) if exists(page) => {
                 self.put(page, "text", "");
                 self.rules.edit(page, |page| page.text.clear());
             }
-            Step::Priority(page, priority) if exists(page) => {
+            PageStep::Priority(page, priority) if exists(page) => {
                 self.put(page, "priority", priority);
                 self.rules.edit(page, |page| page.priority = priority);
             }
-            Step::Seconds(page, seconds) if exists(page) => {
+            PageStep::Seconds(page, seconds) if exists(page) => {
                 self.put(page, "seconds", seconds);
                 self.rules.edit(page, |page| page.seconds = seconds);
             }
-            Step::Expires(page, seconds) if exists(page) => {
+            PageStep::Expires(page, seconds) if exists(page) => {
                 self.put(page, "expires", seconds);
                 self.rules.edit(page, |page| page.expires = seconds);
             }
-            Step::Lease(page) if exists(page) && !self.leases.contains_key(&page) => {
+            PageStep::Lease(page) if exists(page) && !self.leases.contains_key(&page) => {
                 let lease =
                     self.lcd.open(&format!("pages/{}/lease", NAMES[page]), WriteMode::InPlace);
                 self.leases.insert(page, lease);
                 self.rules.edit(page, |page| page.is_leased = true);
             }
-            Step::Release(page) => {
+            PageStep::Release(page) => {
                 // It may be the lease of an earlier page of this name.
                 self.leases.remove(&page).into_iter().for_each(|lease| _ = self.lcd.close(lease));
                 self.rules.change(|rules| rules.pages.retain(|&n, it| n != page || !it.is_leased));
             }
-            Step::Ask(page) if exists(page) => {
+            PageStep::Ask(page) if exists(page) => {
                 self.lcd.put("page", NAMES[page]).unwrap();
-                self.rules.show(page, true);
+                self.rules.request(page);
             }
-            Step::Press(name) => {
+            PageStep::Press(name) => {
                 self.lcd.files.update(|files| files.press(name, self.lcd.now));
-                let stride = if name == "next" { 1 } else { 3 };
-                match self.rules.round(&self.rules.at_least(None), stride) {
-                    Some(page) if page != self.rules.showing => self.rules.show(page, true),
+                let stride = if name == "next" { FORWARDS } else { BACKWARDS };
+                match neighbour(self.rules.showing, &self.rules.at_least(None), stride) {
+                    Some(page) if page != self.rules.showing => self.rules.request(page),
                     _ => {}
                 }
             }
-            Step::Wait(seconds) => (0..seconds).for_each(|_| {
+            PageStep::Wait(seconds) => (0..seconds).for_each(|_| {
                 self.lcd.now += Duration::from_secs(1);
                 self.keep_time();
                 self.rules.pass(1);
             }),
-            Step::Restart => self.restart(),
+            PageStep::Restart => self.restart(),
             _ => {}
         }
         self.keep_time();
         self.rules.pass(0);
     }
 
-    /// As the timekeeper does: only when it has been asked to.
+    /// Ticks only if a tick has been asked for, as the timer thread does.
     fn keep_time(&self) {
         let now = self.lcd.now;
         if self.lcd.files.lock().next_tick.is_some_and(|due| due <= now) {
@@ -258,25 +327,25 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn the_glass_shows_the_page_that_the_rules_name(steps in prop::collection::vec(step(), 1..80)) {
+    fn the_panel_shows_the_page_that_the_rules_name(steps in prop::collection::vec(step(), 1..80)) {
         let rules = Rules { pages: [(0, NEW)].into(), ..Rules::default() };
         let mut comparison = Comparison { lcd: Fixture::new("wh0802a-ct"), rules, leases: BTreeMap::new() };
         let mut module = pins::Setup::of("wh0802a-ct").rig();
         let mut painted = None;
         for step in steps {
             comparison.take(step);
-            // As the painter does: only when it has been told of a change.
+            // Like the painter, this paints only when it has been told of a change.
             let (frame, version, _) = comparison.lcd.files.frame(comparison.lcd.now);
-            if painted.replace(version) != Some(version) || matches!(step, Step::Restart) {
+            if painted.replace(version) != Some(version) || matches!(step, PageStep::Restart) {
                 module.show(&frame);
             }
-            let glass = module.probe.visible_frame();
+            let panel = module.probe.visible_frame();
             let letter = |cell: &Cell| match *cell {
                 Cell::Rom(code) => rom::decode(module.probe.lcd().module.rom, code).unwrap(),
                 Cell::Drawn(_) => '@',
             };
-            let row: String = glass.cells().unwrap()[0].iter().map(letter).collect();
-            prop_assert_eq!(row.trim_end(), comparison.rules.glass());
+            let row: String = panel.cells().unwrap()[0].iter().map(letter).collect();
+            prop_assert_eq!(row.trim_end(), comparison.rules.panel());
             prop_assert_eq!(comparison.lcd.cat("page"), format!("{}\n", NAMES[comparison.rules.showing]));
         }
     }
