@@ -4,7 +4,7 @@ use std::mem::discriminant;
 use std::time::{Duration, Instant};
 
 use super::page_id::PageId;
-use super::page_settings::Priority;
+use super::page_settings::{PageOrder, Priority};
 use crate::input::calibration::Calibration;
 use crate::screen::animation::{Animation, Frames};
 use crate::screen::bitmap::Bitmap;
@@ -40,6 +40,7 @@ pub enum PageChange {
     Cursor(CursorShape),
     Font(&'static Font),
     Priority(Priority),
+    Order(PageOrder),
     Seconds(Duration),
     Expires(Option<Duration>),
     /// Empties the page, unless a write that was committed late has made it fresh again.

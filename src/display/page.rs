@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::change::PageChange;
 use super::page_id::PageName;
-use super::page_settings::{DEFAULT_TURN, Priority};
+use super::page_settings::{DEFAULT_TURN, PageOrder, Priority};
 use crate::screen::Screen;
 
 /// A long line stretches a turn up to this length.
@@ -16,6 +16,7 @@ pub struct Page {
     pub name: PageName,
     pub screen: Screen,
     pub priority: Priority,
+    pub order: PageOrder,
     /// The length of the page's turn, unless a long line stretches it.
     pub seconds: Duration,
     /// How long after the last write of content the page is emptied, if ever.
@@ -32,7 +33,7 @@ pub struct Page {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum RoundPosition {
     Main,
-    Other(PageName),
+    Other(PageOrder, PageName),
 }
 
 impl Page {
@@ -41,6 +42,7 @@ impl Page {
             name,
             screen,
             priority: Priority::DEFAULT,
+            order: PageOrder::DEFAULT,
             seconds: DEFAULT_TURN,
             expires: None,
             is_leased: false,
@@ -63,7 +65,7 @@ impl Page {
         if self.name.as_str() == "main" {
             RoundPosition::Main
         } else {
-            RoundPosition::Other(self.name.clone())
+            RoundPosition::Other(self.order, self.name.clone())
         }
     }
 
@@ -111,6 +113,7 @@ impl Page {
                 self.screen.set_font(font, now);
             }
             PageChange::Priority(priority) => self.priority = *priority,
+            PageChange::Order(order) => self.order = *order,
             PageChange::Seconds(seconds) => self.seconds = *seconds,
             PageChange::Expires(lifetime) => self.expires = *lifetime,
             PageChange::Lease => self.is_leased = true,

@@ -29,3 +29,19 @@ pub const DEFAULT_TURN: Duration = Duration::from_secs(5);
 pub fn seconds(number: f64) -> Option<Duration> {
     (0.01..=1e9).contains(&number).then(|| Duration::from_secs_f64(number))
 }
+
+/// A page's `order`, from 0 to 99. Among pages of one priority, the lowest has its turn first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct PageOrder(u8);
+
+impl PageOrder {
+    pub const DEFAULT: Self = Self(50);
+
+    pub fn new(number: u8) -> Option<Self> {
+        (number <= 99).then_some(Self(number))
+    }
+
+    pub fn number(self) -> u8 {
+        self.0
+    }
+}

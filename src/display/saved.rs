@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::change::PageChange;
 use super::page::Page;
 use super::page_id::{PageId, PageName};
-use super::page_settings::{self, Priority};
+use super::page_settings::{self, PageOrder, Priority};
 use super::state::{MAX_PAGES, State};
 use crate::screen::Screen;
 use crate::screen::frame::Brightness;
@@ -52,6 +52,8 @@ struct Saved {
 struct SavedPage {
     name: String,
     priority: u8,
+    /// It is left out if it is the default, and 0.2.0 never wrote it.
+    order: Option<u8>,
     seconds: f64,
     expires: Option<f64>,
     /// In Unix time. None if the rows hold just the greeting.
@@ -159,6 +161,7 @@ impl Page {
         SavedPage {
             name: self.name.to_string(),
             priority: self.priority.number(),
+            order: (self.order != PageOrder::DEFAULT).then(|| self.order.number()),
             seconds: self.seconds.as_secs_f64(),
             expires: self.expires.map(|lifetime| lifetime.as_secs_f64()),
             written: self.written.map(|written| now.unix_seconds() - age(written)),
@@ -174,6 +177,9 @@ impl SavedPage {
         let name: PageName = self.name.parse().map_err(damaged)?;
         let mut page = Page::new(name, blank.restored(&self.screen, now.instant)?);
         page.priority = Priority::new(self.priority).ok_or_else(|| damaged("a priority"))?;
+        if let Some(order) = self.order {
+            page.order = PageOrder::new(order).ok_or_else(|| damaged("an order"))?;
+        }
         page.seconds = seconds(self.seconds)?;
         page.expires = self.expires.map(seconds).transpose()?;
         // If the wall clock has been put back, it counts as just written.

@@ -104,6 +104,7 @@ fn of_a_page(page: &Page, file: PageFile, now: Instant) -> Vec<u8> {
         PageFile::Cursor => Some(screen.cursor.name().into()),
         PageFile::Font => screen.font().map(|font| font.name.into()),
         PageFile::Priority => Some(page.priority.number().to_string()),
+        PageFile::Order => Some(page.order.number().to_string()),
         PageFile::Seconds => Some(page.seconds.as_secs_f64().to_string()),
         PageFile::Expires => {
             Some(page.expires.map_or("never".into(), |time| time.as_secs_f64().to_string()))

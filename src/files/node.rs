@@ -49,6 +49,7 @@ pub enum PageFile {
     Cursor,
     Font,
     Priority,
+    Order,
     Seconds,
     Expires,
     Lease,
@@ -80,7 +81,7 @@ impl RootFile {
 
 impl PageFile {
     /// All but those of which each row has one.
-    pub const SINGLE: [(Self, &str); 13] = [
+    pub const SINGLE: [(Self, &str); 14] = [
         (Self::Text, "text"),
         (Self::Fb, "fb"),
         (Self::Image, "image"),
@@ -88,6 +89,7 @@ impl PageFile {
         (Self::Cursor, "cursor"),
         (Self::Font, "font"),
         (Self::Priority, "priority"),
+        (Self::Order, "order"),
         (Self::Seconds, "seconds"),
         (Self::Expires, "expires"),
         (Self::Lease, "lease"),
@@ -113,7 +115,7 @@ impl PageFile {
         use PageFile::*;
         match self {
             Line(_) | Bar(_) | Text | Fb | Image | Big | Cursor | Font => true,
-            Priority | Seconds | Expires | Lease | Events(_) => false,
+            Priority | Order | Seconds | Expires | Lease | Events(_) => false,
         }
     }
 

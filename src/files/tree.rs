@@ -59,7 +59,10 @@ impl Files {
                 unless(page != PageId::MAIN, "`main` is always there")
             }
             Node::Page(_, PageFile::Text | PageFile::Big)
-            | Node::Page(_, PageFile::Priority | PageFile::Seconds | PageFile::Expires)
+            | Node::Page(
+                _,
+                PageFile::Priority | PageFile::Order | PageFile::Seconds | PageFile::Expires,
+            )
             | Node::Root(
                 RootFile::Png
                 | RootFile::Alert
@@ -78,7 +81,7 @@ impl Files {
             | Node::Root(
                 RootFile::Alert | RootFile::Backlight | RootFile::Power | RootFile::Calibration,
             )
-            | Node::Page(_, Priority | Seconds | Expires | Lease)
+            | Node::Page(_, Priority | Order | Seconds | Expires | Lease)
             | Node::Root(RootFile::Page)
             | Node::Glyph(_) => true,
             Node::Root(RootFile::Events(EventFile::Buttons)) => self.config.is_simulated,

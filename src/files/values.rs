@@ -6,7 +6,7 @@ use super::config::FilesConfig;
 use super::node::{EventFile, Node, PageFile, RootFile};
 use crate::coords::Point;
 use crate::display::change::{Change, Edit, PageChange};
-use crate::display::page_settings::{self, Priority};
+use crate::display::page_settings::{self, PageOrder, Priority};
 use crate::display::scheduler::PageRequest;
 use crate::display::state::State;
 use crate::input::calibration::Calibration;
@@ -129,6 +129,12 @@ impl Value<'_> {
                 PageChange::Priority(
                     priority
                         .ok_or_else(|| self.invalid("it takes 0 to 9", self.word.is_empty()))?,
+                )
+            }
+            PageFile::Order => {
+                let order = self.word.parse().ok().and_then(PageOrder::new);
+                PageChange::Order(
+                    order.ok_or_else(|| self.invalid("it takes 0 to 99", self.word.is_empty()))?,
                 )
             }
             PageFile::Seconds => {

@@ -17,7 +17,7 @@ const STRIDE: usize = 16;
 type FileToWrite = (&'static str, WriteMode);
 
 /// No writer takes row 3, so that `>> text` always has a row to itself.
-const ON_EVERY_DISPLAY: [FileToWrite; 13] = [
+const ON_EVERY_DISPLAY: [FileToWrite; 14] = [
     ("*/line1", Truncate),
     ("*/line2", Truncate),
     ("*/line4", Append),
@@ -26,6 +26,7 @@ const ON_EVERY_DISPLAY: [FileToWrite; 13] = [
     ("*/text", Append),
     ("*/text", Append),
     ("*/priority", Truncate),
+    ("*/order", Truncate),
     ("*/seconds", Truncate),
     ("*/expires", Truncate),
     ("alert", Truncate),

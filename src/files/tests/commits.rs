@@ -4,7 +4,6 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::controller::tests::seeded;
-use crate::display::saved::Timestamp;
 
 #[test]
 fn a_truncate_shows_nothing_until_the_file_is_closed() {

@@ -15,6 +15,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
 use super::*;
+use crate::display::saved::Timestamp;
 use crate::model::Model;
 use crate::painter::{FrameSource, PaintEvent};
 use crate::screen::rotation::Rotation;
@@ -156,6 +157,16 @@ impl Fixture {
     fn wait(&mut self, millis: u64) {
         self.now += Duration::from_millis(millis);
         self.files.update(|files| files.tick(self.now));
+    }
+
+    /// Saves the state, and starts a new display from it, as a restart of the daemon does.
+    fn restart(&mut self) {
+        let time = Timestamp { instant: self.now, ..Timestamp::now() };
+        let state = self.files.lock().state().clone();
+        let blank = Screen::new(state.main().screen.module, Rotation::None, fonts::DEFAULT);
+        let fresh = State::new(blank, Duration::from_secs(5));
+        let restored = fresh.restored(&state.save(time).unwrap(), time).unwrap();
+        *self = Self::showing(restored, FilesConfig::default(), self.now);
     }
 
     /// Does all the work that is waiting for the decoder's thread.

@@ -138,6 +138,8 @@ fn a_bad_name_or_value_says_why_and_changes_nothing() {
     let bad = [
         ("pages/a/priority", "10"),
         ("pages/a/priority", "-1"),
+        ("pages/a/order", "100"),
+        ("pages/a/order", "first"),
         ("pages/a/seconds", "0"),
         ("pages/a/seconds", "nan"),
         ("pages/a/seconds", "never"),
@@ -252,4 +254,23 @@ fn a_page_that_drops_back_into_the_round_gives_way_to_the_one_that_it_interrupte
         lcd.put("pages/m/priority", priority).unwrap();
         assert_eq!(lcd.cat("page"), page);
     }
+}
+
+#[test]
+fn main_is_first_and_the_others_follow_by_their_order_and_then_by_name() {
+    let mut lcd = Fixture::with_pages("wh0802a-ct", &["a", "b", "c", "d"]);
+    assert_eq!(lcd.cat("pages/a/order"), "50\n");
+    for (page, order) in [("a", "60\n"), ("d", "0\n"), ("main", "99\n")] {
+        lcd.put(&format!("pages/{page}/order"), order).unwrap();
+    }
+    lcd.put("text", "main").unwrap();
+    lcd.restart();
+    let mut turns = String::new();
+    for _ in 0..6 {
+        turns += &lcd.cat("page").replace('\n', " ");
+        lcd.wait(5000);
+    }
+    assert_eq!(turns, "main d b c a main ");
+    lcd.put("page", "previous\nprevious\n").unwrap();
+    assert_eq!(lcd.cat("page"), "a\n");
 }

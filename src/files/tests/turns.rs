@@ -1,14 +1,12 @@
 //! Whatever is done to the pages, the panel shows the one that a plain model of the rules names.
 
 use std::collections::BTreeMap;
-use std::time::SystemTime;
 
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
 use crate::controller::tests::{self as pins, seeded};
-use crate::display::saved::Timestamp;
 use crate::screen::fonts::rom;
 use crate::screen::frame::Cell;
 
@@ -309,11 +307,7 @@ impl Comparison {
     }
 
     fn restart(&mut self) {
-        let wall = SystemTime::UNIX_EPOCH + Duration::from_secs(1_800_000_000 + self.rules.now);
-        let now = Timestamp { instant: self.lcd.now, wall };
-        let saved = self.lcd.files.lock().state().save(now).unwrap();
-        let state = Fixture::new("wh0802a-ct").files.lock().state().restored(&saved, now).unwrap();
-        self.lcd = Fixture::showing(state, FilesConfig::default(), now.instant);
+        self.lcd.restart();
         self.lcd.wait(0);
         self.leases.clear();
         let mut pages = std::mem::take(&mut self.rules.pages);
