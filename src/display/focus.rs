@@ -16,7 +16,7 @@ pub enum EventTarget {
     Root,
     /// The files in this page's folder.
     Page(PageId),
-    /// The event is dropped, as is the press that wakes the display.
+    /// The event is dropped, because it wakes the display or an alert covers its page.
     Nobody,
 }
 
@@ -79,6 +79,8 @@ impl Display {
     }
 
     fn target_of_new_press(&self, listener: EventTarget, now: Instant) -> EventTarget {
-        if self.is_asleep(now) { EventTarget::Nobody } else { listener }
+        // The user cannot see what a press would do to a page that an alert covers.
+        let is_covered = listener != EventTarget::Root && self.alert(now).is_some();
+        if self.is_asleep(now) || is_covered { EventTarget::Nobody } else { listener }
     }
 }

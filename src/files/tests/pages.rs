@@ -274,3 +274,26 @@ fn main_is_first_and_the_others_follow_by_their_order_and_then_by_name() {
     lcd.put("page", "previous\nprevious\n").unwrap();
     assert_eq!(lcd.cat("page"), "a\n");
 }
+
+#[test]
+fn presses_and_touches_do_not_reach_a_page_that_an_alert_covers() {
+    let mut lcd = Fixture::with_pages("agm12864a", &["a", "menu"]);
+    lcd.put("pages/menu/priority", "8").unwrap();
+    let paths = ["buttons", "pages/menu/buttons", "pages/menu/touch"];
+    let readers = paths.map(|path| lcd.reader(path));
+    lcd.put("alert", "Disk full").unwrap();
+    lcd.button("next", Phase::Down);
+    lcd.touch(1000, 1000, Phase::Down);
+    lcd.wait(5000);
+    lcd.button("next", Phase::Up);
+    lcd.touch(1000, 1000, Phase::Up);
+    assert_eq!(
+        (readers.map(|reader| lcd.drain(reader).len()), lcd.panel()),
+        ([0; 3], "menu|||||".into())
+    );
+
+    lcd.rmdir("menu").unwrap();
+    lcd.put("alert", "Disk full").unwrap();
+    lcd.button("ok", Phase::Down);
+    assert_eq!(lcd.drain(readers[0]), ["ok down\n"], "a script may still dismiss the alert");
+}
