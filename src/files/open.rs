@@ -11,8 +11,11 @@ use super::handle::{Access, Handle, WriteMode};
 use super::node::{Folder, Node, PageFile};
 use super::open_files::OpenFile;
 use super::writer::{Writer, WriterState};
-use crate::display::change::Change;
+use crate::display::change::{Change, Edit, PageChange};
+use crate::display::page::Page;
 use crate::display::page_id::PageId;
+use crate::display::page_settings::{DEFAULT_TURN, PageOrder, Priority};
+use crate::screen::frame::CursorShape;
 
 const MAX_OPEN: usize = 1024;
 const MAX_GLYPHS: usize = 256;
@@ -61,12 +64,17 @@ impl Files {
         Ok((node, self.add_handle(node, Access::ReadWrite(WriteMode::Truncate))?))
     }
 
-    /// Removes a glyph.
+    /// Removes a glyph, or resets one of a page's files.
+    ///
+    /// A page's files cannot go, but `rm -r` must be able to unlink them to get to the folder.
     pub fn unlink(&mut self, node: Node, now: Instant) -> Result<(), Errno> {
         let change = match node {
             Node::Glyph(character) => Change::Glyph(character, None),
-            // So that `rm -r` gets to the folder. Were they emptied, the page would go in steps.
-            Node::Page(page, _) if page != PageId::MAIN => return Ok(()),
+            Node::Page(id, file) if id != PageId::MAIN => {
+                let page = self.state().page(id).ok_or(Errno::ENOENT)?;
+                let Some(change) = reset(page, file) else { return Ok(()) };
+                Change::Page(id, change)
+            }
             Node::Page(..) | Node::Root(_) | Node::Folder(_) => return Err(Errno::EPERM),
         };
         self.display.apply(change, now);
@@ -131,4 +139,28 @@ impl Files {
         self.open.insert(handle, file);
         Ok(handle)
     }
+}
+
+/// The change that puts one of a page's files back as it is in a new page, if there is any.
+fn reset(page: &Page, file: PageFile) -> Option<PageChange> {
+    Some(match file {
+        PageFile::Line(row) => PageChange::Content(Edit::Line(row, String::new())),
+        PageFile::Bar(row) => PageChange::Content(Edit::Bar(row, None)),
+        PageFile::Big => PageChange::Content(Edit::Big(String::new())),
+        PageFile::Text | PageFile::Fb | PageFile::Image => PageChange::Content(Edit::Clear),
+        PageFile::Cursor => PageChange::Cursor(CursorShape::Off),
+        PageFile::Font => {
+            // A taller font would take away rows that `rm -r` has listed already, and it would fail.
+            let configured = page.screen.configured_font();
+            if page.screen.size().height / configured.height < page.screen.content.rows() {
+                return None;
+            }
+            PageChange::Font(configured)
+        }
+        PageFile::Priority => PageChange::Priority(Priority::DEFAULT),
+        PageFile::Order => PageChange::Order(PageOrder::DEFAULT),
+        PageFile::Seconds => PageChange::Seconds(DEFAULT_TURN),
+        PageFile::Expires => PageChange::Expires(None),
+        PageFile::Lease | PageFile::Events(_) => return None,
+    })
 }

@@ -60,6 +60,11 @@ impl Screen {
         self.rotation.size(self.module.size.into())
     }
 
+    /// The font that the configuration names, which a new page starts with.
+    pub fn configured_font(&self) -> &'static Font {
+        self.configured_font
+    }
+
     /// None on a character display.
     pub fn font(&self) -> Option<&'static Font> {
         match *self.content.geometry() {

@@ -297,3 +297,22 @@ fn presses_and_touches_do_not_reach_a_page_that_an_alert_covers() {
     lcd.button("ok", Phase::Down);
     assert_eq!(lcd.drain(readers[0]), ["ok down\n"], "a script may still dismiss the alert");
 }
+
+#[test]
+fn removing_a_pages_file_puts_it_back_as_it_is_in_a_new_page() {
+    let lcd = Fixture::new("agm12864a");
+    let remove = |path: &str| {
+        let node = lcd.node(path);
+        lcd.files.update(|files| files.unlink(node, lcd.now))
+    };
+    lcd.mkdir("a").unwrap();
+    lcd.mkdir("new").unwrap();
+    let files = ["line1", "bar2", "big", "text", "priority", "order", "seconds", "expires"];
+    for (file, value) in files.map(|file| (file, "7")).into_iter().chain([("font", "9x15")]) {
+        lcd.put(&format!("pages/a/{file}"), value).unwrap();
+        assert_eq!(remove(&format!("pages/a/{file}")), Ok(()));
+        assert_eq!(lcd.cat(&format!("pages/a/{file}")), lcd.cat(&format!("pages/new/{file}")));
+        assert_eq!(lcd.cat("page"), "main\n");
+    }
+    assert_eq!(remove("pages/main/text"), Err(Errno::EPERM));
+}
