@@ -13,7 +13,7 @@ use super::handle::Handle;
 use super::node::{Node, PageFile};
 use super::parser::WriteOutput;
 use super::values::{self, ParseContext, Parsed};
-use super::writer::{Writer, WriterState};
+use super::writer::{Accepted, Writer, WriterState};
 use crate::display::WriterId;
 use crate::display::change::{Change, Edit, Scope};
 
@@ -31,9 +31,6 @@ impl Files {
         }
         let writer = self.open.writer(handle)?;
         let Writer { id, node, .. } = *writer;
-        if let Some(length) = writer.resent_length(bytes) {
-            return Ok(length);
-        }
         if writer.starts_over_at(offset) {
             self.truncate(handle, now)?;
         }
@@ -44,7 +41,11 @@ impl Files {
         let writer = self.open.writer(handle)?;
         let context = ParseContext { state: self.display.state(), config: &self.config };
         let output = match writer.write(offset, bytes, context, now) {
-            Ok(output) => output,
+            Ok(Accepted::Parsed(output)) => output,
+            Ok(Accepted::Skipped { length }) => {
+                self.display.discard_partial(id);
+                return Ok(length);
+            }
             Err(error) => {
                 self.display.discard_partial(id);
                 return Err(self.fail(node, error));

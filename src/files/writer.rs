@@ -77,6 +77,15 @@ enum CommitRule {
     AfterPause,
 }
 
+/// What has become of a write that does not fail.
+pub enum Accepted {
+    Parsed(WriteOutput),
+    /// It starts with this many bytes that were rejected before. The rest must be written again.
+    Skipped {
+        length: usize,
+    },
+}
+
 impl Writer {
     /// Makes the writer for a file that has just been opened.
     pub fn new(handle: Handle, node: Node, mode: WriteMode, config: &FilesConfig) -> Self {
@@ -140,43 +149,47 @@ impl Writer {
         }
     }
 
-    /// If a write starts with the bytes that were last rejected, returns how many to skip.
-    ///
-    /// Python keeps rejected bytes in its buffer and sends them again before all that follows, so
-    /// one bad value would otherwise make every later one fail.
-    pub fn resent_length(&mut self, bytes: &[u8]) -> Option<usize> {
-        let rejected = mem::take(&mut self.rejected);
-        // The same whole line again is the same mistake again.
-        let is_same_line = bytes == rejected && bytes.ends_with(b"\n");
-        let is_resent = !rejected.is_empty() && bytes.starts_with(&rejected) && !is_same_line;
-        is_resent.then_some(rejected.len())
-    }
-
     /// Parses a write, and starts the commit timer if the write is accepted.
+    ///
+    /// Python keeps rejected bytes in its buffer and sends them again before all that follows, so one
+    /// bad value would make every later one fail. Such a resend is skipped. Without a newline it looks
+    /// just like a second attempt, so it is parsed first, in case the value has become valid.
     pub fn write(
         &mut self,
         offset: u64,
         bytes: &[u8],
         context: ParseContext,
         now: Instant,
-    ) -> Result<WriteOutput, FsError> {
-        let result = self.parser.write(offset, bytes, context);
-        match &result {
+    ) -> Result<Accepted, FsError> {
+        // Even a write that fails cancels a truncate, so that it changes nothing.
+        self.state = self.burst().map_or(WriterState::Idle, WriterState::Writing);
+        let rejected = mem::take(&mut self.rejected);
+        let skipped = Accepted::Skipped { length: rejected.len() };
+        let starts_with_rejected = !rejected.is_empty() && bytes.starts_with(&rejected);
+        let was_a_whole_line = rejected.ends_with(b"\n");
+        if starts_with_rejected && was_a_whole_line && bytes.len() > rejected.len() {
+            return Ok(skipped);
+        }
+        let is_ambiguous = starts_with_rejected && !was_a_whole_line;
+        if is_ambiguous {
+            self.parser.undo_last_write();
+        }
+        match self.parser.write(offset, bytes, context) {
             Ok(output) => {
                 self.note_write(now);
                 if output.ends_a_line && self.commit_rule == CommitRule::FirstLine {
                     self.commit_rule = CommitRule::AfterPause;
                 }
+                Ok(Accepted::Parsed(output))
             }
-            Err(_) => {
-                // Even a rejected write cancels a truncate, so that it changes nothing.
-                self.state = self.burst().map_or(WriterState::Idle, WriterState::Writing);
+            Err(_) if is_ambiguous => Ok(skipped),
+            Err(error) => {
                 if !self.node.is(PageFile::Fb) && bytes.len() <= LONGEST_RESEND {
                     self.rejected = bytes.into();
                 }
+                Err(error)
             }
         }
-        result
     }
 
     /// Starts or extends the burst that the timer will commit.

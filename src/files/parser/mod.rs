@@ -25,7 +25,7 @@ pub enum WriteParser {
     /// For `text`.
     Text(TextParser),
     /// For a file that holds a value: a line, a bar, an alert, a glyph or a setting.
-    Value(ValueParser),
+    Value(Box<ValueParser>),
     /// For `fb` after a truncate.
     Frames(FrameStream),
     /// For `fb` without a truncate, whose bytes patch that page's frame at their offsets.
@@ -56,7 +56,7 @@ impl WriteParser {
                 Self::Picture(PictureBuffer::new(config.picture_budget.clone()))
             }
             Node::Page(_, PageFile::Lease) => Self::Lease,
-            _ => Self::Value(ValueParser::new(node, config.legacy_encoding)),
+            _ => Self::Value(Box::new(ValueParser::new(node, config.legacy_encoding))),
         }
     }
 
@@ -74,6 +74,13 @@ impl WriteParser {
             Self::Patches(page) => fb::patch(*page, offset, bytes, context),
             Self::Picture(buffer) => buffer.write(bytes).map(|()| WriteOutput::default()),
             Self::Lease => Ok(WriteOutput::default()),
+        }
+    }
+
+    /// Forgets the last write, which was rejected, so that it can be judged afresh.
+    pub fn undo_last_write(&mut self) {
+        if let Self::Value(parser) = self {
+            parser.undo_last_write();
         }
     }
 

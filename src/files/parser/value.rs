@@ -22,11 +22,14 @@ const MAX_BYTES: usize = 4096;
 pub struct ValueParser {
     escapes: EscapeParser,
     buffer: ValueBuffer,
+    /// The buffer as it was before the last write.
+    previous_buffer: ValueBuffer,
     /// The command of a line that no newline has ended yet.
     partial_command: Option<FileCommand>,
 }
 
 /// The text of the value that is being written, after escapes and controls have been applied.
+#[derive(Clone)]
 struct ValueBuffer {
     node: Node,
     /// The lines before `line`, in a file where they are all part of the value.
@@ -57,14 +60,19 @@ impl ValueParser {
             error: None,
             preceding: Preceding::Nothing,
         };
-        Self { escapes: EscapeParser::new(legacy), buffer, partial_command: None }
+        Self {
+            escapes: EscapeParser::new(legacy),
+            previous_buffer: buffer.clone(),
+            buffer,
+            partial_command: None,
+        }
     }
 
     /// Parses a write. It fails if any line in it is invalid, or can no longer become valid.
     pub fn write(&mut self, bytes: &[u8], context: ParseContext) -> Result<WriteOutput, FsError> {
         self.partial_command = None;
+        self.previous_buffer = self.buffer.clone();
         let buffer = &mut self.buffer;
-        let preceding = buffer.preceding;
         let mut output = WriteOutput::default();
         let mut first_error = None;
         self.escapes.parse(bytes, |action| {
@@ -77,7 +85,7 @@ impl ValueParser {
         let partial = buffer.parse_partial(context);
         if let Some(error) = first_error.or(partial.as_ref().err().cloned()) {
             // No text of a failed write shows, so none counts as being in this message.
-            buffer.preceding = preceding.max(buffer.preceding.after_message());
+            buffer.preceding = self.previous_buffer.preceding.max(buffer.preceding.after_message());
             // A line that began in this write must not show later either.
             if buffer.is_within_a_line() {
                 buffer.error = Some(error.clone());
@@ -90,6 +98,10 @@ impl ValueParser {
             None => {}
         }
         Ok(output)
+    }
+
+    pub fn undo_last_write(&mut self) {
+        self.buffer = self.previous_buffer.clone();
     }
 
     /// Ends the input. It fails if the last line is only the start of a value.

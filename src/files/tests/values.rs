@@ -301,3 +301,34 @@ fn an_emoji_takes_one_cell_and_is_never_spelt_out() {
         }
     }
 }
+
+#[test]
+fn a_value_that_was_rejected_is_accepted_once_it_has_become_valid() {
+    let attempts = [("late", "late"), ("late", "late\n"), ("late\n", "late\n"), ("la", "late")];
+    for (first, second) in attempts {
+        for offset in [0, 1] {
+            let lcd = Fixture::new("wh0802a-ct");
+            let handle = lcd.open("page", WriteMode::InPlace);
+            assert_eq!(lcd.write_at(handle, offset, first), Err(Errno::EINVAL));
+            lcd.mkdir("late").unwrap();
+            assert_eq!(lcd.write_at(handle, offset, second), Ok(second.len()));
+            lcd.close(handle).unwrap();
+            assert_eq!(lcd.cat("page"), "late\n", "{first:?}, then {second:?}");
+        }
+    }
+}
+
+#[test]
+fn a_resend_that_is_still_invalid_changes_nothing() {
+    let lcd = Fixture::new("wh0802a-ct");
+    for (path, good, bad) in
+        [("line1", "kept\n", "x".repeat(5000)), ("backlight", "7\n", "101".into())]
+    {
+        lcd.put(path, good).unwrap();
+        let handle = lcd.open(path, WriteMode::Truncate);
+        assert!(lcd.write_at(handle, 0, &bad).is_err());
+        assert_eq!(lcd.write_at(handle, 0, &bad), Ok(bad.len()));
+        lcd.close(handle).unwrap();
+        assert_eq!(lcd.cat(path), good);
+    }
+}
