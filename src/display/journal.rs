@@ -130,21 +130,21 @@ impl Journal {
     }
 
     /// Stages a decoded picture in the place that was reserved for it, or frees that place.
-    pub fn fill_reserved(&mut self, writer: WriterId, picture: Option<Change>) {
+    ///
+    /// Returns false if the place has been given up. The picture is then dropped, since it would
+    /// cover the writes that came after it.
+    pub fn fill_reserved(&mut self, writer: WriterId, picture: Option<Change>) -> bool {
         let is_reserved = |entry: &JournalEntry| {
             entry.is_from(writer, EntryStatus::Complete) && entry.change.is_none()
         };
-        let index = self.entries.iter().position(is_reserved);
-        if let Some(index) = index {
-            self.entries.remove(index);
-        }
+        let Some(index) = self.entries.iter().position(is_reserved) else { return false };
         if picture.is_some() {
-            let status = EntryStatus::Complete;
-            let entry = JournalEntry { writer: Some(writer), change: picture, status };
-            // A place that has been given up lay before all that is still here.
-            self.entries.insert(index.unwrap_or(0), entry);
+            self.entries[index].change = picture;
+        } else {
+            self.entries.remove(index);
+            self.trim_committed();
         }
-        self.trim_committed();
+        true
     }
 
     /// Removes the writer's partial change, and returns it.

@@ -42,10 +42,10 @@ impl Display {
     }
 
     /// Stages a decoded picture in the place that was reserved for it, or frees that place.
-    pub fn stage_picture(&mut self, writer: WriterId, picture: Option<Change>) {
-        if let Some(journal) = self.journal(writer) {
-            journal.fill_reserved(writer, picture);
-        }
+    ///
+    /// Returns false if so much has been written to the page since that the place was given up.
+    pub fn stage_picture(&mut self, writer: WriterId, picture: Option<Change>) -> bool {
+        self.journal(writer).is_none_or(|journal| journal.fill_reserved(writer, picture))
     }
 
     /// Commits the writer's complete changes. Returns whether there were any.

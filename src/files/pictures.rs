@@ -56,7 +56,13 @@ impl Files {
             }
             change = Some(Edit::Picture(picture.frames.into()).on(node.page()));
         }
-        self.display.stage_picture(id, change);
+        let is_a_picture = change.is_some();
+        if !self.display.stage_picture(id, change) && is_a_picture {
+            self.warn(&format!(
+                "{}: later writes replaced the picture before it was decoded",
+                self.path(node)
+            ));
+        }
         self.commit_complete(handle, now);
 
         let error = output.error.map(FsError::from);

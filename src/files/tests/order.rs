@@ -188,3 +188,21 @@ fn whenever_halves_of_lines_come_each_line_ends_up_whole_at_the_place_of_its_las
         prop_assert_eq!(text.trim_end(), lines.trim_end());
     });
 }
+
+#[test]
+fn a_slow_picture_never_covers_a_later_write_however_much_follows_it() {
+    let flood = "a line of a log\n".repeat(3000);
+    for (flooded, keeps_the_picture) in [("pages/log/text", true), ("text", false)] {
+        let mut lcd = Fixture::new("agm12864a");
+        lcd.mkdir("log").unwrap();
+        let picture = lcd.open("image", WriteMode::Truncate);
+        lcd.write(picture, "P1 2 1 1 1\n").unwrap();
+        lcd.wait(50);
+        lcd.put("line1", "later").unwrap();
+        lcd.append(flooded, &flood);
+        lcd.close(picture).unwrap();
+        assert_eq!(lcd.cat("line1"), "later\n");
+        assert_eq!(lcd.bytes("fb")[1023] == 0xff, keeps_the_picture);
+        assert_eq!(lcd.error().is_empty(), keeps_the_picture);
+    }
+}
