@@ -7,6 +7,7 @@ use super::budget::CountedBytes;
 use super::decoder::DecodeRequest;
 use super::error::FsError;
 use super::handle::Handle;
+use super::parser::JobResult;
 use super::writer::Writer;
 use crate::coords::Size;
 use crate::display::change::Edit;
@@ -56,8 +57,8 @@ impl Files {
             }
             change = Some(Edit::Picture(picture.frames.into()).on(node.page()));
         }
-        let is_a_picture = change.is_some();
-        if !self.display.stage_picture(id, change) && is_a_picture {
+        let has_picture = change.is_some();
+        if !self.display.stage_picture(id, change) && has_picture {
             self.warn(&format!(
                 "{}: later writes replaced the picture before it was decoded",
                 self.path(node)
@@ -65,15 +66,14 @@ impl Files {
         }
         self.commit_complete(handle, now);
 
-        let error = output.error.map(FsError::from);
-        // A picture that is cut short may only be slow. Its writer hears of that at the close.
-        if let (Some(error), []) = (&error, rest.as_slice()) {
-            self.fail(node, error.clone());
+        let result = JobResult { has_picture, error: output.error.map(FsError::from) };
+        // A picture that is cut short may only be slow, so its writer hears of that at the close.
+        if let Some(error) =
+            self.open.picture(handle).and_then(|buffer| buffer.end_job(rest, result))
+        {
+            self.fail(node, error);
         }
         let Ok(writer) = self.open.writer(handle) else { return };
-        if let Some(buffer) = writer.picture() {
-            buffer.end_job(rest, error);
-        }
         // What was written meanwhile is next, unless the timer is still to commit it.
         if writer.commit_deadline().is_none() || writer.commits_at_once() {
             self.decode_picture(handle);

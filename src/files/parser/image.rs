@@ -27,6 +27,8 @@ enum StreamPosition {
     Start,
     /// They follow others, so only the decoder can tell where a picture starts.
     Middle,
+    /// They may be the rest of a file that the decoder could not use, for this reason.
+    AfterFailure(FsError),
     /// There are none: a write has been rejected, and so is all up to the next picture's start.
     Rejected(FsError),
 }
@@ -37,6 +39,13 @@ struct DecodeJob {
     since: Instant,
     /// Whether the writer has started afresh meanwhile, so that the job's leftovers are useless.
     is_abandoned: bool,
+}
+
+/// What a [`DecodeJob`] has found.
+pub struct JobResult {
+    pub has_picture: bool,
+    /// Why the last thing in its bytes does not show.
+    pub error: Option<FsError>,
 }
 
 impl PictureBuffer {
@@ -57,6 +66,9 @@ impl PictureBuffer {
                 return Err(error.clone());
             }
             self.restart();
+        }
+        if matches!(self.position, StreamPosition::AfterFailure(_)) && pictures::is_a_start(bytes) {
+            self.position = StreamPosition::Middle;
         }
         let result = self.append(bytes);
         if let Err(error) = &result {
@@ -97,16 +109,37 @@ impl PictureBuffer {
             return None;
         }
         self.job = Some(DecodeJob { since: self.new_since.take()?, is_abandoned: false });
-        self.position = StreamPosition::Middle;
+        if let StreamPosition::Start = self.position {
+            self.position = StreamPosition::Middle;
+        }
         Some(self.bytes.take())
     }
 
-    /// Takes back the `rest` of a job's bytes: the start of a picture that more may finish.
-    pub fn end_job(&mut self, mut rest: CountedBytes, error: Option<FsError>) {
-        if self.job.take().is_none_or(|job| job.is_abandoned) {
-            return;
+    /// Takes back the `rest` of a job's bytes, which is the start of a picture that more may finish.
+    ///
+    /// Returns why the end of the job's bytes does not show, unless it may only be unfinished.
+    pub fn end_job(&mut self, rest: CountedBytes, result: JobResult) -> Option<FsError> {
+        let is_current = self.job.take().is_some_and(|job| !job.is_abandoned);
+        let is_final = rest.as_slice().is_empty();
+        let mut error = result.error;
+        if is_current {
+            match (&self.position, &mut error) {
+                // The rest of a file that was too long is no picture, but that is not the cause.
+                (StreamPosition::AfterFailure(cause), Some(error)) if !result.has_picture => {
+                    *error = cause.clone();
+                }
+                (_, Some(error)) if is_final && !pictures::is_a_start(self.bytes.as_slice()) => {
+                    self.position = StreamPosition::AfterFailure(error.clone());
+                }
+                _ => self.position = StreamPosition::Middle,
+            }
+            self.decode_error = error.clone();
+            self.put_back(rest);
         }
-        self.decode_error = error;
+        if is_final { error } else { None }
+    }
+
+    fn put_back(&mut self, mut rest: CountedBytes) {
         if rest.as_slice().len() > pictures::MAX_BYTES {
             self.fail(PictureError::TooLong.into());
         } else if !rest.as_slice().is_empty() {

@@ -6,7 +6,7 @@ mod output;
 mod text;
 mod value;
 
-pub use image::PictureBuffer;
+pub use image::{JobResult, PictureBuffer};
 pub use output::WriteOutput;
 
 use super::config::FilesConfig;

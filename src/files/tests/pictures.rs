@@ -253,3 +253,24 @@ fn all_files_use_the_rotated_axes() {
     });
     assert_eq!(corners, [(false, Some(0)), (true, Some(1)), (false, Some(2)), (true, Some(3))]);
 }
+
+#[test]
+fn a_file_that_is_too_long_fails_as_such_and_does_not_spoil_the_next() {
+    let header =
+        b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x10\0\0\0\x10\0\x08\x06\0\0\0\0\0\0\0\x02\0\0\0IDAT";
+    // Its data holds what looks like the start of another picture.
+    let mut megabyte = vec![1; 1 << 20];
+    megabyte[100..110].copy_from_slice(b"P5 999 999");
+    for (next, result) in [("", Err(Errno::EFBIG)), ("P1 1 1 1\n", Ok(()))] {
+        let lcd = Fixture::new("agm12864a");
+        let handle = lcd.open("image", WriteMode::Truncate);
+        lcd.write(handle, header).unwrap();
+        for _ in 0..27 {
+            lcd.write(handle, &megabyte).unwrap();
+            lcd.decode();
+        }
+        lcd.write(handle, next).unwrap();
+        assert_eq!(lcd.close(handle), result);
+        assert!(lcd.error().contains("over 24 MiB"), "{}", lcd.error());
+    }
+}

@@ -71,7 +71,9 @@ impl Splitter<'_> {
                 };
                 return self.search(data..*end, overruns).or_else(|| self.keep(&found, *end));
             }
-            Err(FormatError::Short) if length - found.start > MAX_BYTES => PictureError::TooLong,
+            Err(FormatError::Short) if length - found.start > MAX_BYTES => {
+                return self.pass_foreign(data, PictureError::TooLong);
+            }
             Err(FormatError::Short) => {
                 let is_whole = |_: &Self, inner: &Found| inner.end.is_ok() && !is_thumbnail(inner);
                 return self.search(data..length, is_whole).or_else(|| self.wait_at(found.start));
