@@ -7,7 +7,9 @@ use crate::model::Rom;
 use crate::screen::fonts;
 use crate::screen::geometry::Geometry;
 
-const PANEL: Geometry = Geometry::Pixels { width: 128, height: 64, font: &fonts::FONTS[2] };
+fn graphic_128x64() -> Geometry {
+    Geometry::Pixels { width: 128, height: 64, font: &fonts::FONTS[2] }
+}
 
 fn characters(columns: usize, rows: usize) -> Geometry {
     Geometry::Characters { columns, rows, rom: Rom::Japanese, own_glyphs: [].into() }
@@ -68,7 +70,7 @@ fn an_item_is_text_whatever_it_holds() {
 #[test]
 fn a_tap_chooses_the_nearest_item_unless_it_slides_off() {
     let (items, now) = (items("Start|Stop"), Instant::now());
-    let mut list = List::new(PANEL, Some("Pump"), &items, now);
+    let mut list = List::new(graphic_128x64(), Some("Pump"), &items, now);
     list.is_touched = true;
     assert_eq!(glass(&list, now), "Pump|▶Start|| Stop");
     let mut tap = |from, to| {
@@ -82,7 +84,7 @@ fn a_tap_chooses_the_nearest_item_unless_it_slides_off() {
 #[test]
 fn a_drag_or_a_tap_on_an_arrow_scrolls_and_chooses_nothing() {
     let (items, now) = (items("a|b|c|d|e|f|g|h|i|j|k|l|m|n|o"), Instant::now());
-    let mut list = List::new(PANEL, None, &items, now);
+    let mut list = List::new(graphic_128x64(), None, &items, now);
     let mut gesture = |x, ys: &[usize]| {
         for (index, &y) in ys.iter().enumerate() {
             let phase = [Phase::Down, Phase::Move][index.min(1)];
