@@ -1,101 +1,120 @@
-//! The ways in which people write a glyph down.
+//! Glyphs as text, for the files in `glyphs/`. A glyph is printed as a drawing, and is parsed from
+//! a drawing or from a list of numbers in source code.
 
 use std::fmt;
 use std::str::FromStr;
 
 use super::glyph::{Glyph, HEIGHT, WIDTH};
 
-/// Eight lines of five `#` or `.`.
 impl fmt::Display for Glyph {
+    /// Prints eight lines of five characters: `#` for a lit pixel, and `.` for an unlit one.
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        (0..HEIGHT).try_for_each(|y| {
+        for y in 0..HEIGHT {
             let row = (0..WIDTH).map(|x| if self.pixel(x, y) { '#' } else { '.' });
-            writeln!(f, "{}", row.collect::<String>())
-        })
+            writeln!(f, "{}", row.collect::<String>())?;
+        }
+        Ok(())
     }
 }
 
-const FORM: &str = "a glyph is seven or eight rows, each five `#` or `.`, or a number up to 31";
+/// The start of every [`ParseError`] message.
+const EXPECTED: &str = "a glyph is seven or eight rows, each five `#` or `.`, or a number up to 31";
 
+/// The reason why a text is not a glyph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ParseError {
-    #[error("{FORM}, and row {0} is not")]
+    /// This row, counted from 1, is malformed.
+    #[error("{EXPECTED}, and row {0} is not")]
     BadRow(usize),
-    #[error("{FORM}, and this has more")]
+    #[error("{EXPECTED}, and this has more")]
     TooLong,
-    /// More text could still make it a glyph.
-    #[error("{FORM}, and this has fewer")]
+    /// The text is incomplete: more text could still make it a glyph.
+    #[error("{EXPECTED}, and this has fewer")]
     Unfinished,
 }
 
 impl FromStr for Glyph {
     type Err = ParseError;
 
-    /// Seven rows leave the last, where the cursor goes, empty.
+    /// Parses seven or eight rows. With seven, the last row, where the cursor goes, is left blank.
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let start = text.trim_start();
-        let is_drawn = start.starts_with(['#', '.']) && !start.starts_with("# ");
-        let rows = if is_drawn { drawn_rows(text)? } else { numbered_rows(text)? };
+        // A `#` with a space after it starts a comment, and not a row.
+        let is_drawing = start.starts_with(['#', '.']) && !start.starts_with("# ");
+        let rows = if is_drawing { parse_drawing(text)? } else { parse_number_list(text)? };
         if rows.len() < HEIGHT - 1 {
             return Err(ParseError::Unfinished);
         }
+        if rows.len() > HEIGHT {
+            return Err(ParseError::TooLong);
+        }
         let mut glyph = Self::default();
-        glyph.0.get_mut(..rows.len()).ok_or(ParseError::TooLong)?.copy_from_slice(&rows);
+        glyph.0[..rows.len()].copy_from_slice(&rows);
         Ok(glyph)
     }
 }
 
-/// Any white space parts the rows.
-fn drawn_rows(text: &str) -> Result<Vec<u8>, ParseError> {
+/// Parses rows of `#` and `.`, which are separated by any white space.
+fn parse_drawing(text: &str) -> Result<Vec<u8>, ParseError> {
     let words: Vec<&str> = text.split_whitespace().collect();
     let mut rows = Vec::new();
-    for (number, word) in (1..).zip(&words) {
-        let may_grow = number == words.len() && text.ends_with(word);
-        match (word.chars().all(|pixel| "#.".contains(pixel)), word.len()) {
-            _ if number > HEIGHT => return Err(ParseError::TooLong),
-            (true, WIDTH) => {
-                rows.push(word.chars().fold(0, |bits, pixel| bits << 1 | u8::from(pixel == '#')))
-            }
-            (true, ..WIDTH) if may_grow => return Err(ParseError::Unfinished),
-            _ => return Err(ParseError::BadRow(number)),
+    for (row_number, word) in (1..).zip(&words) {
+        if row_number > HEIGHT {
+            return Err(ParseError::TooLong);
+        }
+        let is_pixels = word.chars().all(|pixel| "#.".contains(pixel));
+        let ends_the_text = row_number == words.len() && text.ends_with(word);
+        if is_pixels && word.len() < WIDTH && ends_the_text {
+            return Err(ParseError::Unfinished);
+        }
+        if !is_pixels || word.len() != WIDTH {
+            return Err(ParseError::BadRow(row_number));
+        }
+        rows.push(word.chars().fold(0, |bits, pixel| bits << 1 | u8::from(pixel == '#')));
+    }
+    Ok(rows)
+}
+
+/// Parses a list of numbers as it is written in C, Python or an Arduino sketch, with or without
+/// its declaration and comments.
+fn parse_number_list(text: &str) -> Result<Vec<u8>, ParseError> {
+    let code = without_comments(text);
+    let value = code.rsplit('=').next().unwrap_or_default();
+    // The list is what follows the last opening bracket or quote that has digits after it.
+    let list =
+        value.rsplit(['{', '[', '(', '\'', '"']).find(|part| part.contains(char::is_numeric));
+    let words =
+        list.unwrap_or(value).split(|c: char| c.is_whitespace() || ",;\\{}[]()".contains(c));
+    let mut rows = Vec::new();
+    for word in words.filter(|word| !word.is_empty()) {
+        if let Some(row) = parse_row_number(word).filter(|&row| row < 1 << WIDTH) {
+            rows.push(row);
+        } else if text.ends_with('\n') {
+            return Err(ParseError::BadRow(rows.len() + 1));
+        } else {
+            // Until its line ends, any word may turn out to be part of a declaration.
+            return Err(ParseError::Unfinished);
         }
     }
     Ok(rows)
 }
 
-/// A list as C, Python or Arduino has it, with or without its declaration and comments.
-fn numbered_rows(text: &str) -> Result<Vec<u8>, ParseError> {
-    let code = without_comments(text);
-    let value = code.rsplit('=').next().unwrap_or_default();
-    let list =
-        value.rsplit(['{', '[', '(', '\'', '"']).find(|part| part.contains(char::is_numeric));
-    let words =
-        list.unwrap_or(value).split(|c: char| c.is_whitespace() || ",;\\{}[]()".contains(c));
-    let rows = (1..).zip(words.filter(|word| !word.is_empty())).map(|(number, word)| {
-        let row = number_in(word).filter(|&row| row < 1 << WIDTH);
-        // Until its line ends, any word may turn out to be part of a declaration.
-        row.ok_or(if text.ends_with('\n') {
-            ParseError::BadRow(number)
-        } else {
-            ParseError::Unfinished
-        })
-    });
-    rows.collect()
-}
-
-fn number_in(word: &str) -> Option<u8> {
+/// Parses a row in hexadecimal (`0x1f`, `x1f`), binary (`0b11111`, `B11111`, `11111`) or decimal.
+fn parse_row_number(word: &str) -> Option<u8> {
     let word = word.to_ascii_lowercase();
-    let after = |prefixes: [&str; 2]| prefixes.iter().find_map(|prefix| word.strip_prefix(prefix));
-    let (digits, radix) = match (after(["0x", "x"]), after(["0b", "b"])) {
-        (Some(digits), _) => (digits, 16),
-        (_, Some(digits)) => (digits, 2),
+    if let Some(digits) = word.strip_prefix("0x").or(word.strip_prefix('x')) {
+        u8::from_str_radix(digits, 16).ok()
+    } else if let Some(digits) = word.strip_prefix("0b").or(word.strip_prefix('b')) {
+        u8::from_str_radix(digits, 2).ok()
+    } else if word.len() >= WIDTH {
         // No decimal row needs this many digits.
-        _ if word.len() >= WIDTH => (&*word, 2),
-        _ => (&*word, 10),
-    };
-    u8::from_str_radix(digits, radix).ok()
+        u8::from_str_radix(&word, 2).ok()
+    } else {
+        word.parse().ok()
+    }
 }
 
+/// Removes `/* … */` comments, and everything from a `#` or a `/` to the end of its line.
 fn without_comments(text: &str) -> String {
     let mut parts = text.split("/*");
     let mut code = parts.next().unwrap_or_default().to_owned();
@@ -109,7 +128,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_glyph_is_taken_as_people_write_it() {
+    fn a_glyph_is_parsed_in_each_common_notation() {
         let hearts = [
             "..... .#.#. ##### ##### .###. ..#.. .....",
             "0,0x0A,0x1F,0x1F,0x0E,4,0,0\n",
@@ -123,7 +142,7 @@ mod tests {
         ];
         for text in hearts {
             assert_eq!(text.parse(), Ok(Glyph([0, 10, 31, 31, 14, 4, 0, 0])), "{text}");
-            // It may come a line or a byte at a time.
+            // The text may be written a line or a byte at a time, so no prefix of it is an error.
             for end in 0..text.len() {
                 let start = text[..end].parse::<Glyph>();
                 assert!(matches!(start, Ok(_) | Err(ParseError::Unfinished)), "{}", &text[..end]);
@@ -132,7 +151,7 @@ mod tests {
     }
 
     #[test]
-    fn what_is_printed_parses_and_anything_else_says_why_not() {
+    fn a_printed_glyph_parses_back_and_bad_text_gives_the_reason() {
         let glyph = Glyph([16, 8, 4, 2, 1, 0, 0, 31]);
         assert_eq!(glyph.to_string().parse(), Ok(glyph));
         let cases = [

@@ -1,4 +1,4 @@
-//! What the four character ROMs hold. The tables are in `roms/`.
+//! Maps between Unicode and the codes of the four character ROMs. The tables are in `roms/`.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -6,15 +6,18 @@ use std::sync::OnceLock;
 use super::glyph::Glyph;
 use crate::model::Rom;
 
-struct Table {
+/// The contents of one character ROM, indexed both ways.
+struct RomTable {
+    /// The code that shows each character.
     codes: HashMap<char, u8>,
-    /// For each code, its character and then those that look the same.
+    /// For each code, the character that it is, followed by any others that look the same.
     characters: Vec<String>,
 }
 
-impl Table {
+impl RomTable {
+    /// Returns the table for a ROM, which is parsed when it is first used.
     fn of(rom: Rom) -> &'static Self {
-        static TABLES: [OnceLock<Table>; 4] = [const { OnceLock::new() }; 4];
+        static TABLES: [OnceLock<RomTable>; 4] = [const { OnceLock::new() }; 4];
         TABLES[rom as usize].get_or_init(|| {
             Self::parse(match rom {
                 Rom::Cyrillic => include_str!("roms/ct.txt"),
@@ -25,40 +28,47 @@ impl Table {
         })
     }
 
+    /// Parses a file from `roms/`. Each line has a code in hexadecimal, a space, and the code's
+    /// characters. A printable ASCII code that is not listed shows its ASCII character.
     fn parse(source: &str) -> Self {
-        let mut shapes = vec![String::new(); 256];
+        let mut characters = vec![String::new(); 256];
         for code in b' '..=b'~' {
-            shapes[usize::from(code)].push(code.into());
+            characters[usize::from(code)].push(code.into());
         }
         for line in source.lines().filter(|line| !line.starts_with('#')) {
-            let (code, characters) = line.split_once(' ').unwrap_or((line, ""));
+            let (code, listed) = line.split_once(' ').unwrap_or((line, ""));
             if let Ok(code) = usize::from_str_radix(code, 16) {
-                shapes[code] = characters.into();
+                characters[code] = listed.into();
             }
         }
-        let codes =
-            (0..=u8::MAX).zip(&shapes).flat_map(|(code, all)| all.chars().map(move |c| (c, code)));
-        Self { codes: codes.chain([('\u{a0}', b' ')]).collect(), characters: shapes }
+        let mut codes = HashMap::new();
+        for (code, look_alikes) in (0..=u8::MAX).zip(&characters) {
+            codes.extend(look_alikes.chars().map(|character| (character, code)));
+        }
+        // A no-break space shows as a space.
+        codes.insert('\u{a0}', b' ');
+        Self { codes, characters }
     }
 }
 
-/// The code that shows this character, or one that looks the same.
+/// Returns the code that shows this character, or a character that looks the same.
 pub fn encode(rom: Rom, character: char) -> Option<u8> {
-    Table::of(rom).codes.get(&character).copied()
+    RomTable::of(rom).codes.get(&character).copied()
 }
 
-/// The character that a code shows; none if it is blank or has no name in Unicode.
+/// Returns the character that a code shows, or `None` if it is blank or is not in Unicode.
 pub fn decode(rom: Rom, code: u8) -> Option<char> {
-    Table::of(rom).characters[usize::from(code)].chars().next()
+    RomTable::of(rom).characters[usize::from(code)].chars().next()
 }
 
-/// What a code looks like, in a font much like the ROM's. None if no character is known for it.
+/// Returns roughly what a code looks like, from a font that is much like the ROM's. Returns `None`
+/// if no character is known for the code.
 pub fn approximate_glyph(rom: Rom, code: u8) -> Option<Glyph> {
-    let characters = || Table::of(rom).characters[usize::from(code)].chars();
-    match code {
-        b' ' => Some(Glyph::default()),
-        _ => characters().find_map(Glyph::of).or_else(|| characters().find_map(Glyph::squeezed)),
+    if code == b' ' {
+        return Some(Glyph::default());
     }
+    let characters = || RomTable::of(rom).characters[usize::from(code)].chars();
+    characters().find_map(Glyph::of).or_else(|| characters().find_map(Glyph::shrunk))
 }
 
 #[cfg(test)]
