@@ -1,95 +1,142 @@
-//! What phones and cameras put after the end of a JPEG, which is not the next picture.
+//! Recognises the data that phones and cameras append after the end of a JPEG, so that it is not
+//! taken for the next picture in a stream.
 
-use super::formats::jpeg::{self, Segments};
-use super::formats::{array, find};
+use super::formats::jpeg::marker::{APP1, APP2, SOS};
+use super::formats::jpeg::segment::SegmentReader;
+use super::formats::{Format, array, find};
 
-/// The further pictures that a JPEG announces: previews, gain maps, depth maps.
+/// The limit on how many entries are read from each list of attachments.
+const MAX_ATTACHMENTS: usize = 16;
+
+/// The further pictures that a JPEG's metadata says will follow it, such as previews, gain maps
+/// and depth maps.
 #[derive(Default)]
 pub struct Attachments {
-    /// Of those that have not been met yet. An editor may drop them and leave the announcement.
+    /// The length in bytes of each attachment that has not been found yet. Some may never come,
+    /// because an editor may drop the attachments and keep the metadata.
     lengths: Vec<usize>,
+    /// Whether the JPEG has EXIF data, and so may have a trailer of a camera maker's own design.
     pub from_a_camera: bool,
 }
 
 impl Attachments {
+    /// Reads the lists of attachments from a JPEG's Multi-Picture Format index and its XMP data.
     pub fn of(file: &[u8]) -> Self {
-        let (mut in_index, mut in_xmp, mut from_a_camera) = (None, Vec::new(), false);
-        let mut segments = Segments::new(file);
-        while let Ok(segment) = segments.next() {
+        let mut mpf_lengths = Vec::new();
+        let mut xmp_lengths = Vec::new();
+        let mut from_a_camera = false;
+        let mut reader = SegmentReader::new(file);
+        while let Ok(segment) = reader.read_segment() {
             match (segment.marker, segment.body) {
-                (jpeg::START_OF_SCAN, _) => break,
-                (jpeg::APP1, [b'E', b'x', b'i', b'f', ..]) => from_a_camera = true,
-                (jpeg::APP1, xmp) => in_xmp.extend(container_lengths(xmp)),
-                (jpeg::APP2, [b'M', b'P', b'F', 0, tiff @ ..]) => in_index = index_lengths(tiff),
+                (SOS, _) => break,
+                (APP1, [b'E', b'x', b'i', b'f', ..]) => from_a_camera = true,
+                (APP1, xmp) => xmp_lengths.extend(read_xmp_lengths(xmp)),
+                (APP2, [b'M', b'P', b'F', 0, tiff @ ..]) => {
+                    mpf_lengths = read_mpf_lengths(tiff).unwrap_or_default();
+                }
                 _ => {}
             }
         }
-        let mut lengths = in_index.unwrap_or_default();
-        in_xmp.retain(|length| *length > 0 && !lengths.contains(length));
-        lengths.append(&mut in_xmp);
-        Self { lengths, from_a_camera }
+        // An attachment may be in both lists.
+        xmp_lengths.retain(|length| *length > 0 && !mpf_lengths.contains(length));
+        Self { lengths: [mpf_lengths, xmp_lengths].concat(), from_a_camera }
     }
 
+    /// Whether any attachment has not been found yet.
     pub fn are_due(&self) -> bool {
         !self.lengths.is_empty()
     }
 
-    /// Whether a picture of this length is one of them. A stated length may include padding.
+    /// Whether a picture of this length is one of the attachments. If so, it is crossed off the
+    /// list. The picture may be up to a sixteenth shorter than stated, to allow for padding.
     pub fn claim(&mut self, length: usize) -> bool {
-        let fits = |stated: &usize| (stated - stated / 16..=*stated).contains(&length);
-        self.lengths.iter().position(fits).map(|index| self.lengths.remove(index)).is_some()
+        let matches = |&stated: &usize| (stated - stated / 16..=stated).contains(&length);
+        let Some(index) = self.lengths.iter().position(matches) else { return false };
+        self.lengths.remove(index);
+        true
     }
 }
 
-const MAX_ATTACHMENTS: usize = 16;
+/// Reads the lengths of the attachments from a Multi-Picture Format (MPF) index. The index is a
+/// TIFF image file directory (IFD), one of whose fields points to an MP Entry for each picture.
+fn read_mpf_lengths(tiff: &[u8]) -> Option<Vec<usize>> {
+    /// The position in the TIFF header of the offset of the IFD.
+    const FIRST_IFD_OFFSET: usize = 4;
+    /// The length of an IFD's field, which has a tag, a type, a count and an offset.
+    const FIELD_LENGTH: usize = 12;
+    const FIELD_COUNT: usize = 4;
+    const FIELD_VALUE_OFFSET: usize = 8;
+    const MP_ENTRY_TAG: usize = 0xb002;
+    const MP_ENTRY_LENGTH: usize = 16;
+    /// The position in an MP Entry of the picture's length in bytes.
+    const MP_ENTRY_IMAGE_SIZE: usize = 4;
 
-/// From a Multi-Picture Format index: a TIFF directory, with a tag for a table of the pictures.
-fn index_lengths(tiff: &[u8]) -> Option<Vec<usize>> {
-    const TABLE_TAG: usize = 0xb002;
-    let number = |at: usize, length: usize| {
-        let bytes = tiff.get(at..)?.get(..length)?.iter();
+    let is_big_endian = tiff.starts_with(b"M");
+    let read = |offset: usize, length: usize| {
+        let bytes = tiff.get(offset..)?.get(..length)?.iter();
         let append = |number: usize, byte: &u8| number << 8 | usize::from(*byte);
-        Some(if tiff[0] == b'M' { bytes.fold(0, append) } else { bytes.rev().fold(0, append) })
+        Some(if is_big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) })
     };
-    let directory = number(4, 4)?;
-    let mut fields = (0..number(directory, 2)?).map(|index| directory + 2 + 12 * index);
-    let field = fields.find(|&field| number(field, 2) == Some(TABLE_TAG))?;
-    let (count, table) = (number(field + 4, 4)? / 16, number(field + 8, 4)?);
-    (1..count.min(MAX_ATTACHMENTS)).map(|i| number(table.checked_add(16 * i + 4)?, 4)).collect()
+    let read_u16 = |offset| read(offset, 2);
+    let read_u32 = |offset| read(offset, 4);
+
+    // An IFD starts with the number of its fields.
+    let ifd = read_u32(FIRST_IFD_OFFSET)?;
+    let mut fields = (0..read_u16(ifd)?).map(|index| ifd + 2 + FIELD_LENGTH * index);
+    let field = fields.find(|&field| read_u16(field) == Some(MP_ENTRY_TAG))?;
+    let entry_count = read_u32(field + FIELD_COUNT)? / MP_ENTRY_LENGTH;
+    let entries = read_u32(field + FIELD_VALUE_OFFSET)?;
+    let image_size =
+        |index| read_u32(entries.checked_add(MP_ENTRY_LENGTH * index + MP_ENTRY_IMAGE_SIZE)?);
+    // The first entry is for the main picture.
+    (1..entry_count.min(MAX_ATTACHMENTS)).map(image_size).collect()
 }
 
-/// From the list of items in the XMP data of Android's cameras.
-fn container_lengths(xmp: &[u8]) -> Vec<usize> {
+/// Reads the lengths of the attachments from the items that Android's cameras list in XMP data.
+fn read_xmp_lengths(xmp: &[u8]) -> Vec<usize> {
     let length = |rest: &str| rest.split('"').next()?.parse().ok();
     let xmp = String::from_utf8_lossy(xmp);
     xmp.split("Item:Length=\"").skip(1).filter_map(length).take(MAX_ATTACHMENTS).collect()
 }
 
-/// How many of these bytes are a video or Samsung's trailer, if they start with one.
+/// If `bytes` start with an MP4 video or with Samsung's trailer, returns how many of them belong
+/// to it.
 pub fn length(bytes: &[u8]) -> Option<usize> {
+    /// The end of the index that closes Samsung's trailer.
+    const SAMSUNG_END: &[u8] = b"\0\0SEFT";
     match bytes {
-        [0, 0, _, _, b'f', b't', b'y', b'p', ..] => video_length(bytes),
-        // A record's type, the length of its name, and the name. An index closes the records.
+        [0, 0, _, _, b'f', b't', b'y', b'p', ..] => mp4_length(bytes),
+        // A record in Samsung's trailer starts with its type, the length of its name, and the name.
         [0, 0, _, _, 4..=64, 0, 0, 0, b'A'..=b'Z', ..] => {
-            Some(find(bytes, b"\0\0SEFT").map_or(bytes.len(), |at| at + 6))
+            Some(find(bytes, SAMSUNG_END).map_or(bytes.len(), |start| start + SAMSUNG_END.len()))
         }
         _ => None,
     }
 }
 
-/// An MP4 file is a row of boxes, each with its length and a name of four letters.
-fn video_length(bytes: &[u8]) -> Option<usize> {
+/// Returns how many of `bytes` belong to the MP4 file that they start with. Such a file is a series
+/// of boxes, each of which starts with its size and a type of four letters.
+fn mp4_length(bytes: &[u8]) -> Option<usize> {
+    const BOX_HEADER_LENGTH: usize = 8;
+    /// The size of a box that runs to the end of the file.
+    const SIZE_TO_END: u32 = 0;
+    /// The size of a box whose real size follows its header, in 64 bits.
+    const SIZE_IS_LARGE: u32 = 1;
     let mut end = 0;
-    while let (Ok(length), Ok(name)) = (array(bytes, end), array::<4>(bytes, end + 4)) {
-        if !name.iter().all(u8::is_ascii_lowercase) || super::is_a_start(&bytes[end..]) {
+    while let (Ok(size), Ok(box_type)) = (array(bytes, end), array::<4>(bytes, end + 4)) {
+        let starts_a_picture = Format::of(&bytes[end..]).is_some();
+        if !box_type.iter().all(u8::is_ascii_lowercase) || starts_a_picture {
             break;
         }
-        let length = match u32::from_be_bytes(length) {
-            0 => u64::MAX,
-            1 => array(bytes, end + 8).map_or(u64::MAX, u64::from_be_bytes),
-            length => length.into(),
+        let size = match u32::from_be_bytes(size) {
+            SIZE_TO_END => u64::MAX,
+            SIZE_IS_LARGE => {
+                array(bytes, end + BOX_HEADER_LENGTH).map_or(u64::MAX, u64::from_be_bytes)
+            }
+            size => size.into(),
         };
-        end += length.max(8).min((bytes.len() - end) as u64) as usize;
+        let remaining = bytes.len() - end;
+        end += size.max(BOX_HEADER_LENGTH as u64).min(remaining as u64) as usize;
     }
-    (end > 0).then_some(end)
+    if end > 0 { Some(end) } else { None }
 }

@@ -40,7 +40,7 @@ pub(super) fn picture(
 ) -> Result<Picture, PictureError> {
     let (size, orientation) = (source.size(), source.orientation());
     let mut survey = Survey::new(size, target.negative);
-    source.play(&mut survey)?;
+    source.read_rows(&mut survey)?;
 
     let scale = scale(size, orientation, survey.grain(), target);
     let tone = survey.tone(scale);
@@ -65,7 +65,7 @@ pub(super) fn picture(
         frames: Vec::new(),
         dots_seen: [false; 2],
     };
-    source.play(&mut painter)?;
+    source.read_rows(&mut painter)?;
 
     let is_lost = !survey.is_plain() && painter.dots_seen != [true; 2];
     let lost = "the picture came out empty; give it more contrast, or thicker lines";
@@ -123,7 +123,7 @@ struct Painter {
 }
 
 impl RowSink for Painter {
-    fn row(&mut self, y: usize, pixels: &[Rgba]) {
+    fn add_row(&mut self, y: usize, pixels: &[Rgba]) {
         self.row.clear();
         self.row.extend(pixels.iter().map(|pixel| self.tone.drive(*pixel, self.target.negative)));
         self.shrinker.add(y, &self.row);

@@ -65,7 +65,7 @@ pub struct Survey {
 }
 
 impl RowSink for Survey {
-    fn row(&mut self, y: usize, pixels: &[Rgba]) {
+    fn add_row(&mut self, y: usize, pixels: &[Rgba]) {
         let mut x = 0;
         // Drawings are mostly long runs of one colour.
         for run in pixels.chunk_by(|a, b| a == b) {

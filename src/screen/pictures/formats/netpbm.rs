@@ -1,96 +1,138 @@
-//! PBM, PGM and PPM: a header in text, then so many samples, in text or in binary.
+//! PBM, PGM and PPM, which have a header in text and then a raster in text ("plain") or in binary
+//! ("raw"). The `image` crate decodes them.
 
-use super::{FileLayout, Format, FormatError, ImageSize, reached, stated_length};
+use super::error::FormatError;
+use super::format::Format;
+use super::scan::{FileLayout, reached, stated_length};
+use super::source::ImageSize;
+
+// The digit that follows the `P` of each magic number.
+const PLAIN_PBM: u8 = b'1';
+const PLAIN_PGM: u8 = b'2';
+const PLAIN_PPM: u8 = b'3';
+const RAW_PBM: u8 = b'4';
+const RAW_PPM: u8 = b'6';
+
+const VERTICAL_TAB: u8 = 0x0b;
+const FORM_FEED: u8 = 0x0c;
 
 const BAD_NUMBER: FormatError =
     FormatError::Broken("the PBM/PGM/PPM has something else where a number belongs");
 
-struct Text<'a> {
-    bytes: &'a [u8],
-    at: usize,
+/// What a Netpbm header says about the picture and the file.
+struct NetpbmHeader {
+    size: ImageSize,
+    raster: RasterLength,
 }
 
-impl Text<'_> {
+/// The length of the raster that follows the header, in the units in which it can be skipped.
+enum RasterLength {
+    /// A plain PBM has this many digits, which need nothing between them.
+    Digits(u64),
+    /// A plain PGM or PPM has this many decimal numbers.
+    Numbers(u64),
+    /// A raw raster ends at this offset in the file.
+    EndsAt(usize),
+}
+
+pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
+    Ok(NumberScanner::new(bytes).read_header()?.size)
+}
+
+pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
+    let mut scanner = NumberScanner::new(bytes);
+    match scanner.read_header()?.raster {
+        RasterLength::EndsAt(end) => return reached(bytes, end),
+        RasterLength::Digits(count) => {
+            for _ in 0..count {
+                scanner.seek_digit()?;
+                scanner.offset += 1;
+            }
+        }
+        RasterLength::Numbers(count) => {
+            for _ in 0..count {
+                scanner.read_number()?;
+            }
+            // If the bytes end in the last number, more of its digits may be still to come.
+            layout.may_go_on = scanner.offset == bytes.len();
+        }
+    }
+    Ok(scanner.offset)
+}
+
+/// Reads the decimal numbers in a Netpbm file, one after another.
+struct NumberScanner<'a> {
+    bytes: &'a [u8],
+    offset: usize,
+}
+
+impl<'a> NumberScanner<'a> {
+    /// Starts after the two bytes of the magic number.
+    fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, offset: 2 }
+    }
+
+    fn read_header(&mut self) -> Result<NetpbmHeader, FormatError> {
+        let magic = self.bytes[1];
+        let width = self.read_header_number()?;
+        let height = self.read_header_number()?;
+        let maxval =
+            if matches!(magic, PLAIN_PBM | RAW_PBM) { 1 } else { self.read_header_number()? };
+        let size = Format::Netpbm.check(ImageSize { width, height })?;
+
+        let channels = if matches!(magic, PLAIN_PPM | RAW_PPM) { 3 } else { 1 };
+        let samples = size.pixels() * channels;
+        // One byte of white space comes between the header and a raw raster.
+        let raw = |length: u64| stated_length(self.offset as u64 + 1 + length);
+        let raster = match magic {
+            PLAIN_PBM => RasterLength::Digits(samples),
+            PLAIN_PGM | PLAIN_PPM => RasterLength::Numbers(samples),
+            RAW_PBM => RasterLength::EndsAt(raw(u64::from(width.div_ceil(8)) * u64::from(height))?),
+            // What remains is a raw PGM or PPM.
+            _ => {
+                let bytes_per_sample = if maxval > 255 { 2 } else { 1 };
+                RasterLength::EndsAt(raw(samples * bytes_per_sample)?)
+            }
+        };
+        Ok(NetpbmHeader { size, raster })
+    }
+
     /// Moves on to the next digit, past white space and comments.
     fn seek_digit(&mut self) -> Result<(), FormatError> {
         let mut in_comment = false;
         loop {
-            match self.bytes.get(self.at).ok_or(FormatError::Short)? {
-                b'\n' | b'\r' => in_comment = false,
-                b'#' => in_comment = true,
-                _ if in_comment => {}
-                b' ' | b'\t' | 0x0b | 0x0c => {}
-                b'0'..=b'9' => return Ok(()),
-                _ => return Err(BAD_NUMBER),
+            let byte = *self.bytes.get(self.offset).ok_or(FormatError::Short)?;
+            if in_comment {
+                in_comment = !matches!(byte, b'\n' | b'\r');
+            } else {
+                match byte {
+                    b'0'..=b'9' => return Ok(()),
+                    b'#' => in_comment = true,
+                    b' ' | b'\t' | b'\n' | b'\r' | VERTICAL_TAB | FORM_FEED => {}
+                    _ => return Err(BAD_NUMBER),
+                }
             }
-            self.at += 1;
+            self.offset += 1;
         }
     }
 
-    fn number(&mut self) -> Result<u32, FormatError> {
+    /// Reads the next number, which may end where the bytes do.
+    fn read_number(&mut self) -> Result<u32, FormatError> {
         self.seek_digit()?;
         let mut number = 0u32;
-        while let Some(digit @ b'0'..=b'9') = self.bytes.get(self.at) {
+        while let Some(digit @ b'0'..=b'9') = self.bytes.get(self.offset) {
             number = number.saturating_mul(10).saturating_add(u32::from(digit - b'0'));
-            self.at += 1;
+            self.offset += 1;
         }
         Ok(number)
     }
 
-    /// One that white space ends.
-    fn header_number(&mut self) -> Result<u32, FormatError> {
-        let number = self.number()?;
-        match self.bytes.get(self.at).ok_or(FormatError::Short)? {
+    /// Reads the next number, which must be followed by white space or a comment.
+    fn read_header_number(&mut self) -> Result<u32, FormatError> {
+        let number = self.read_number()?;
+        match self.bytes.get(self.offset).ok_or(FormatError::Short)? {
             b' ' | b'\t'..=b'\r' | b'#' => Ok(number),
             _ => Err(BAD_NUMBER),
         }
     }
-}
-
-enum Samples {
-    /// So many digits, which need nothing between them.
-    Digits(u64),
-    Numbers(u64),
-    /// Up to this offset.
-    Binary(usize),
-}
-
-fn header(text: &mut Text) -> Result<(ImageSize, Samples), FormatError> {
-    let kind = text.bytes[1];
-    let size = ImageSize { width: text.header_number()?, height: text.header_number()? };
-    let white = if matches!(kind, b'1' | b'4') { 1 } else { text.header_number()? };
-    Format::Netpbm.check(size)?;
-    let count = size.pixels() * if matches!(kind, b'3' | b'6') { 3 } else { 1 };
-    let binary = |length: u64| stated_length(text.at as u64 + 1 + length).map(Samples::Binary);
-    let samples = match kind {
-        b'1' => Samples::Digits(count),
-        b'2' | b'3' => Samples::Numbers(count),
-        b'4' => binary(u64::from(size.width.div_ceil(8)) * u64::from(size.height))?,
-        _ => binary(if white > 255 { 2 * count } else { count })?,
-    };
-    Ok((size, samples))
-}
-
-pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
-    Ok(header(&mut Text { bytes, at: 2 })?.0)
-}
-
-pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
-    let mut text = Text { bytes, at: 2 };
-    match header(&mut text)?.1 {
-        Samples::Binary(end) => return reached(bytes, end),
-        Samples::Digits(count) => {
-            for _ in 0..count {
-                text.seek_digit()?;
-                text.at += 1;
-            }
-        }
-        Samples::Numbers(count) => {
-            for _ in 0..count {
-                text.number()?;
-            }
-            layout.may_go_on = text.at == bytes.len();
-        }
-    }
-    Ok(text.at)
 }

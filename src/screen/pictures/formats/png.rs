@@ -1,66 +1,70 @@
-//! PNG: chunks up to `IEND`. Of an animated one, the still picture shows.
+//! PNG, which is a signature followed by chunks up to `IEND`. An animated PNG shows its default
+//! image.
 
 use std::io::Cursor;
 use std::time::Duration;
 
 use image::metadata::Orientation;
 
-use super::source::{self, Raster};
-use super::{FileLayout, Format, FormatError, ImageSize, PixelSource, RowSink, array, reached};
-use crate::screen::pictures::PictureError;
+use super::error::FormatError;
+use super::format::Format;
+use super::scan::{FileLayout, array, reached};
+use super::source::{self, ImageSize, PixelSource, Raster, RowSink, TRANSPARENT};
+use crate::screen::pictures::error::PictureError;
 
+/// The offset of the first chunk, which follows the signature.
 const FIRST_CHUNK: usize = 8;
+/// The offset of a chunk's type within the chunk. The length of its data comes first.
+const CHUNK_TYPE: usize = 4;
+/// The offset of a chunk's data within the chunk.
+const CHUNK_DATA: usize = 8;
+/// The length of the CRC that ends each chunk.
+const CRC_LENGTH: usize = 4;
+/// A chunk that claims to be longer than this is taken as a sign of damage.
+const MAX_CHUNK_LENGTH: u32 = 1 << 30;
 
+/// Reads the size from the `IHDR` chunk, which must come first.
 pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
-    match &array(bytes, FIRST_CHUNK + 4)? {
+    match &array(bytes, FIRST_CHUNK + CHUNK_TYPE)? {
         b"IHDR" => {}
-        b"CgBI" => return Err(super::unsupported("Apple's variant of PNG")),
+        b"CgBI" => return Err(FormatError::unsupported("Apple's variant of PNG")),
         _ => return Err(FormatError::Broken("the PNG has no header")),
     }
-    let number = |at| array(bytes, at).map(u32::from_be_bytes);
-    Format::Png.check(ImageSize { width: number(16)?, height: number(20)? })
+    let field = |offset| array(bytes, FIRST_CHUNK + CHUNK_DATA + offset).map(u32::from_be_bytes);
+    Format::Png.check(ImageSize { width: field(0)?, height: field(4)? })
 }
 
+/// Skips from chunk to chunk, and returns the offset at which `IEND` ends.
 pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
     size(bytes)?;
-    let mut at = FIRST_CHUNK;
+    let mut offset = FIRST_CHUNK;
     loop {
-        let (length, name) = (u32::from_be_bytes(array(bytes, at)?), array::<4>(bytes, at + 4)?);
-        if length > 1 << 30 || !name.iter().all(u8::is_ascii_alphabetic) {
+        let data_length = u32::from_be_bytes(array(bytes, offset)?);
+        let chunk_type: [u8; 4] = array(bytes, offset + CHUNK_TYPE)?;
+        if data_length > MAX_CHUNK_LENGTH || !chunk_type.iter().all(u8::is_ascii_alphabetic) {
             return Err(FormatError::Broken("part of the PNG is missing"));
         }
-        if &name == b"IDAT" && layout.may_hold_thumbnail {
-            (layout.data_start, layout.may_hold_thumbnail) = (at, false);
+        // EXIF data may hold a thumbnail. Once the image data starts, that has been passed.
+        if &chunk_type == b"eXIf" {
+            layout.may_hold_thumbnail = true;
+        } else if &chunk_type == b"IDAT" && layout.may_hold_thumbnail {
+            layout.data_start = offset;
+            layout.may_hold_thumbnail = false;
         }
-        layout.may_hold_thumbnail |= &name == b"eXIf";
-        // The length, the name and the checksum take four bytes each.
-        at = reached(bytes, at + 12 + length as usize)?;
-        if &name == b"IEND" {
-            return Ok(at);
+        offset = reached(bytes, offset + CHUNK_DATA + data_length as usize + CRC_LENGTH)?;
+        if &chunk_type == b"IEND" {
+            return Ok(offset);
         }
     }
 }
 
-/// It is decoded anew each time that it is played.
-struct Rows<'a> {
-    file: &'a [u8],
-    size: ImageSize,
-    orientation: Orientation,
-}
-
-fn reader(file: &[u8]) -> Result<png::Reader<Cursor<&[u8]>>, PictureError> {
-    let mut decoder = png::Decoder::new(Cursor::new(file));
-    decoder.set_transformations(png::Transformations::normalize_to_color8());
-    decoder.set_ignore_text_chunk(true);
-    decoder.set_ignore_iccp_chunk(true);
-    decoder.read_info().map_err(PictureError::damaged)
-}
-
+/// Opens a PNG. Only an interlaced one is decoded into memory.
 pub fn open(file: &[u8]) -> Result<Box<dyn PixelSource + '_>, PictureError> {
-    let (size, mut reader) = (size(file)?, reader(file)?);
+    let size = size(file)?;
+    let mut reader = start_decoding(file)?;
     let orientation = source::orientation(reader.info().exif_metadata.as_deref());
     if !reader.info().interlaced {
-        return Ok(Box::new(Rows { file, size, orientation }));
+        return Ok(Box::new(StreamedPng { file, size, orientation }));
     }
     // No row of an interlaced picture is complete before its last passes.
     let channels = reader.output_color_type().0.samples();
@@ -69,22 +73,38 @@ pub fn open(file: &[u8]) -> Result<Box<dyn PixelSource + '_>, PictureError> {
     Ok(Box::new(Raster { size, channels, samples, orientation }))
 }
 
-impl PixelSource for Rows<'_> {
+/// Returns a reader that has read the chunks before the image data, and gives 8-bit samples.
+fn start_decoding(file: &[u8]) -> Result<png::Reader<Cursor<&[u8]>>, PictureError> {
+    let mut decoder = png::Decoder::new(Cursor::new(file));
+    decoder.set_transformations(png::Transformations::normalize_to_color8());
+    decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
+    decoder.read_info().map_err(PictureError::damaged)
+}
+
+/// A PNG that is not interlaced. It is decoded a row at a time, and anew each time it is read.
+struct StreamedPng<'a> {
+    file: &'a [u8],
+    size: ImageSize,
+    orientation: Orientation,
+}
+
+impl PixelSource for StreamedPng<'_> {
     fn size(&self) -> ImageSize {
         self.size
     }
 
-    fn play(&self, sink: &mut dyn RowSink) -> Result<(), PictureError> {
-        let mut reader = reader(self.file)?;
+    fn read_rows(&self, sink: &mut dyn RowSink) -> Result<(), PictureError> {
+        let mut reader = start_decoding(self.file)?;
         let channels = reader.output_color_type().0.samples();
-        let mut row = vec![[0; 4]; self.size.width as usize];
+        let mut row = vec![TRANSPARENT; self.size.width as usize];
         for y in 0..self.size.height as usize {
             let samples = reader.next_row().map_err(PictureError::damaged)?;
             let samples = samples.ok_or_else(|| PictureError::damaged("rows are missing"))?;
-            source::widen(samples.data(), channels, &mut row);
-            sink.row(y, &row);
+            source::expand_to_rgba(samples.data(), channels, &mut row);
+            sink.add_row(y, &row);
         }
-        // This reads on to the last checksum.
+        // Asking for one more row makes the decoder read on, and verify the last checksum.
         reader.next_row().map_err(PictureError::damaged)?;
         sink.end_frame(Duration::ZERO);
         Ok(())

@@ -1,10 +1,14 @@
-//! Telling a file's format from its first bytes.
+//! Recognises a file's format from its first bytes.
 
-use super::{Format, find};
-use crate::screen::pictures::{PictureError, SIGNATURE_LENGTH};
+use super::format::Format;
+use super::jpeg::marker::{APP0, APP15, COM, DQT, DRI, SOF0, SOF15, SOI};
+use super::scan::find;
+use crate::screen::pictures::SIGNATURE_LENGTH;
+use crate::screen::pictures::error::PictureError;
 
 impl Format {
-    /// Stricter than decoders are, so that a raw frame is not taken for a picture.
+    /// Returns the format whose signature `bytes` start with. It is stricter than decoders are, so
+    /// that a raw frame for `fb` is not taken for a picture.
     pub fn of(bytes: &[u8]) -> Option<Self> {
         let start = &bytes[..bytes.len().min(SIGNATURE_LENGTH)];
         let is_text = || {
@@ -13,15 +17,17 @@ impl Format {
         };
         Some(match start {
             [0x89, b'P', b'N', b'G', b'\r', b'\n', 0x1a, b'\n', ..] => Self::Png,
-            [0xff, 0xd8, 0xff, 0xc0..=0xcf | 0xdb | 0xdd | 0xe0..=0xef | 0xfe, ..] => Self::Jpeg,
+            [0xff, SOI, 0xff, SOF0..=SOF15 | DQT | DRI | APP0..=APP15 | COM, ..] => Self::Jpeg,
             [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Self::Gif,
             [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::WebP,
+            // Bytes 14 to 17 are the length of a BMP's second header.
             [b'B', b'M', .., 12..=124, 0, 0, 0] if start.len() == 18 => Self::Bmp,
             [b'P', b'1'..=b'6', b' ' | b'\t' | b'\r' | b'\n', next, ..]
                 if b"#0123456789 \t\r\n".contains(next) =>
             {
                 Self::Netpbm
             }
+            // An XBM starts with a definition or a comment.
             [b'#', b'd', b'e', b'f', b'i', b'n', b'e', b' ' | b'\t', ..] if is_text() => Self::Xbm,
             [b'/', b'*', b' ', ..] if is_text() && !start.starts_with(b"/* XPM") => Self::Xbm,
             _ => return None,
@@ -29,13 +35,15 @@ impl Format {
     }
 }
 
-/// A quick first test, for a search through megabytes.
+/// Whether a signature can start with this byte. It is a quick first test for a search through
+/// megabytes. An XBM that starts with a comment does not pass it.
 pub fn may_start_with(byte: u8) -> bool {
     matches!(byte, 0x89 | 0xff | b'G' | b'R' | b'B' | b'P' | b'#')
 }
 
-/// Whether more bytes could make a signature of these.
+/// Whether `bytes` are shorter than a signature, and more bytes could complete one.
 pub fn may_become_a_start(bytes: &[u8]) -> bool {
+    /// A valid start for each signature, whose tail is used to complete `bytes`.
     const EXAMPLES: [&[u8; SIGNATURE_LENGTH]; 8] = [
         b"\x89PNG\r\n\x1a\n..........",
         b"\xff\xd8\xff\xe0..............",
@@ -51,7 +59,7 @@ pub fn may_become_a_start(bytes: &[u8]) -> bool {
         && EXAMPLES.iter().map(completed).any(|start| Format::of(&start).is_some())
 }
 
-/// Names a format that people have and we do not read.
+/// If `bytes` start a file in a common format that we do not read, returns an error that names it.
 pub fn foreign(bytes: &[u8]) -> Option<PictureError> {
     const SIGNATURES: [(&[u8], &str); 20] = [
         (b"II*\0", "TIFF"),
@@ -76,13 +84,23 @@ pub fn foreign(bytes: &[u8]) -> Option<PictureError> {
         (b"FLV\x01", "video"),
     ];
     let start = &bytes[..bytes.len().min(1024)];
+    // Markup may start with a UTF-8 byte order mark.
     let is_markup = start.starts_with(b"<") || start.starts_with(b"\xef\xbb\xbf<");
+    // In an ISO media file these are the first box's type and the brand. In a RIFF file, the second
+    // is the form type.
     let name = match (start.get(4..8), start.get(8..12)) {
         (Some(b"ftyp"), Some(b"avif" | b"avis")) => "AVIF",
         (Some(b"ftyp"), Some(b"heic" | b"heix" | b"hevc" | b"mif1" | b"msf1")) => "HEIC",
         (Some(b"ftyp"), _) | (_, Some(b"AVI ")) => "video",
-        _ if is_markup && find(start, b"svg").is_some() => "SVG",
-        _ => SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature))?.1,
+        _ => {
+            if is_markup && find(start, b"svg").is_some() {
+                "SVG"
+            } else {
+                let (_, name) =
+                    SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature))?;
+                name
+            }
+        }
     };
     Some(PictureError::Unsupported(name))
 }
