@@ -1,178 +1,145 @@
-//! A picture of any size and colour to dots that look like it.
+//! Fits a picture of any size and colour to a monochrome display, so that it still looks like the
+//! original.
 //!
-//! The picture is played twice. `survey` learns what kind it is, over all its frames, so that they
-//! are treated alike. Then `shrink` makes a grey of each dot, and `strokes` saves the thin lines.
+//! The picture is read twice. In the first pass, [`analysis`] finds out what kind of picture it is.
+//! That pass covers all frames, so that they are all treated alike. In the second pass, each frame
+//! goes through four stages:
+//!
+//! 1. [`tone`] turns the colour of each source pixel into an amount of ink.
+//! 2. [`resample`] averages that ink into a grey for each display pixel.
+//! 3. [`thin_lines`] restores the lines that averaging has washed out.
+//! 4. [`halftone`] turns each grey into a pixel that is on or off.
 
-mod shrink;
-mod strokes;
-mod survey;
+mod analysis;
+mod halftone;
+mod resample;
+mod thin_lines;
+mod tone;
 
 use std::time::Duration;
 
-use image::imageops::{self, BiLevel};
+use image::DynamicImage;
 use image::metadata::Orientation;
-use image::{DynamicImage, GrayImage};
 
+use super::error::PictureError;
 use super::formats::{ImageSize, PixelSource, Rgba, RowSink};
-use super::{FitTarget, Picture, PictureError};
+use super::{FitTarget, Picture};
+use crate::coords::Size;
 use crate::screen::bitmap::Bitmap;
-use shrink::{Axis, Shrinker};
-use strokes::Strokes;
-use survey::{Survey, Tone};
+use analysis::PictureStats;
+use halftone::{HalftoneMethod, Halftoner};
+use resample::{AxisMap, BoxFilter};
+use thin_lines::ThinLineDetector;
+use tone::{Ink, PanelPolarity, ToneMap};
 
-/// Up to this many dots to a pixel, pixels of unequal size would show: a QR code stops scanning.
-const VISIBLY_UNEVEN: f64 = 4.0;
+/// A two-colour picture is scaled by a whole number if each of its squares gets fewer display
+/// pixels than this across. Squares of unequal size would show, and a QR code would not scan.
+const WHOLE_SCALE_BELOW: f64 = 4.0;
 
-/// How greys become dots.
-#[derive(Clone, Copy)]
-enum Halftone {
-    Threshold,
-    /// The most faithful, but a change in one place stirs the dots everywhere after it.
-    Diffusion,
-    /// What stands still in an animation keeps its dots.
-    Pattern,
-}
-
-/// Fitted and centred. Margins and transparency are undriven.
+/// Scales every frame of `source` to fit `target`, and centres it. The pixels of the margins and of
+/// transparent areas are off.
 pub(super) fn picture(
     source: &dyn PixelSource,
     target: FitTarget,
 ) -> Result<Picture, PictureError> {
-    let (size, orientation) = (source.size(), source.orientation());
-    let mut survey = Survey::new(size, target.negative);
-    source.read_rows(&mut survey)?;
+    let source_size = source.size();
+    let orientation = source.orientation();
+    let display_size = Size::new(target.width, target.height);
+    let polarity = if target.negative { PanelPolarity::Negative } else { PanelPolarity::Positive };
+    let mut stats = PictureStats::new(source_size, polarity);
+    source.read_rows(&mut stats)?;
 
-    let scale = scale(size, orientation, survey.grain(), target);
-    let tone = survey.tone(scale);
-    let axis = |pixels: u32| {
-        Axis::new(pixels as usize, ((f64::from(pixels) * scale).round() as usize).max(1))
+    let scale = choose_scale(source_size, orientation, stats.block_size(), display_size);
+    let columns = AxisMap::new(source_size.width, scale);
+    let rows = AxisMap::new(source_size.height, scale);
+    let tone_map = stats.choose_tone_map(scale);
+    let method = match tone_map {
+        ToneMap::Silhouette { .. } | ToneMap::TwoColours { .. } => HalftoneMethod::Threshold,
+        ToneMap::Greyscale if stats.frames() > 1 => HalftoneMethod::OrderedDither,
+        ToneMap::Greyscale => HalftoneMethod::ErrorDiffusion,
     };
-    let (columns, rows) = (axis(size.width), axis(size.height));
-    let halftone = match tone {
-        Tone::Shape { .. } | Tone::TwoColours { .. } => Halftone::Threshold,
-        Tone::Greys if survey.frames() > 1 => Halftone::Pattern,
-        Tone::Greys => Halftone::Diffusion,
-    };
-    let paper = survey.paper(tone).filter(|_| scale <= 1.0);
-    let mut painter = Painter {
-        target,
+    // A picture that is enlarged loses no lines.
+    let background = if scale <= 1.0 { stats.background(tone_map) } else { None };
+    let mut fitter = FrameFitter {
+        polarity,
         orientation,
-        tone,
-        halftone,
-        strokes: paper.map(|paper| Strokes::new(paper, tone, &columns, &rows)),
-        shrinker: Shrinker::new(columns, rows),
-        row: Vec::new(),
+        tone_map,
+        thin_lines: background.map(|ink| ThinLineDetector::new(ink, tone_map, &columns, &rows)),
+        box_filter: BoxFilter::new(columns, rows),
+        halftoner: Halftoner::new(method, display_size),
+        ink_row: Vec::new(),
         frames: Vec::new(),
-        dots_seen: [false; 2],
     };
-    source.read_rows(&mut painter)?;
+    source.read_rows(&mut fitter)?;
 
-    let is_lost = !survey.is_plain() && painter.dots_seen != [true; 2];
-    let lost = "the picture came out empty; give it more contrast, or thicker lines";
-    let warning = if is_lost { Some(lost.to_owned()) } else { source.warning() };
-    Ok(Picture { frames: painter.frames, warning })
+    let warning = if fitter.halftoner.is_output_uniform() && !stats.is_uniform() {
+        Some("the picture came out empty; give it more contrast, or thicker lines".to_owned())
+    } else {
+        source.warning()
+    };
+    Ok(Picture { frames: fitter.frames, warning })
 }
 
-/// Dots to a pixel.
-fn scale(
-    size: ImageSize,
+/// Returns the scale that fits the picture to the display, in display pixels per source pixel.
+/// `block_size` is the side of the squares that must stay even, if the picture has such squares.
+fn choose_scale(
+    source: ImageSize,
     orientation: Orientation,
-    grain: Option<usize>,
-    target: FitTarget,
+    block_size: Option<usize>,
+    display: Size,
 ) -> f64 {
-    // It is turned once small, which spares a second copy of a large photograph.
-    let lies_on_its_side = orientation.to_exif() > 4;
-    let (across, down) = if lies_on_its_side {
-        (target.height, target.width)
+    /// Keeps a product that should be a whole number from being rounded down to the one below.
+    const EPSILON: f64 = 1e-9;
+    // The picture is rotated after it is scaled, which saves a second copy of a large photograph.
+    // EXIF's orientations 5 to 8 swap the width and the height.
+    let swaps_axes = orientation.to_exif() > 4;
+    let room = if swaps_axes { Size::new(display.height, display.width) } else { display };
+    let horizontal_scale = room.width as f64 / f64::from(source.width);
+    let vertical_scale = room.height as f64 / f64::from(source.height);
+    let scale = horizontal_scale.min(vertical_scale);
+
+    let Some(block_size) = block_size else { return scale };
+    let pixels_per_block = scale * block_size as f64 + EPSILON;
+    if (1.0..WHOLE_SCALE_BELOW).contains(&pixels_per_block) {
+        pixels_per_block.floor() / block_size as f64
     } else {
-        (target.width, target.height)
-    };
-    let scale = (across as f64 / f64::from(size.width)).min(down as f64 / f64::from(size.height));
-    match grain.map(|grain| grain as f64) {
-        Some(grain) if (1.0..VISIBLY_UNEVEN).contains(&(scale * grain + 1e-9)) => {
-            (scale * grain + 1e-9).floor() / grain
-        }
-        _ => scale,
+        scale
     }
 }
 
-/// A colour with no transparency, of which more is more driven: see [`Tone::drive`].
-type Drive = [u8; 3];
-
-fn luma([red, green, blue]: [u8; 3]) -> u8 {
-    ((2126 * u32::from(red) + 7152 * u32::from(green) + 722 * u32::from(blue)) / 10_000) as u8
-}
-
-/// Whether two colours differ as a line does from its paper, in any channel.
-fn contrast(a: Drive, b: Drive) -> bool {
-    const VISIBLE: u8 = 40;
-    a[0].abs_diff(b[0]).max(a[1].abs_diff(b[1])).max(a[2].abs_diff(b[2])) > VISIBLE
-}
-
-struct Painter {
-    target: FitTarget,
+/// The second pass, which takes the rows of the source and makes a bitmap of each frame.
+struct FrameFitter {
+    polarity: PanelPolarity,
     orientation: Orientation,
-    tone: Tone,
-    halftone: Halftone,
-    shrinker: Shrinker,
-    strokes: Option<Strokes>,
-    row: Vec<Drive>,
+    tone_map: ToneMap,
+    box_filter: BoxFilter,
+    /// This stage runs only for a picture that is drawn on an even background.
+    thin_lines: Option<ThinLineDetector>,
+    halftoner: Halftoner,
+    /// A buffer for the current source row, as ink.
+    ink_row: Vec<Ink>,
+    /// The finished frames, and how long each shows.
     frames: Vec<(Bitmap, Duration)>,
-    /// Whether any dot inside the margins has been undriven, and any driven.
-    dots_seen: [bool; 2],
 }
 
-impl RowSink for Painter {
+impl RowSink for FrameFitter {
     fn add_row(&mut self, y: usize, pixels: &[Rgba]) {
-        self.row.clear();
-        self.row.extend(pixels.iter().map(|pixel| self.tone.drive(*pixel, self.target.negative)));
-        self.shrinker.add(y, &self.row);
-        if let Some(strokes) = &mut self.strokes {
-            strokes.add(y, &self.row);
+        self.ink_row.clear();
+        self.ink_row.extend(pixels.iter().map(|pixel| self.tone_map.ink(*pixel, self.polarity)));
+        self.box_filter.add_row(y, &self.ink_row);
+        if let Some(thin_lines) = &mut self.thin_lines {
+            thin_lines.add_row(y, &self.ink_row);
         }
     }
 
     fn end_frame(&mut self, delay: Duration) {
-        let mut greys = self.shrinker.finish();
-        if let Some(strokes) = &mut self.strokes {
-            strokes.finish(&mut greys);
+        let mut greys = self.box_filter.finish_frame();
+        if let Some(thin_lines) = &mut self.thin_lines {
+            thin_lines.finish_frame(&mut greys);
         }
         let mut greys = DynamicImage::from(greys);
         greys.apply_orientation(self.orientation);
-        let dots = self.centred(&greys.into_luma8());
-        self.frames.push((dots, delay));
+        let bitmap = self.halftoner.centre_and_halftone(&greys.into_luma8());
+        self.frames.push((bitmap, delay));
     }
-}
-
-impl Painter {
-    fn centred(&mut self, greys: &GrayImage) -> Bitmap {
-        let FitTarget { width, height, .. } = self.target;
-        let left = (width as u32).saturating_sub(greys.width()) / 2;
-        let top = (height as u32).saturating_sub(greys.height()) / 2;
-        let mut diffused = GrayImage::default();
-        if let Halftone::Diffusion = self.halftone {
-            // The image crate's dithering needs a neighbour on each side.
-            diffused = GrayImage::new(width.max(2) as u32, height.max(2) as u32);
-            imageops::replace(&mut diffused, greys, left.into(), top.into());
-            imageops::dither(&mut diffused, &BiLevel);
-        }
-        Bitmap::from_fn(width, height, |x, y| {
-            let (x, y) = (x as u32, y as u32);
-            let grey = greys.get_pixel_checked(x.wrapping_sub(left), y.wrapping_sub(top));
-            let Some(grey) = grey.map(|grey| grey[0]) else { return false };
-            let is_driven = match self.halftone {
-                // Diffusion spills error into plain black and white.
-                Halftone::Diffusion if grey != 0 && grey != 255 => diffused[(x, y)][0] > 127,
-                Halftone::Diffusion | Halftone::Threshold => grey > 127,
-                Halftone::Pattern => grey > bayer_threshold(x, y),
-            };
-            self.dots_seen[usize::from(is_driven)] = true;
-            is_driven
-        })
-    }
-}
-
-fn bayer_threshold(x: u32, y: u32) -> u8 {
-    const ORDER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
-    ORDER[y as usize % 4][x as usize % 4] * 16 + 8
 }
