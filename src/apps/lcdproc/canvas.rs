@@ -7,7 +7,7 @@ use crate::screen::fonts::Font;
 use crate::screen::frame::CursorShape;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::{bidi, text_of};
-use crate::screen::widgets::segments::{self, Digit};
+use crate::screen::widgets::segments::{Digit, LitSegments};
 use crate::screen::widgets::{bar, blocks};
 
 /// What is drawn covers all of each cell that it touches. What lies off the glass is dropped.
@@ -147,14 +147,15 @@ fn big_cells(character: char, rows: usize) -> Vec<Vec<char>> {
         let is_a_dot = |row| rows == 2 || row == 1 || row == 2;
         return (0..rows).map(|row| vec![if is_a_dot(row) { '·' } else { ' ' }]).collect();
     }
-    let [top, upper_right, lower_right, bottom, lower_left, upper_left, middle] =
-        std::array::from_fn(|bit| segments::of(character) >> bit & 1 == 1);
+    let LitSegments { top, upper_right, lower_right, bottom, lower_left, upper_left, middle } =
+        LitSegments::of(character);
     let row = |row: usize| {
         let is_upper = row < rows / 2;
         let (left, right) =
             if is_upper { (upper_left, upper_right) } else { (lower_left, lower_right) };
         let has_a_foot = (row + 1 == rows / 2 && middle) || (row + 1 == rows && bottom);
-        let bars = blocks::strokes(row == 0 && top, has_a_foot);
+        let bars =
+            blocks::horizontal_bars(blocks::CellEdges { top: row == 0 && top, bottom: has_a_foot });
         vec![if left { '▐' } else { ' ' }, bars, if right { '▌' } else { ' ' }]
     };
     (0..rows).map(row).collect()

@@ -35,7 +35,7 @@ fn large(time: &str, date: &Fact, glass: &Glass) -> Option<Drawing> {
             Geometry::Pixels { height, font, .. } => *height -= font.height + 1,
         }
     }
-    match (big::lay_out_large(&text, &room)?, glass.paint(None, &below)) {
+    match (big::try_lay_out(&text, &room)?, glass.paint(None, &below)) {
         (Layout::Rows(digits), Drawing::Rows(date)) => {
             Some(Drawing::Rows(digits.iter().map(|row| text_of(row)).chain(date).collect()))
         }

@@ -1,4 +1,4 @@
-//! Values that are drawn rather than spelt.
+//! Widgets, which show a value as more than plain text: bars, big digits and alerts.
 
 pub mod alert;
 pub mod bar;

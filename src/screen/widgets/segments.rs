@@ -1,101 +1,147 @@
-//! Digits of any size, built from seven segments.
+//! Draws seven-segment digits of any size, and the punctuation that goes with numbers.
 
 use std::ops::Range;
 
 use crate::coords::Point;
 use crate::screen::bitmap::Bitmap;
 
+/// Whether [`Digit::draw`] can draw this character.
 pub fn can_show(character: char) -> bool {
     character.is_ascii_digit() || ":.,+- ".contains(character)
 }
 
-/// A space is as wide as a colon, so that one can blink.
+/// Whether a character is only one stroke wide. A space is as narrow as a colon, so that a clock
+/// can blink its colon without moving its digits.
 fn is_narrow(character: char) -> bool {
     ":., ".contains(character)
 }
 
-/// Bit 0 is the top segment; then clockwise, and the middle last.
-pub fn of(character: char) -> u8 {
-    const DIGITS: [u8; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
-    match character.to_digit(10) {
-        Some(digit) => DIGITS[digit as usize],
-        None if character == '-' => 0x40,
-        None => 0,
+/// The state of each of a digit's seven segments.
+#[derive(Clone, Copy)]
+pub struct LitSegments {
+    pub top: bool,
+    pub upper_right: bool,
+    pub lower_right: bool,
+    pub bottom: bool,
+    pub lower_left: bool,
+    pub upper_left: bool,
+    pub middle: bool,
+}
+
+impl LitSegments {
+    /// Returns the segments of a digit or a minus sign. Any other character lights none.
+    pub fn of(character: char) -> Self {
+        // Bits 0 to 6 are the segments a to g: clockwise from the top, and then the middle.
+        const DIGITS: [u8; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
+        const MINUS: u8 = 0x40;
+        let bits = match character.to_digit(10) {
+            Some(digit) => DIGITS[digit as usize],
+            None if character == '-' => MINUS,
+            None => 0,
+        };
+        let is_set = |bit: u8| bits >> bit & 1 == 1;
+        Self {
+            top: is_set(0),
+            upper_right: is_set(1),
+            lower_right: is_set(2),
+            bottom: is_set(3),
+            lower_left: is_set(4),
+            upper_left: is_set(5),
+            middle: is_set(6),
+        }
     }
 }
 
-/// The measures of a digit, in dots or in whatever stands for them.
+/// The dimensions in which digits are drawn. They are in pixels of the bitmap that is drawn on,
+/// which the caller may go on to turn into block characters.
 #[derive(Clone, Copy)]
 pub struct Digit {
     pub width: usize,
     pub height: usize,
+    /// The thickness of a segment, and also the gap between two digits.
     pub stroke: usize,
-    /// On either side of a narrow character. Digits are always a stroke apart.
+    /// The gap on either side of a colon, a point, a comma or a space.
     pub punctuation_gap: usize,
+}
+
+/// A character in a line of digits, and the pixel columns that it takes in that line.
+struct PlacedCharacter {
+    character: char,
+    xs: Range<usize>,
+}
+
+/// A filled rectangle of a character, measured from the character's top left corner.
+struct StrokeRect {
+    xs: Range<usize>,
+    ys: Range<usize>,
 }
 
 impl Digit {
     pub fn width_of(self, text: &str) -> usize {
-        self.place(text).1
+        self.place(text).last().map_or(0, |last| last.xs.end)
     }
 
-    /// With its top left corner there. A comma's tail hangs below the digits.
-    pub fn draw(self, text: &str, Point { x: left, y: top }: Point, canvas: &mut Bitmap) {
-        for (character, x) in self.place(text).0 {
-            for (xs, ys) in self.shapes(character) {
-                canvas.fill(left + x + xs.start..left + x + xs.end, top + ys.start..top + ys.end);
+    /// Draws `text` with its top left corner at `origin`. A comma's tail hangs below the digits.
+    pub fn draw(self, text: &str, origin: Point, canvas: &mut Bitmap) {
+        for placed in self.place(text) {
+            let left = origin.x + placed.xs.start;
+            let top = origin.y;
+            for StrokeRect { xs, ys } in self.rectangles(placed.character) {
+                canvas.fill(left + xs.start..left + xs.end, top + ys.start..top + ys.end);
             }
         }
     }
 
-    /// Each character with its left edge, and the width of them all.
-    fn place(self, text: &str) -> (Vec<(char, usize)>, usize) {
-        let (mut places, mut right) = (Vec::<(char, usize)>::new(), 0);
+    /// Places the characters of `text` from left to right.
+    fn place(self, text: &str) -> Vec<PlacedCharacter> {
+        let mut placed: Vec<PlacedCharacter> = Vec::new();
         for character in text.chars() {
-            right += match places.last() {
+            let left = match placed.last() {
                 None => 0,
-                Some(&(before, _)) if is_narrow(before) || is_narrow(character) => {
-                    self.punctuation_gap
+                Some(previous) if is_narrow(previous.character) || is_narrow(character) => {
+                    previous.xs.end + self.punctuation_gap
                 }
-                Some(_) => self.stroke,
+                Some(previous) => previous.xs.end + self.stroke,
             };
-            places.push((character, right));
-            right += if is_narrow(character) { self.stroke } else { self.width };
+            let width = if is_narrow(character) { self.stroke } else { self.width };
+            placed.push(PlacedCharacter { character, xs: left..left + width });
         }
-        (places, right)
+        placed
     }
 
-    /// Rectangles, across and down.
-    fn shapes(self, character: char) -> Vec<(Range<usize>, Range<usize>)> {
+    /// Returns the rectangles that make up one character.
+    fn rectangles(self, character: char) -> Vec<StrokeRect> {
         let Self { width, height, stroke, .. } = self;
-        let (middle, centre) = ((height - stroke) / 2, (width - stroke) / 2);
-        let thick = |start: usize| start..start + stroke;
-        let (left, right, bottom) = (thick(0), thick(width - stroke), thick(height - stroke));
-        let (upper, lower) = (0..middle + stroke, middle..height);
-        let bars = [
-            (0..width, thick(0)),
-            (right.clone(), upper.clone()),
-            (right, lower.clone()),
-            (0..width, bottom.clone()),
-            (left.clone(), lower),
-            (left.clone(), upper),
-            (0..width, thick(middle)),
-        ];
-        let (high, low) = (middle.div_ceil(2), height - stroke - middle.div_ceil(2));
+        let right = width - stroke;
+        let bottom = height - stroke;
+        let centre = right / 2;
+        let middle = bottom / 2;
+        let horizontal = |y: usize| StrokeRect { xs: 0..width, ys: y..y + stroke };
+        let vertical = |x: usize, ys: Range<usize>| StrokeRect { xs: x..x + stroke, ys };
+        let square = |y: usize| vertical(0, y..y + stroke);
         match character {
-            '.' => vec![(left, bottom)],
-            ',' => vec![(left, bottom.start..height + stroke)],
-            ':' => vec![(left.clone(), thick(high)), (left, thick(low))],
+            '.' => vec![square(bottom)],
+            ',' => vec![vertical(0, bottom..height + stroke)],
+            ':' => {
+                let inset = middle.div_ceil(2);
+                vec![square(inset), square(bottom - inset)]
+            }
             '+' => {
                 let arm = centre.min(middle - 1);
-                vec![
-                    (0..width, thick(middle)),
-                    (thick(centre), middle - arm..middle + stroke + arm),
-                ]
+                vec![horizontal(middle), vertical(centre, middle - arm..middle + stroke + arm)]
             }
             _ => {
-                let is_lit = |&(bit, _): &(u8, _)| of(character) >> bit & 1 == 1;
-                (0..).zip(bars).filter(is_lit).map(|(_, bar)| bar).collect()
+                let lit = LitSegments::of(character);
+                let segments = [
+                    (lit.top, horizontal(0)),
+                    (lit.upper_right, vertical(right, 0..middle + stroke)),
+                    (lit.lower_right, vertical(right, middle..height)),
+                    (lit.bottom, horizontal(bottom)),
+                    (lit.lower_left, vertical(0, middle..height)),
+                    (lit.upper_left, vertical(0, 0..middle + stroke)),
+                    (lit.middle, horizontal(middle)),
+                ];
+                segments.into_iter().filter(|(is_lit, _)| *is_lit).map(|(_, rect)| rect).collect()
             }
         }
     }
