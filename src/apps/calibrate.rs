@@ -1,4 +1,4 @@
-//! `lcdfs calibrate`.
+//! `lcdfs calibrate`: has the user touch five crosses, and stores the calibration that fits them.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
@@ -14,9 +14,12 @@ use crate::input::calibration::Calibration;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::rotation::Rotation;
 
-const ARM: usize = 4;
+/// The length of each arm of a cross, in pixels.
+const ARM_LENGTH: usize = 4;
+/// The priority of the page with the crosses. It is the highest, so the page covers all others.
+const PRIORITY: u8 = 9;
 
-/// `print` gets what the user is to read.
+/// Calibrates the touch panel of the display at `path`. The prompts and the result go to `print`.
 pub fn run(path: &Path, print: impl Fn(&str) -> Result<()>) -> Result<()> {
     let display = Mounted::open(path)?;
     ensure!(
@@ -44,34 +47,48 @@ pub fn run(path: &Path, print: impl Fn(&str) -> Result<()>) -> Result<()> {
     print(&format!("Calibrated: {calibration}\n"))
 }
 
+/// Shows each cross in turn, and fits a calibration to the raw positions of the touches.
 fn measure(display: &Mounted, print: impl Fn(&str) -> Result<()>) -> Result<Calibration> {
-    let (width, height) =
-        display.status("width").zip(display.status("height")).context("`status` gives no size")?;
-    let size = Size::new(width, height);
+    let size = display.pixel_size().context("`status` gives no size")?;
     let rotation = display.status("rotate").and_then(Rotation::from_degrees).unwrap_or_default();
-    // Far apart for the sake of precision, but off the edge, where panels are least linear.
-    let (left, top) = (width / 8, height / 8);
-    let (right, bottom) = (width - 1 - left, height - 1 - top);
-    let targets =
-        [(left, top), (right, top), (right, bottom), (left, bottom), (width / 2, height / 2)];
-
-    let mut page = LeasedPage::interrupting(display, "calibrate", 9)?;
+    let mut page = LeasedPage::interrupting(display, "calibrate", PRIORITY)?;
     let mut events = BufReader::new(File::open(page.file("touch_raw"))?).lines();
     let mut touches = Vec::new();
-    for (number, (x, y)) in (1..).zip(targets) {
-        let mut cross = Bitmap::new(width, height);
-        cross.fill(x.saturating_sub(ARM)..x + ARM + 1, y..y + 1);
-        cross.fill(x..x + 1, y.saturating_sub(ARM)..y + ARM + 1);
-        page.draw(Drawing::Pixels(cross))?;
+    for (number, centre) in (1..).zip(cross_centres(size)) {
+        page.draw(Drawing::Pixels(draw_cross(centre, size)))?;
         display.sync("status")?;
-        print(&format!("Touch cross {number} of 5, at {x} {y}\n"))?;
-        touches.push((next_press(&mut events)?, rotation.point(Point::new(x, y), size)));
+        print(&format!("Touch cross {number} of 5, at {} {}\n", centre.x, centre.y))?;
+        touches.push((next_release(&mut events)?, rotation.point(centre, size)));
     }
     Ok(Calibration::fit(&touches, rotation.size(size))?)
 }
 
-/// Where a press ends, since a finger that lands beside the cross can still slide onto it.
-fn next_press(events: &mut impl Iterator<Item = std::io::Result<String>>) -> Result<RawPoint> {
+/// Returns a point near each corner, and the middle of the display. The points are far apart for
+/// precision, but they keep off the edges, where touch panels are least linear.
+fn cross_centres(Size { width, height }: Size) -> [Point; 5] {
+    let left = width / 8;
+    let top = height / 8;
+    let right = width - 1 - left;
+    let bottom = height - 1 - top;
+    [
+        Point::new(left, top),
+        Point::new(right, top),
+        Point::new(right, bottom),
+        Point::new(left, bottom),
+        Point::new(width / 2, height / 2),
+    ]
+}
+
+fn draw_cross(Point { x, y }: Point, display_size: Size) -> Bitmap {
+    let mut cross = Bitmap::new(display_size.width, display_size.height);
+    cross.fill(x.saturating_sub(ARM_LENGTH)..x + ARM_LENGTH + 1, y..y + 1);
+    cross.fill(x..x + 1, y.saturating_sub(ARM_LENGTH)..y + ARM_LENGTH + 1);
+    cross
+}
+
+/// Reads `touch_raw` until a touch has begun and ended, and returns where it ended. The end counts,
+/// because a finger that lands beside the cross can still slide onto it.
+fn next_release(events: &mut impl Iterator<Item = std::io::Result<String>>) -> Result<RawPoint> {
     let mut has_begun = false;
     loop {
         let event = events.next().context("lcdfs has stopped, or the page was removed")??;

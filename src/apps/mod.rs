@@ -1,4 +1,5 @@
-//! Programs that know a display only by its files.
+//! The programs that come with the daemon: the dashboard, the menu, the LCDproc server and touch
+//! calibration. They use a display only through its files, as any other program could.
 
 pub mod calibrate;
 pub mod lcdproc;
@@ -6,5 +7,5 @@ pub mod menu;
 pub mod monitor;
 pub mod mounted;
 pub mod page;
-mod restarts;
+mod reconnect;
 mod watch;

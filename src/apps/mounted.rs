@@ -10,28 +10,32 @@ use std::{process, thread};
 
 use anyhow::{Context, Result};
 
+use crate::coords::Size;
 use crate::fuse::mountpoint;
 use crate::input;
 use crate::model::Rom;
 use crate::screen::fonts::{self, Font};
 use crate::screen::geometry::Geometry;
 
+/// A client's handle to a display that the daemon has mounted.
 pub struct Mounted {
+    /// The mount point.
     path: PathBuf,
+    /// The keys and values of the file `status`, read once when the display was opened.
     status: HashMap<String, String>,
 }
 
 impl Mounted {
+    /// Opens the display that is mounted at `path`. It fails if the daemon does not answer.
     pub fn open(path: &Path) -> Result<Self> {
         mountpoint::require_responsive(path)?;
-        let advice = || {
+        let status = fs::read_to_string(path.join("status")).with_context(|| {
             format!(
                 "{} is not a display that you may read; check that lcdfs is \
                  running, and that you are in the display's group",
                 path.display()
             )
-        };
-        let status = fs::read_to_string(path.join("status")).with_context(advice)?;
+        })?;
         let status = status
             .lines()
             .filter_map(|line| line.split_once('='))
@@ -39,7 +43,8 @@ impl Mounted {
         Ok(Self { path: path.into(), status: status.collect() })
     }
 
-    /// Ends this program if the daemon stops answering, since no call to it would return.
+    /// Starts a thread that exits this process if the daemon stops answering. Without it, a call to
+    /// one of the display's files would block for ever.
     pub fn end_if_it_freezes(&self) -> io::Result<()> {
         let path = self.path.clone();
         let watch = move || loop {
@@ -49,10 +54,11 @@ impl Mounted {
                 process::exit(1);
             }
         };
-        thread::Builder::new().name("watch".into()).spawn(watch).map(drop)
+        thread::Builder::new().name("watch".into()).spawn(watch)?;
+        Ok(())
     }
 
-    /// As it was when the display was opened.
+    /// Returns a value from `status`, as it was when the display was opened.
     pub fn status<T: FromStr>(&self, key: &str) -> Option<T> {
         self.status.get(key)?.parse().ok()
     }
@@ -61,26 +67,33 @@ impl Mounted {
         &self.path
     }
 
+    /// Returns the path of a file in the display's root folder.
     pub fn file(&self, name: &str) -> PathBuf {
         self.path.join(name)
     }
 
-    /// That of the page `main`.
+    /// Returns the font of the page `main`.
     pub fn font(&self) -> &'static Font {
-        font_in(&self.file("font"))
+        read_font(&self.file("font"))
     }
 
-    /// Its room for text, which on a graphic display depends on the font.
+    /// Returns the size of a graphic display, or `None` for a character display.
+    pub fn pixel_size(&self) -> Option<Size> {
+        Some(Size::new(self.status("width")?, self.status("height")?))
+    }
+
+    /// Returns the display's room for text. On a graphic display, that depends on `font`.
     pub fn geometry(&self, font: &'static Font) -> Result<Geometry> {
-        if let Some((width, height)) = self.status("width").zip(self.status("height")) {
+        if let Some(Size { width, height }) = self.pixel_size() {
             return Ok(Geometry::Pixels { width, height, font });
         }
-        let size = self.status("columns").zip(self.status("rows"));
-        let (columns, rows) = size.context("`status` gives no size")?;
+        let columns = self.status("columns").context("`status` gives no size")?;
+        let rows = self.status("rows").context("`status` gives no size")?;
         let rom =
             Rom::ALL.into_iter().find(|rom| self.status("rom") == Some(rom.name().to_owned()));
-        let names = fs::read_dir(self.file("glyphs")).into_iter().flatten().flatten();
-        let own_glyphs = names.filter_map(|entry| entry.file_name().to_str()?.parse::<char>().ok());
+        let glyph_files = fs::read_dir(self.file("glyphs")).into_iter().flatten().flatten();
+        let own_glyphs =
+            glyph_files.filter_map(|entry| entry.file_name().to_str()?.parse::<char>().ok());
         Ok(Geometry::Characters {
             columns,
             rows,
@@ -89,54 +102,59 @@ impl Mounted {
         })
     }
 
-    /// All the names that can come in `buttons`.
-    pub fn presses(&self) -> Vec<&str> {
+    /// Returns every name that an event in `buttons` can have, the knob's included.
+    pub fn button_names(&self) -> Vec<&str> {
         let buttons = self.status.get("button_names").into_iter().flat_map(|all| all.split(','));
         input::press_names(buttons, self.has("knob"))
     }
 
-    pub fn has(&self, part: &str) -> bool {
-        self.status.contains_key(part)
+    /// Whether `status` lists this component, such as `knob` or `touch`.
+    pub fn has(&self, component: &str) -> bool {
+        self.status.contains_key(component)
     }
 
+    /// Replaces the content of a file in the display's root folder.
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
         write(&self.file(name), bytes)
     }
 
-    /// Returns once the glass shows all that has been written. For `calibration`, once it is stored.
+    /// Calls `fsync` on a file. That waits until the panel shows all that has been written or, for
+    /// `calibration`, until the calibration is stored.
     pub fn sync(&self, name: &str) -> Result<()> {
         let path = self.file(name);
         let synced = File::open(&path).and_then(|file| file.sync_all());
         synced.with_context(|| format!("cannot sync {}", path.display()))
     }
 
-    /// Ends the sleep that `sleep_after` brings, and changes no setting.
+    /// Wakes a display that `sleep_after` has put to sleep. It changes no setting.
     pub fn wake(&self) -> Result<()> {
         self.write("power", &fs::read(self.file("power"))?)
     }
 
-    /// Why no page can be seen just now, if that is so, and what to do about it.
+    /// If no page can be seen just now, returns a message that says why and how to fix it.
     pub fn what_hides_pages(&self) -> Option<String> {
-        let value = |name| fs::read_to_string(self.file(name)).unwrap_or_default();
-        let (file, remedy) = if value("power") == "off\n" {
-            ("power", "the glass is switched off; write `on` to")
-        } else if value("backlight") == "0\n" {
-            ("backlight", "the backlight is off; write `on` to")
-        } else if !value("alert").is_empty() {
-            ("alert", "an alert covers the glass; wait, or empty")
+        let read = |name| fs::read_to_string(self.file(name)).unwrap_or_default();
+        let path = |name| self.file(name).display().to_string();
+        if read("power") == "off\n" {
+            Some(format!("the glass is switched off; write `on` to {}", path("power")))
+        } else if read("backlight") == "0\n" {
+            Some(format!("the backlight is off; write `on` to {}", path("backlight")))
+        } else if !read("alert").is_empty() {
+            Some(format!("an alert covers the display; wait, or empty {}", path("alert")))
         } else {
-            return None;
-        };
-        Some(format!("{remedy} {}", self.file(file).display()))
+            None
+        }
     }
 }
 
-/// The default if there is no such file, as on a character display.
-pub(super) fn font_in(file: &Path) -> &'static Font {
+/// Returns the font that a `font` file names. It returns the default font if there is no such file,
+/// as on a character display, or if the font cannot be loaded.
+pub(super) fn read_font(file: &Path) -> &'static Font {
     let name = fs::read_to_string(file).unwrap_or_default();
     Font::find(name.trim()).filter(|font| font.load().is_ok()).unwrap_or(fonts::DEFAULT)
 }
 
+/// Truncates an existing file and writes `bytes` to it. An error names the file.
 pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let file = File::options().write(true).truncate(true).open(path);
     file.and_then(|mut file| file.write_all(bytes))

@@ -1,4 +1,4 @@
-//! The files that a program waits on.
+//! Waits with `poll` for a display's files to report a change of page or an input event.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -13,7 +13,7 @@ use nix::poll::{PollFd, PollFlags, ppoll};
 use super::mounted::Mounted;
 use crate::input::Phase;
 
-/// Sleeps until one of these is ready, or until the deadline.
+/// Sleeps until one of the files is ready, a signal arrives, or the deadline passes.
 pub fn wait(files: &mut [PollFd], deadline: Option<Instant>) -> io::Result<()> {
     let timeout = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
     match ppoll(files, timeout.map(Into::into), None) {
@@ -22,24 +22,27 @@ pub fn wait(files: &mut [PollFd], deadline: Option<Instant>) -> io::Result<()> {
     }
 }
 
-/// For after [`wait`]. One that has failed counts, so that its next read says why.
+/// Whether [`wait`] found this file ready. A file with an error counts as ready, so that the next
+/// read reports the error.
 pub fn is_ready(file: &PollFd) -> bool {
     file.any() != Some(false)
 }
 
-/// The file `page`.
-pub struct Showing(File);
+/// A display's open `page` file, which names the page that is showing.
+pub struct CurrentPage(File);
 
-impl Showing {
+impl CurrentPage {
     pub fn open(display: &Mounted) -> io::Result<Self> {
         File::open(display.file("page")).map(Self)
     }
 
-    /// Ready once another page shows than at the last [`Self::name`].
-    pub fn poll(&self) -> PollFd<'_> {
+    /// Returns an entry for [`wait`]. It becomes ready when the display shows another page than the
+    /// one that [`Self::name`] last returned.
+    pub fn poll_fd(&self) -> PollFd<'_> {
         PollFd::new(self.0.as_fd(), PollFlags::POLLPRI)
     }
 
+    /// Reads the name of the page that is showing now.
     pub fn name(&self) -> io::Result<String> {
         let mut name = [0; 128];
         let length = self.0.read_at(&mut name, 0)?;
@@ -47,33 +50,43 @@ impl Showing {
     }
 }
 
-/// A `buttons` or a `touch`.
-pub struct Events(File);
+/// One line of a `buttons` or `touch` file, such as `ok down` or `40 12 up`.
+pub struct EventLine {
+    /// The text before the phase: a button's name, or a touch's coordinates.
+    pub subject: String,
+    pub phase: Phase,
+}
 
-impl Events {
+/// An open `buttons` or `touch` file, which is read without blocking.
+pub struct EventReader(File);
+
+impl EventReader {
     pub fn open(path: &Path) -> io::Result<Self> {
         File::options().read(true).custom_flags(nix::libc::O_NONBLOCK).open(path).map(Self)
     }
 
-    pub fn poll(&self) -> PollFd<'_> {
+    /// Returns an entry for [`wait`] that is ready while an event is waiting.
+    pub fn poll_fd(&self) -> PollFd<'_> {
         PollFd::new(self.0.as_fd(), PollFlags::POLLIN)
     }
 
-    /// A button's name or a touch's coordinates, if an event is waiting.
-    pub fn next(&mut self) -> io::Result<Option<(String, Phase)>> {
-        // Each read gives one line.
+    /// Reads the next event, if one is waiting.
+    pub fn read(&mut self) -> io::Result<Option<EventLine>> {
+        // The daemon returns one line for each read.
         let mut line = [0; 4096];
         let length = match self.0.read(&mut line) {
             Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(None),
-            outcome => outcome?,
+            result => result?,
         };
         let line = String::from_utf8_lossy(&line[..length]);
-        Ok(match line.trim_end().rsplit_once(' ') {
-            Some((subject, "down")) => Some((subject.into(), Phase::Down)),
-            Some((subject, "move")) => Some((subject.into(), Phase::Move)),
-            Some((subject, "up")) => Some((subject.into(), Phase::Up)),
-            _ => None,
-        })
+        let Some((subject, phase)) = line.trim_end().rsplit_once(' ') else { return Ok(None) };
+        let phase = match phase {
+            "down" => Phase::Down,
+            "move" => Phase::Move,
+            "up" => Phase::Up,
+            _ => return Ok(None),
+        };
+        Ok(Some(EventLine { subject: subject.into(), phase }))
     }
 }

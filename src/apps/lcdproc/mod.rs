@@ -24,7 +24,7 @@ use anyhow::{Result, anyhow};
 use nix::poll::{PollFd, PollFlags};
 
 use super::mounted::Mounted;
-use super::restarts;
+use super::reconnect;
 use super::watch::{self, is_ready};
 use backlight::Backlight;
 use connection::{Connection, End};
@@ -56,7 +56,7 @@ struct Ready {
 /// It ends when `stop` can be read.
 pub fn run(path: &Path, address: SocketAddr, stop: BorrowedFd) -> Result<()> {
     let listener = listen(address)?;
-    let (address, display) = (listener.local_addr()?, restarts::find_at_first(path)?);
+    let (address, display) = (listener.local_addr()?, reconnect::open_at_startup(path)?);
     let mut server = Server::new(display.geometry(display.font())?);
     let stage = Some(Stage::open(display, address.port(), &mut server)?);
     log::info!("serving LCDproc's protocol on {address}");
@@ -131,10 +131,10 @@ impl Service<'_> {
         }
         let due = match self.perform(ready.has_news, now) {
             Ok(due) => due,
-            Err(error) if restarts::is_a_loss(&error) => {
+            Err(error) if reconnect::is_disconnect(&error) => {
                 log::info!("{} has gone; waiting for it", self.path.display());
                 self.server.announce(None);
-                (self.stage, self.next_search) = (None, now + restarts::RETRY);
+                (self.stage, self.next_search) = (None, now + reconnect::RETRY_INTERVAL);
                 Some(self.next_search)
             }
             Err(error) => return Err(error),
@@ -154,7 +154,7 @@ impl Service<'_> {
             let port = self.listener.local_addr()?.port();
             let found =
                 Mounted::open(self.path).and_then(|it| Stage::open(it, port, &mut self.server));
-            (self.stage, self.next_search) = (found.ok(), now + restarts::RETRY);
+            (self.stage, self.next_search) = (found.ok(), now + reconnect::RETRY_INTERVAL);
         }
         let Some(stage) = &mut self.stage else { return Ok(Some(self.next_search)) };
         if has_news {

@@ -12,8 +12,8 @@ use super::protocol::{Server, key_of};
 use super::screen::{FRAME, Light, Screen};
 use crate::apps::mounted::Mounted;
 use crate::apps::page::LeasedPage;
-use crate::apps::restarts;
-use crate::apps::watch::{Events, Showing};
+use crate::apps::reconnect;
+use crate::apps::watch::{CurrentPage, EventLine, EventReader};
 use crate::input::{Phase, knob};
 use crate::screen::frame::CursorShape;
 use crate::screen::geometry::Geometry;
@@ -22,9 +22,9 @@ pub struct Stage {
     pub display: Mounted,
     /// Of the pages' names.
     prefix: String,
-    showing: Showing,
+    showing: CurrentPage,
     /// The top's, for the keys that a client gets whichever page shows.
-    buttons: Option<Events>,
+    buttons: Option<EventReader>,
     /// By the screens' numbers.
     places: BTreeMap<u64, Place>,
     turn: Option<Turn>,
@@ -36,7 +36,7 @@ struct Place {
     /// The priority, the duration and the cursor as last written.
     settings: Option<(u8, usize, CursorShape)>,
     /// Open while its client has reserved a key, which must then not also turn the page.
-    buttons: Option<Events>,
+    buttons: Option<EventReader>,
 }
 
 /// That of one of our screens.
@@ -64,8 +64,8 @@ impl Stage {
         let buttons = display.file("buttons");
         Ok(Self {
             prefix: format!("lcdproc-{port}"),
-            showing: Showing::open(&display)?,
-            buttons: buttons.exists().then(|| Events::open(&buttons)).transpose()?,
+            showing: CurrentPage::open(&display)?,
+            buttons: buttons.exists().then(|| EventReader::open(&buttons)).transpose()?,
             places: BTreeMap::new(),
             turn: None,
             is_short_of_pages: false,
@@ -75,7 +75,7 @@ impl Stage {
 
     pub fn polls(&self) -> impl Iterator<Item = PollFd<'_>> {
         let buttons = self.places.values().flat_map(|place| &place.buttons).chain(&self.buttons);
-        buttons.map(Events::poll).chain([self.showing.poll()])
+        buttons.map(EventReader::poll_fd).chain([self.showing.poll_fd()])
     }
 
     /// For when one of [`Self::polls`] is ready.
@@ -84,7 +84,7 @@ impl Stage {
         let own =
             self.places.values_mut().flat_map(|place| &mut place.buttons).map(|file| (file, true));
         for (file, is_a_pages) in own.chain(self.buttons.iter_mut().map(|file| (file, false))) {
-            while let Some((button, phase)) = file.next()? {
+            while let Some(EventLine { subject: button, phase }) = file.read()? {
                 let is_left_over = phase == Phase::Down && !server.press(&button);
                 if is_left_over && is_a_pages && knob::BUTTONS.contains(&&*button) {
                     self.display.write("page", format!("{button}\n").as_bytes())?;
@@ -114,7 +114,7 @@ impl Stage {
         self.places.retain(|number, _| numbers.contains(number));
         self.turn.take_if(|turn| !numbers.contains(&turn.screen));
 
-        let keys = Vec::from_iter(self.display.presses().into_iter().map(key_of));
+        let keys = Vec::from_iter(self.display.button_names().into_iter().map(key_of));
         let mut showing = None;
         for client in server.clients.values_mut() {
             let wants_keys = keys.iter().any(|key| client.keys.contains_key(key));
@@ -152,7 +152,7 @@ impl Stage {
         let Some(place) = self.places.get_mut(&screen.number) else { return Ok(()) };
         if wants_keys != place.buttons.is_some() {
             place.buttons =
-                wants_keys.then(|| Events::open(&place.page.file("buttons"))).transpose()?;
+                wants_keys.then(|| EventReader::open(&place.page.file("buttons"))).transpose()?;
         }
         let turn = self.turn.as_mut().filter(|turn| turn.screen == screen.number);
         let has_moved = turn.as_ref().is_some_and(|turn| turn.has_moved(now));
@@ -184,7 +184,7 @@ impl Stage {
                 self.places.insert(screen.number, Place { page, settings: None, buttons: None });
                 (screen.has_changed, self.is_short_of_pages) = (true, false);
             }
-            Err(error) if restarts::is_a_loss(&error) => return Err(error),
+            Err(error) if reconnect::is_disconnect(&error) => return Err(error),
             Err(error) if !std::mem::replace(&mut self.is_short_of_pages, true) => {
                 log::warn!("{error:#}")
             }

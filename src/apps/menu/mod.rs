@@ -15,9 +15,8 @@ use anyhow::{Context, Result, ensure};
 
 use super::mounted::Mounted;
 use super::page::{Drawing, LeasedPage};
-use super::restarts;
-use super::watch::{self, Events};
-use crate::input::Phase;
+use super::reconnect;
+use super::watch::{self, EventLine, EventReader};
 use controls::Controls;
 use list::{Choice, List};
 
@@ -44,7 +43,7 @@ pub fn run(
     timeout: Option<Duration>,
     items: Vec<OsString>,
 ) -> Result<Vec<u8>> {
-    let mut display = restarts::find_at_first(path)?;
+    let mut display = reconnect::open_at_startup(path)?;
     let items = if items.is_empty() {
         lines_of_standard_input()?
     } else {
@@ -56,8 +55,8 @@ pub fn run(
         match menu.ask(&display) {
             Ok(Choice::Item(index)) => return Ok([&menu.items[index][..], b"\n"].concat()),
             Ok(Choice::None) => return Err(Declined.into()),
-            Err(error) if restarts::is_a_loss(&error) => {
-                display = restarts::find_again(path, menu.deadline()).ok_or(Declined)?;
+            Err(error) if reconnect::is_disconnect(&error) => {
+                display = reconnect::reopen(path, menu.deadline()).ok_or(Declined)?;
             }
             Err(error) => return Err(error),
         }
@@ -80,13 +79,13 @@ impl Menu {
     }
 
     fn ask(&mut self, display: &Mounted) -> Result<Choice> {
-        let (names, has_touch) = (display.presses(), display.has("touch"));
+        let (names, has_touch) = (display.button_names(), display.has("touch"));
         require_an_input(display)?;
         let mut page = LeasedPage::interrupting(display, "menu", PRIORITY)?;
         if let Some(reason) = display.what_hides_pages() {
             log::warn!("{reason}");
         }
-        let open = |name, is_there: bool| is_there.then(|| Events::open(&page.file(name)));
+        let open = |name, is_there: bool| is_there.then(|| EventReader::open(&page.file(name)));
         let mut buttons = open("buttons", !names.is_empty()).transpose()?;
         let mut touches = open("touch", has_touch).transpose()?;
 
@@ -100,18 +99,18 @@ impl Menu {
             page.draw(Drawing::Rows(rows))?;
             let due = [moves, controls.due(), self.deadline()].into_iter().flatten().min();
             watch::wait(
-                &mut Vec::from_iter(buttons.iter().chain(&touches).map(Events::poll)),
+                &mut Vec::from_iter(buttons.iter().chain(&touches).map(EventReader::poll_fd)),
                 due,
             )?;
 
             let (now, mut actions) = (Instant::now(), Vec::new());
-            while let Some((name, phase)) = next(&mut buttons)? {
+            while let Some(EventLine { subject: name, phase }) = next(&mut buttons)? {
                 self.last_input = now;
                 actions.extend(controls.button(&name, phase, now));
             }
             actions.extend(controls.tick(now));
             let mut choice = actions.into_iter().find_map(|action| list.act(action, now));
-            while let Some((place, phase)) = next(&mut touches)? {
+            while let Some(EventLine { subject: place, phase }) = next(&mut touches)? {
                 self.last_input = now;
                 let (x, y) = place.split_once(' ').context("a touch has no place")?;
                 choice =
@@ -126,8 +125,8 @@ impl Menu {
     }
 }
 
-fn next(events: &mut Option<Events>) -> io::Result<Option<(String, Phase)>> {
-    events.as_mut().map_or(Ok(None), Events::next)
+fn next(events: &mut Option<EventReader>) -> io::Result<Option<EventLine>> {
+    events.as_mut().map_or(Ok(None), EventReader::read)
 }
 
 fn require_an_input(display: &Mounted) -> Result<()> {

@@ -22,8 +22,8 @@ use anyhow::Result;
 
 use super::mounted::Mounted;
 use super::page::LeasedPage;
-use super::restarts;
-use super::watch::{self, Showing};
+use super::reconnect;
+use super::watch::{self, CurrentPage};
 use crate::screen::fonts;
 use board::{Board, REFRESH};
 use machine::Machine;
@@ -35,15 +35,15 @@ const PRIORITY: u8 = 2;
 
 /// With no topics, it shows all. It ends only with an error.
 pub fn run(path: &Path, topics: &[Topic]) -> Result<()> {
-    let mut display = restarts::find_at_first(path)?;
+    let mut display = reconnect::open_at_startup(path)?;
     let mut machine = Machine::start();
     loop {
         let Err(error) = serve(&display, topics, &mut machine);
-        if !restarts::is_a_loss(&error) {
+        if !reconnect::is_disconnect(&error) {
             return Err(error);
         }
         log::info!("{} has gone; waiting for it", path.display());
-        display = restarts::find_again(path, None).ok_or(error)?;
+        display = reconnect::reopen(path, None).ok_or(error)?;
     }
 }
 
@@ -60,7 +60,7 @@ fn serve(display: &Mounted, topics: &[Topic], machine: &mut Machine) -> Result<I
         }
     }
 
-    let showing = Showing::open(display)?;
+    let showing = CurrentPage::open(display)?;
     loop {
         let (name, began) = (showing.name()?, Instant::now());
         let mut board = boards.iter_mut().find(|board| board.page.name == name);
@@ -72,7 +72,7 @@ fn serve(display: &Mounted, topics: &[Topic], machine: &mut Machine) -> Result<I
             // The history goes on while other pages show.
             let next_column = machine.meter.keep_history();
             let due = if board.is_some() { began + REFRESH * (refreshes + 1) } else { next_column };
-            let mut files = [showing.poll()];
+            let mut files = [showing.poll_fd()];
             watch::wait(&mut files, Some(due))?;
             if watch::is_ready(&files[0]) {
                 break;
