@@ -1,57 +1,78 @@
-//! The items on the glass: which are in view, which is selected, and where a finger is.
+//! The menu's list: which items are in view, which is selected, and what a touch does. It does no
+//! I/O.
 
 use std::time::{Duration, Instant};
 
-use super::controls::Action;
-use crate::coords::Size;
+use super::controls::MenuAction;
+use crate::coords::Point;
 use crate::input::Phase;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::line::Marquee;
 use crate::screen::text::{CONTINUATION, text_of};
 
-/// On a glass of one row, a title that fits stands this long before the first item.
-const TITLE_ALONE: Duration = Duration::from_millis(1500);
-/// More of an item would take over five minutes to scroll by.
-const LONGEST_ITEM: usize = 1024;
+/// The shortest time for which a one-row display shows the title, before the first item.
+const MIN_TITLE_TIME: Duration = Duration::from_millis(1500);
+/// How much of an item is shown. A longer text would take over five minutes to scroll by.
+const MAX_ITEM_BYTES: usize = 1024;
+/// How many columns at the right edge count as a tap on the arrows.
+const ARROW_TOUCH_COLUMNS: usize = 3;
 
+/// The user's answer to a menu.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Choice {
+    /// The item with this index was chosen.
     Item(usize),
-    None,
+    Cancelled,
 }
 
-pub struct List<'a> {
+/// A scrolling list of items under an optional title, laid out for one display.
+pub struct MenuList<'a> {
     geometry: Geometry,
+    /// The title's cells.
     title: Option<Vec<char>>,
     items: &'a [Vec<u8>],
-    /// Whether the first item follows the last.
+    /// Whether moving past one end of the list selects the item at the other end.
     pub wraps: bool,
-    pub is_touched: bool,
+    /// Whether the list is laid out for a touch panel.
+    pub has_touch: bool,
     selected: usize,
-    /// The first in view.
-    top: usize,
-    /// Long lines scroll from these moments.
-    opened: Instant,
-    moved: Option<Instant>,
-    finger: Option<Finger>,
+    /// The index of the first item in view.
+    first_visible: usize,
+    /// When the menu was opened. A long title scrolls from this moment.
+    opened_at: Instant,
+    /// When the selection last changed. Long items scroll from this moment, or from `opened_at`.
+    selected_at: Option<Instant>,
+    gesture: Option<TouchGesture>,
 }
 
-struct Finger {
-    /// Where it landed, and what was at the top then.
-    y: usize,
-    top: usize,
-    /// None once it has scrolled the list.
-    target: Option<Target>,
+/// What the list shows at one moment.
+pub struct MenuView {
+    /// The display's rows, from the top.
+    pub rows: Vec<String>,
+    /// When a row next changes without any input.
+    pub next_change: Option<Instant>,
 }
 
+/// A touch that has begun and not yet ended.
+struct TouchGesture {
+    /// The pixel row at which it began.
+    start_y: usize,
+    /// The list's `first_visible` when it began.
+    start_first_visible: usize,
+    /// What it began on. This becomes `None` once the touch has scrolled the list.
+    target: Option<TapTarget>,
+}
+
+/// A part of the menu that responds to a tap.
 #[derive(Clone, Copy, PartialEq)]
-enum Target {
+enum TapTarget {
     Item(usize),
-    EarlierItems,
-    LaterItems,
+    UpArrow,
+    DownArrow,
 }
 
-impl<'a> List<'a> {
+impl<'a> MenuList<'a> {
+    /// Creates a list with its first item selected. `items` must not be empty.
     pub fn new(
         geometry: Geometry,
         title: Option<&str>,
@@ -63,12 +84,12 @@ impl<'a> List<'a> {
             geometry,
             items,
             wraps: false,
-            is_touched: false,
+            has_touch: false,
             selected: 0,
-            top: 0,
-            opened: now,
-            moved: None,
-            finger: None,
+            first_visible: 0,
+            opened_at: now,
+            selected_at: None,
+            gesture: None,
         }
     }
 
@@ -76,175 +97,228 @@ impl<'a> List<'a> {
         self.selected
     }
 
+    /// Selects an item, and scrolls just far enough to bring it into view.
     pub fn select(&mut self, index: usize, now: Instant) {
-        if std::mem::replace(&mut self.selected, index) != index {
-            self.moved = Some(now);
+        if index != self.selected {
+            self.selected = index;
+            self.selected_at = Some(now);
         }
-        self.top = self.top.clamp((index + 1).saturating_sub(self.window()), index);
+        let lowest = (index + 1).saturating_sub(self.item_rows());
+        self.first_visible = self.first_visible.clamp(lowest, index);
     }
 
-    pub fn act(&mut self, action: Action, now: Instant) -> Option<Choice> {
+    /// Carries out a button's action. Returns the answer if the action ends the menu.
+    pub fn handle_action(&mut self, action: MenuAction, now: Instant) -> Option<Choice> {
         let last = self.items.len() - 1;
         let index = match action {
-            Action::Choose => return Some(Choice::Item(self.selected)),
-            Action::Back => return Some(Choice::None),
-            Action::Up if self.wraps && self.selected == 0 => last,
-            Action::Down if self.wraps && self.selected == last => 0,
-            Action::Up => self.selected.saturating_sub(1),
-            Action::Down => last.min(self.selected + 1),
+            MenuAction::Choose => return Some(Choice::Item(self.selected)),
+            MenuAction::Back => return Some(Choice::Cancelled),
+            MenuAction::Up if self.wraps && self.selected == 0 => last,
+            MenuAction::Down if self.wraps && self.selected == last => 0,
+            MenuAction::Up => self.selected.saturating_sub(1),
+            MenuAction::Down => last.min(self.selected + 1),
         };
         self.select(index, now);
         None
     }
 
-    /// A tap chooses, unless the finger slides off the item. A drag scrolls.
-    pub fn touch(&mut self, (x, y): (usize, usize), phase: Phase, now: Instant) -> Option<Choice> {
-        let target = self.target_at(x, y);
+    /// Handles a touch event, and returns the answer if it ends the menu. A tap chooses an item,
+    /// unless the finger slides off it. A drag, or a tap on an arrow, scrolls.
+    pub fn handle_touch(&mut self, point: Point, phase: Phase, now: Instant) -> Option<Choice> {
+        let target = self.target_at(point);
         if phase == Phase::Down {
-            self.finger = Some(Finger { y, top: self.top, target });
-            if let Some(Target::Item(index)) = target {
+            let start_first_visible = self.first_visible;
+            self.gesture = Some(TouchGesture { start_y: point.y, start_first_visible, target });
+            if let Some(TapTarget::Item(index)) = target {
                 self.select(index, now);
             }
             return None;
         }
-        let mut finger = self.finger.take()?;
-        let rows = (finger.y as isize - y as isize) / self.geometry.cell_size().height as isize;
-        if rows != 0 || finger.target.is_none() {
-            finger.target = None;
-            self.scroll_to(finger.top.saturating_add_signed(rows), now);
+
+        let mut gesture = self.gesture.take()?;
+        let row_height = self.geometry.cell_size().height as isize;
+        let rows_dragged = (gesture.start_y as isize - point.y as isize) / row_height;
+        if rows_dragged != 0 || gesture.target.is_none() {
+            gesture.target = None;
+            self.scroll_to(gesture.start_first_visible.saturating_add_signed(rows_dragged), now);
         }
-        match (phase, finger.target.filter(|&pressed| Some(pressed) == target)) {
-            (Phase::Up, Some(Target::Item(index))) => return Some(Choice::Item(index)),
-            (Phase::Up, Some(Target::EarlierItems)) => {
-                self.scroll_to(self.top.saturating_sub(self.window()), now)
+        if phase != Phase::Up {
+            self.gesture = Some(gesture);
+            return None;
+        }
+
+        if gesture.target != target {
+            return None;
+        }
+        match target? {
+            TapTarget::Item(index) => return Some(Choice::Item(index)),
+            TapTarget::UpArrow => {
+                self.scroll_to(self.first_visible.saturating_sub(self.item_rows()), now);
             }
-            (Phase::Up, Some(Target::LaterItems)) => self.scroll_to(self.top + self.window(), now),
-            (Phase::Up, None) => {}
-            _ => self.finger = Some(finger),
+            TapTarget::DownArrow => self.scroll_to(self.first_visible + self.item_rows(), now),
         }
         None
     }
 
-    /// The glass's rows, and when one of them next moves.
-    pub fn rows(&self, now: Instant) -> (Vec<String>, Option<Instant>) {
+    /// Lays the list out as it looks at `now`.
+    pub fn view(&self, now: Instant) -> MenuView {
         let columns = self.geometry.columns();
-        let (mut rows, mut moves) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut changes = Vec::new();
         if let Some(title) = &self.title {
-            let (shown, next) = in_view(title, columns, self.opened, now);
-            let ends = self.opened + Marquee(title).time_to_read(columns).max(TITLE_ALONE);
-            if self.first_row() == 0 && self.moved.is_none() && now < ends {
-                return (vec![text_of(&shown)], Some(next.map_or(ends, |next| next.min(ends))));
-            }
-            if self.first_row() > 0 {
-                rows.push(text_of(&shown));
-                moves.extend(next);
+            let visible = VisibleText::scrolling(title, columns, self.opened_at, now);
+            let title_end =
+                self.opened_at + Marquee(title).time_to_read(columns).max(MIN_TITLE_TIME);
+            if self.title_rows() > 0 {
+                rows.push(text_of(&visible.cells));
+                changes.extend(visible.next_change);
+            } else if self.selected_at.is_none() && now < title_end {
+                // There is only one row, so the title has it until it has been read.
+                let next_change = visible.next_change.map_or(title_end, |next| next.min(title_end));
+                let rows = vec![text_of(&visible.cells)];
+                return MenuView { rows, next_change: Some(next_change) };
             }
         }
-        let room = columns.saturating_sub(1 + usize::from(self.has_arrows()));
-        for index in self.top..self.items.len().min(self.top + self.window()) {
-            let item = &self.items[index];
-            let text = String::from_utf8_lossy(&item[..item.len().min(LONGEST_ITEM)]);
-            let since = self.moved.unwrap_or(self.opened);
-            // A finger cannot select an item without choosing it, so for a finger they all scroll.
-            let scrolls = index == self.selected || self.is_touched;
-            let cells = self.geometry.plain_cells(text.trim_end());
-            let (shown, next) = in_view(&cells, room, since, if scrolls { now } else { since });
-            moves.extend(next.filter(|_| scrolls));
 
-            let mut row = [vec![self.marker(index)], shown].concat();
-            row.resize(1 + room, ' ');
+        let text_columns = columns.saturating_sub(1 + usize::from(self.has_arrows()));
+        let end = self.items.len().min(self.first_visible + self.item_rows());
+        for index in self.first_visible..end {
+            let visible = self.item_text(index, text_columns, now);
+            changes.extend(visible.next_change);
+
+            let mut row = vec![self.selection_marker(index)];
+            row.extend(visible.cells);
+            row.resize(1 + text_columns, ' ');
             row.push(self.arrow(index));
             rows.resize(self.row_of(index), String::new());
             rows.push(text_of(&row));
         }
-        (rows, moves.into_iter().min())
+        MenuView { rows, next_change: changes.into_iter().min() }
     }
 
-    fn marker(&self, index: usize) -> char {
+    /// Returns the part of an item that shows in `columns` cells. Only the selected item scrolls,
+    /// except on a touch panel: a finger cannot select an item without choosing it, so all do.
+    fn item_text(&self, index: usize, columns: usize, now: Instant) -> VisibleText {
+        let item = &self.items[index];
+        let text = String::from_utf8_lossy(&item[..item.len().min(MAX_ITEM_BYTES)]);
+        let cells = self.geometry.plain_cells(text.trim_end());
+        let since = self.selected_at.unwrap_or(self.opened_at);
+        if index == self.selected || self.has_touch {
+            VisibleText::scrolling(&cells, columns, since, now)
+        } else {
+            let at_start = VisibleText::scrolling(&cells, columns, since, since);
+            VisibleText { next_change: None, ..at_start }
+        }
+    }
+
+    /// Returns the character at the left edge of an item's row.
+    fn selection_marker(&self, index: usize) -> char {
+        if index != self.selected {
+            return ' ';
+        }
         match self.geometry {
-            _ if index != self.selected => ' ',
-            // A character display has only eight shapes of our own, and the items may need them.
+            // A character display has only eight CGRAM slots, and the items may need them.
             Geometry::Characters { .. } => '>',
             Geometry::Pixels { font, .. } if font.has('▶') && !font.is_wide('▶') => '▶',
             Geometry::Pixels { .. } => '>',
         }
     }
 
+    /// Returns the character at the right edge of an item's row, which points to hidden items.
     fn arrow(&self, index: usize) -> char {
+        let is_last_visible = index + 1 == self.first_visible + self.item_rows();
         if !self.has_arrows() {
             ' '
-        } else if index == self.top && index > 0 {
+        } else if index == self.first_visible && index > 0 {
             '↑'
-        } else if index + 1 == self.top + self.window() && index + 1 < self.items.len() {
+        } else if is_last_visible && index + 1 < self.items.len() {
             '↓'
         } else {
             ' '
         }
     }
 
+    /// Whether the last column is kept for arrows. It is if not all items fit, and there is a row
+    /// for each arrow.
     fn has_arrows(&self) -> bool {
-        (2..self.items.len()).contains(&self.window())
+        (2..self.items.len()).contains(&self.item_rows())
     }
 
-    fn scroll_to(&mut self, top: usize, now: Instant) {
-        self.top = top.min(self.items.len().saturating_sub(self.window()));
-        self.select(self.selected.clamp(self.top, self.top + self.window() - 1), now);
+    /// Scrolls an item as near to the top as it can go, and keeps the selection in view.
+    fn scroll_to(&mut self, index: usize, now: Instant) {
+        self.first_visible = index.min(self.items.len().saturating_sub(self.item_rows()));
+        let last_visible = self.first_visible + self.item_rows() - 1;
+        self.select(self.selected.clamp(self.first_visible, last_visible), now);
     }
 
-    fn target_at(&self, x: usize, y: usize) -> Option<Target> {
-        let Size { width, height } = self.geometry.cell_size();
-        if self.has_arrows() && x / width + 3 >= self.geometry.columns() {
-            let is_low = 2 * y >= (2 * self.first_row() + self.window()) * height;
-            return Some(if is_low { Target::LaterItems } else { Target::EarlierItems });
+    fn target_at(&self, Point { x, y }: Point) -> Option<TapTarget> {
+        let cell = self.geometry.cell_size();
+        if self.has_arrows() && x / cell.width + ARROW_TOUCH_COLUMNS >= self.geometry.columns() {
+            let in_lower_half = 2 * y >= (2 * self.title_rows() + self.item_rows()) * cell.height;
+            return Some(if in_lower_half { TapTarget::DownArrow } else { TapTarget::UpArrow });
         }
-        // Where the items stand apart, each has half of the gap on either side.
-        let reach = (self.pitch() - 1) * height / 2;
-        let place = (y + reach).checked_sub(self.first_row() * height)? / (self.pitch() * height);
-        let index = self.top + place;
-        (place < self.window() && index < self.items.len()).then_some(Target::Item(index))
+        // If there are blank rows between the items, each item gets half of the gap on either side.
+        let half_gap = (self.rows_per_item() - 1) * cell.height / 2;
+        let y_in_list = (y + half_gap).checked_sub(self.title_rows() * cell.height)?;
+        let position = y_in_list / (self.rows_per_item() * cell.height);
+        let index = self.first_visible + position;
+        if position < self.item_rows() && index < self.items.len() {
+            Some(TapTarget::Item(index))
+        } else {
+            None
+        }
     }
 
-    fn first_row(&self) -> usize {
+    /// Returns how many rows are kept for the title: 1, or 0 if there is no title or no room.
+    fn title_rows(&self) -> usize {
         usize::from(self.title.is_some() && self.geometry.rows() > 1)
     }
 
-    /// How many items can be in view.
-    fn window(&self) -> usize {
-        (self.geometry.rows() - self.first_row()).max(1)
+    /// Returns how many rows there are for items, and so how many items can be in view.
+    fn item_rows(&self) -> usize {
+        (self.geometry.rows() - self.title_rows()).max(1)
     }
 
-    /// For a finger, items stand a row apart if there is room.
-    fn pitch(&self) -> usize {
-        if self.is_touched && 2 * self.items.len() - 1 <= self.window() { 2 } else { 1 }
+    /// Returns the distance between items. On a touch panel they have a blank row between them, if
+    /// they all still fit.
+    fn rows_per_item(&self) -> usize {
+        if self.has_touch && 2 * self.items.len() - 1 <= self.item_rows() { 2 } else { 1 }
     }
 
+    /// Returns the display row of an item that is in view.
     fn row_of(&self, index: usize) -> usize {
-        self.first_row() + (index - self.top) * self.pitch()
+        self.title_rows() + (index - self.first_visible) * self.rows_per_item()
     }
 }
 
-/// The part of a line that shows, and when that next changes.
-fn in_view(
-    cells: &[char],
-    room: usize,
-    since: Instant,
-    now: Instant,
-) -> (Vec<char>, Option<Instant>) {
-    if cells.len() <= room {
-        return (cells.into(), None);
-    }
-    let (shown, left) = Marquee(cells).at(now.saturating_duration_since(since));
-    (whole_characters(shown.take(room + 1).collect(), room), Some(now + left))
+/// The part of a title or an item that is in view.
+struct VisibleText {
+    cells: Vec<char>,
+    /// When the text next scrolls by a cell.
+    next_change: Option<Instant>,
 }
 
-/// The first `room` cells, with a space for half a wide character at either end.
-fn whole_characters(mut cells: Vec<char>, room: usize) -> Vec<char> {
-    if room > 0 && cells[room] == CONTINUATION {
-        cells[room - 1] = ' ';
+impl VisibleText {
+    /// Fits `text` into `columns` cells. If it is too long, it has been scrolling from `since`.
+    fn scrolling(text: &[char], columns: usize, since: Instant, now: Instant) -> Self {
+        if text.len() <= columns {
+            return Self { cells: text.into(), next_change: None };
+        }
+        let (cells, time_left) = Marquee(text).at(now.saturating_duration_since(since));
+        let cells = clip(cells.take(columns + 1).collect(), columns);
+        Self { cells, next_change: Some(now + time_left) }
+    }
+}
+
+/// Cuts `cells`, which must be longer, to `columns`. Half a wide character at either end becomes a
+/// space.
+fn clip(mut cells: Vec<char>, columns: usize) -> Vec<char> {
+    if columns > 0 && cells[columns] == CONTINUATION {
+        cells[columns - 1] = ' ';
     }
     if cells[0] == CONTINUATION {
         cells[0] = ' ';
     }
-    cells.truncate(room);
+    cells.truncate(columns);
     cells
 }

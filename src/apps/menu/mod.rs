@@ -1,4 +1,4 @@
-//! `lcdfs menu`.
+//! `lcdfs menu`: shows a list of items on a display, and prints the one that the user chooses.
 
 mod controls;
 mod list;
@@ -17,26 +17,34 @@ use super::mounted::Mounted;
 use super::page::{Drawing, LeasedPage};
 use super::reconnect;
 use super::watch::{self, EventLine, EventReader};
-use controls::Controls;
-use list::{Choice, List};
+use crate::coords::Point;
+use controls::{ButtonControls, MenuInputs};
+use list::{Choice, MenuList};
 
+/// The priority of the menu's page, which is high enough to cover ordinary pages.
 const PRIORITY: u8 = 8;
-const MAX_INPUT: u64 = 4 << 20;
+/// The limit on the items that come from standard input.
+const MAX_INPUT_BYTES: u64 = 4 << 20;
 
-/// `back` was pressed, or the time ran out. That is an answer, and needs no message.
+/// The error for a menu that was left with `back`, or timed out. That is an answer and not a fault,
+/// so the command exits with status 1 and prints no message.
 #[derive(Debug, thiserror::Error)]
 #[error("nothing was chosen")]
 pub struct Declined;
 
+/// The state of a menu that is kept while the daemon restarts.
 struct Menu {
     title: Option<String>,
+    /// The items as bytes, because the chosen one is printed exactly as it was given.
     items: Vec<Vec<u8>>,
     selected: usize,
+    /// How long the menu waits after the last input.
     timeout: Option<Duration>,
     last_input: Instant,
 }
 
-/// Returns the chosen item as a line.
+/// Shows the menu on the display at `path`, and returns the chosen item with a newline after it.
+/// If `items` is empty, the items are the lines of standard input.
 pub fn run(
     path: &Path,
     title: Option<OsString>,
@@ -45,7 +53,7 @@ pub fn run(
 ) -> Result<Vec<u8>> {
     let mut display = reconnect::open_at_startup(path)?;
     let items = if items.is_empty() {
-        lines_of_standard_input()?
+        read_items_from_stdin()?
     } else {
         items.into_iter().map(OsString::into_vec).collect()
     };
@@ -54,7 +62,7 @@ pub fn run(
     loop {
         match menu.ask(&display) {
             Ok(Choice::Item(index)) => return Ok([&menu.items[index][..], b"\n"].concat()),
-            Ok(Choice::None) => return Err(Declined.into()),
+            Ok(Choice::Cancelled) => return Err(Declined.into()),
             Err(error) if reconnect::is_disconnect(&error) => {
                 display = reconnect::reopen(path, menu.deadline()).ok_or(Declined)?;
             }
@@ -63,10 +71,18 @@ pub fn run(
     }
 }
 
-fn lines_of_standard_input() -> Result<Vec<Vec<u8>>> {
+/// Returns the lines of standard input that are not empty. There must be at least one.
+fn read_items_from_stdin() -> Result<Vec<Vec<u8>>> {
     let mut input = Vec::new();
-    io::stdin().take(MAX_INPUT + 1).read_to_end(&mut input).context("cannot read the items")?;
-    ensure!(input.len() as u64 <= MAX_INPUT, "the items are over {} MiB", MAX_INPUT >> 20);
+    io::stdin()
+        .take(MAX_INPUT_BYTES + 1)
+        .read_to_end(&mut input)
+        .context("cannot read the items")?;
+    ensure!(
+        input.len() as u64 <= MAX_INPUT_BYTES,
+        "the items are over {} MiB",
+        MAX_INPUT_BYTES >> 20
+    );
     let lines = input.split(|&byte| byte == b'\n').filter(|line| !line.is_empty());
     let items: Vec<Vec<u8>> = lines.map(Vec::from).collect();
     ensure!(!items.is_empty(), "there are no items; give some as arguments or as lines of input");
@@ -74,70 +90,83 @@ fn lines_of_standard_input() -> Result<Vec<Vec<u8>>> {
 }
 
 impl Menu {
+    /// Returns when the menu times out, unless there is input before then.
     fn deadline(&self) -> Option<Instant> {
         self.last_input.checked_add(self.timeout?)
     }
 
+    /// Shows the menu on a page of its own until the user answers or the menu times out.
     fn ask(&mut self, display: &Mounted) -> Result<Choice> {
-        let (names, has_touch) = (display.button_names(), display.has("touch"));
-        require_an_input(display)?;
+        require_input_device(display)?;
+        let inputs =
+            MenuInputs { buttons: &display.button_names(), has_touch: display.has("touch") };
         let mut page = LeasedPage::interrupting(display, "menu", PRIORITY)?;
         if let Some(reason) = display.what_hides_pages() {
             log::warn!("{reason}");
         }
-        let open = |name, is_there: bool| is_there.then(|| EventReader::open(&page.file(name)));
-        let mut buttons = open("buttons", !names.is_empty()).transpose()?;
-        let mut touches = open("touch", has_touch).transpose()?;
+        let open = |name| EventReader::open(&page.file(name));
+        let mut buttons = if inputs.buttons.is_empty() { None } else { Some(open("buttons")?) };
+        let mut touches = if inputs.has_touch { Some(open("touch")?) } else { None };
 
-        let mut controls = Controls::new(&names, has_touch);
+        let mut controls = ButtonControls::new(inputs);
         let geometry = display.geometry(page.font())?;
-        let mut list = List::new(geometry, self.title.as_deref(), &self.items, Instant::now());
-        (list.wraps, list.is_touched) = (controls.has_one_direction(), has_touch);
+        let mut list = MenuList::new(geometry, self.title.as_deref(), &self.items, Instant::now());
+        list.wraps = controls.has_one_direction();
+        list.has_touch = inputs.has_touch;
         list.select(self.selected, Instant::now());
         loop {
-            let (rows, moves) = list.rows(Instant::now());
-            page.draw(Drawing::Rows(rows))?;
-            let due = [moves, controls.due(), self.deadline()].into_iter().flatten().min();
-            watch::wait(
-                &mut Vec::from_iter(buttons.iter().chain(&touches).map(EventReader::poll_fd)),
-                due,
-            )?;
+            let view = list.view(Instant::now());
+            page.draw(Drawing::Rows(view.rows))?;
+            let deadlines = [view.next_change, controls.long_press_deadline(), self.deadline()];
+            let mut files =
+                Vec::from_iter(buttons.iter().chain(&touches).map(EventReader::poll_fd));
+            watch::wait(&mut files, deadlines.into_iter().flatten().min())?;
 
-            let (now, mut actions) = (Instant::now(), Vec::new());
-            while let Some(EventLine { subject: name, phase }) = next(&mut buttons)? {
+            let now = Instant::now();
+            let mut actions = Vec::new();
+            while let Some(event) = read_event(&mut buttons)? {
                 self.last_input = now;
-                actions.extend(controls.button(&name, phase, now));
+                actions.extend(controls.handle_button(&event.subject, event.phase, now));
             }
-            actions.extend(controls.tick(now));
-            let mut choice = actions.into_iter().find_map(|action| list.act(action, now));
-            while let Some(EventLine { subject: place, phase }) = next(&mut touches)? {
+            actions.extend(controls.take_long_press(now));
+            // The first event that answers the menu counts, and those after it are dropped.
+            let mut choice = actions.into_iter().find_map(|action| list.handle_action(action, now));
+            while let Some(event) = read_event(&mut touches)? {
                 self.last_input = now;
-                let (x, y) = place.split_once(' ').context("a touch has no place")?;
-                choice =
-                    choice.or_else(|| list.touch((x.parse().ok()?, y.parse().ok()?), phase, now));
+                let (x, y) = event.subject.split_once(' ').context("a touch has no coordinates")?;
+                if let (None, Ok(x), Ok(y)) = (choice, x.parse(), y.parse()) {
+                    choice = list.handle_touch(Point::new(x, y), event.phase, now);
+                }
             }
             self.selected = list.selected();
-            let is_late = self.deadline().is_some_and(|deadline| deadline <= now);
-            if let Some(choice) = choice.or(is_late.then_some(Choice::None)) {
+            if let Some(choice) = choice {
                 return Ok(choice);
+            }
+            if self.deadline().is_some_and(|deadline| deadline <= now) {
+                return Ok(Choice::Cancelled);
             }
         }
     }
 }
 
-fn next(events: &mut Option<EventReader>) -> io::Result<Option<EventLine>> {
-    events.as_mut().map_or(Ok(None), EventReader::read)
+/// Reads the next event from a file that the display may not have.
+fn read_event(reader: &mut Option<EventReader>) -> io::Result<Option<EventLine>> {
+    match reader {
+        Some(reader) => reader.read(),
+        None => Ok(None),
+    }
 }
 
-fn require_an_input(display: &Mounted) -> Result<()> {
-    let choosers = ["buttons", "touch"].map(|part| display.status::<String>(part));
-    let lack = if display.has("knob") {
+/// Fails if the display has neither buttons nor a touch panel, and warns if none of them works.
+fn require_input_device(display: &Mounted) -> Result<()> {
+    let states = ["buttons", "touch"].map(|component| display.status::<String>(component));
+    let problem = if display.has("knob") {
         "a knob but nothing to choose with; name the knob's switch in `buttons`"
     } else {
         "no input; add `buttons`, `knob` or `touch` to its configuration"
     };
-    ensure!(choosers != [None, None], "{} has {lack}", display.path().display());
-    if !choosers.contains(&Some("ok".into())) {
+    ensure!(states != [None, None], "{} has {problem}", display.path().display());
+    if !states.contains(&Some("ok".into())) {
         let reason = display.status::<String>("last_error").unwrap_or_default();
         log::warn!("nothing can be chosen until the input works again: {reason}");
     }
