@@ -1,8 +1,10 @@
-//! The page `monitor-clock`.
+//! The page `monitor-clock`: the local time, and the date if there is room.
 
 use jiff::civil::DateTime;
 
-use super::sheet::{Fact, Glass, Row};
+use super::layout::LayoutRow;
+use super::text::TextVariants;
+use super::viewport::Viewport;
 use crate::apps::page::Drawing;
 use crate::coords::{Grid, Point};
 use crate::screen::bitmap::Bitmap;
@@ -10,32 +12,36 @@ use crate::screen::geometry::Geometry;
 use crate::screen::text::text_of;
 use crate::screen::widgets::big::{self, Layout};
 
-/// What the digits take on a character display, with a space.
-const DIGITS: usize = 18;
+/// The columns that the time takes in big digits on a character display, with a space after it.
+const BIG_TIME_COLUMNS: usize = 18;
 
-pub fn draw(now: DateTime, glass: &Glass) -> Drawing {
+/// Draws the time in big digits, or as plain text if those do not fit.
+pub fn draw(now: DateTime, viewport: &Viewport) -> Drawing {
     let time = now.strftime("%H:%M").to_string();
-    let forms = ["%A %-d %B %Y", "%A %-d %B", "%a %-d %b %Y", "%a %-d %b", "%-d %b"];
-    let date = Fact::of(forms.map(|form| now.strftime(form).to_string()));
-    large(&time, &date, glass).unwrap_or_else(|| plain(&time, &date, glass))
+    let formats = ["%A %-d %B %Y", "%A %-d %B", "%a %-d %b %Y", "%a %-d %b", "%-d %b"];
+    let date = TextVariants::new(formats.map(|format| now.strftime(format).to_string()));
+    draw_big(&time, &date, viewport).unwrap_or_else(|| draw_plain(&time, &date, viewport))
 }
 
-/// The date stands below the digits if there are three rows, and else beside them if it fits.
-fn large(time: &str, date: &Fact, glass: &Glass) -> Option<Drawing> {
-    let Grid { columns, rows } = glass.geometry.grid();
-    let (mut text, mut below, mut room) = (time.to_owned(), Vec::new(), glass.geometry.clone());
+/// Draws the time in big digits, if they fit. The date goes below them on a display of three rows
+/// or more, and otherwise beside them. It is left out if it does not fit.
+fn draw_big(time: &str, date: &TextVariants, viewport: &Viewport) -> Option<Drawing> {
+    let Grid { columns, rows } = viewport.geometry.grid();
+    let mut big_text = time.to_owned();
+    let mut big_area = viewport.geometry.clone();
+    let mut rows_below = Vec::new();
     if rows <= 2 {
-        if let Some(date) = date.within(columns.saturating_sub(DIGITS)) {
-            text = format!("{time} {date}");
+        if let Some(date) = date.longest_within(columns.saturating_sub(BIG_TIME_COLUMNS)) {
+            big_text = format!("{time} {date}");
         }
-    } else if let Some(date) = date.within(columns) {
-        below.push(centred(date));
-        match &mut room {
+    } else if let Some(date) = date.longest_within(columns) {
+        rows_below.push(centred(date));
+        match &mut big_area {
             Geometry::Characters { rows, .. } => *rows -= 1,
             Geometry::Pixels { height, font, .. } => *height -= font.height + 1,
         }
     }
-    match (big::try_lay_out(&text, &room)?, glass.paint(None, &below)) {
+    match (big::try_lay_out(&big_text, &big_area)?, viewport.render_part(None, &rows_below)) {
         (Layout::Rows(digits), Drawing::Rows(date)) => {
             Some(Drawing::Rows(digits.iter().map(|row| text_of(row)).chain(date).collect()))
         }
@@ -49,18 +55,20 @@ fn large(time: &str, date: &Fact, glass: &Glass) -> Option<Drawing> {
     }
 }
 
-fn plain(time: &str, date: &Fact, glass: &Glass) -> Drawing {
-    let Grid { columns, rows } = glass.geometry.grid();
-    let rows = if let Some(date) = date.within(columns).filter(|_| rows > 1) {
+/// Draws the time as ordinary text. The date goes below it or beside it, if it fits.
+fn draw_plain(time: &str, date: &TextVariants, viewport: &Viewport) -> Drawing {
+    let Grid { columns, rows } = viewport.geometry.grid();
+    let date_below = if rows > 1 { date.longest_within(columns) } else { None };
+    let rows = if let Some(date) = date_below {
         vec![centred(time), centred(date)]
-    } else if let Some(date) = date.within(columns.saturating_sub(time.len() + 1)) {
-        vec![Row::Text(format!("{time}\t{date}"))]
+    } else if let Some(date) = date.longest_within(columns.saturating_sub(time.len() + 1)) {
+        vec![LayoutRow::Text(format!("{time}\t{date}"))]
     } else {
         vec![centred(time)]
     };
-    glass.paint(None, &rows)
+    viewport.render_part(None, &rows)
 }
 
-fn centred(text: &str) -> Row {
-    Row::Text(format!("\t{text}\t"))
+fn centred(text: &str) -> LayoutRow {
+    LayoutRow::Text(format!("\t{text}\t"))
 }

@@ -1,4 +1,4 @@
-//! The page `monitor-disk`.
+//! The page `monitor-disk`: how full each local and network filesystem is.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -6,120 +6,162 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::figures;
 use super::gauges::Gauge;
-use super::sheet::{Fact, Glass, Sheet};
+use super::layout::PageLayout;
+use super::text::TextVariants;
+use super::units;
+use super::viewport::Viewport;
 use crate::apps::page::Drawing;
 use crate::hal::mounts::{self, Entry};
 
-/// How long a refresh waits for all the filesystems, and how long a slow one's last answer stands.
-const PATIENCE: Duration = Duration::from_millis(100);
-const STALE: Duration = Duration::from_secs(10);
+/// How long one refresh waits for all the filesystems together.
+const STATVFS_TIMEOUT: Duration = Duration::from_millis(100);
+/// How long a filesystem's last result is still shown while it gives no new one.
+const MAX_RESULT_AGE: Duration = Duration::from_secs(10);
 
-/// Those that keep files but have no device of their own.
+/// The types of filesystem that store files, although their source is not a device in `/dev`.
 #[rustfmt::skip]
-const WITHOUT_A_DEVICE: [&str; 13] = [
+const TYPES_WITHOUT_DEVICE: [&str; 13] = [
     "nfs", "nfs4", "cifs", "smb3", "ceph", "9p", "virtiofs", "zfs", "ubifs", "jffs2",
     "fuse.sshfs", "fuse.mergerfs", "fuse.glusterfs",
 ];
-/// Images, which are always full.
-const IMAGES: [&str; 4] = ["squashfs", "erofs", "iso9660", "udf"];
+/// The types of read-only images. These are left out, because they are always full.
+const IMAGE_TYPES: [&str; 4] = ["squashfs", "erofs", "iso9660", "udf"];
 
+/// The space on one filesystem, in bytes. Blocks that are reserved for root count as neither used
+/// nor free.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Disk {
+pub struct DiskUsage {
+    /// The mount point.
     pub path: PathBuf,
-    /// In bytes. What is kept for root is neither.
     pub used: u64,
     pub free: u64,
 }
 
-/// A call to a filesystem whose server has gone may never return. So a thread makes it, and no
-/// second one is started while that waits.
-#[derive(Default)]
-pub struct Disks(BTreeMap<PathBuf, Inquiry>);
+/// A function that measures the filesystem at a path. Tests use one in place of [`statvfs_usage`].
+type MeasureFn = fn(&Path) -> Option<DiskUsage>;
 
+/// Measures the mounted filesystems without ever blocking for long.
+///
+/// A call to a filesystem whose server has gone may never return. So each call is made on a thread
+/// of its own, and a filesystem gets no second call while the first is pending.
 #[derive(Default)]
-struct Inquiry {
-    pending: Option<Receiver<Option<Disk>>>,
-    answer: Option<(Disk, Instant)>,
+pub struct DiskPoller {
+    by_mount_point: BTreeMap<PathBuf, StatvfsState>,
 }
 
-impl Disks {
-    pub fn read(&mut self) -> Vec<Disk> {
-        self.ask(&real(mounts::table()), measure)
+/// The progress of the `statvfs` calls for one filesystem.
+#[derive(Default)]
+struct StatvfsState {
+    /// The channel on which a call that has not yet returned will send its result.
+    pending: Option<Receiver<Option<DiskUsage>>>,
+    last_result: Option<TimedUsage>,
+}
+
+/// A measurement of a filesystem, and when it was received.
+struct TimedUsage {
+    usage: DiskUsage,
+    time: Instant,
+}
+
+impl DiskPoller {
+    /// Returns the usage of each real filesystem that has answered recently.
+    pub fn read(&mut self) -> Vec<DiskUsage> {
+        self.poll(&real_mount_points(mounts::table()), statvfs_usage)
     }
 
-    fn ask(&mut self, paths: &[PathBuf], measure: fn(&Path) -> Option<Disk>) -> Vec<Disk> {
-        self.0.retain(|path, inquiry| paths.contains(path) || inquiry.pending.is_some());
-        let (now, mut disks) = (Instant::now(), Vec::new());
+    /// Starts a call for each of `paths` that has none pending, and collects the recent results.
+    fn poll(&mut self, paths: &[PathBuf], measure: MeasureFn) -> Vec<DiskUsage> {
+        self.by_mount_point.retain(|path, state| paths.contains(path) || state.pending.is_some());
+        let now = Instant::now();
+        let mut disks = Vec::new();
         for path in paths {
-            let inquiry = self.0.entry(path.clone()).or_default();
-            let deadline = if inquiry.pending.is_none() { now + PATIENCE } else { now };
-            let pending = inquiry.pending.take().unwrap_or_else(|| {
-                let ((sender, answer), path) = (mpsc::channel(), path.clone());
-                // Without a thread, the sender is dropped and there is no answer.
-                let _ = thread::Builder::new().spawn(move || sender.send(measure(&path)));
-                answer
-            });
+            let state = self.by_mount_point.entry(path.clone()).or_default();
+            // A call that has already timed out once is checked, but not waited for again.
+            let deadline = if state.pending.is_none() { now + STATVFS_TIMEOUT } else { now };
+            let pending = state.pending.take().unwrap_or_else(|| spawn_call(path.clone(), measure));
             match pending.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                Err(RecvTimeoutError::Timeout) => inquiry.pending = Some(pending),
-                answer => inquiry.answer = answer.ok().flatten().map(|disk| (disk, now)),
+                Ok(Some(usage)) => state.last_result = Some(TimedUsage { usage, time: now }),
+                Ok(None) | Err(RecvTimeoutError::Disconnected) => state.last_result = None,
+                Err(RecvTimeoutError::Timeout) => state.pending = Some(pending),
             }
-            inquiry.answer.take_if(|(_, when)| now - *when > STALE);
-            disks.extend(inquiry.answer.iter().map(|(disk, _)| disk.clone()));
+            if let Some(result) = &state.last_result {
+                if now - result.time <= MAX_RESULT_AGE {
+                    disks.push(result.usage.clone());
+                }
+            }
         }
         disks
     }
 }
 
-/// Each once, at the shortest of its paths. Local ones come first, to be asked before any that hangs.
-fn real(mut table: Vec<Entry>) -> Vec<PathBuf> {
+/// Calls `measure` on a new thread, and returns the channel for its result.
+fn spawn_call(path: PathBuf, measure: MeasureFn) -> Receiver<Option<DiskUsage>> {
+    let (sender, receiver) = mpsc::channel();
+    // If the thread cannot start, the sender is dropped, and the receiver reports that.
+    let _ = thread::Builder::new().spawn(move || sender.send(measure(&path)));
+    receiver
+}
+
+/// Returns a mount point for each filesystem that stores files: the shortest, if it has several.
+/// Local filesystems come first, so that they are measured before any that may hang.
+fn real_mount_points(mut table: Vec<Entry>) -> Vec<PathBuf> {
     let is_local =
         |entry: &Entry| entry.source.starts_with("/dev/") || entry.path == Path::new("/");
     table.retain(|entry| {
-        (is_local(entry) || WITHOUT_A_DEVICE.contains(&&*entry.kind))
-            && !IMAGES.contains(&&*entry.kind)
+        (is_local(entry) || TYPES_WITHOUT_DEVICE.contains(&&*entry.kind))
+            && !IMAGE_TYPES.contains(&&*entry.kind)
     });
     table.sort_by_key(|entry| entry.path.as_os_str().len());
-    let (mut sources, mut paths) = (BTreeSet::new(), BTreeSet::new());
-    table.retain(|entry| sources.insert(entry.source.clone()) && paths.insert(entry.path.clone()));
+    let mut seen_sources = BTreeSet::new();
+    let mut seen_paths = BTreeSet::new();
+    table.retain(|entry| {
+        seen_sources.insert(entry.source.clone()) && seen_paths.insert(entry.path.clone())
+    });
     table.sort_by_cached_key(|entry| (!is_local(entry), entry.path.clone()));
     table.into_iter().map(|entry| entry.path).collect()
 }
 
+/// Measures the filesystem that is mounted at `path`. The call may block for ever.
 #[allow(clippy::useless_conversion, reason = "the counts have 32 bits on some processors")]
-fn measure(path: &Path) -> Option<Disk> {
-    // A container has single files mounted.
-    let counts = nix::sys::statvfs::statvfs(path).ok().filter(|_| path.is_dir())?;
-    let bytes = |blocks| u64::from(blocks).saturating_mul(counts.fragment_size().into());
-    let used = bytes(counts.blocks().saturating_sub(counts.blocks_free()));
-    (counts.blocks() > 0).then(|| Disk {
+fn statvfs_usage(path: &Path) -> Option<DiskUsage> {
+    let stats = nix::sys::statvfs::statvfs(path).ok()?;
+    // A container has single files mounted, and those are not disks.
+    if !path.is_dir() || stats.blocks() == 0 {
+        return None;
+    }
+    let bytes = |blocks| u64::from(blocks).saturating_mul(stats.fragment_size().into());
+    Some(DiskUsage {
         path: path.into(),
-        used,
-        free: bytes(counts.blocks_available()),
+        used: bytes(stats.blocks().saturating_sub(stats.blocks_free())),
+        free: bytes(stats.blocks_available()),
     })
 }
 
-pub fn draw(disks: &[Disk], glass: &Glass) -> Vec<Drawing> {
-    let gauge = |disk: &Disk| {
-        // Rounded up, as by `df`.
-        let percent =
-            (disk.used as f64 * 100.0 / (disk.used as f64 + disk.free as f64).max(1.0)).ceil();
-        let names = [disk.path.as_os_str(), disk.path.file_name().unwrap_or("/".as_ref())];
-        let free = figures::bytes(disk.free as f64);
-        Gauge {
-            label: Fact::of(names.map(|name| glass.plain(&name.to_string_lossy()))),
-            detail: Fact::of([format!("{free} free")]),
-            share: percent / 100.0,
+/// Returns a drawing for each part of the page.
+pub fn draw(disks: &[DiskUsage], viewport: &Viewport) -> Vec<Drawing> {
+    let gauges: Vec<Gauge> = disks.iter().map(|disk| gauge(disk, viewport)).collect();
+    viewport.render_page(|density| {
+        let title = viewport.title(TextVariants::new(["Disks"]), None);
+        let mut layout = PageLayout { title, groups: viewport.lay_out_gauges(&gauges, density) };
+        if disks.is_empty() {
+            layout.add_group(viewport.flow([TextVariants::new(["No disk"])], density));
         }
-    };
-    let gauges: Vec<Gauge> = disks.iter().map(gauge).collect();
-    glass.draw(|density| {
-        let title = glass.title(Fact::of(["Disks"]), None);
-        let mut sheet = Sheet { title, blocks: glass.gauges(&gauges, density) };
-        sheet.add(glass.flow(disks.is_empty().then(|| Fact::of(["No disk"])), density));
-        sheet
+        layout
     })
+}
+
+/// Returns a disk's gauge. Its label is the mount point, or only the last component of that.
+fn gauge(disk: &DiskUsage, viewport: &Viewport) -> Gauge {
+    let total = (disk.used as f64 + disk.free as f64).max(1.0);
+    // `df` rounds up too.
+    let percent = (disk.used as f64 * 100.0 / total).ceil();
+    let names = [disk.path.as_os_str(), disk.path.file_name().unwrap_or("/".as_ref())];
+    Gauge {
+        label: TextVariants::new(names.map(|name| viewport.sanitise(&name.to_string_lossy()))),
+        detail: TextVariants::new([format!("{} free", units::bytes(disk.free as f64))]),
+        fraction: percent / 100.0,
+    }
 }
 
 #[cfg(test)]
@@ -140,7 +182,7 @@ mod tests {
             overlay /var/lib/docker/x overlay rw\n\
             /dev/sda1 /srv/caf\xe9 vfat rw\n\
             /dev/mmcblk0p1 /boot/firmware vfat rw\n";
-        let paths = real(mounts::parse(table));
+        let paths = real_mount_points(mounts::parse(table));
         assert_eq!(
             Vec::from_iter(paths.iter().map(|path| path.to_string_lossy())),
             ["/", "/boot/firmware", "/srv/caf\u{fffd}", "/mnt/films"]
@@ -149,21 +191,22 @@ mod tests {
 
     #[test]
     fn a_filesystem_that_hangs_is_left_out_and_asked_only_once() {
-        static HUNG: AtomicUsize = AtomicUsize::new(0);
+        static HUNG_CALLS: AtomicUsize = AtomicUsize::new(0);
         let measure = |path: &Path| {
             while path == Path::new("/hung") {
-                HUNG.fetch_add(1, Ordering::SeqCst);
+                HUNG_CALLS.fetch_add(1, Ordering::SeqCst);
                 thread::park();
             }
-            Some(Disk { path: path.into(), used: 1, free: 1 })
+            Some(DiskUsage { path: path.into(), used: 1, free: 1 })
         };
-        let (mut disks, paths) = (Disks::default(), ["/hung", "/"].map(PathBuf::from));
+        let mut poller = DiskPoller::default();
+        let paths = ["/hung", "/"].map(PathBuf::from);
         let mut answers = 0;
-        while answers < 3 || HUNG.load(Ordering::SeqCst) == 0 {
-            let found = disks.ask(&paths, measure);
+        while answers < 3 || HUNG_CALLS.load(Ordering::SeqCst) == 0 {
+            let found = poller.poll(&paths, measure);
             assert!(found.iter().all(|disk| disk.path == paths[1]));
             answers += found.len();
         }
-        assert_eq!(HUNG.load(Ordering::SeqCst), 1);
+        assert_eq!(HUNG_CALLS.load(Ordering::SeqCst), 1);
     }
 }

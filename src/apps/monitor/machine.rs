@@ -1,47 +1,33 @@
-//! What the dashboard can tell of this machine.
+//! Connects each topic to the code that reads its data and draws it.
 
 use super::clock;
-use super::disks::{self, Disks};
+use super::disks::{self, DiskPoller};
 use super::meter::Meter;
-use super::network::Network;
-use super::sheet::Glass;
-use super::system::System;
+use super::network::NetworkStats;
+use super::system::SystemStats;
+use super::topic::Topic;
+use super::viewport::Viewport;
 use crate::apps::page::Drawing;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Topic {
-    System,
-    Network,
-    Disk,
-    Clock,
-}
-
-impl Topic {
-    pub const ALL: [(Self, &str); 4] = [
-        (Self::System, "monitor-system"),
-        (Self::Network, "monitor-network"),
-        (Self::Disk, "monitor-disk"),
-        (Self::Clock, "monitor-clock"),
-    ];
-}
-
+/// The sources of data about this machine that keep state from one refresh to the next.
 pub struct Machine {
     pub meter: Meter,
-    disks: Disks,
+    disks: DiskPoller,
 }
 
 impl Machine {
+    /// Takes the first readings. It blocks for a moment, as [`Meter::start`] does.
     pub fn start() -> Self {
-        Self { meter: Meter::start(), disks: Disks::default() }
+        Self { meter: Meter::start(), disks: DiskPoller::default() }
     }
 
-    /// Each part of the page.
-    pub fn draw(&mut self, topic: Topic, glass: &Glass) -> Vec<Drawing> {
+    /// Reads a topic's current data, and returns a drawing for each part of its page.
+    pub fn draw(&mut self, topic: Topic, viewport: &Viewport) -> Vec<Drawing> {
         match topic {
-            Topic::System => System::read(self.meter.sample()).draw(glass),
-            Topic::Network => Network::read(self.meter.sample()).draw(glass),
-            Topic::Disk => disks::draw(&self.disks.read(), glass),
-            Topic::Clock => vec![clock::draw(jiff::ZonedDateTime::now().datetime(), glass)],
+            Topic::System => SystemStats::read(self.meter.sample()).draw(viewport),
+            Topic::Network => NetworkStats::read(self.meter.sample()).draw(viewport),
+            Topic::Disk => disks::draw(&self.disks.read(), viewport),
+            Topic::Clock => vec![clock::draw(jiff::ZonedDateTime::now().datetime(), viewport)],
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Turns the kernel's counters into rates, and keeps their history.
+//! Turns the kernel's CPU and network counters into rates, and keeps a history of them for plots.
 
 use std::collections::VecDeque;
 use std::path::Path;
@@ -7,108 +7,156 @@ use std::time::{Duration, Instant};
 
 use procfs::{CurrentSI, KernelStats};
 
-/// What a column of a plot stands for. Each new one moves them all, which costs a repaint.
-const COLUMN: Duration = Duration::from_secs(5);
-/// Enough for the widest glass.
-const COLUMNS: usize = 80;
-/// The kernel counts in hundredths of a second, so a shorter interval gives a coarse figure.
-const SHORTEST: Duration = Duration::from_millis(250);
+/// The time that one entry of the history, and so one column of a plot, stands for. It is longer
+/// than a refresh, because each new column moves all the others and the whole plot is sent again.
+const HISTORY_INTERVAL: Duration = Duration::from_secs(5);
+/// How many entries the history keeps. This fills a plot on the widest display.
+const HISTORY_LENGTH: usize = 80;
+/// The shortest time over which a rate is measured. The kernel counts CPU time in hundredths of a
+/// second, so a shorter interval would give a coarse figure.
+const MIN_INTERVAL: Duration = Duration::from_millis(250);
 
-/// Each is none if the kernel does not tell.
+/// The average CPU use and network traffic over an interval. A field is `None` if the kernel does
+/// not report it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Rates {
-    /// From 0 to 1, of all cores together.
-    pub processor: Option<f64>,
-    /// Bytes a second, received and sent.
-    pub traffic: Option<[f64; 2]>,
+    /// The fraction of the time that the CPU was busy, from 0 to 1, for all cores together.
+    pub cpu: Option<f64>,
+    pub traffic: Option<TrafficRate>,
 }
 
-#[derive(Clone, Copy)]
-struct Counters {
-    time: Instant,
-    /// Ticks at work, and in all.
-    processor: Option<[u64; 2]>,
-    traffic: Option<[u64; 2]>,
+/// Network traffic in bytes a second.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TrafficRate {
+    pub received: f64,
+    pub sent: f64,
 }
 
+/// Samples the kernel's counters, and holds the rates that follow from them.
 pub struct Meter {
+    /// The rates between the last two samples.
     pub latest: Rates,
-    /// The oldest first.
+    /// The rates for each [`HISTORY_INTERVAL`], the oldest first.
     pub history: VecDeque<Rates>,
-    last_sample: Counters,
-    last_column: Counters,
+    last_sample: CounterSample,
+    /// The sample at which the newest entry of the history ends.
+    history_end: CounterSample,
 }
 
 impl Meter {
-    /// A rate needs two readings, so this takes a moment.
+    /// Measures the first rates. A rate needs two samples, so this blocks for [`MIN_INTERVAL`].
     pub fn start() -> Self {
-        let first = Counters::read();
-        thread::sleep(SHORTEST);
-        let second = Counters::read();
-        let latest = second.since(&first);
-        Self { latest, history: [latest].into(), last_sample: second, last_column: second }
+        let first = CounterSample::read();
+        thread::sleep(MIN_INTERVAL);
+        let second = CounterSample::read();
+        let latest = second.rates_since(&first);
+        Self { latest, history: [latest].into(), last_sample: second, history_end: second }
     }
 
+    /// Takes a new sample, unless the last is too recent, and adds to the history if that is due.
     pub fn sample(&mut self) -> &Self {
-        if self.last_sample.time.elapsed() >= SHORTEST {
-            let counters = Counters::read();
-            self.latest = counters.since(&self.last_sample);
-            self.last_sample = counters;
+        if self.last_sample.time.elapsed() >= MIN_INTERVAL {
+            let sample = CounterSample::read();
+            self.latest = sample.rates_since(&self.last_sample);
+            self.last_sample = sample;
         }
-        if self.last_sample.time >= self.last_column.time + COLUMN - SHORTEST {
-            if self.history.len() == COLUMNS {
+        if self.last_sample.time >= self.history_end.time + HISTORY_INTERVAL - MIN_INTERVAL {
+            if self.history.len() == HISTORY_LENGTH {
                 self.history.pop_front();
             }
-            self.history.push_back(self.last_sample.since(&self.last_column));
-            self.last_column = self.last_sample;
+            self.history.push_back(self.last_sample.rates_since(&self.history_end));
+            self.history_end = self.last_sample;
         }
         self
     }
 
-    /// Returns when to come again.
-    pub fn keep_history(&mut self) -> Instant {
-        if self.last_column.time.elapsed() >= COLUMN - SHORTEST {
+    /// Takes a sample only if an entry of the history is due. Returns when the next one is due.
+    pub fn update_history(&mut self) -> Instant {
+        if self.history_end.time.elapsed() >= HISTORY_INTERVAL - MIN_INTERVAL {
             self.sample();
         }
-        self.last_column.time + COLUMN
+        self.history_end.time + HISTORY_INTERVAL
     }
 }
 
-impl Counters {
+/// The kernel's counters at one moment.
+#[derive(Clone, Copy)]
+struct CounterSample {
+    time: Instant,
+    cpu: Option<CpuTicks>,
+    traffic: Option<TrafficBytes>,
+}
+
+impl CounterSample {
     fn read() -> Self {
-        Self { time: Instant::now(), processor: processor_ticks(), traffic: bytes_moved() }
+        Self { time: Instant::now(), cpu: CpuTicks::read(), traffic: TrafficBytes::read() }
     }
 
-    /// A counter that has gone back, as when an interface is removed, counts as at rest.
-    fn since(&self, earlier: &Self) -> Rates {
-        let growth = |now: Option<[u64; 2]>, then: Option<[u64; 2]>| {
-            let (now, then) = now.zip(then)?;
-            Some([0, 1].map(|index| now[index].saturating_sub(then[index]) as f64))
-        };
-        let ticks = growth(self.processor, earlier.processor).filter(|[_, all]| *all > 0.0);
-        let seconds = (self.time - earlier.time).as_secs_f64();
-        Rates {
-            processor: ticks.map(|[at_work, all]| (at_work / all).min(1.0)),
-            traffic: growth(self.traffic, earlier.traffic).map(|all| all.map(|n| n / seconds)),
+    fn rates_since(&self, earlier: &Self) -> Rates {
+        let mut rates = Rates::default();
+        if let (Some(now), Some(before)) = (self.cpu, earlier.cpu) {
+            let total = increase(before.total, now.total);
+            if total > 0.0 {
+                rates.cpu = Some((increase(before.busy, now.busy) / total).min(1.0));
+            }
         }
+        if let (Some(now), Some(before)) = (self.traffic, earlier.traffic) {
+            let seconds = (self.time - earlier.time).as_secs_f64();
+            rates.traffic = Some(TrafficRate {
+                received: increase(before.received, now.received) / seconds,
+                sent: increase(before.sent, now.sent) / seconds,
+            });
+        }
+        rates
     }
 }
 
-fn processor_ticks() -> Option<[u64; 2]> {
-    let time = KernelStats::current().ok()?.total;
-    let interrupts = time.irq.unwrap_or(0) + time.softirq.unwrap_or(0);
-    let at_work = time.user + time.nice + time.system + interrupts + time.steal.unwrap_or(0);
-    Some([at_work, at_work + time.idle + time.iowait.unwrap_or(0)])
+/// Returns how far a counter has risen. That is 0 if it has fallen, as it does when an interface is
+/// removed.
+fn increase(before: u64, now: u64) -> f64 {
+    now.saturating_sub(before) as f64
 }
 
-/// Bridges, tunnels and containers pass on what a real interface has counted already, so they count
-/// only if there is none.
-fn bytes_moved() -> Option<[u64; 2]> {
-    let interfaces = procfs::net::dev_status().ok()?.into_values();
-    let (real, others): (Vec<_>, Vec<_>) = interfaces
-        .filter(|interface| interface.name != "lo")
-        .partition(|it| Path::new("/sys/class/net").join(&it.name).join("device").exists());
-    let counted = if real.is_empty() { others } else { real };
-    let bytes = counted.iter().map(|interface| [interface.recv_bytes, interface.sent_bytes]);
-    bytes.reduce(|sum, more| [sum[0] + more[0], sum[1] + more[1]])
+/// The CPU time of all cores since boot, in the ticks of `/proc/stat`.
+#[derive(Clone, Copy)]
+struct CpuTicks {
+    busy: u64,
+    total: u64,
+}
+
+impl CpuTicks {
+    fn read() -> Option<Self> {
+        let time = KernelStats::current().ok()?.total;
+        let interrupts = time.irq.unwrap_or(0) + time.softirq.unwrap_or(0);
+        let busy = time.user + time.nice + time.system + interrupts + time.steal.unwrap_or(0);
+        Some(Self { busy, total: busy + time.idle + time.iowait.unwrap_or(0) })
+    }
+}
+
+/// The bytes that have passed through the network interfaces, from `/proc/net/dev`.
+#[derive(Clone, Copy)]
+struct TrafficBytes {
+    received: u64,
+    sent: u64,
+}
+
+impl TrafficBytes {
+    /// Adds up the physical interfaces. Bridges, tunnels and containers pass on bytes that one of
+    /// those has already counted, so they are used only if there is no physical interface.
+    fn read() -> Option<Self> {
+        let is_physical = |name| Path::new("/sys/class/net").join(name).join("device").exists();
+        let interfaces = procfs::net::dev_status().ok()?;
+        let (physical, others): (Vec<_>, Vec<_>) = interfaces
+            .values()
+            .filter(|interface| interface.name != "lo")
+            .partition(|&interface| is_physical(&interface.name));
+        let counted = if physical.is_empty() { others } else { physical };
+        if counted.is_empty() {
+            return None;
+        }
+        Some(Self {
+            received: counted.iter().map(|interface| interface.recv_bytes).sum(),
+            sent: counted.iter().map(|interface| interface.sent_bytes).sum(),
+        })
+    }
 }

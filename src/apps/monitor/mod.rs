@@ -1,18 +1,27 @@
-//! `lcdfs monitor`: readings of the machine, laid out as pages, and drawn on the glass.
+//! `lcdfs monitor`: the dashboard, which shows this machine's state on a few pages.
+//!
+//! Each [`Topic`] has a module that reads its data and lays it out: `system`, `network`,
+//! `disks` and `clock`. `flow` and `gauges` arrange text and bars in the rows of a
+//! `layout::PageLayout`, and `render` turns those rows into characters or pixels.
 
-mod board;
 mod clock;
 mod disks;
-mod figures;
+mod flow;
 mod gauges;
+mod layout;
 mod machine;
 mod meter;
 mod network;
-mod paint;
-mod sheet;
+mod render;
+mod sysfs;
 mod system;
 #[cfg(test)]
 mod tests;
+mod text;
+mod topic;
+mod topic_page;
+mod units;
+mod viewport;
 
 use std::convert::Infallible;
 use std::path::Path;
@@ -25,20 +34,21 @@ use super::page::LeasedPage;
 use super::reconnect;
 use super::watch::{self, CurrentPage};
 use crate::screen::fonts;
-use board::{Board, REFRESH};
 use machine::Machine;
-pub use machine::Topic;
-use sheet::Glass;
+pub use topic::Topic;
+use topic_page::{REFRESH_INTERVAL, TopicPage};
+use viewport::Viewport;
 
-/// Below that of a plain `echo`.
+/// The priority of the dashboard's pages. It is below the default, so a plain `echo` covers them.
 const PRIORITY: u8 = 2;
 
-/// With no topics, it shows all. It ends only with an error.
+/// Shows a page for each of `topics` on the display at `path`, or for every topic if none is given.
+/// It waits for the daemon if that restarts, and returns only with an error.
 pub fn run(path: &Path, topics: &[Topic]) -> Result<()> {
     let mut display = reconnect::open_at_startup(path)?;
     let mut machine = Machine::start();
     loop {
-        let Err(error) = serve(&display, topics, &mut machine);
+        let Err(error) = show_pages(&display, topics, &mut machine);
         if !reconnect::is_disconnect(&error) {
             return Err(error);
         }
@@ -47,39 +57,46 @@ pub fn run(path: &Path, topics: &[Topic]) -> Result<()> {
     }
 }
 
-fn serve(display: &Mounted, topics: &[Topic], machine: &mut Machine) -> Result<Infallible> {
-    let glass = Glass::new(display.geometry(fonts::DEFAULT)?);
-    let mut boards = Vec::new();
-    // Each shows as it gains content, so the first is made last.
-    for (topic, name) in Topic::ALL.into_iter().rev() {
+/// Creates the pages, and then keeps refreshing whichever of them is showing.
+fn show_pages(display: &Mounted, topics: &[Topic], machine: &mut Machine) -> Result<Infallible> {
+    let viewport = Viewport::new(display.geometry(fonts::DEFAULT)?);
+    let mut pages = Vec::new();
+    // A page shows as soon as it has content, so the one that is to show first is created last.
+    for topic in Topic::ALL.into_iter().rev() {
         if topics.is_empty() || topics.contains(&topic) {
-            let page = LeasedPage::new(display, name, PRIORITY)?;
-            let mut board = Board::new(topic, page);
-            board.refresh(machine, &glass, 0)?;
-            boards.push(board);
+            let leased = LeasedPage::new(display, topic.page_name(), PRIORITY)?;
+            let mut page = TopicPage::new(topic, leased);
+            page.refresh(machine, &viewport, 0)?;
+            pages.push(page);
         }
     }
 
-    let showing = CurrentPage::open(display)?;
+    let current_page = CurrentPage::open(display)?;
+    // Each pass of this loop is one turn of a page, which may be another program's.
     loop {
-        let (name, began) = (showing.name()?, Instant::now());
-        let mut board = boards.iter_mut().find(|board| board.page.name == name);
+        let name = current_page.name()?;
+        let turn_start = Instant::now();
+        let mut showing = pages.iter_mut().find(|page| page.name() == name);
         loop {
-            let refreshes = began.elapsed().div_duration_f64(REFRESH) as u32;
-            if let Some(board) = &mut board {
-                board.refresh(machine, &glass, refreshes)?;
+            let tick = turn_start.elapsed().div_duration_f64(REFRESH_INTERVAL) as u32;
+            if let Some(page) = &mut showing {
+                page.refresh(machine, &viewport, tick)?;
             }
-            // The history goes on while other pages show.
-            let next_column = machine.meter.keep_history();
-            let due = if board.is_some() { began + REFRESH * (refreshes + 1) } else { next_column };
-            let mut files = [showing.poll_fd()];
-            watch::wait(&mut files, Some(due))?;
+            // The plots' history is recorded even while another program's page shows.
+            let next_history_entry = machine.meter.update_history();
+            let deadline = if showing.is_some() {
+                turn_start + REFRESH_INTERVAL * (tick + 1)
+            } else {
+                next_history_entry
+            };
+            let mut files = [current_page.poll_fd()];
+            watch::wait(&mut files, Some(deadline))?;
             if watch::is_ready(&files[0]) {
                 break;
             }
         }
-        if let Some(board) = board {
-            board.rewind()?;
+        if let Some(page) = showing {
+            page.rewind()?;
         }
     }
 }

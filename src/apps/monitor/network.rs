@@ -1,76 +1,93 @@
-//! The page `monitor-network`.
+//! The page `monitor-network`: the host name, the addresses and the traffic.
 
-use super::figures;
-use super::meter::Meter;
-use super::sheet::{Density, Fact, Glass, Row, Sheet};
+use super::layout::{Density, LayoutRow, PageLayout};
+use super::meter::{Meter, TrafficRate};
+use super::text::TextVariants;
+use super::units;
+use super::viewport::Viewport;
 use crate::apps::page::Drawing;
 use crate::hal::network::{self, Address};
 
-/// A plot's top stands for at least this many bytes a second, so that idle chatter stays low.
-const LEAST_SCALE: f64 = 10_240.0;
+/// The lowest rate, in bytes a second, that the top of the plot can stand for. It keeps the columns
+/// of an idle network low.
+const MIN_PLOT_SCALE: f64 = 10_240.0;
 
+/// The data that the network page shows.
 #[derive(Clone, Debug, Default)]
-pub struct Network {
+pub struct NetworkStats {
     pub hostname: String,
     pub addresses: Vec<Address>,
-    /// Bytes a second, received and sent.
-    pub traffic: Option<[f64; 2]>,
-    /// The two together.
-    pub history: Vec<f64>,
+    pub traffic: Option<TrafficRate>,
+    /// Past rates in bytes a second, received and sent together, the oldest first.
+    pub traffic_history: Vec<f64>,
 }
 
-impl Network {
+impl NetworkStats {
     pub fn read(meter: &Meter) -> Self {
         let history = meter.history.iter().filter_map(|rates| rates.traffic);
         Self {
             hostname: network::hostname(),
             addresses: network::addresses(),
             traffic: meter.latest.traffic,
-            history: history.map(|[received, sent]| received + sent).collect(),
+            traffic_history: history.map(|rate| rate.received + rate.sent).collect(),
         }
     }
 
-    pub fn draw(&self, glass: &Glass) -> Vec<Drawing> {
-        glass.draw(|density| self.sheet(glass, density))
+    /// Returns a drawing for each part of the page.
+    pub fn draw(&self, viewport: &Viewport) -> Vec<Drawing> {
+        viewport.render_page(|density| self.lay_out(viewport, density))
     }
 
-    fn sheet(&self, glass: &Glass, density: Density) -> Sheet {
-        let (mut sheet, hostname) = (Sheet::default(), glass.plain(&self.hostname));
-        let mut facts = Vec::new();
-        if glass.has_a_title && glass.fits(&hostname) {
-            sheet.title = glass.title(Fact::of([hostname]), None);
+    fn lay_out(&self, viewport: &Viewport, density: Density) -> PageLayout {
+        let hostname = viewport.sanitise(&self.hostname);
+        let mut layout = PageLayout::default();
+        let mut items = Vec::new();
+        if viewport.has_title && viewport.fits(&hostname) {
+            layout.title = viewport.title(TextVariants::new([hostname]), None);
         } else {
-            sheet.title = glass.title(Fact::of(["Network"]), None);
-            facts.push(Fact::of([hostname]));
+            layout.title = viewport.title(TextVariants::new(["Network"]), None);
+            items.push(TextVariants::new([hostname]));
         }
         for Address { interface, ip } in &self.addresses {
-            facts.push(Fact::of([format!("{}\t{ip}", glass.plain(interface)), ip.to_string()]));
+            let with_interface = format!("{}\t{ip}", viewport.sanitise(interface));
+            items.push(TextVariants::new([with_interface, ip.to_string()]));
         }
-        if self.addresses.is_empty() {
-            facts.push(Fact::of(["No network", "Offline"]));
+        let is_offline = self.addresses.is_empty();
+        if is_offline {
+            items.push(TextVariants::new(["No network", "Offline"]));
         }
         match density {
             Density::Roomy => {
-                facts.into_iter().for_each(|fact| sheet.add(glass.flow([fact], density)))
+                for item in items {
+                    layout.add_group(viewport.flow([item], density));
+                }
             }
-            Density::Tight => sheet.blocks.extend(glass.flow_in_blocks(facts, density)),
+            Density::Tight => layout.groups.extend(viewport.flow_in_groups(items, density)),
+        }
+        if is_offline {
+            return layout;
         }
 
-        if let Some([received, sent]) = self.traffic.filter(|_| !self.addresses.is_empty()) {
-            let rate = |(arrow, rate)| {
-                let rate = figures::bytes(rate);
-                Fact::of([format!("{arrow} {rate}/s"), format!("{arrow}{rate}/s")])
-            };
-            let mut rows = glass.flow([('↓', received), ('↑', sent)].map(rate), density);
-            rows.extend(glass.is_graphic().then(|| self.plot(glass)));
-            sheet.add(rows);
+        if let Some(TrafficRate { received, sent }) = self.traffic {
+            let mut rows = viewport.flow([rate_text('↓', received), rate_text('↑', sent)], density);
+            if viewport.is_graphic() {
+                rows.push(self.plot(viewport));
+            }
+            layout.add_group(rows);
         }
-        sheet
+        layout
     }
 
-    fn plot(&self, glass: &Glass) -> Row {
-        let shown = &self.history[self.history.len().saturating_sub(glass.plot_columns())..];
-        let scale = shown.iter().copied().fold(LEAST_SCALE, f64::max);
-        Row::Plot(shown.iter().map(|rate| rate / scale).collect())
+    /// Returns a plot of as much history as fits, scaled to its highest column.
+    fn plot(&self, viewport: &Viewport) -> LayoutRow {
+        let first_shown = self.traffic_history.len().saturating_sub(viewport.plot_columns());
+        let shown = &self.traffic_history[first_shown..];
+        let scale = shown.iter().copied().fold(MIN_PLOT_SCALE, f64::max);
+        LayoutRow::Plot(shown.iter().map(|rate| rate / scale).collect())
     }
+}
+
+fn rate_text(arrow: char, bytes_per_second: f64) -> TextVariants {
+    let rate = units::bytes(bytes_per_second);
+    TextVariants::new([format!("{arrow} {rate}/s"), format!("{arrow}{rate}/s")])
 }
