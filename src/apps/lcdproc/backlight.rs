@@ -1,65 +1,128 @@
-//! The backlight belongs to the display, so a screen only borrows it while it shows.
+//! The protocol's backlight modes, and their effect on the display.
+//!
+//! The backlight belongs to the display and not to a page. So a screen overrides it only while the
+//! screen is showing, and the user's level is restored afterwards.
 
 use std::fs;
 
 use anyhow::Result;
 
-use super::screen::Light;
 use crate::apps::mounted::Mounted;
 use crate::model::Model;
 
-/// Whether it is lit in this frame, if the screen cares; and the frame in which that next changes.
-pub fn wish(light: Light, frame: u64) -> (Option<bool>, Option<u64>) {
-    // Dark for the last frames of each period, as in LCDd.
-    let flashing = |period: u64, dark: u64| {
-        let (start, is_lit) = (frame / period * period, frame % period < period - dark);
-        (Some(is_lit), Some(start + if is_lit { period - dark } else { period }))
-    };
-    match light {
-        Light::Open => (None, None),
-        Light::On => (Some(true), None),
-        Light::Off => (Some(false), None),
-        Light::Blink => flashing(16, 2),
-        Light::Flash => flashing(8, 1),
+/// A backlight mode, as set by the `backlight` command or by `screen_set -backlight`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum BacklightMode {
+    /// The client leaves the backlight as the user has set it.
+    #[default]
+    Open,
+    On,
+    Off,
+    Blink,
+    Flash,
+}
+
+/// The timing of a mode that flashes, in ticks. As in LCDd, each period ends with its dark part.
+struct FlashPattern {
+    period: u64,
+    lit: u64,
+}
+
+impl BacklightMode {
+    /// Returns the mode that follows this one when a client sends `argument`, or `None` if that is
+    /// not the name of a mode. Only `toggle` depends on the present mode.
+    pub fn changed_by(self, argument: &str) -> Option<Self> {
+        Some(match argument {
+            "open" => Self::Open,
+            "on" => Self::On,
+            "off" => Self::Off,
+            "toggle" if self == Self::Off => Self::On,
+            "toggle" => Self::Off,
+            "blink" => Self::Blink,
+            "flash" => Self::Flash,
+            _ => return None,
+        })
+    }
+
+    /// Returns what this mode asks of the backlight, `tick` ticks into a screen's turn.
+    pub fn request_at(self, tick: u64) -> BacklightRequest {
+        if self == Self::Open {
+            return BacklightRequest::UserLevel;
+        }
+        let is_lit = match self.flash_pattern() {
+            Some(FlashPattern { period, lit }) => tick % period < lit,
+            None => self == Self::On,
+        };
+        if is_lit { BacklightRequest::On } else { BacklightRequest::Off }
+    }
+
+    /// Returns the next tick after `tick` at which the request changes, if this mode flashes.
+    pub fn next_change(self, tick: u64) -> Option<u64> {
+        let FlashPattern { period, lit } = self.flash_pattern()?;
+        let period_start = tick - tick % period;
+        Some(if tick % period < lit { period_start + lit } else { period_start + period })
+    }
+
+    fn flash_pattern(self) -> Option<FlashPattern> {
+        match self {
+            Self::Blink => Some(FlashPattern { period: 16, lit: 14 }),
+            Self::Flash => Some(FlashPattern { period: 8, lit: 7 }),
+            Self::Open | Self::On | Self::Off => None,
+        }
     }
 }
 
+/// What the server wants the backlight to do at one moment.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum BacklightRequest {
+    /// The backlight is to be as the user has set it.
+    #[default]
+    UserLevel,
+    On,
+    Off,
+}
+
+/// Writes requests to the display's `backlight` file, and remembers the user's level meanwhile.
 #[derive(Default)]
-pub struct Backlight {
-    wish: Option<bool>,
-    loan: Option<Loan>,
+pub struct BacklightOverride {
+    /// The request that was applied last.
+    requested: BacklightRequest,
+    saved: Option<SavedLevel>,
 }
 
-/// Percentages.
-struct Loan {
-    users: u8,
-    ours: u8,
+/// The user's backlight level and the level that replaced it, both in per cent.
+struct SavedLevel {
+    user_level: u8,
+    applied_level: u8,
 }
 
-impl Backlight {
-    pub fn grant(&mut self, wish: Option<bool>, display: &Mounted) -> Result<()> {
-        if wish == self.wish || !display.file("backlight").exists() {
+impl BacklightOverride {
+    /// Sets the backlight for `request`. It does nothing if the request has not changed, or if the
+    /// display has no `backlight` file.
+    pub fn apply(&mut self, request: BacklightRequest, display: &Mounted) -> Result<()> {
+        if request == self.requested || !display.file("backlight").exists() {
             return Ok(());
         }
-        let present: u8 = fs::read_to_string(display.file("backlight"))?.trim().parse()?;
-        // A level that the user has written meanwhile is the one to go back to.
-        let users = match &self.loan {
-            Some(loan) if loan.ours == present => loan.users,
-            _ => present,
+        let current_level: u8 = fs::read_to_string(display.file("backlight"))?.trim().parse()?;
+        // If the user has written a level since the last request, that is the one to go back to.
+        let user_level = match &self.saved {
+            Some(saved) if saved.applied_level == current_level => saved.user_level,
+            _ => current_level,
         };
         let model = display.status::<String>("model").and_then(|name| Model::find(&name));
-        let is_an_oled = model.is_some_and(|model| model.family.capabilities().emits_light);
-        let ours = match wish {
-            Some(true) if users == 0 => 100,
-            // Clients expect their text to stay, and an OLED at 0 shows nothing.
-            Some(false) if is_an_oled => users.min(1),
-            Some(false) => 0,
-            Some(true) | None => users,
+        let is_oled = model.is_some_and(|model| model.family.capabilities().emits_light);
+        let applied_level = match request {
+            BacklightRequest::On if user_level == 0 => 100,
+            BacklightRequest::On | BacklightRequest::UserLevel => user_level,
+            // Clients expect their text to stay visible, and an OLED at 0 shows nothing.
+            BacklightRequest::Off if is_oled => user_level.min(1),
+            BacklightRequest::Off => 0,
         };
-        if ours != present {
-            display.write("backlight", format!("{ours}\n").as_bytes())?;
+        if applied_level != current_level {
+            display.write("backlight", format!("{applied_level}\n").as_bytes())?;
         }
-        (self.wish, self.loan) = (wish, Some(Loan { users, ours }));
+        self.requested = request;
+        self.saved = Some(SavedLevel { user_level, applied_level });
         Ok(())
     }
 }

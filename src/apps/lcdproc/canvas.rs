@@ -1,4 +1,4 @@
-//! A glass to draw on by cells, whether it has characters or dots.
+//! Draws text, bars and big digits at character cells, on a character or a graphic display.
 
 use crate::apps::page::Drawing;
 use crate::coords::{Grid, Point, Size};
@@ -6,74 +6,95 @@ use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::Font;
 use crate::screen::frame::CursorShape;
 use crate::screen::geometry::Geometry;
+use crate::screen::text::terminal::Position;
 use crate::screen::text::{bidi, text_of};
+use crate::screen::widgets::bar;
+use crate::screen::widgets::blocks::{self, CellEdges};
 use crate::screen::widgets::segments::{Digit, LitSegments};
-use crate::screen::widgets::{bar, blocks};
 
-/// What is drawn covers all of each cell that it touches. What lies off the glass is dropped.
-pub struct Canvas {
-    pub columns: usize,
-    pub rows: usize,
-    cell: Size,
+/// An off-screen picture of the display that is addressed in character cells, as LCDproc's widgets
+/// are. Whatever is drawn replaces the whole of each cell that it touches, and is clipped to the
+/// display.
+pub struct CellCanvas {
+    grid: Grid,
+    cell_size: Size,
     surface: Surface,
 }
 
+/// The storage behind a [`CellCanvas`].
 enum Surface {
+    /// The rows of a character display.
     Cells(Vec<Vec<char>>),
+    /// The pixels of a graphic display, and the font that text is drawn in.
     Pixels(Bitmap, &'static Font),
 }
 
-impl Canvas {
-    pub fn new(glass: &Geometry) -> Self {
-        let Grid { columns, rows } = glass.grid();
-        let surface = match *glass {
-            Geometry::Characters { .. } => Surface::Cells(vec![vec![' '; columns]; rows]),
+impl CellCanvas {
+    pub fn new(geometry: &Geometry) -> Self {
+        let surface = match *geometry {
+            Geometry::Characters { columns, rows, .. } => {
+                Surface::Cells(vec![vec![' '; columns]; rows])
+            }
             Geometry::Pixels { width, height, font } => {
                 Surface::Pixels(Bitmap::new(width, height), font)
             }
         };
-        Self { columns, rows, cell: glass.cell_size(), surface }
+        Self { grid: geometry.grid(), cell_size: geometry.cell_size(), surface }
     }
 
-    pub fn text(&mut self, (column, row): (usize, usize), cells: &[char]) {
-        let cells = &cells[..cells.len().min(self.columns.saturating_sub(column))];
+    pub fn draw_text(&mut self, Position { row, column }: Position, cells: &[char]) {
+        let cells = &cells[..cells.len().min(self.grid.columns.saturating_sub(column))];
+        if row >= self.grid.rows || cells.is_empty() {
+            return;
+        }
         match &mut self.surface {
-            _ if row >= self.rows || cells.is_empty() => {}
             Surface::Cells(rows) => rows[row][column..][..cells.len()].copy_from_slice(cells),
             Surface::Pixels(pixels, font) => {
-                let (left, top, mut cells) =
-                    (column * font.width, row * font.height, cells.to_vec());
+                let left = column * font.width;
+                let top = row * font.height;
                 pixels.clear(left..left + cells.len() * font.width, top..top + font.height);
+                let mut cells = cells.to_vec();
                 bidi::reorder(&mut cells);
                 font.draw(&cells, Point::new(left, top), pixels);
             }
         }
     }
 
-    pub fn hbar(&mut self, (column, row): (usize, usize), length: usize) {
-        let Size { width, height } = self.cell;
-        let length = length.min(self.columns.saturating_sub(column) * width);
-        if let Surface::Cells(_) = self.surface {
-            return self.text((column, row), &Vec::from_iter(bar::blocks(length)));
+    /// Draws a bar that runs right from the cell `at`, and is `length` pixels long.
+    pub fn draw_hbar(&mut self, at: Position, length: usize) {
+        if at.row >= self.grid.rows {
+            return;
         }
-        self.text((column, row), &vec![' '; length.div_ceil(width)]);
-        if let (Surface::Pixels(pixels, _), true) = (&mut self.surface, row < self.rows) {
-            let (left, top) = (column * width, row * height);
-            pixels.fill(left..left + length, top + 1..top + height - 1);
+        let Size { width, height } = self.cell_size;
+        let length = length.min(self.grid.columns.saturating_sub(at.column) * width);
+        match &mut self.surface {
+            Surface::Cells(_) => self.draw_text(at, &Vec::from_iter(bar::blocks(length))),
+            Surface::Pixels(pixels, _) => {
+                let left = at.column * width;
+                let top = at.row * height;
+                pixels.clear(left..left + length.next_multiple_of(width), top..top + height);
+                pixels.fill(left..left + length, top + 1..top + height - 1);
+            }
         }
     }
 
-    /// Upwards from the foot of this row.
-    pub fn vbar(&mut self, (column, foot): (usize, usize), length: usize) {
+    /// Draws a bar that rises from the bottom of the cell `at`, and is `length` pixels high.
+    pub fn draw_vbar(&mut self, at: Position, length: usize) {
         const EIGHTHS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
-        let Size { width, height } = self.cell;
-        for row in (0..self.rows).filter(|&row| row <= foot && column < self.columns) {
-            let filled = length.saturating_sub((foot - row) * height).min(height);
+        if at.column >= self.grid.columns {
+            return;
+        }
+        let Size { width, height } = self.cell_size;
+        for row in 0..self.grid.rows.min(at.row + 1) {
+            let filled = length.saturating_sub((at.row - row) * height).min(height);
+            if filled == 0 {
+                continue;
+            }
             match &mut self.surface {
-                _ if filled == 0 => {}
-                Surface::Cells(rows) => rows[row][column] = EIGHTHS[filled - 1],
+                Surface::Cells(rows) => rows[row][at.column] = EIGHTHS[filled - 1],
                 Surface::Pixels(pixels, _) => {
-                    let (left, bottom) = (column * width, (row + 1) * height);
+                    let left = at.column * width;
+                    let bottom = (row + 1) * height;
                     pixels.clear(left..left + width, bottom - height..bottom);
                     pixels.fill(left..left + width - 1, bottom - filled..bottom);
                 }
@@ -81,23 +102,24 @@ impl Canvas {
         }
     }
 
-    /// A digit is three cells wide and a colon one. They are four rows high, or two.
-    pub fn big(&mut self, column: usize, character: char) {
-        let Size { width, height } = self.cell;
-        let is_a_colon = character == ':';
-        let rows = match self.rows {
-            ..2 => return self.text((column + usize::from(!is_a_colon), 0), &[character]),
-            2 | 3 => 2,
-            _ => 4,
-        };
-        for (row, cells) in big_cells(character, rows).into_iter().enumerate() {
-            let blank = vec![' '; cells.len()];
-            self.text(
-                (column, row),
-                if let Surface::Cells(_) = self.surface { &cells } else { &blank },
-            );
+    /// Draws a big digit, three cells wide, or a big colon, one cell wide. It is four rows high, or
+    /// two on a lower display. A display of one row gets an ordinary character.
+    pub fn draw_big_character(&mut self, column: usize, character: char) {
+        let is_colon = character == ':';
+        if self.grid.rows < 2 {
+            let middle = if is_colon { column } else { column + 1 };
+            return self.draw_text(Position { row: 0, column: middle }, &[character]);
+        }
+        let rows = if self.grid.rows < 4 { 2 } else { 4 };
+        for (row, mut cells) in big_character_cells(character, rows).into_iter().enumerate() {
+            if let Surface::Pixels(..) = self.surface {
+                // The cells are only cleared here, and the segments are drawn below.
+                cells.fill(' ');
+            }
+            self.draw_text(Position { row, column }, &cells);
         }
         if let Surface::Pixels(pixels, _) = &mut self.surface {
+            let Size { width, height } = self.cell_size;
             let stroke = width / 2;
             let digit = Digit {
                 width: 3 * width - stroke,
@@ -105,34 +127,38 @@ impl Canvas {
                 stroke,
                 punctuation_gap: 0,
             };
-            let left = column * width + if is_a_colon { (width - stroke) / 2 } else { stroke / 2 };
-            digit.draw(&character.to_string(), Point::new(left, 1), pixels);
+            let margin = if is_colon { (width - stroke) / 2 } else { stroke / 2 };
+            digit.draw(&character.to_string(), Point::new(column * width + margin, 1), pixels);
         }
     }
 
-    /// A character display draws the cursor itself, once its file `cursor` says so.
-    pub fn finish(self, cursor: CursorShape, (column, row): (usize, usize)) -> Drawing {
-        let has_a_cursor = cursor != CursorShape::Off && column < self.columns && row < self.rows;
+    /// Adds the cursor, and returns the content for the page. A character display draws the cursor
+    /// itself, in the shape that the page's file `cursor` gives, so it only gets the position.
+    pub fn finish(self, cursor: CursorShape, Position { row, column }: Position) -> Drawing {
+        let has_cursor =
+            cursor != CursorShape::Off && column < self.grid.columns && row < self.grid.rows;
         match self.surface {
             Surface::Pixels(mut pixels, font) => {
-                if has_a_cursor {
-                    let (left, bottom) = (column * font.width, (row + 1) * font.height);
+                if has_cursor {
+                    let left = column * font.width;
+                    let bottom = (row + 1) * font.height;
                     let height = if cursor == CursorShape::Line { 1 } else { font.height };
                     pixels.invert(left..left + font.width, bottom - height..bottom);
                 }
                 Drawing::Pixels(pixels)
             }
             Surface::Cells(mut cells) => {
-                // Blank text would leave the page empty, and an empty page gets no turn.
-                if cells.concat().iter().all(|&cell| cell == ' ') {
-                    if !has_a_cursor {
-                        return Drawing::Lines(vec![String::new(); self.rows]);
+                // Blank text would leave the page empty, and an empty page gets no turn. Blank
+                // lines count as content, and so does a no-break space.
+                if cells.iter().flatten().all(|&cell| cell == ' ') {
+                    if !has_cursor {
+                        return Drawing::Lines(vec![String::new(); self.grid.rows]);
                     }
                     cells[row][column] = '\u{a0}';
                 }
                 let mut rows: Vec<String> = cells.iter().map(|row| text_of(row)).collect();
-                if has_a_cursor {
-                    rows[self.rows - 1] += &format!("\x1b[{};{}H", row + 1, column + 1);
+                if has_cursor {
+                    rows[self.grid.rows - 1] += &format!("\x1b[{};{}H", row + 1, column + 1);
                 }
                 Drawing::Rows(rows)
             }
@@ -140,23 +166,26 @@ impl Canvas {
     }
 }
 
-/// Seven segments in at most five shapes, so that a character display has some left for bars and
-/// icons. The strokes keep to the inner halves of their cells, since clients leave no gap.
-fn big_cells(character: char, rows: usize) -> Vec<Vec<char>> {
+/// Returns the rows of block characters for a big digit or colon, which is 2 or 4 `rows` high.
+///
+/// The seven segments need at most five CGRAM slots, which leaves some for bars and icons. The
+/// upright segments keep to the inner halves of their cells, because clients leave no gap between
+/// digits.
+fn big_character_cells(character: char, rows: usize) -> Vec<Vec<char>> {
     if character == ':' {
-        let is_a_dot = |row| rows == 2 || row == 1 || row == 2;
-        return (0..rows).map(|row| vec![if is_a_dot(row) { '·' } else { ' ' }]).collect();
+        let has_dot = |row| rows == 2 || row == 1 || row == 2;
+        return (0..rows).map(|row| vec![if has_dot(row) { '·' } else { ' ' }]).collect();
     }
-    let LitSegments { top, upper_right, lower_right, bottom, lower_left, upper_left, middle } =
-        LitSegments::of(character);
-    let row = |row: usize| {
-        let is_upper = row < rows / 2;
-        let (left, right) =
-            if is_upper { (upper_left, upper_right) } else { (lower_left, lower_right) };
-        let has_a_foot = (row + 1 == rows / 2 && middle) || (row + 1 == rows && bottom);
-        let bars =
-            blocks::horizontal_bars(blocks::CellEdges { top: row == 0 && top, bottom: has_a_foot });
-        vec![if left { '▐' } else { ' ' }, bars, if right { '▌' } else { ' ' }]
+    let lit = LitSegments::of(character);
+    let row_cells = |row: usize| {
+        let is_upper_half = row < rows / 2;
+        let has_left = if is_upper_half { lit.upper_left } else { lit.lower_left };
+        let has_right = if is_upper_half { lit.upper_right } else { lit.lower_right };
+        let bars = blocks::horizontal_bars(CellEdges {
+            top: row == 0 && lit.top,
+            bottom: (row + 1 == rows / 2 && lit.middle) || (row + 1 == rows && lit.bottom),
+        });
+        vec![if has_left { '▐' } else { ' ' }, bars, if has_right { '▌' } else { ' ' }]
     };
-    (0..rows).map(row).collect()
+    (0..rows).map(row_cells).collect()
 }

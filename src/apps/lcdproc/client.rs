@@ -1,168 +1,216 @@
-//! What one client has made, and the commands that change it.
+//! One client's state, and the commands that change its screens and widgets.
 
 use std::collections::BTreeMap;
 
-use super::screen::{self, Light, Screen};
-use super::widget::{self, Kind, Refusal, Shape, Widget};
-use super::words::Word;
+use super::backlight::BacklightMode;
+use super::error::CommandError;
+use super::screen::ClientScreen;
+use super::token::Token;
+use super::widget::{self, Widget, WidgetContent, WidgetKind};
+use super::widget_set;
 use crate::screen::geometry::Geometry;
 
-pub const MAX_WIDGETS: usize = 2048;
-/// The bytes of all its ids and the cells of all its text.
-pub const MAX_TEXT: usize = 256 << 10;
-pub const MAX_FRAMES_IN_FRAMES: usize = 8;
+/// The limit on one client's widgets, on all of its screens together.
+const MAX_WIDGETS: usize = 2048;
+/// The limit on one client's text: the bytes of its widgets' ids plus the cells of their content.
+const MAX_TEXT: usize = 256 << 10;
+/// The limit on how many frame widgets a widget may be nested in.
+const MAX_FRAME_DEPTH: usize = 8;
 
+/// The way in which a client has reserved a key with `client_add_key`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Claim {
+pub enum KeyReservation {
+    /// The client gets the key while one of its screens is showing. Others may reserve it too.
     Shared,
+    /// The client always gets the key, and no other may reserve it.
     Exclusive,
 }
 
+/// Everything that the server knows about one connected client, apart from its socket.
 #[derive(Default)]
-pub struct Client {
+pub struct LcdprocClient {
     pub has_said_hello: bool,
-    pub screens: Vec<Screen>,
-    pub keys: BTreeMap<Word, Claim>,
-    pub light: Light,
-    /// Lines in a row that were no command.
-    pub nonsense: usize,
-    /// What has not been sent to it yet.
+    pub screens: Vec<ClientScreen>,
+    /// The keys that the client has reserved, by name.
+    pub keys: BTreeMap<Token, KeyReservation>,
+    /// The mode from the `backlight` command, which applies to all of the client's screens.
+    pub backlight: BacklightMode,
+    /// How many lines in a row have not been commands.
+    pub bad_lines: usize,
+    /// The replies and events that have not been sent yet.
     pub output: Vec<u8>,
 }
 
-impl Client {
-    /// Whatever the parts hold, it is one line.
-    pub fn say(&mut self, parts: &[&[u8]]) {
+impl LcdprocClient {
+    /// Queues one line for the client, made of `parts`. Control characters become spaces, so that
+    /// an id with a newline in it cannot split the line.
+    pub fn send(&mut self, parts: &[&[u8]]) {
         let line = parts.concat().into_iter();
         self.output.extend(line.map(|byte| if byte.is_ascii_control() { b' ' } else { byte }));
         self.output.push(b'\n');
     }
 
-    pub fn reply(&mut self, outcome: Result<(), impl AsRef<str>>) {
-        match outcome {
-            Ok(()) => self.say(&[b"success"]),
-            Err(reason) => self.say(&[b"huh? ", reason.as_ref().as_bytes()]),
+    /// Queues `success`, or `huh?` with the error's message.
+    pub fn reply(&mut self, result: Result<(), CommandError>) {
+        match result {
+            Ok(()) => self.send(&[b"success"]),
+            Err(error) => self.send(&[b"huh? ", error.to_string().as_bytes()]),
         }
     }
 
-    /// Tells it if that is news.
-    pub fn set_showing(&mut self, index: usize, is_showing: bool) {
-        let screen = &mut self.screens[index];
-        if std::mem::replace(&mut screen.is_showing, is_showing) != is_showing {
-            screen.has_changed = true;
-            let id = screen.id.clone();
-            self.say(&[if is_showing { b"listen " } else { b"ignore " }, &id.0]);
+    /// Marks a screen as showing, and sends `listen` if it was not.
+    pub fn mark_showing(&mut self, index: usize) {
+        if !self.screens[index].is_showing {
+            self.screens[index].is_showing = true;
+            self.send_screen_event(b"listen ", index);
         }
     }
 
-    pub fn index_of(&self, id: &Word) -> Option<usize> {
+    /// Marks a screen as not showing, and sends `ignore` if it was.
+    pub fn mark_hidden(&mut self, index: usize) {
+        if self.screens[index].is_showing {
+            self.screens[index].is_showing = false;
+            self.send_screen_event(b"ignore ", index);
+        }
+    }
+
+    /// Sends `listen` or `ignore`, and has the screen redrawn so that its scrolling starts anew.
+    fn send_screen_event(&mut self, event: &[u8], index: usize) {
+        self.screens[index].is_dirty = true;
+        let id = self.screens[index].id.clone();
+        self.send(&[event, &id.0]);
+    }
+
+    /// Returns the backlight mode for one of this client's screens. The client's own mode overrides
+    /// the screen's, unless it is `open`.
+    pub fn backlight_for(&self, screen: &ClientScreen) -> BacklightMode {
+        if self.backlight == BacklightMode::Open { screen.backlight } else { self.backlight }
+    }
+
+    pub fn screen_index(&self, id: &Token) -> Option<usize> {
         self.screens.iter().position(|screen| screen.id == *id)
     }
 
     pub fn delete_screen(&mut self, index: usize) {
-        self.set_showing(index, false);
+        self.mark_hidden(index);
         self.screens.remove(index);
     }
 
-    /// There is a reply for each pair.
-    pub fn set_screen(&mut self, id: &Word, pairs: &[Word]) {
-        let Some(index) = self.index_of(id) else { return self.reply(Err("Unknown screen id")) };
-        let mut words = pairs.iter();
-        while let Some(key) = words.next().map(Word::as_key) {
+    /// Runs `screen_set`, whose arguments are pairs of an option and a value. Each pair gets a
+    /// reply of its own.
+    pub fn set_screen(&mut self, id: &Token, arguments: &[Token]) {
+        let Some(index) = self.screen_index(id) else {
+            return self.reply(Err(CommandError::UnknownScreenId));
+        };
+        let mut arguments = arguments.iter();
+        while let Some(option) = arguments.next().map(Token::as_option) {
             let screen = &mut self.screens[index];
-            screen.has_changed = true;
-            let outcome = if !Screen::has_key(key) {
-                Err("invalid parameter".into())
-            } else if let Some(value) = words.next() {
-                screen.set(key, value).map_err(String::from)
+            screen.is_dirty = true;
+            let result = if !ClientScreen::is_option(option) {
+                Err(CommandError::InvalidScreenOption)
+            } else if let Some(value) = arguments.next() {
+                screen.set_option(option, value)
             } else {
-                Err(format!("-{key} requires a parameter"))
+                Err(CommandError::MissingOptionValue(option.into()))
             };
-            // LCDd follows this one with `success`.
-            let is_a_bad_mode = outcome == Err(screen::BAD_MODE.into());
-            self.reply(outcome);
-            if is_a_bad_mode {
-                self.say(&[b"success"]);
+            // LCDd follows this one error with `success`.
+            let is_followed_by_success = result == Err(CommandError::UnknownBacklightMode);
+            self.reply(result);
+            if is_followed_by_success {
+                self.reply(Ok(()));
             }
         }
     }
 
+    /// Runs `widget_add`. `options` may be `-in` and the id of a frame to put the widget in.
     pub fn add_widget(
         &mut self,
-        [screen, id, kind]: [&Word; 3],
-        rest: &[Word],
-    ) -> Result<(), Refusal> {
-        let (count, text) = (self.sum(|_| 1), self.sum(text_of));
-        let screen = self.changing(screen).ok_or("Invalid screen id")?;
-        let kind = Kind::named(kind.as_str()).ok_or("Invalid widget type")?;
-        if count >= MAX_WIDGETS || text + id.0.len() > MAX_TEXT {
-            return Err("Too many widgets");
+        screen_id: &Token,
+        id: &Token,
+        kind: &Token,
+        options: &[Token],
+    ) -> Result<(), CommandError> {
+        let widget_count = self.sum_over_widgets(|_| 1);
+        let text_used = self.sum_over_widgets(text_size);
+        let screen = self.screen_to_change(screen_id).ok_or(CommandError::InvalidScreenId)?;
+        let kind = WidgetKind::from_name(kind.as_str()).ok_or(CommandError::InvalidWidgetType)?;
+        if widget_count >= MAX_WIDGETS || text_used + id.0.len() > MAX_TEXT {
+            return Err(CommandError::TooManyWidgets);
         }
-        let (siblings, depth) = match rest {
-            [option] if option.as_key() == "in" => {
-                return Err("Specify a frame to place widget in");
-            }
-            [option, frame] if option.as_key() == "in" => {
-                let frame =
-                    widget::find(&mut screen.widgets, frame).filter(|it| it.kind == Kind::Frame);
-                let frame = frame.ok_or("Error finding frame")?;
-                (&mut frame.children, frame.depth + 1)
-            }
-            _ => (&mut screen.widgets, 0),
-        };
-        if depth > MAX_FRAMES_IN_FRAMES {
-            return Err("Too many frames in frames");
+
+        let is_in_frame = options.first().is_some_and(|option| option.as_option() == "in");
+        if !is_in_frame {
+            screen.widgets.push(Widget::new(id.clone(), kind, 0));
+            return Ok(());
         }
-        siblings.push(Widget::new(id.clone(), kind, depth));
+        let frame_id = options.get(1).ok_or(CommandError::MissingFrameId)?;
+        let frame = widget::find(&mut screen.widgets, frame_id)
+            .filter(|widget| widget.kind == WidgetKind::Frame)
+            .ok_or(CommandError::UnknownFrame)?;
+        let depth = frame.depth + 1;
+        if depth > MAX_FRAME_DEPTH {
+            return Err(CommandError::FramesTooDeep);
+        }
+        frame.children.push(Widget::new(id.clone(), kind, depth));
         Ok(())
     }
 
-    pub fn delete_widget(&mut self, screen: &Word, id: &Word) -> Result<(), Refusal> {
-        let screen = self.changing(screen).ok_or("Invalid screen id")?;
-        if widget::remove(&mut screen.widgets, id) { Ok(()) } else { Err("Invalid widget id") }
+    /// Runs `widget_del`.
+    pub fn delete_widget(&mut self, screen_id: &Token, id: &Token) -> Result<(), CommandError> {
+        let screen = self.screen_to_change(screen_id).ok_or(CommandError::InvalidScreenId)?;
+        let was_found = widget::remove(&mut screen.widgets, id);
+        if was_found { Ok(()) } else { Err(CommandError::InvalidWidgetId) }
     }
 
+    /// Runs `widget_set`.
     pub fn set_widget(
         &mut self,
-        [screen, id]: [&Word; 2],
-        arguments: &[Word],
-        glass: &Geometry,
-    ) -> Result<(), Refusal> {
-        let text = self.sum(text_of);
-        let screen = self.changing(screen).ok_or("Unknown screen id")?;
-        let widget = widget::find(&mut screen.widgets, id).ok_or("Unknown widget id")?;
-        let is_numeric = matches!(widget.kind, Kind::Hbar | Kind::Vbar | Kind::Num);
-        let shape = match widget.shape_of(arguments, glass) {
-            // LCDd follows these with `success`, and clients count their replies.
-            Err(reason) if is_numeric && reason.starts_with("Invalid") => {
-                self.reply(Err(reason));
+        screen_id: &Token,
+        id: &Token,
+        arguments: &[Token],
+        geometry: &Geometry,
+    ) -> Result<(), CommandError> {
+        let text_used = self.sum_over_widgets(text_size);
+        let screen = self.screen_to_change(screen_id).ok_or(CommandError::UnknownScreenId)?;
+        let widget = widget::find(&mut screen.widgets, id).ok_or(CommandError::UnknownWidgetId)?;
+        let is_numeric =
+            matches!(widget.kind, WidgetKind::Hbar | WidgetKind::Vbar | WidgetKind::Num);
+        let content = match widget_set::parse(widget.kind, arguments, geometry) {
+            Ok(content) => content,
+            // LCDd follows these errors with `success`, and clients count their replies.
+            Err(error @ (CommandError::InvalidCoordinates | CommandError::InvalidNumber))
+                if is_numeric =>
+            {
+                self.reply(Err(error));
                 return Ok(());
             }
-            shape => shape?,
+            Err(error) => return Err(error),
         };
-        if text - cell_count(&widget.shape) + cell_count(&shape) > MAX_TEXT {
-            return Err("Too much text");
+        if text_used - cell_count(&widget.content) + cell_count(&content) > MAX_TEXT {
+            return Err(CommandError::TooMuchText);
         }
-        widget.shape = shape;
+        widget.content = content;
         Ok(())
     }
 
-    fn changing(&mut self, id: &Word) -> Option<&mut Screen> {
+    /// Finds a screen, and marks it as needing to be redrawn.
+    fn screen_to_change(&mut self, id: &Token) -> Option<&mut ClientScreen> {
         let screen = self.screens.iter_mut().find(|screen| screen.id == *id)?;
-        screen.has_changed = true;
+        screen.is_dirty = true;
         Some(screen)
     }
 
-    fn sum(&self, measure: fn(&Widget) -> usize) -> usize {
+    /// Adds up `measure` for every widget on every screen of this client.
+    fn sum_over_widgets(&self, measure: fn(&Widget) -> usize) -> usize {
         self.screens.iter().map(|screen| widget::sum(&screen.widgets, measure)).sum()
     }
 }
 
-/// What counts towards [`MAX_TEXT`].
-fn text_of(widget: &Widget) -> usize {
-    widget.id.0.len() + cell_count(&widget.shape)
+/// Returns how much a widget counts towards [`MAX_TEXT`].
+fn text_size(widget: &Widget) -> usize {
+    widget.id.0.len() + cell_count(&widget.content)
 }
 
-fn cell_count(shape: &Option<Shape>) -> usize {
-    shape.as_ref().map_or(0, Shape::cell_count)
+fn cell_count(content: &Option<WidgetContent>) -> usize {
+    content.as_ref().map_or(0, WidgetContent::cell_count)
 }

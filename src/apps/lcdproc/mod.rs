@@ -1,17 +1,24 @@
-//! `lcdfs lcdproc`: serves LCDproc's protocol, with a page for each of its clients' screens.
+//! `lcdfs lcdproc`: a server for LCDproc's protocol, which takes the place of LCDd.
+//!
+//! This file is the event loop. `connection` reads a client's lines, `protocol` runs them as
+//! commands that change the client's screens and widgets, `render` draws a screen, and
+//! `page_sync` keeps a page on the display for each screen.
 
 mod backlight;
 mod canvas;
 mod client;
 mod connection;
-pub mod draw;
+mod error;
+mod icons;
+mod page_sync;
 pub mod protocol;
+pub mod render;
 mod screen;
-mod stage;
 #[cfg(test)]
 mod tests;
+mod token;
 mod widget;
-mod words;
+mod widget_set;
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -24,63 +31,79 @@ use anyhow::{Result, anyhow};
 use nix::poll::{PollFd, PollFlags};
 
 use super::mounted::Mounted;
-use super::reconnect;
+use super::reconnect::{self, RETRY_INTERVAL};
 use super::watch::{self, is_ready};
-use backlight::Backlight;
-use connection::{Connection, End};
-use protocol::{ClientId, Server, Then};
-use stage::Stage;
+use backlight::{BacklightOverride, BacklightRequest};
+use connection::{ClientConnection, CloseReason};
+use page_sync::PageSync;
+use protocol::{ClientId, Server};
 
 const MAX_CLIENTS: usize = 64;
-const MAX_NONSENSE: usize = 100;
+/// A client is dropped after this many lines in a row that are not commands.
+const MAX_BAD_LINES: usize = 100;
 
-struct Service<'a> {
-    path: &'a Path,
+/// The server's only thread, which does all of its I/O with the clients and with the display.
+struct EventLoop<'a> {
+    mount_point: &'a Path,
     listener: TcpListener,
-    connections: BTreeMap<ClientId, Connection>,
+    connections: BTreeMap<ClientId, ClientConnection>,
     server: Server,
-    /// None while the daemon is away, and then it is looked for at `next_search`.
-    stage: Option<Stage>,
-    next_search: Instant,
-    backlight: Backlight,
+    /// The pages on the display, or `None` while the daemon is not running.
+    pages: Option<PageSync>,
+    /// When to try to open the display again, while `pages` is `None`.
+    next_reconnect: Instant,
+    backlight: BacklightOverride,
 }
 
-/// What [`Service::wait`] has found ready.
-struct Ready {
+/// The files that [`EventLoop::wait`] found ready.
+struct PollOutcome {
     must_stop: bool,
-    has_a_caller: bool,
+    /// Whether a new client is waiting to be accepted.
+    can_accept: bool,
+    /// The clients whose sockets are ready.
     clients: Vec<ClientId>,
-    has_news: bool,
+    /// Whether the display has a button event or a change of page to report.
+    has_display_events: bool,
 }
 
-/// It ends when `stop` can be read.
-pub fn run(path: &Path, address: SocketAddr, stop: BorrowedFd) -> Result<()> {
+/// Serves LCDproc's protocol on `address`, for the display at `mount_point`. It returns when `stop`
+/// becomes readable.
+pub fn run(mount_point: &Path, address: SocketAddr, stop: BorrowedFd) -> Result<()> {
     let listener = listen(address)?;
-    let (address, display) = (listener.local_addr()?, reconnect::open_at_startup(path)?);
+    let address = listener.local_addr()?;
+    let display = reconnect::open_at_startup(mount_point)?;
     let mut server = Server::new(display.geometry(display.font())?);
-    let stage = Some(Stage::open(display, address.port(), &mut server)?);
+    let pages = PageSync::open(display, address.port(), &mut server)?;
     log::info!("serving LCDproc's protocol on {address}");
     if !address.ip().is_loopback() {
-        log::warn!("anyone who can reach that address can write to the glass and read its buttons");
+        log::warn!(
+            "anyone who can reach that address can write to the display and read its buttons"
+        );
     }
-    let (connections, backlight, next_search) =
-        (BTreeMap::new(), Backlight::default(), Instant::now());
-    let mut service =
-        Service { path, listener, connections, server, stage, next_search, backlight };
+    let mut event_loop = EventLoop {
+        mount_point,
+        listener,
+        connections: BTreeMap::new(),
+        server,
+        pages: Some(pages),
+        next_reconnect: Instant::now(),
+        backlight: BacklightOverride::default(),
+    };
 
-    let mut due = None;
+    let mut deadline = None;
     loop {
-        let (ready, now) = (service.wait(stop, due)?, Instant::now());
+        let ready = event_loop.wait(stop, deadline)?;
         if ready.must_stop {
-            if let Some(stage) = &service.stage {
-                service.backlight.grant(None, &stage.display)?;
+            if let Some(pages) = &event_loop.pages {
+                event_loop.backlight.apply(BacklightRequest::UserLevel, &pages.display)?;
             }
             return Ok(());
         }
-        due = service.step(ready, now)?;
+        deadline = event_loop.step(&ready, Instant::now())?;
     }
 }
 
+/// Opens a non-blocking listening socket.
 fn listen(address: SocketAddr) -> Result<TcpListener> {
     let listener = TcpListener::bind(address).map_err(|error| match error.kind() {
         io::ErrorKind::AddrInUse => anyhow!(
@@ -93,115 +116,128 @@ fn listen(address: SocketAddr) -> Result<TcpListener> {
     Ok(listener)
 }
 
-impl Service<'_> {
-    fn wait(&self, stop: BorrowedFd, due: Option<Instant>) -> io::Result<Ready> {
-        let mut files = Vec::from(
-            [stop, self.listener.as_fd()].map(|file| PollFd::new(file, PollFlags::POLLIN)),
-        );
-        let has_output = |id| self.server.clients.get(id).is_some_and(|it| !it.output.is_empty());
-        files.extend(
-            self.connections.iter().map(|(id, connection)| connection.poll(has_output(id))),
-        );
-        files.extend(self.stage.iter().flat_map(Stage::polls));
-        watch::wait(&mut files, due)?;
+impl EventLoop<'_> {
+    /// Sleeps until `stop`, a socket or one of the display's files is ready, or until the deadline.
+    fn wait(&self, stop: BorrowedFd, deadline: Option<Instant>) -> io::Result<PollOutcome> {
+        let mut files = vec![
+            PollFd::new(stop, PollFlags::POLLIN),
+            PollFd::new(self.listener.as_fd(), PollFlags::POLLIN),
+        ];
+        for (id, connection) in &self.connections {
+            let output = self.server.clients.get(id).map_or(&[][..], |client| &client.output);
+            files.push(connection.poll_fd(output));
+        }
+        files.extend(self.pages.iter().flat_map(PageSync::poll_fds));
+        watch::wait(&mut files, deadline)?;
 
-        let (ours, others) = files.split_at(2);
-        let (clients, stage) = others.split_at(self.connections.len());
-        let clients = self.connections.keys().zip(clients);
-        Ok(Ready {
-            must_stop: is_ready(&ours[0]),
-            has_a_caller: is_ready(&ours[1]),
-            clients: clients.filter(|(_, file)| is_ready(file)).map(|(&id, _)| id).collect(),
-            has_news: stage.iter().any(is_ready),
+        let (sockets, display_files) = files[2..].split_at(self.connections.len());
+        let clients = self.connections.keys().zip(sockets);
+        Ok(PollOutcome {
+            must_stop: is_ready(&files[0]),
+            can_accept: is_ready(&files[1]),
+            clients: clients.filter(|(_, socket)| is_ready(socket)).map(|(&id, _)| id).collect(),
+            has_display_events: display_files.iter().any(is_ready),
         })
     }
 
-    /// Returns when to come again.
-    fn step(&mut self, ready: Ready, now: Instant) -> Result<Option<Instant>> {
-        if let Some(stage) = &mut self.stage {
-            stage.count_down(&mut self.server, now);
+    /// Handles everything that is ready or due. Returns the deadline for the next step.
+    fn step(&mut self, ready: &PollOutcome, now: Instant) -> Result<Option<Instant>> {
+        if let Some(pages) = &mut self.pages {
+            pages.count_down_timeout(&mut self.server, now);
         }
-        for id in ready.clients {
-            if let Err(end) = self.obey(id, now) {
-                self.hang_up(id, end);
+        for &id in &ready.clients {
+            if let Err(reason) = self.read_commands(id, now) {
+                self.close(id, reason);
             }
         }
-        if ready.has_a_caller {
-            self.answer_the_door(now);
+        if ready.can_accept {
+            self.accept(now);
         }
-        let due = match self.perform(ready.has_news, now) {
-            Ok(due) => due,
+        let mut deadline = match self.sync_pages(ready, now) {
+            Ok(deadline) => deadline,
             Err(error) if reconnect::is_disconnect(&error) => {
-                log::info!("{} has gone; waiting for it", self.path.display());
-                self.server.announce(None);
-                (self.stage, self.next_search) = (None, now + reconnect::RETRY_INTERVAL);
-                Some(self.next_search)
+                log::info!("{} has gone; waiting for it", self.mount_point.display());
+                self.server.set_showing(None);
+                self.pages = None;
+                self.next_reconnect = now + RETRY_INTERVAL;
+                Some(self.next_reconnect)
             }
             Err(error) => return Err(error),
         };
         // The replies come last, so that a client that has its `success` finds the page written.
-        let clients = self.connections.len();
         for id in Vec::from_iter(self.connections.keys().copied()) {
-            if let Err(end) = self.flush(id) {
-                self.hang_up(id, end);
+            if let Err(reason) = self.flush(id) {
+                self.close(id, reason);
+                // Another step is needed at once, to remove this client's pages.
+                deadline = Some(now);
             }
         }
-        Ok(if self.connections.len() < clients { Some(now) } else { due })
+        Ok(deadline)
     }
 
-    fn perform(&mut self, has_news: bool, now: Instant) -> Result<Option<Instant>> {
-        if self.stage.is_none() && now >= self.next_search {
+    /// Reopens the display if it has gone, handles its events, and brings its pages up to date.
+    /// Returns when that must next be done.
+    fn sync_pages(&mut self, ready: &PollOutcome, now: Instant) -> Result<Option<Instant>> {
+        if self.pages.is_none() && now >= self.next_reconnect {
             let port = self.listener.local_addr()?.port();
-            let found =
-                Mounted::open(self.path).and_then(|it| Stage::open(it, port, &mut self.server));
-            (self.stage, self.next_search) = (found.ok(), now + reconnect::RETRY_INTERVAL);
+            if let Ok(display) = Mounted::open(self.mount_point) {
+                self.pages = PageSync::open(display, port, &mut self.server).ok();
+            }
+            self.next_reconnect = now + RETRY_INTERVAL;
         }
-        let Some(stage) = &mut self.stage else { return Ok(Some(self.next_search)) };
-        if has_news {
-            stage.listen(&mut self.server, now)?;
+        let Some(pages) = &mut self.pages else { return Ok(Some(self.next_reconnect)) };
+        if ready.has_display_events {
+            pages.handle_events(&mut self.server, now)?;
         }
-        stage.update(&mut self.server, &mut self.backlight, now)
+        pages.update(&mut self.server, &mut self.backlight, now)
     }
 
-    fn obey(&mut self, id: ClientId, now: Instant) -> Result<(), End> {
-        for line in self.connections.get_mut(&id).ok_or(End::Gone)?.read(now)? {
-            if self.server.obey(id, &line) == Then::HangUp {
-                return Err(End::Gone);
+    /// Reads from a client's socket, and runs each complete line as a command.
+    fn read_commands(&mut self, id: ClientId, now: Instant) -> Result<(), CloseReason> {
+        let connection = self.connections.get_mut(&id).ok_or(CloseReason::Disconnected)?;
+        for line in connection.read_lines(now)? {
+            if self.server.handle_line(id, &line).is_break() {
+                return Err(CloseReason::Disconnected);
             }
-            if self.server.clients[&id].nonsense >= MAX_NONSENSE {
-                return Err(End::Nonsense);
+            if self.server.clients[&id].bad_lines >= MAX_BAD_LINES {
+                return Err(CloseReason::BadLines);
             }
         }
         Ok(())
     }
 
-    fn flush(&mut self, id: ClientId) -> Result<(), End> {
-        let both = self.connections.get_mut(&id).zip(self.server.clients.get_mut(&id));
-        both.map_or(Ok(()), |(connection, client)| connection.write(&mut client.output))
+    /// Sends a client as much of its queued output as its socket takes.
+    fn flush(&mut self, id: ClientId) -> Result<(), CloseReason> {
+        match (self.connections.get_mut(&id), self.server.clients.get_mut(&id)) {
+            (Some(connection), Some(client)) => connection.write(&mut client.output),
+            _ => Ok(()),
+        }
     }
 
-    fn hang_up(&mut self, id: ClientId, end: End) {
-        if end != End::Gone {
-            log::warn!("dropped a client: {end}");
+    /// Closes a client's connection, and forgets its screens and keys.
+    fn close(&mut self, id: ClientId, reason: CloseReason) {
+        if reason != CloseReason::Disconnected {
+            log::warn!("dropped a client: {reason}");
         }
         let _ = self.flush(id);
         self.connections.remove(&id);
         self.server.clients.remove(&id);
     }
 
-    fn answer_the_door(&mut self, now: Instant) {
+    /// Accepts a new client, or turns it away if there are too many.
+    fn accept(&mut self, now: Instant) {
         let Ok((mut socket, _)) = self.listener.accept() else { return };
         if self.connections.len() == MAX_CLIENTS {
             // Connections that say nothing must not keep real clients out.
-            let Some((&silent, _)) = self.server.clients.iter().find(|(_, it)| !it.has_said_hello)
-            else {
+            let silent = self.server.clients.iter().find(|(_, client)| !client.has_said_hello);
+            let Some((&silent_id, _)) = silent else {
                 let _ = socket.write_all(b"huh? Too many clients\n");
                 return;
             };
-            self.hang_up(silent, End::Gone);
+            self.close(silent_id, CloseReason::Disconnected);
         }
-        if let Ok(connection) = Connection::new(socket, now) {
-            self.connections.insert(self.server.welcome(), connection);
+        if let Ok(connection) = ClientConnection::new(socket, now) {
+            self.connections.insert(self.server.add_client(), connection);
         }
     }
 }

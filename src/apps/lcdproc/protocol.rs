@@ -1,221 +1,240 @@
-//! LCDproc's protocol 0.3: lines in, replies and screens out. It does no I/O.
+//! LCDproc's protocol 0.3. It runs the clients' commands and queues the replies, and does no I/O.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 
-use super::client::{Claim, Client};
-use super::screen::Screen;
-use super::words::{self, Word};
+use super::client::{KeyReservation, LcdprocClient};
+use super::error::CommandError;
+use super::screen::ClientScreen;
+use super::token::{self, Token};
 use crate::coords::{Grid, Size};
 use crate::screen::geometry::Geometry;
 
-/// A display has room for 64 pages, and other programs need some.
-pub const MAX_SCREENS: usize = 56;
-pub const MAX_SCREENS_OF_ONE: usize = 32;
-pub const MAX_KEYS: usize = 64;
+/// The limit on the screens of all clients together. A display has room for 64 pages, and other
+/// programs need some of them.
+const MAX_SCREENS: usize = 56;
+const MAX_SCREENS_PER_CLIENT: usize = 32;
+const MAX_KEYS_PER_CLIENT: usize = 64;
 
+/// The number by which the server knows a client. Numbers are never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ClientId(pub u64);
 
-#[derive(Debug, PartialEq, Eq)]
-pub enum Then {
-    GoOn,
-    HangUp,
-}
-
+/// The protocol's state: all clients, with their screens, keys and unsent replies.
 pub struct Server {
-    pub glass: Geometry,
-    pub clients: BTreeMap<ClientId, Client>,
+    /// The geometry of the display that the screens are for.
+    pub geometry: Geometry,
+    pub clients: BTreeMap<ClientId, LcdprocClient>,
+    /// The last number that was given to a client or a screen.
     last_number: u64,
 }
 
-/// What a command that is short of words, or has too many, is told.
-const USAGES: [&str; 13] = [
-    "client_set -name <name>",
-    "client_add_key [-exclusively|-shared] {<key>}+",
-    "client_del_key {<key>}+",
-    "screen_add <screenid>",
-    "screen_del <screenid>",
-    "screen_set <id> [-<key> <value>]+",
-    "widget_add <screenid> <widgetid> <widgettype> [-in <id>]",
-    "widget_del <screenid> <widgetid>",
-    "widget_set <screenid> <widgetid> <widget-SPECIFIC-data>",
-    "backlight {on|off|toggle|blink|flash}",
-    "output {on|off|<num>}",
-    "sleep <secs>",
-    "info",
-];
-
 impl Server {
-    pub fn new(glass: Geometry) -> Self {
-        Self { glass, clients: BTreeMap::new(), last_number: 0 }
+    pub fn new(geometry: Geometry) -> Self {
+        Self { geometry, clients: BTreeMap::new(), last_number: 0 }
     }
 
-    pub fn welcome(&mut self) -> ClientId {
+    pub fn add_client(&mut self) -> ClientId {
         self.last_number += 1;
-        self.clients.insert(ClientId(self.last_number), Client::default());
-        ClientId(self.last_number)
+        let id = ClientId(self.last_number);
+        self.clients.insert(id, LcdprocClient::default());
+        id
     }
 
-    pub fn obey(&mut self, id: ClientId, line: &[u8]) -> Then {
-        // It is taken out meanwhile, so that `self.clients` are the others.
-        let Some(mut client) = self.clients.remove(&id) else { return Then::HangUp };
-        let words = words::split(line);
-        let then = match words.as_deref() {
-            Some([command, ..]) if command.as_str() == "bye" => Then::HangUp,
-            Some([command, arguments @ ..]) => {
-                self.command(&mut client, command, arguments);
-                Then::GoOn
-            }
-            Some([]) => Then::GoOn,
+    /// Runs one line from a client, and queues the replies in the client's `output`. Returns
+    /// `Break` if the connection is to be closed.
+    pub fn handle_line(&mut self, id: ClientId, line: &[u8]) -> ControlFlow<()> {
+        // The client is taken out of the map while its command runs, so the map holds the others.
+        let Some(mut client) = self.clients.remove(&id) else { return ControlFlow::Break(()) };
+        let mut flow = ControlFlow::Continue(());
+        match token::split(line).as_deref() {
+            Some([]) => {}
+            Some([command, ..]) if command.as_str() == "bye" => flow = ControlFlow::Break(()),
+            Some([command, arguments @ ..]) => self.check_and_run(&mut client, command, arguments),
             None => {
-                client.nonsense += 1;
-                client.reply(Err("Could not parse command"));
-                Then::GoOn
+                client.bad_lines += 1;
+                client.reply(Err(CommandError::Unparsable));
             }
-        };
+        }
         self.clients.insert(id, client);
-        then
+        flow
     }
 
-    fn command(&mut self, client: &mut Client, command: &Word, arguments: &[Word]) {
-        let (name, nonsense) = (command.as_str(), std::mem::take(&mut client.nonsense));
-        let usage = USAGES.iter().find(|usage| usage.split(' ').next() == Some(name));
-        let is_a_menus = name.starts_with("menu_");
-        let outcome = match (name, arguments) {
+    /// Runs a command if it exists and the client may send it. Otherwise it counts as a bad line.
+    fn check_and_run(&mut self, client: &mut LcdprocClient, command: &Token, arguments: &[Token]) {
+        let name = command.as_str();
+        if !is_command(name) {
+            client.bad_lines += 1;
+            client.send(&[b"huh? Invalid command \"", &command.0, b"\""]);
+        } else if !client.has_said_hello && !matches!(name, "hello" | "test_func") {
+            client.bad_lines += 1;
+            client.reply(Err(CommandError::BeforeHello(name.into())));
+        } else {
+            client.bad_lines = 0;
+            self.run_command(client, command, arguments);
+        }
+    }
+
+    /// Runs a known command, and queues its replies.
+    fn run_command(&mut self, client: &mut LcdprocClient, command: &Token, arguments: &[Token]) {
+        let name = command.as_str();
+        let result = match (name, arguments) {
+            // These commands send their own replies.
             ("hello", _) => return self.greet(client),
-            ("test_func", _) => {
-                for (index, word) in [command].into_iter().chain(arguments).enumerate() {
-                    client.say(&[format!("test_func_func:  {index} -> ").as_bytes(), &word.0]);
-                }
-                return;
+            ("test_func", _) => return echo_tokens(client, command, arguments),
+            ("noop", _) => return client.send(&[b"noop complete"]),
+            ("info", _) => return client.send(&[b"lcdfs ", env!("CARGO_PKG_VERSION").as_bytes()]),
+            ("screen_set", [id, options @ ..]) if !options.is_empty() => {
+                return client.set_screen(id, options);
             }
-            _ if usage.is_none() && name != "noop" && !is_a_menus => {
-                client.nonsense = nonsense + 1;
-                return client.say(&[b"huh? Invalid command \"", &command.0, b"\""]);
+
+            // The others end with `success` or with an error.
+            ("client_set", [option, _]) if option.as_option() == "name" => Ok(()),
+            ("client_set", [option, _]) => Err(CommandError::InvalidClientOption(option.text())),
+            ("client_add_key", [_, ..]) => {
+                self.reserve_keys(client, arguments);
+                Ok(())
             }
-            _ if !client.has_said_hello => {
-                client.nonsense = nonsense + 1;
-                return client.reply(Err(format!("Function returned error \"{name}\"")));
-            }
-            ("noop", _) => return client.say(&[b"noop complete"]),
-            ("info", _) => return client.say(&[b"lcdfs ", env!("CARGO_PKG_VERSION").as_bytes()]),
-            ("client_set", [key, _]) if key.as_key() == "name" => Ok(()),
-            ("client_set", [key, _]) => {
-                return client.reply(Err(format!("invalid parameter ({key})")));
-            }
-            ("client_add_key", [_, ..]) => return self.reserve_keys(client, arguments),
             ("client_del_key", [_, ..]) => {
                 client.keys.retain(|key, _| !arguments.contains(key));
                 Ok(())
             }
             ("screen_add", [id]) => self.add_screen(client, id),
-            ("screen_del", [id]) => client
-                .index_of(id)
-                .map(|index| client.delete_screen(index))
-                .ok_or("Unknown screen id"),
-            ("screen_set", [_]) => Err("What do you want to set?"),
-            ("screen_set", [id, pairs @ ..]) => return client.set_screen(id, pairs),
-            ("widget_add", [screen, id, kind, rest @ ..]) if rest.len() <= 2 => {
-                client.add_widget([screen, id, kind], rest)
+            ("screen_del", [id]) => match client.screen_index(id) {
+                Some(index) => {
+                    client.delete_screen(index);
+                    Ok(())
+                }
+                None => Err(CommandError::UnknownScreenId),
+            },
+            ("screen_set", [_]) => Err(CommandError::NoScreenOptions),
+            ("widget_add", [screen, id, kind, options @ ..]) if options.len() <= 2 => {
+                client.add_widget(screen, id, kind, options)
             }
             ("widget_del", [screen, id]) => client.delete_widget(screen, id),
-            ("widget_set", [screen, id, rest @ ..]) if !rest.is_empty() => {
-                client.set_widget([screen, id], rest, &self.glass)
+            ("widget_set", [screen, id, values @ ..]) if !values.is_empty() => {
+                client.set_widget(screen, id, values, &self.geometry)
             }
             ("backlight", [mode]) => {
-                client.light = client.light.changed_by(mode.as_str()).unwrap_or(client.light);
+                if let Some(mode) = client.backlight.changed_by(mode.as_str()) {
+                    client.backlight = mode;
+                }
                 Ok(())
             }
-            // There are no spare pins to set.
-            ("output", [state]) if ["on", "off"].contains(&state.as_str()) => Ok(()),
-            ("output", [state]) if state.natural().is_some() || state.integer() != 0 => Ok(()),
-            ("output", [_]) => Err("invalid parameter..."),
+            // There are no spare pins to set, so `output` only checks its argument.
+            ("output", [state]) if is_output_state(state) => Ok(()),
+            ("output", [_]) => Err(CommandError::InvalidOutputState),
             ("sleep", [seconds]) => {
-                client.say(&[
-                    format!("sleeping {} seconds", seconds.integer().clamp(1, 60)).as_bytes()
-                ]);
-                Err("ignored (not fully implemented)")
+                let seconds = seconds.signed().clamp(1, 60);
+                client.send(&[format!("sleeping {seconds} seconds").as_bytes()]);
+                Err(CommandError::SleepIgnored)
             }
-            _ => match usage {
-                Some(usage) => return client.reply(Err(format!("Usage: {usage}"))),
-                None => Err("lcdfs serves no menus"),
+            _ => match usage(name) {
+                Some(usage) => Err(CommandError::Usage(usage)),
+                None => Err(CommandError::MenusUnsupported),
             },
         };
-        client.reply(outcome);
+        client.reply(result);
     }
 
-    /// Several clients take the line apart word by word, so nothing may be added to it.
-    fn greet(&self, client: &mut Client) {
-        let Grid { columns, rows } = self.glass.grid();
-        let Size { width, height } = self.glass.cell_size();
+    /// Answers `hello` with the size of the display. Several clients parse this line by the
+    /// positions of its words, so nothing may be added to it.
+    fn greet(&self, client: &mut LcdprocClient) {
+        let Grid { columns, rows } = self.geometry.grid();
+        let Size { width, height } = self.geometry.cell_size();
         let sizes = format!("wid {columns} hgt {rows} cellwid {width} cellhgt {height}");
-        client.say(&[b"connect LCDproc 0.5.9 protocol 0.3 lcd ", sizes.as_bytes()]);
+        client.send(&[b"connect LCDproc 0.5.9 protocol 0.3 lcd ", sizes.as_bytes()]);
         client.has_said_hello = true;
     }
 
-    fn add_screen(&mut self, client: &mut Client, id: &Word) -> Result<(), &'static str> {
-        let others: usize = self.clients.values().map(|other| other.screens.len()).sum();
-        if client.index_of(id).is_some() {
-            return Err("Screen already exists");
+    /// Runs `screen_add`.
+    fn add_screen(&mut self, client: &mut LcdprocClient, id: &Token) -> Result<(), CommandError> {
+        if client.screen_index(id).is_some() {
+            return Err(CommandError::ScreenExists);
         }
-        if client.screens.len() >= MAX_SCREENS_OF_ONE.min(MAX_SCREENS - others) {
-            return Err("Too many screens");
+        let used_by_others: usize = self.clients.values().map(|other| other.screens.len()).sum();
+        if client.screens.len() >= MAX_SCREENS_PER_CLIENT.min(MAX_SCREENS - used_by_others) {
+            return Err(CommandError::TooManyScreens);
         }
         self.last_number += 1;
-        client.screens.push(Screen::new(id.clone(), self.last_number, self.glass.grid()));
+        client.screens.push(ClientScreen::new(id.clone(), self.last_number, self.geometry.grid()));
         Ok(())
     }
 
-    fn reserve_keys(&self, client: &mut Client, arguments: &[Word]) {
-        let (claim, keys) = match arguments[0].as_str() {
-            "-exclusively" => (Claim::Exclusive, &arguments[1..]),
-            "-shared" => (Claim::Shared, &arguments[1..]),
-            option if option.starts_with('-') => {
-                client.reply(Err(format!("Invalid option: {option}")));
-                (Claim::Shared, &arguments[1..])
+    /// Runs `client_add_key`, whose `arguments` must not be empty. It queues an error for a bad
+    /// option and for each key that cannot be reserved, and reserves the other keys all the same.
+    fn reserve_keys(&self, client: &mut LcdprocClient, arguments: &[Token]) {
+        let mut reservation = KeyReservation::Shared;
+        let mut keys = arguments;
+        let first = arguments[0].as_str();
+        if first.starts_with('-') {
+            keys = &arguments[1..];
+            match first {
+                "-exclusively" => reservation = KeyReservation::Exclusive,
+                "-shared" => {}
+                _ => client.reply(Err(CommandError::InvalidKeyOption(first.into()))),
             }
-            _ => (Claim::Shared, arguments),
-        };
+        }
         for key in keys {
             let mut others = self.clients.values().filter_map(|other| other.keys.get(key));
-            let is_taken =
-                others.any(|&other| other == Claim::Exclusive || claim == Claim::Exclusive);
-            if is_taken || client.keys.len() >= MAX_KEYS {
-                client.reply(Err(format!("Could not reserve key \"{key}\"")));
+            let has_conflict = others.any(|&other| {
+                other == KeyReservation::Exclusive || reservation == KeyReservation::Exclusive
+            });
+            if has_conflict || client.keys.len() >= MAX_KEYS_PER_CLIENT {
+                client.reply(Err(CommandError::KeyUnavailable(key.text())));
             } else {
-                client.keys.insert(key.clone(), claim);
+                client.keys.insert(key.clone(), reservation);
             }
         }
-        client.say(&[b"success"]);
     }
 
-    /// Tells the clients which screen shows, by its number: `ignore` first, then `listen`.
-    pub fn announce(&mut self, showing: Option<u64>) {
-        for is_showing in [false, true] {
-            for client in self.clients.values_mut() {
-                for index in 0..client.screens.len() {
-                    if (Some(client.screens[index].number) == showing) == is_showing {
-                        client.set_showing(index, is_showing);
-                    }
+    /// Records which screen is showing, by its number, and tells the clients of a change. The old
+    /// screen's `ignore` is queued before the new screen's `listen`.
+    pub fn set_showing(&mut self, showing: Option<u64>) {
+        for client in self.clients.values_mut() {
+            let is_showing = |screen: &ClientScreen| Some(screen.number) == showing;
+            for index in 0..client.screens.len() {
+                if !is_showing(&client.screens[index]) {
+                    client.mark_hidden(index);
                 }
             }
+            if let Some(index) = client.screens.iter().position(is_showing) {
+                client.mark_showing(index);
+            }
         }
     }
 
-    /// Gives a button's press to the client that has reserved it. Returns whether one has.
-    pub fn press(&mut self, button: &str) -> bool {
-        let key = key_of(button);
-        let wants_it = |client: &&mut Client| match client.keys.get(&key) {
-            Some(Claim::Exclusive) => true,
-            Some(Claim::Shared) => client.screens.iter().any(|screen| screen.is_showing),
-            None => false,
-        };
-        let client = self.clients.values_mut().find(wants_it);
-        client.map(|client| client.say(&[b"key ", &key.0])).is_some()
+    /// Returns the screen that is showing, and the client that it belongs to.
+    pub fn showing_screen(&self) -> Option<(&LcdprocClient, &ClientScreen)> {
+        self.clients.values().find_map(|client| {
+            let screen = client.screens.iter().find(|screen| screen.is_showing)?;
+            Some((client, screen))
+        })
+    }
+
+    /// Sends a button press as a `key` event to the client that has reserved the key. Returns
+    /// whether any client got it.
+    pub fn deliver_press(&mut self, button: &str) -> bool {
+        let key = key_for_button(button);
+        for client in self.clients.values_mut() {
+            let gets_key = match client.keys.get(&key) {
+                Some(KeyReservation::Exclusive) => true,
+                Some(KeyReservation::Shared) => {
+                    client.screens.iter().any(|screen| screen.is_showing)
+                }
+                None => false,
+            };
+            if gets_key {
+                client.send(&[b"key ", &key.0]);
+                return true;
+            }
+        }
+        false
     }
 }
 
-pub fn key_of(button: &str) -> Word {
+/// Returns the name by which clients know one of the display's buttons.
+pub fn key_for_button(button: &str) -> Token {
     let key = match button {
         "up" | "previous" => "Up",
         "down" | "next" => "Down",
@@ -223,5 +242,43 @@ pub fn key_of(button: &str) -> Word {
         "back" => "Escape",
         other => other,
     };
-    Word(key.into())
+    Token(key.into())
+}
+
+/// Whether `name` is a command of the protocol. The menu commands are, although they always fail.
+fn is_command(name: &str) -> bool {
+    usage(name).is_some()
+        || matches!(name, "hello" | "test_func" | "noop" | "info")
+        || name.starts_with("menu_")
+}
+
+/// Returns the usage message of a command that can be given the wrong number of arguments.
+fn usage(command: &str) -> Option<&'static str> {
+    Some(match command {
+        "client_set" => "client_set -name <name>",
+        "client_add_key" => "client_add_key [-exclusively|-shared] {<key>}+",
+        "client_del_key" => "client_del_key {<key>}+",
+        "screen_add" => "screen_add <screenid>",
+        "screen_del" => "screen_del <screenid>",
+        "screen_set" => "screen_set <id> [-<key> <value>]+",
+        "widget_add" => "widget_add <screenid> <widgetid> <widgettype> [-in <id>]",
+        "widget_del" => "widget_del <screenid> <widgetid>",
+        "widget_set" => "widget_set <screenid> <widgetid> <widget-SPECIFIC-data>",
+        "backlight" => "backlight {on|off|toggle|blink|flash}",
+        "output" => "output {on|off|<num>}",
+        "sleep" => "sleep <secs>",
+        _ => return None,
+    })
+}
+
+/// Runs `test_func`, which sends each token of the line back with its index.
+fn echo_tokens(client: &mut LcdprocClient, command: &Token, arguments: &[Token]) {
+    for (index, token) in [command].into_iter().chain(arguments).enumerate() {
+        client.send(&[format!("test_func_func:  {index} -> ").as_bytes(), &token.0]);
+    }
+}
+
+/// Whether the argument of `output` is `on`, `off` or a number.
+fn is_output_state(state: &Token) -> bool {
+    matches!(state.as_str(), "on" | "off") || state.unsigned().is_some() || state.signed() != 0
 }

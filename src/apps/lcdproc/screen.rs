@@ -1,129 +1,134 @@
-//! A client's screen, and the keys of `screen_set`.
+//! A client's screen, and the options of `screen_set`.
 
 use std::time::Duration;
 
+use super::backlight::BacklightMode;
+use super::error::CommandError;
+use super::token::Token;
 use super::widget::Widget;
-use super::words::Word;
 use crate::coords::Grid;
 use crate::screen::frame::CursorShape;
+use crate::screen::text::terminal::Position;
 
-/// The protocol's unit of time.
-pub const FRAME: Duration = Duration::from_millis(125);
+/// The protocol's unit of time. LCDd calls it a frame, but that is also the name of a widget.
+pub const TICK: Duration = Duration::from_millis(125);
 
-pub const BAD_MODE: &str = "unknown backlight mode";
+/// The page priority for the class `info`, which a new screen has.
+const INFO_PRIORITY: u8 = 5;
+/// The length of a screen's turn, until its client sets one.
+const DEFAULT_DURATION_TICKS: usize = 32;
 
-/// Each class, and the priority of its page.
-const PRIORITIES: [(&str, u8); 6] =
-    [("hidden", 0), ("background", 1), ("info", 5), ("foreground", 6), ("alert", 7), ("input", 8)];
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Light {
-    /// As the user has set it.
-    #[default]
-    Open,
-    On,
-    Off,
-    Blink,
-    Flash,
-}
-
-impl Light {
-    /// None for a word that is no mode.
-    pub fn changed_by(self, word: &str) -> Option<Self> {
-        Some(match word {
-            "open" => Self::Open,
-            "on" => Self::On,
-            "off" => Self::Off,
-            "toggle" if self == Self::Off => Self::On,
-            "toggle" => Self::Off,
-            "blink" => Self::Blink,
-            "flash" => Self::Flash,
-            _ => return None,
-        })
-    }
-}
-
-pub struct Screen {
-    pub id: Word,
-    /// No two have the same, whoever their clients are.
+/// A screen that a client has created with `screen_add`: its widgets and its options. Each screen
+/// becomes one page on the display.
+pub struct ClientScreen {
+    /// The client's name for the screen.
+    pub id: Token,
+    /// The server's number for the screen, which is unique among the screens of all clients.
     pub number: u64,
+    /// The widgets that are not in a frame, in the order in which they are drawn.
     pub widgets: Vec<Widget>,
-    pub columns: usize,
-    pub rows: usize,
+    /// The size that the client has given the screen. It may be larger than the display.
+    pub grid: Grid,
+    /// The priority of the screen's page.
     pub priority: u8,
-    /// In frames.
-    pub duration: usize,
-    /// How much longer it may show.
+    /// The length of the screen's turn.
+    pub duration_ticks: usize,
+    /// How much longer the screen may show before it is deleted.
     pub timeout: Option<Duration>,
-    pub light: Light,
+    pub backlight: BacklightMode,
     pub cursor: CursorShape,
-    pub cursor_at: (usize, usize),
-    /// Its client has been told `listen`.
+    pub cursor_position: Position,
+    /// Whether the client has been sent `listen` for this screen, and no `ignore` since.
     pub is_showing: bool,
-    /// Since its page was last brought up to date.
-    pub has_changed: bool,
+    /// Whether the screen has changed since it was last written to its page.
+    pub is_dirty: bool,
 }
 
-impl Screen {
-    pub fn new(id: Word, number: u64, Grid { columns, rows }: Grid) -> Self {
+impl ClientScreen {
+    pub fn new(id: Token, number: u64, grid: Grid) -> Self {
         Self {
             id,
             number,
             widgets: Vec::new(),
-            columns,
-            rows,
-            priority: 5,
-            duration: 32,
+            grid,
+            priority: INFO_PRIORITY,
+            duration_ticks: DEFAULT_DURATION_TICKS,
             timeout: None,
-            light: Light::Open,
+            backlight: BacklightMode::Open,
             cursor: CursorShape::Off,
-            cursor_at: (0, 0),
+            cursor_position: Position::default(),
             is_showing: false,
-            has_changed: true,
+            is_dirty: true,
         }
     }
 
-    pub fn has_key(key: &str) -> bool {
-        let keys =
-            "name wid hgt priority duration timeout heartbeat backlight cursor cursor_x cursor_y";
-        keys.split(' ').any(|known| known == key)
+    /// Whether `screen_set` has an option of this name.
+    pub fn is_option(name: &str) -> bool {
+        #[rustfmt::skip]
+        const OPTIONS: [&str; 11] = [
+            "name", "wid", "hgt", "priority", "duration", "timeout", "heartbeat", "backlight",
+            "cursor", "cursor_x", "cursor_y",
+        ];
+        OPTIONS.contains(&name)
     }
 
-    /// As in LCDd, most bad values change nothing and are no error.
-    pub fn set(&mut self, key: &str, value: &Word) -> Result<(), &'static str> {
-        let positive = value.natural().filter(|&number| number > 0);
-        let within = |limit| {
-            positive.filter(|&number| number <= limit).ok_or("Cursor position outside screen")
-        };
-        match (key, value.as_str()) {
-            ("wid", _) => self.columns = positive.unwrap_or(self.columns),
-            ("hgt", _) => self.rows = positive.unwrap_or(self.rows),
-            ("priority", _) => {
-                self.priority = priority(value).ok_or("invalid argument at -priority")?
+    /// Sets one option of `screen_set`. As in LCDd, most bad values change nothing and are not
+    /// errors.
+    pub fn set_option(&mut self, option: &str, value: &Token) -> Result<(), CommandError> {
+        let positive = value.unsigned().filter(|&number| number > 0);
+        match option {
+            "wid" => self.grid.columns = positive.unwrap_or(self.grid.columns),
+            "hgt" => self.grid.rows = positive.unwrap_or(self.grid.rows),
+            "priority" => self.priority = page_priority(value)?,
+            "duration" => self.duration_ticks = positive.unwrap_or(self.duration_ticks),
+            "timeout" => {
+                if let Some(ticks) = positive {
+                    self.timeout = Some(TICK * ticks as u32);
+                }
             }
-            ("duration", _) => self.duration = positive.unwrap_or(self.duration),
-            ("timeout", _) => {
-                self.timeout = positive.map(|frames| FRAME * frames as u32).or(self.timeout)
+            "backlight" => {
+                let mode = self.backlight.changed_by(value.as_str());
+                self.backlight = mode.ok_or(CommandError::UnknownBacklightMode)?;
             }
-            ("backlight", mode) => self.light = self.light.changed_by(mode).ok_or(BAD_MODE)?,
-            ("cursor", "off") => self.cursor = CursorShape::Off,
-            ("cursor", "under") => self.cursor = CursorShape::Line,
-            ("cursor", "on" | "block") => self.cursor = CursorShape::Block,
-            ("cursor_x", _) => self.cursor_at.0 = within(self.columns)? - 1,
-            ("cursor_y", _) => self.cursor_at.1 = within(self.rows)? - 1,
-            // There is no menu for a name to show in, and no heartbeat is drawn.
+            "cursor" => match value.as_str() {
+                "off" => self.cursor = CursorShape::Off,
+                "under" => self.cursor = CursorShape::Line,
+                "on" | "block" => self.cursor = CursorShape::Block,
+                _ => {}
+            },
+            "cursor_x" => self.cursor_position.column = cursor_index(value, self.grid.columns)?,
+            "cursor_y" => self.cursor_position.row = cursor_index(value, self.grid.rows)?,
+            // There is no menu for `name` to show in, and no heartbeat is drawn.
             _ => {}
         }
         Ok(())
     }
 }
 
-fn priority(value: &Word) -> Option<u8> {
-    let class = match value.natural() {
+/// Converts a cursor coordinate from 1 to `limit` into an index from 0.
+fn cursor_index(value: &Token, limit: usize) -> Result<usize, CommandError> {
+    match value.unsigned() {
+        Some(coordinate) if (1..=limit).contains(&coordinate) => Ok(coordinate - 1),
+        _ => Err(CommandError::CursorOutsideScreen),
+    }
+}
+
+/// Converts a screen's priority into a page's. A client gives either the name of a class, or a
+/// number, in which a lower value is more urgent.
+fn page_priority(value: &Token) -> Result<u8, CommandError> {
+    let class = match value.unsigned() {
         Some(1..=64) => "foreground",
         Some(65..=191) => "info",
         Some(192..) => "background",
         _ => value.as_str(),
     };
-    PRIORITIES.iter().find(|(name, _)| *name == class).map(|&(_, priority)| priority)
+    match class {
+        "hidden" => Ok(0),
+        "background" => Ok(1),
+        "info" => Ok(INFO_PRIORITY),
+        "foreground" => Ok(6),
+        "alert" => Ok(7),
+        "input" => Ok(8),
+        _ => Err(CommandError::InvalidPriority),
+    }
 }

@@ -1,25 +1,28 @@
-//! The widgets, and the arguments that set each.
+//! The widgets on a client's screen. They form a tree, because a frame widget holds other widgets.
 
-use super::words::Word;
-use crate::screen::geometry::Geometry;
+use super::token::Token;
+use crate::screen::text::terminal::Position;
 
-/// The reason that follows `huh?`.
-pub type Refusal = &'static str;
-
+/// The type of a widget, as `widget_add` names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum WidgetKind {
     String,
     Title,
+    /// A horizontal bar.
     Hbar,
+    /// A vertical bar.
     Vbar,
     Icon,
+    /// A big digit or colon.
     Num,
+    /// Text that scrolls within a rectangle.
     Scroller,
+    /// A rectangle that holds other widgets, and may scroll them.
     Frame,
 }
 
-impl Kind {
-    pub fn named(name: &str) -> Option<Self> {
+impl WidgetKind {
+    pub fn from_name(name: &str) -> Option<Self> {
         Some(match name {
             "string" => Self::String,
             "title" => Self::Title,
@@ -34,149 +37,43 @@ impl Kind {
     }
 }
 
+/// One element of a screen, created by `widget_add` and filled in by `widget_set`.
 pub struct Widget {
-    pub id: Word,
-    pub kind: Kind,
-    /// None until it is set, and while a coordinate of 0 hides it.
-    pub shape: Option<Shape>,
-    /// Those in a frame.
+    /// The client's name for the widget.
+    pub id: Token,
+    pub kind: WidgetKind,
+    /// What the widget shows. It is `None` until it is set, and while a coordinate of 0 hides it.
+    pub content: Option<WidgetContent>,
+    /// The widgets inside this one, if it is a frame.
     pub children: Vec<Widget>,
-    /// How many frames it is in.
+    /// How many frames the widget is nested in.
     pub depth: usize,
 }
 
-/// Text is in cells. Columns and rows count from 0, unlike the protocol's.
-pub enum Shape {
-    Text {
-        at: (usize, usize),
-        cells: Vec<char>,
-    },
-    Title(Vec<char>),
-    Hbar {
-        at: (usize, usize),
-        pixels: usize,
-    },
-    Vbar {
-        at: (usize, usize),
-        pixels: usize,
-    },
-    Icon {
-        at: (usize, usize),
-        cells: Vec<char>,
-    },
-    Num {
-        column: usize,
-        character: char,
-    },
-    Scroller {
-        area: Area,
-        motion: Motion,
-        speed: Speed,
-        cells: Vec<char>,
-    },
-    /// `height` is that of what it holds.
-    Frame {
-        area: Area,
-        height: usize,
-        speed: Speed,
-    },
-}
-
-#[derive(Clone, Copy)]
-pub struct Area {
-    pub left: usize,
-    pub top: usize,
-    pub columns: usize,
-    pub rows: usize,
-}
-
-#[derive(Clone, Copy)]
-pub enum Motion {
-    ToAndFro,
-    Round,
-    UpAndDown,
-}
-
-/// Frames to a step; below 0, steps to a frame. At 0 it stands still.
-#[derive(Clone, Copy)]
-pub struct Speed(pub isize);
-
-/// The name, a symbol, and what LCDd shows, which serves where the display lacks that symbol.
-#[rustfmt::skip]
-const ICONS: [(&str, &str, &str); 22] = [
-    ("BLOCK_FILLED", "█", "#"), ("HEART_OPEN", "♡", "-"), ("HEART_FILLED", "♥", "#"),
-    ("ARROW_UP", "↑", "^"), ("ARROW_DOWN", "↓", "v"), ("ARROW_LEFT", "←", "<"), ("ARROW_RIGHT", "→", ">"),
-    ("CHECKBOX_OFF", "□", "N"), ("CHECKBOX_ON", "✓", "Y"), ("CHECKBOX_GRAY", "▒", "o"),
-    ("SELECTOR_AT_LEFT", ">", ">"), ("SELECTOR_AT_RIGHT", "<", "<"), ("ELLIPSIS", "…", "_"),
-    ("STOP", "⏹ ", "[]"), ("PAUSE", "⏸ ", "||"), ("PLAY", "▶ ", "> "), ("PLAYR", "◀ ", "< "),
-    ("FF", "⏩ ", ">>"), ("FR", "⏪ ", "<<"), ("NEXT", "⏭ ", ">|"), ("PREV", "⏮ ", "|<"), ("REC", "⏺ ", "()"),
-];
-
 impl Widget {
-    pub fn new(id: Word, kind: Kind, depth: usize) -> Self {
-        Self { id, kind, shape: None, children: Vec::new(), depth }
-    }
-
-    /// What the arguments of `widget_set` make of it.
-    pub fn shape_of(&self, arguments: &[Word], glass: &Geometry) -> Result<Option<Shape>, Refusal> {
-        let cells = |text: &Word| glass.plain_cells(&text.text());
-        let pixels = |length: &Word| length.integer().max(0).unsigned_abs();
-        Ok(match (self.kind, arguments) {
-            (Kind::String, [x, y, text]) => {
-                place(x, y)?.map(|at| Shape::Text { at, cells: cells(text) })
-            }
-            (Kind::Title, [text]) => Some(Shape::Title(cells(text))),
-            (Kind::Hbar, [x, y, length]) => {
-                place(x, y)?.map(|at| Shape::Hbar { at, pixels: pixels(length) })
-            }
-            (Kind::Vbar, [x, y, length]) => {
-                place(x, y)?.map(|at| Shape::Vbar { at, pixels: pixels(length) })
-            }
-            (Kind::Icon, [x, y, name]) => {
-                let (at, cells) = (place(x, y)?, icon(name, glass)?);
-                at.map(|at| Shape::Icon { at, cells })
-            }
-            (Kind::Num, [x, number]) => {
-                let column = coordinate(x)?.checked_sub(1);
-                let character =
-                    "0123456789:".chars().nth(number.natural().ok_or("Invalid number")?);
-                column.zip(character).map(|(column, character)| Shape::Num { column, character })
-            }
-            (Kind::Scroller, [left, top, right, bottom, direction, speed, text]) => {
-                let area = area([left, top, right, bottom])?;
-                let motion = match direction.0.first() {
-                    Some(b'h') => Motion::ToAndFro,
-                    Some(b'm') => Motion::Round,
-                    Some(b'v') => Motion::UpAndDown,
-                    _ => return Err("Invalid direction"),
-                };
-                let (speed, cells) = (Speed(speed.integer()), cells(text));
-                area.map(|area| Shape::Scroller { area, motion, speed, cells })
-            }
-            (Kind::Frame, [left, top, right, bottom, width, height, direction, speed]) => {
-                let area = area([left, top, right, bottom])?;
-                let (width, height) = (coordinate(width)?, coordinate(height)?);
-                let speed = match direction.0.first() {
-                    Some(b'v') => Speed(speed.integer()),
-                    // LCDd does not scroll sideways either.
-                    Some(b'h') => Speed(0),
-                    _ => return Err("Invalid direction"),
-                };
-                area.filter(|_| width > 0 && height > 0).map(|area| Shape::Frame {
-                    area,
-                    height,
-                    speed,
-                })
-            }
-            _ => return Err("Wrong number of arguments"),
-        })
+    pub fn new(id: Token, kind: WidgetKind, depth: usize) -> Self {
+        Self { id, kind, content: None, children: Vec::new(), depth }
     }
 }
 
-impl Shape {
+/// What a widget shows and where, with a variant for each [`WidgetKind`]. Text is held as the
+/// display's cells. Columns and rows count from 0, although the protocol counts them from 1.
+pub enum WidgetContent {
+    String { at: Position, cells: Vec<char> },
+    Title(Vec<char>),
+    Hbar { at: Position, pixels: usize },
+    Vbar { at: Position, pixels: usize },
+    Icon { at: Position, cells: Vec<char> },
+    Num { column: usize, character: char },
+    Scroller { area: CellArea, mode: ScrollerMode, speed: ScrollSpeed, cells: Vec<char> },
+    Frame { area: CellArea, content_rows: usize, speed: ScrollSpeed },
+}
+
+impl WidgetContent {
+    /// Returns how many cells of the client's own text this holds.
     pub fn cell_count(&self) -> usize {
         match self {
-            Self::Text { cells, .. } | Self::Title(cells) | Self::Scroller { cells, .. } => {
+            Self::String { cells, .. } | Self::Title(cells) | Self::Scroller { cells, .. } => {
                 cells.len()
             }
             _ => 0,
@@ -184,45 +81,72 @@ impl Shape {
     }
 }
 
-fn coordinate(word: &Word) -> Result<usize, Refusal> {
-    word.natural().ok_or("Invalid coordinates")
+/// A rectangle of character cells.
+#[derive(Clone, Copy)]
+pub struct CellArea {
+    pub left: usize,
+    pub top: usize,
+    pub columns: usize,
+    pub rows: usize,
 }
 
-fn place(x: &Word, y: &Word) -> Result<Option<(usize, usize)>, Refusal> {
-    Ok(coordinate(x)?.checked_sub(1).zip(coordinate(y)?.checked_sub(1)))
+impl CellArea {
+    /// Converts a position that is relative to this area's top left corner into an absolute one.
+    pub fn absolute(self, relative: Position) -> Position {
+        Position { row: self.top + relative.row, column: self.left + relative.column }
+    }
+
+    /// Converts an area that is relative to this one into an absolute area, and clips it to this
+    /// one. Returns `None` if nothing of it is left.
+    pub fn clip_child(self, child: Self) -> Option<Self> {
+        let columns = child.columns.min(self.columns.saturating_sub(child.left));
+        let rows = child.rows.min(self.rows.saturating_sub(child.top));
+        if columns == 0 || rows == 0 {
+            return None;
+        }
+        Some(Self { left: self.left + child.left, top: self.top + child.top, columns, rows })
+    }
 }
 
-fn area([left, top, right, bottom]: [&Word; 4]) -> Result<Option<Area>, Refusal> {
-    let (corner, right, bottom) = (place(left, top)?, coordinate(right)?, coordinate(bottom)?);
-    let area = |(left, top): (usize, usize)| Area {
-        left,
-        top,
-        columns: right.saturating_sub(left),
-        rows: bottom.saturating_sub(top).max(1),
-    };
-    Ok(corner.map(area).filter(|area| area.columns > 0))
+/// How a scroller moves text that is too long for it. The protocol calls this its direction.
+#[derive(Clone, Copy)]
+pub enum ScrollerMode {
+    /// `h`: the text moves sideways to its end, and back.
+    Horizontal,
+    /// `m`: the text moves left without stopping, and its start follows its end.
+    Marquee,
+    /// `v`: the text is wrapped into rows, which move up to the last one, and back.
+    Vertical,
 }
 
-fn icon(name: &Word, glass: &Geometry) -> Result<Vec<char>, Refusal> {
-    let icon = ICONS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(name.as_str()));
-    let (_, symbol, plain) = icon.ok_or("Invalid icon name")?;
-    let can_be_shown = glass.plain_cells(symbol).into_iter().eq(symbol.chars());
-    Ok(if can_be_shown { symbol } else { plain }.chars().collect())
+/// How fast something scrolls. Each step moves it by one column or one row.
+#[derive(Clone, Copy)]
+pub enum ScrollSpeed {
+    Stopped,
+    TicksPerStep(u64),
+    StepsPerTick(u64),
 }
 
-/// Of these and all in their frames.
+/// Adds up `measure` for these widgets and for all that are nested in them.
 pub fn sum(widgets: &[Widget], measure: fn(&Widget) -> usize) -> usize {
     widgets.iter().map(|widget| measure(widget) + sum(&widget.children, measure)).sum()
 }
 
-pub fn find<'a>(widgets: &'a mut [Widget], id: &Word) -> Option<&'a mut Widget> {
-    widgets
-        .iter_mut()
-        .find_map(|it| if it.id == *id { Some(it) } else { find(&mut it.children, id) })
+/// Finds a widget among these, or nested in one of them.
+pub fn find<'a>(widgets: &'a mut [Widget], id: &Token) -> Option<&'a mut Widget> {
+    for widget in widgets {
+        if widget.id == *id {
+            return Some(widget);
+        }
+        if let Some(nested) = find(&mut widget.children, id) {
+            return Some(nested);
+        }
+    }
+    None
 }
 
-/// Returns whether it was there.
-pub fn remove(widgets: &mut Vec<Widget>, id: &Word) -> bool {
+/// Removes a widget from among these, or from a frame among them. Returns whether it was found.
+pub fn remove(widgets: &mut Vec<Widget>, id: &Token) -> bool {
     match widgets.iter().position(|widget| widget.id == *id) {
         Some(index) => {
             widgets.remove(index);
