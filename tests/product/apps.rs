@@ -1,4 +1,4 @@
-//! `lcdfs monitor` and `lcdfs menu`.
+//! Runs `lcdfs monitor` and `lcdfs menu` against a simulated display.
 
 use std::fs;
 
@@ -6,6 +6,7 @@ use nix::sys::signal::Signal;
 
 use crate::support::{Home, Lcd, until};
 
+/// A line of configuration that gives the display three buttons.
 const BUTTONS: &str = "buttons = { ok = 2, down = 3, back = 4 }";
 
 #[test]
@@ -49,38 +50,41 @@ fn the_chosen_item_is_printed_byte_for_byte() {
 }
 
 #[test]
-fn however_a_menu_ends_the_glass_comes_back() {
+fn the_page_under_a_menu_returns_however_the_menu_ends() {
     let lcd = Lcd::new("wh0802a-ct", BUTTONS);
     lcd.sh("echo under > text");
-    for signal in [None, Some(Signal::SIGKILL)] {
+    for (signal, exit_code) in [(None, Some(1)), (Some(Signal::SIGKILL), None)] {
         let mut menu = lcd.spawn("exec lcdfs menu . Yes");
         lcd.await_row(">Yes");
         if signal.is_none() {
             lcd.sh("echo back > buttons");
         }
-        assert_eq!(menu.end(signal), signal.is_none().then_some(1));
+        assert_eq!(menu.end(signal), exit_code);
         lcd.await_row("under");
     }
-    let late = lcd.attempt("lcdfs menu . --timeout 0.01 Yes");
-    assert_eq!((late.status.code(), late.stdout, late.stderr), (Some(1), vec![], vec![]));
+    let timed_out = lcd.attempt("lcdfs menu . --timeout 0.01 Yes");
+    assert_eq!(timed_out.status.code(), Some(1));
+    assert_eq!(timed_out.stdout, b"");
+    assert_eq!(timed_out.stderr, b"");
 }
 
 #[test]
-fn a_menu_is_worked_by_a_knob_at_its_pins_and_by_a_tap() {
+fn a_menu_responds_to_a_knobs_gpio_lines_and_to_a_tap() {
     let lcd = Lcd::new("agm12864a", "knob = { a = 2, b = 3 }\nbuttons = { push = 14 }");
-    for (last, wanted) in [("echo push > buttons", "c"), ("echo 40 3 > touch", "a")] {
+    for (choose, wanted) in [("echo push > buttons", "c"), ("echo 40 3 > touch", "a")] {
         let mut menu = lcd.spawn("exec lcdfs menu . a b c d");
         lcd.await_output("cat pages/menu-*/line1", "▶a\n");
         lcd.simulation.displays[0].knob.as_ref().unwrap().turn(2);
         lcd.await_output("cat pages/menu-*/line3", "▶c\n");
-        lcd.sh(last);
-        assert_eq!((menu.line().as_str(), menu.end(None)), (wanted, Some(0)));
+        lcd.sh(choose);
+        assert_eq!(menu.line(), wanted);
+        assert_eq!(menu.end(None), Some(0));
         lcd.await_output("ls pages", "main\n");
     }
 }
 
 #[test]
-fn a_menu_keeps_its_place_across_a_restart() {
+fn a_menu_keeps_its_selection_across_a_restart() {
     let home = Home::new("wh0802a-ct", BUTTONS);
     let (mut daemon, _) = home.run();
     let mut menu = home.spawn("cd /; exec lcdfs menu $LCD a b");
@@ -100,11 +104,10 @@ fn a_menu_that_could_not_be_answered_is_an_error() {
         ("knob = { a = 2, b = 3 }", "a", "nothing to choose with"),
         (BUTTONS, "", "there are no items"),
     ];
-    for (keys, items, message) in cases {
-        let output = Lcd::new("wh0802a-ct", keys).attempt(&format!("lcdfs menu $LCD {items}"));
-        assert!(
-            !output.status.success() && String::from_utf8(output.stderr).unwrap().contains(message)
-        );
+    for (config, items, message) in cases {
+        let output = Lcd::new("wh0802a-ct", config).attempt(&format!("lcdfs menu $LCD {items}"));
+        assert!(!output.status.success());
+        assert!(String::from_utf8(output.stderr).unwrap().contains(message));
     }
 }
 

@@ -1,4 +1,4 @@
-//! `lcdfs lcdproc`, on the loopback address.
+//! Runs `lcdfs lcdproc` against a simulated display, with clients on the loopback address.
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
@@ -8,19 +8,21 @@ use nix::sys::signal::Signal;
 
 use crate::support::{Home, Lcd, Process};
 
-/// The server, and its address.
-fn serve(home: &Home) -> (Process, String) {
+/// Starts the server on a free port, and returns it with the address that it listens on.
+fn start_server(home: &Home) -> (Process, String) {
     let mut server = home.spawn("cd /; exec lcdfs lcdproc $LCD --listen 0 2>&1");
     let address = server.line().rsplit(' ').next().unwrap().into();
     (server, address)
 }
 
-struct Client(BufReader<TcpStream>);
+/// A connection to the server, as an LCDproc client would make it.
+struct TestClient(BufReader<TcpStream>);
 
-impl Client {
+impl TestClient {
+    /// Connects, and exchanges the greeting.
     fn new(address: &str) -> Self {
         let socket = TcpStream::connect(address).unwrap();
-        // Only so that a failure ends.
+        // The timeout only keeps a failing test from hanging.
         socket.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
         let mut client = Self(BufReader::new(socket));
         client.send("hello");
@@ -28,35 +30,39 @@ impl Client {
         client
     }
 
+    /// Sends commands, which are separated by `; `.
     fn send(&mut self, commands: &str) {
         writeln!(self.0.get_mut(), "{}", commands.replace("; ", "\n")).unwrap();
     }
 
-    /// Empty once the server has hung up.
+    /// Reads the next line. It is empty once the server has closed the connection.
     fn line(&mut self) -> String {
         let mut line = String::new();
         let _ = self.0.read_line(&mut line);
         line.trim_end().into()
     }
 
+    /// Reads the next line that is not `success`.
     fn event(&mut self) -> String {
         std::iter::repeat_with(|| self.line()).find(|line| line != "success").unwrap()
     }
 
-    fn show(&mut self, text: &str, keys: &str) {
+    /// Adds the screen `s` with this text and these `screen_set` options, and waits until it shows.
+    fn show(&mut self, text: &str, options: &str) {
         self.send(&format!(
-            "screen_add s; screen_set s {keys}; widget_add s w string; widget_set s w 1 1 {text}"
+            "screen_add s; screen_set s {options}; widget_add s w string; widget_set s w 1 1 {text}"
         ));
         assert_eq!(self.event(), "listen s");
     }
 }
 
 #[test]
-fn clients_share_the_glass_with_each_other_and_with_echo() {
+fn clients_share_the_display_with_each_other_and_with_echo() {
     let lcd = Lcd::new("wh0802a-ct", "");
-    let (_server, address) = serve(&lcd);
+    let (_server, address) = start_server(&lcd);
     lcd.sh("echo mine > line1");
-    let [mut first, mut second] = [(); 2].map(|()| Client::new(&address));
+    let mut first = TestClient::new(&address);
+    let mut second = TestClient::new(&address);
     first.show("Björk", "priority foreground");
     lcd.await_row("Bj");
     second.show("../alarm", "priority alert timeout 1");
@@ -72,8 +78,8 @@ fn clients_share_the_glass_with_each_other_and_with_echo() {
 #[test]
 fn the_newest_screen_shows_however_the_commands_arrive() {
     let lcd = Lcd::new("wh0802a-ct", "");
-    let (_server, address) = serve(&lcd);
-    let mut client = Client::new(&address);
+    let (_server, address) = start_server(&lcd);
+    let mut client = TestClient::new(&address);
     client
         .send("screen_add a; screen_set a duration 8000; screen_add b; screen_set b duration 8000");
     let mut event = client.event();
@@ -87,21 +93,19 @@ fn the_newest_screen_shows_however_the_commands_arrive() {
 #[test]
 fn a_blank_screen_gets_its_turn() {
     let lcd = Lcd::new("wh0802a-ct", "");
-    let (_server, address) = serve(&lcd);
-    let mut client = Client::new(&address);
+    let (_server, address) = start_server(&lcd);
+    let mut client = TestClient::new(&address);
     client.send("screen_add a; screen_set a duration 1; screen_add b; screen_set b duration 1");
-    let mut turns =
-        std::iter::repeat_with(|| client.event()).skip_while(|event| event != "listen a");
-    let turns = [(); 4].map(|()| turns.next().unwrap());
-    assert_eq!(turns, ["listen a", "ignore a", "listen b", "ignore b"]);
+    let turns = std::iter::repeat_with(|| client.event()).skip_while(|event| event != "listen a");
+    assert_eq!(Vec::from_iter(turns.take(4)), ["listen a", "ignore a", "listen b", "ignore b"]);
 }
 
 #[test]
 fn a_reserved_key_goes_to_its_client_and_another_still_turns_the_page() {
     let lcd = Lcd::new("wh0802a-ct", "buttons = { next = 2, previous = 3 }");
-    let (_server, address) = serve(&lcd);
+    let (_server, address) = start_server(&lcd);
     lcd.sh("echo mine > line1");
-    let mut client = Client::new(&address);
+    let mut client = TestClient::new(&address);
     client.send("client_add_key Down");
     client.show("keys", "priority input");
     lcd.sh("echo next > buttons");
@@ -111,11 +115,11 @@ fn a_reserved_key_goes_to_its_client_and_another_still_turns_the_page() {
 }
 
 #[test]
-fn the_backlight_is_only_borrowed() {
+fn the_users_backlight_level_is_restored() {
     let lcd = Lcd::new("wh0802a-ct", "backlight = 18");
-    let (mut server, address) = serve(&lcd);
+    let (mut server, address) = start_server(&lcd);
     lcd.sh("echo 60 > backlight");
-    let mut client = Client::new(&address);
+    let mut client = TestClient::new(&address);
     client.show("dark", "backlight off");
     for (command, level) in [("", "0\n"), ("backlight on", "60\n"), ("backlight off", "0\n")] {
         client.send(command);
@@ -129,8 +133,8 @@ fn the_backlight_is_only_borrowed() {
 fn clients_stay_connected_while_the_daemon_restarts() {
     let home = Home::new("wh0802a-ct", "");
     let (mut daemon, _) = home.run();
-    let (_server, address) = serve(&home);
-    let mut client = Client::new(&address);
+    let (_server, address) = start_server(&home);
+    let mut client = TestClient::new(&address);
     client.show("before", "name x");
     for signal in [Signal::SIGTERM, Signal::SIGKILL] {
         daemon.end(Some(signal));
@@ -144,19 +148,19 @@ fn clients_stay_connected_while_the_daemon_restarts() {
 }
 
 #[test]
-fn a_rude_client_is_dropped_and_harms_no_other() {
+fn an_abusive_client_is_dropped_and_harms_no_other() {
     let lcd = Lcd::new("wh0802a-ct", "");
-    let (mut server, address) = serve(&lcd);
-    let mut polite = Client::new(&address);
-    let rudenesses = [
+    let (mut server, address) = start_server(&lcd);
+    let mut well_behaved = TestClient::new(&address);
+    let abuses = [
         ("x".into(), "a line of over 8191 bytes"),
         ("GET / HTTP/1.1\n".into(), "no command"),
         ("\n".into(), "too fast"),
         (format!("test_func{}\n", " x".repeat(38)), "does not read"),
     ];
-    for (line, reason) in rudenesses {
-        let mut rude = Client::new(&address);
-        while rude.0.get_mut().write_all(line.repeat(1000).as_bytes()).is_ok() {}
+    for (line, reason) in abuses {
+        let mut abusive = TestClient::new(&address);
+        while abusive.0.get_mut().write_all(line.repeat(1000).as_bytes()).is_ok() {}
         let logged = server.line();
         assert!(
             logged.starts_with("warning: dropped a client") && logged.contains(reason),
@@ -164,14 +168,15 @@ fn a_rude_client_is_dropped_and_harms_no_other() {
         );
     }
     let _silent = Vec::from_iter((0..70).map(|_| TcpStream::connect(&address).unwrap()));
-    drop(Client::new(&address));
-    polite.show("polite", "name x");
+    drop(TestClient::new(&address));
+    well_behaved.show("polite", "name x");
     lcd.await_row("polite");
 }
 
 #[test]
 fn a_port_that_is_taken_is_a_clear_error() {
-    let (lcd, lcdd) = (Lcd::new("wh0802a-ct", ""), TcpListener::bind("127.0.0.1:0").unwrap());
+    let lcd = Lcd::new("wh0802a-ct", "");
+    let lcdd = TcpListener::bind("127.0.0.1:0").unwrap();
     let output = lcd.attempt(&format!("lcdfs lcdproc . --listen {}", lcdd.local_addr().unwrap()));
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8(output.stderr).unwrap().contains("if it is LCDd, stop it"));
