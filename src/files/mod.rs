@@ -32,6 +32,7 @@ mod write;
 mod writer;
 
 use std::collections::BTreeMap;
+use std::sync::mpsc::Sender;
 use std::time::Instant;
 
 use nix::errno::Errno;
@@ -54,6 +55,7 @@ use crate::painter::Version;
 use crate::screen::frame::Frame;
 use error::FsError;
 use health::Health;
+use mmap::CachedFrame;
 use node::{Folder, Node, PageFile, RootFile};
 use open_files::OpenFiles;
 use saves::SaveSchedule;
@@ -73,7 +75,9 @@ pub struct Files {
     /// The version that the painter has last sent to the panel.
     shown: Option<Version>,
     /// What the kernel has cached of each `fb` for `mmap`.
-    mapped_frames: BTreeMap<PageId, Vec<u8>>,
+    cached_frames: BTreeMap<PageId, CachedFrame>,
+    /// The queue of the thread that invalidates those, once the files are mounted.
+    invalidation_queue: Option<Sender<PageId>>,
     /// The count of the last turn that the painter and the readers of `page` have been told of.
     announced_turn: u64,
     open: OpenFiles,
@@ -95,7 +99,8 @@ impl Files {
             display,
             version: Version::default(),
             shown: None,
-            mapped_frames: BTreeMap::new(),
+            cached_frames: BTreeMap::new(),
+            invalidation_queue: None,
             open: OpenFiles::default(),
             last_id: 0,
             waiters: Vec::new(),
@@ -155,6 +160,7 @@ impl Files {
     /// [`SharedFiles::update`] calls this once after every operation, and nothing else does.
     fn after_operation(&mut self) {
         self.announce_turn();
+        self.invalidate_changed_frames();
         self.complete_waiters();
         self.schedule_tick();
     }

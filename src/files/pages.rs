@@ -79,7 +79,7 @@ impl Files {
 
     fn remove_page(&mut self, page: PageId, now: Instant) {
         self.display.remove_page(page, now);
-        self.mapped_frames.remove(&page);
+        self.cached_frames.remove(&page);
         self.note_change(Node::Folder(Folder::Page(page)), now);
         for file in self.open.files().filter(|file| file.node.page() == page) {
             file.wake_poller();

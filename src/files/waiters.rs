@@ -35,8 +35,9 @@ pub struct Waiter {
 enum WaitFor {
     /// A read waits for an event.
     Event { handle: Handle, size: usize },
-    /// A write to `image` waits for the decoder to empty the writer's buffer.
-    BufferSpace(Handle),
+    /// A write waits until its page's `fb` is out of the kernel's cache, and, for `image`, until the
+    /// decoder has made room in the writer's buffer.
+    WriteDone(Handle),
     /// A close of `image` waits to learn whether the picture was good.
     DecodeResult(Handle),
     /// `fsync` first waits until the writes from before it are committed. A folder has no handle.
@@ -53,7 +54,7 @@ impl Files {
 
     /// Answers a write that was accepted, as soon as the file can take another.
     pub fn finish_write(&mut self, handle: Handle, request: RequestId, reply: Reply) {
-        self.waiters.push(Waiter { request, condition: WaitFor::BufferSpace(handle), reply });
+        self.waiters.push(Waiter { request, condition: WaitFor::WriteDone(handle), reply });
     }
 
     /// Answers the close of one of a file's descriptors.
@@ -101,8 +102,10 @@ impl Files {
                 Some(bytes) => return Poll::Ready(Ok(bytes)),
                 None => false,
             },
-            WaitFor::BufferSpace(handle) => {
-                self.open.picture(handle).is_none_or(|buffer| !buffer.is_full())
+            WaitFor::WriteDone(handle) => {
+                let is_full = self.open.picture(handle).is_some_and(|buffer| buffer.is_full());
+                let page = self.open.get(handle)?.node.page();
+                !is_full && !self.is_invalidating(page)
             }
             WaitFor::DecodeResult(handle) => self.is_decoded(handle)?,
             WaitFor::EarlierWrites { handle, called } => {

@@ -61,6 +61,10 @@ impl Files {
             self.commit(handle, now);
         }
         self.commit_overdue(id.scope, now);
+        // The commit may come after `close` has returned, too late for a program that then redraws.
+        if let Scope::Page(page) = id.scope {
+            self.invalidate_frame(page);
+        }
         Ok(bytes.len())
     }
 
@@ -148,7 +152,7 @@ impl Files {
     }
 
     /// Commits the oldest writers early, for as long as too much is staged behind them.
-    pub(super) fn commit_overdue(&mut self, scope: Scope, now: Instant) {
+    fn commit_overdue(&mut self, scope: Scope, now: Instant) {
         while let Some(writer) = self.display.overdue_writer(scope) {
             self.display.complete_partial(writer);
             self.commit_complete(Handle(writer.handle), now);

@@ -3,6 +3,7 @@
 mod attributes;
 mod inode;
 pub mod interrupt;
+mod invalidation;
 pub mod mountpoint;
 mod requests;
 
@@ -44,7 +45,7 @@ impl Mount {
             (Uid::effective(), Gid::effective())
         };
         let adapter = Adapter {
-            files,
+            files: files.clone(),
             activity: mount.activity.clone(),
             common: Common { owner, started: SystemTime::now() },
         };
@@ -69,6 +70,9 @@ impl Mount {
             Session::new(adapter, path, &config)
                 .with_context(|| format!("cannot mount {}; {mend}", path.display()))?
         };
+        if files.lock().display().state().main().screen.module.is_graphic() {
+            invalidation::spawn(&files, session.notifier())?;
+        }
         thread::Builder::new().name("mount".into()).spawn(move || {
             if let Err(error) = session.run() {
                 log::debug!("a mount has ended: {error}");

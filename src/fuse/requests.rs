@@ -317,9 +317,15 @@ impl Filesystem for Adapter {
     ) {
         let is_mapped = flags.contains(WriteFlags::FUSE_WRITE_CACHE)
             && inode::node(ino).is_some_and(|node| node.is(PageFile::Fb));
-        let write = if is_mapped { Files::write_mapped } else { Files::write };
         let handle = Handle(handle.0);
-        self.with(|files, now| match write(files, handle, offset, bytes, now) {
+        if is_mapped {
+            // This must not wait, because an invalidation may be waiting for it.
+            return match self.with(|files, now| files.write_mapped(handle, offset, bytes, now)) {
+                Ok(count) => reply.written(count as u32),
+                Err(errno) => reply.error(code(errno)),
+            };
+        }
+        self.with(|files, now| match files.write(handle, offset, bytes, now) {
             // The bytes have been taken, even if a signal ends the wait.
             Ok(count) => files.finish_write(
                 handle,

@@ -206,3 +206,31 @@ fn a_slow_picture_never_covers_a_later_write_however_much_follows_it() {
         assert_eq!(lcd.error().is_empty(), keeps_the_picture);
     }
 }
+
+#[test]
+fn a_mapped_frame_is_invalidated_by_other_writers_and_can_then_be_drawn_again() {
+    let lcd = Fixture::new("agm12864a");
+    let (queue, invalidations) = mpsc::channel();
+    lcd.files.update(|files| files.set_invalidation_queue(queue));
+    let mapping = lcd.open("fb", WriteMode::InPlace);
+    let draw = || {
+        lcd.files.update(|files| files.read_mapped(PageId::MAIN, 0, 4096)).unwrap();
+        lcd.files.update(|files| files.write_mapped(mapping, 0, &[0x55; 1024], lcd.now)).unwrap();
+        assert_eq!((lcd.bytes("fb"), invalidations.try_iter().count()), (vec![0x55; 1024], 0));
+    };
+    draw();
+
+    let other = lcd.open("text", WriteMode::Truncate);
+    lcd.write(other, "hello").unwrap();
+    let (reply, answer) = reply();
+    lcd.files.update(|files| files.finish_write(other, RequestId(1), reply));
+    assert!(answer.try_recv().is_err(), "the write waits for the invalidation");
+    let page = invalidations.try_recv().unwrap();
+    lcd.files.update(|files| files.frame_invalidated(page));
+    assert_eq!(answer.try_recv(), Ok(Ok(vec![])));
+    lcd.close(other).unwrap();
+    draw();
+
+    lcd.put("text", "").unwrap();
+    assert_eq!(invalidations.try_recv(), Ok(PageId::MAIN));
+}
