@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 
 use nix::unistd::Uid;
 
-use crate::display::saved::Timestamp;
 use crate::display::state::State;
+use crate::display::timestamp::Timestamp;
 use crate::input::calibration::Calibration;
 use crate::model::PanelSize;
 use crate::screen::text::printable;

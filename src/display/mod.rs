@@ -13,6 +13,7 @@ pub mod saved;
 pub mod scheduler;
 mod sleep;
 pub mod state;
+pub mod timestamp;
 mod writes;
 
 use std::collections::BTreeMap;

@@ -1,7 +1,7 @@
 //! A display's state as a TOML text that outlives the daemon. `docs/files.md` describes the format.
 
 use std::collections::BTreeMap;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -11,68 +11,65 @@ use super::page::Page;
 use super::page_id::{PageId, PageName};
 use super::page_settings::{self, PageOrder, Priority};
 use super::state::{MAX_PAGES, State};
+use super::timestamp::Timestamp;
 use crate::screen::Screen;
 use crate::screen::frame::Brightness;
 use crate::screen::saved::{Damaged, SavedScreen, damaged};
 
+/// The format that is written. A new key needs no new format if older releases can ignore it.
 const VERSION: u32 = 2;
 
-/// The wall clock beside the monotonic one, whose readings mean nothing to the next process.
-#[derive(Clone, Copy)]
-pub struct Timestamp {
-    pub instant: Instant,
-    pub wall: SystemTime,
-}
-
-impl Timestamp {
-    pub fn now() -> Self {
-        Self { instant: Instant::now(), wall: SystemTime::now() }
-    }
-
-    fn unix_seconds(self) -> f64 {
-        self.wall.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_secs_f64()
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-struct Saved {
+/// The key that tells a file's format, which is read before the others.
+#[derive(Deserialize)]
+struct FormatVersion {
     lcdfs_screen: u32,
+}
+
+/// The whole of a saved file.
+#[derive(Serialize, Deserialize)]
+struct SavedDisplay {
+    lcdfs_screen: u32,
+    /// The model, size and rotation that the pages were drawn for.
     display: String,
     power: bool,
     backlight: u8,
     glyphs: BTreeMap<char, String>,
-    /// Format 1 has none.
+    /// The pages, `main` first. Format 1 has none.
     #[serde(default)]
     pages: Vec<SavedPage>,
-    /// Last, so that a file cut short does not parse.
-    end: End,
+    end: EndMarker,
 }
 
+/// One `[[pages]]` table.
 #[derive(Serialize, Deserialize)]
 struct SavedPage {
     name: String,
     priority: u8,
-    /// It is left out if it is the default, and 0.2.0 never wrote it.
+    /// The page's `order`, unless it is the default.
     order: Option<u8>,
     seconds: f64,
     expires: Option<f64>,
-    /// In Unix time. None if the rows hold just the greeting.
+    /// When content was last written, in Unix time. It is absent if the rows hold just the greeting.
     written: Option<f64>,
+    /// The same moment on the monotonic clock. Files from 0.2.0 lack it.
+    written_monotonic: Option<f64>,
     #[serde(flatten)]
     screen: SavedScreen,
 }
 
-/// It has one page, whose keys stand among the display's.
+/// The keys of format 1's only page, which stand among the display's keys.
 #[derive(Deserialize)]
-struct Format1 {
+struct Format1Page {
     unwritten: bool,
     #[serde(flatten)]
     screen: SavedScreen,
 }
 
+/// An empty table that comes last, so that a file that is cut short does not parse.
 #[derive(Serialize, Deserialize)]
-struct End {}
+struct EndMarker {}
 
+/// Why a saved file cannot be used.
 #[derive(Debug, thiserror::Error)]
 pub enum RestoreError {
     #[error(transparent)]
@@ -88,47 +85,26 @@ fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Damaged> {
 }
 
 impl State {
-    /// Tells displays apart that could not show each other's screens.
-    fn identity(&self) -> String {
-        let (module, rotation) = (self.blank.module, self.blank.rotation);
-        format!("{} {} rotate={}", module.model.name, module.size, rotation.degrees())
-    }
-
-    /// Leased pages are left out: their holders' files do not outlive the daemon.
+    /// Returns the state as TOML.
     pub fn save(&self, now: Timestamp) -> Result<String, toml::ser::Error> {
         let glyphs = self.glyphs.iter().map(|(&character, glyph)| (character, glyph.to_string()));
-        toml::to_string(&Saved {
+        toml::to_string(&SavedDisplay {
             lcdfs_screen: VERSION,
             display: self.identity(),
             power: self.power,
             backlight: self.backlight.percent(),
-            pages: self
-                .pages()
-                .filter(|(_, page)| !page.is_leased)
-                .map(|(_, page)| page.save(now))
-                .collect(),
             glyphs: glyphs.collect(),
-            end: End {},
+            pages: self.lasting_pages().map(|page| page.save(now)).collect(),
+            end: EndMarker {},
         })
     }
 
-    /// A new state like this fresh one, with what was saved.
+    /// Returns a copy of this fresh state, with what [`Self::save`] has written put into it.
     pub fn restored(&self, text: &str, now: Timestamp) -> Result<Self, RestoreError> {
-        #[derive(Deserialize)]
-        struct Header {
-            lcdfs_screen: u32,
-        }
-        let saved: Saved = match parse(text)? {
-            Header { lcdfs_screen: VERSION } => parse(text)?,
-            Header { lcdfs_screen: 1 } => {
-                let Format1 { unwritten, screen } = parse(text)?;
-                let written = (!unwritten).then(|| now.unix_seconds());
-                Saved {
-                    pages: vec![SavedPage { written, screen, ..self.main().save(now) }],
-                    ..parse(text)?
-                }
-            }
-            Header { lcdfs_screen: version } => return Err(RestoreError::Newer(version)),
+        let saved = match parse::<FormatVersion>(text)?.lcdfs_screen {
+            VERSION => parse(text)?,
+            1 => self.read_format_1(text, now)?,
+            version => return Err(RestoreError::Newer(version)),
         };
         if saved.display != self.identity() {
             return Err(RestoreError::Foreign(saved.display));
@@ -140,31 +116,51 @@ impl State {
             state.glyphs.insert(character, glyph.parse().map_err(damaged)?);
         }
         state.lay_out_for_glyphs(now.instant);
-        if saved.pages.len() > MAX_PAGES
-            || saved.pages.first().is_none_or(|first| first.name != "main")
-        {
+        let starts_with_main = saved.pages.first().is_some_and(|first| first.name == "main");
+        if !starts_with_main || saved.pages.len() > MAX_PAGES {
             return Err(damaged("the list of pages").into());
         }
-        for (id, saved) in (0..).map(PageId).zip(&saved.pages) {
-            if state.page_named(&saved.name).is_some_and(|other| other != id) {
+        for (id, page) in (0..).map(PageId).zip(&saved.pages) {
+            if state.page_named(&page.name).is_some_and(|other| other != id) {
                 return Err(damaged("two pages have one name").into());
             }
-            state.pages.insert(id, saved.restore(&state.blank, now)?.into());
+            state.pages.insert(id, page.restore(&state.blank, now)?.into());
         }
         Ok(state)
+    }
+
+    /// The pages that are saved. A leased page is not, since its holder's file dies with the daemon.
+    pub fn lasting_pages(&self) -> impl Iterator<Item = &Page> {
+        self.pages().map(|(_, page)| page).filter(|page| !page.is_leased)
+    }
+
+    /// A text that differs between displays that could not show each other's screens.
+    fn identity(&self) -> String {
+        let Screen { module, rotation, .. } = &self.blank;
+        format!("{} {} rotate={}", module.model.name, module.size, rotation.degrees())
+    }
+
+    /// Reads a file of format 1, whose one screen becomes the page `main`.
+    fn read_format_1(&self, text: &str, now: Timestamp) -> Result<SavedDisplay, Damaged> {
+        let Format1Page { unwritten, screen } = parse(text)?;
+        let written = if unwritten { None } else { Some(now.unix) };
+        let main = SavedPage { written, screen, ..self.main().save(now) };
+        Ok(SavedDisplay { pages: vec![main], ..parse(text)? })
     }
 }
 
 impl Page {
     fn save(&self, now: Timestamp) -> SavedPage {
-        let age = |written| now.instant.saturating_duration_since(written).as_secs_f64();
+        let age =
+            self.written.map(|time| now.instant.saturating_duration_since(time).as_secs_f64());
         SavedPage {
             name: self.name.to_string(),
             priority: self.priority.number(),
             order: (self.order != PageOrder::DEFAULT).then(|| self.order.number()),
             seconds: self.seconds.as_secs_f64(),
             expires: self.expires.map(|lifetime| lifetime.as_secs_f64()),
-            written: self.written.map(|written| now.unix_seconds() - age(written)),
+            written: age.map(|age| now.unix - age),
+            written_monotonic: age.map(|age| now.monotonic - age),
             screen: self.screen.save(),
         }
     }
@@ -182,19 +178,27 @@ impl SavedPage {
         }
         page.seconds = seconds(self.seconds)?;
         page.expires = self.expires.map(seconds).transpose()?;
-        // If the wall clock has been put back, it counts as just written.
-        let age = |written: f64| {
-            Duration::try_from_secs_f64(now.unix_seconds() - written).unwrap_or_default()
-        };
-        page.written = self
-            .written
-            .map(|written| now.instant.checked_sub(age(written)).unwrap_or(now.instant));
+        page.written = self.written_at(now);
         if page.is_unwritten() {
             page.screen.content.clear();
         }
         page.has_content = !page.screen.content.is_empty();
         page.apply(&PageChange::Expire, now.instant);
         Ok(page)
+    }
+
+    /// When the page's content was last written, on this process's clock.
+    ///
+    /// The monotonic time is used unless it lies ahead, and so is from an earlier boot. A Unix time
+    /// that lies ahead counts as now.
+    fn written_at(&self, now: Timestamp) -> Option<Instant> {
+        let written = self.written?;
+        let age = match self.written_monotonic {
+            Some(monotonic) if monotonic <= now.monotonic => now.monotonic - monotonic,
+            _ => now.unix - written,
+        };
+        let age = Duration::try_from_secs_f64(age).unwrap_or_default();
+        Some(now.instant.checked_sub(age).unwrap_or(now.instant))
     }
 }
 
@@ -212,7 +216,7 @@ mod tests {
         State::new(blank, Duration::from_secs(5))
     }
 
-    // Released: every later version must read these.
+    // These are files of released formats, which every later version must read.
     const FORMAT_1: &str = include_str!("../../tests/stored/1-characters.screen");
     const FORMAT_1_GRAPHIC: &str = include_str!("../../tests/stored/1-graphic.screen");
     const FORMAT_2: &str = include_str!("../../tests/stored/2-characters.screen");
@@ -250,18 +254,35 @@ mod tests {
 
     #[test]
     fn format_2_opens_whole_and_content_ages_while_the_daemon_is_away() {
-        let after = |seconds: u64| {
-            let wall = SystemTime::UNIX_EPOCH + Duration::from_secs(1_800_000_000 + seconds);
-            let now = Timestamp { wall, ..Timestamp::now() };
+        let after = |seconds: f64| {
+            let now = Timestamp { unix: 1_800_000_000.0 + seconds, ..Timestamp::now() };
             (fresh("wh0802a-ct").restored(FORMAT_2, now).unwrap(), now)
         };
-        let (state, now) = after(3000);
-        assert_eq!(state.save(now).unwrap(), FORMAT_2);
+        let (state, now) = after(3000.0);
+        let saved = state.save(now).unwrap();
+        let lines =
+            saved.split_inclusive('\n').filter(|line| !line.starts_with("written_monotonic"));
+        assert_eq!(lines.collect::<String>(), FORMAT_2);
         let weather = state.page(PageId(1)).unwrap();
         assert_eq!((weather.name.as_str(), weather.priority.number()), ("weather", 7));
         assert_eq!(weather.screen.content.text(), "☀ 21°C\n\n");
         assert_eq!(weather.expiry(), Some(now.instant + Duration::from_secs(600)));
-        assert!(!after(3600).0.page(PageId(1)).unwrap().has_content);
+        assert!(!after(3600.0).0.page(PageId(1)).unwrap().has_content);
+    }
+
+    #[test]
+    fn a_step_of_the_wall_clock_does_not_change_a_pages_age_but_a_reboot_falls_back_on_it() {
+        let at =
+            |monotonic, unix: f64| Timestamp { monotonic, unix: 1.8e9 + unix, ..Timestamp::now() };
+        let start = at(50.0, 0.0);
+        let saved = fresh("wh0802a-ct").restored(FORMAT_2, start).unwrap().save(start).unwrap();
+        for (now, seconds_left) in
+            [(at(150.0, 1e6), 3500), (at(150.0, -1e6), 3500), (at(20.0, 600.0), 3000)]
+        {
+            let state = fresh("wh0802a-ct").restored(&saved, now).unwrap();
+            let expiry = state.page(PageId(1)).unwrap().expiry();
+            assert_eq!(expiry, Some(now.instant + Duration::from_secs(seconds_left)));
+        }
     }
 
     #[test]

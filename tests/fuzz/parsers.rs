@@ -9,7 +9,7 @@ use lcdfs::apps::lcdproc::protocol::Server;
 use lcdfs::config::Config;
 use lcdfs::display::Display;
 use lcdfs::display::page_id::PageId;
-use lcdfs::display::saved::Timestamp;
+use lcdfs::display::timestamp::Timestamp;
 use lcdfs::display::state::State;
 use lcdfs::files::node::Folder;
 use lcdfs::files::{Files, Component, FilesConfig, WriteMode};

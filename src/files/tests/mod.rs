@@ -15,7 +15,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
 use super::*;
-use crate::display::saved::Timestamp;
+use crate::display::timestamp::Timestamp;
 use crate::model::Model;
 use crate::painter::{FrameSource, PaintEvent};
 use crate::screen::rotation::Rotation;
@@ -161,7 +161,7 @@ impl Fixture {
 
     /// Saves the state, and starts a new display from it, as a restart of the daemon does.
     fn restart(&mut self) {
-        let time = Timestamp { instant: self.now, ..Timestamp::now() };
+        let time = Timestamp { instant: self.now, monotonic: 1e4, unix: 1.8e9 };
         let state = self.files.lock().state().clone();
         let blank = Screen::new(state.main().screen.module, Rotation::None, fonts::DEFAULT);
         let fresh = State::new(blank, Duration::from_secs(5));

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::MAX_BYTES;
+use super::picture::MAX_BYTES;
 
 const FORMATS: &str = "PNG, JPEG, GIF, WebP, BMP, XBM or PBM/PGM/PPM";
 

@@ -3,41 +3,21 @@
 mod error;
 mod fit;
 mod formats;
+mod picture;
 mod stream;
 #[cfg(test)]
 mod tests;
 mod trailer;
 
-use std::time::Duration;
-
-use crate::screen::bitmap::Bitmap;
 pub use error::PictureError;
 use formats::{Format, FormatError};
-
-/// Of one picture file. A 50 megapixel JPEG from a phone may pass 20 MB.
-pub const MAX_BYTES: usize = 24 << 20;
+pub use picture::{FitTarget, MAX_BYTES, Picture};
 
 /// Enough of a file's start for [`is_a_start`] to be sure.
 pub const SIGNATURE_LENGTH: usize = 18;
 
 /// Each is decoded before it is known to be damaged, so their number bounds the time.
 const MAX_ATTEMPTS: usize = 8;
-
-/// The glass that a picture is for, on the axes that the files use.
-#[derive(Clone, Copy, Debug)]
-pub struct FitTarget {
-    pub width: usize,
-    pub height: usize,
-    /// A driven dot is light.
-    pub negative: bool,
-}
-
-pub struct Picture {
-    /// At least one, each of the target's size, with how long it shows. A still picture has one.
-    pub frames: Vec<(Bitmap, Duration)>,
-    /// What the writer should know although it shows.
-    pub warning: Option<String>,
-}
 
 pub struct DecodeOutput {
     /// The last whole, good picture among the bytes.

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::error::PictureError;
 use super::formats::{self, FileLayout, Format, FormatError};
+use super::picture::MAX_BYTES;
 use super::trailer::{self, Attachments};
-use super::{MAX_BYTES, PictureError};
 
 /// Signatures that are tried in vain. Each may cost a walk to the end of the bytes.
 const MAX_FALSE_STARTS: usize = 200;

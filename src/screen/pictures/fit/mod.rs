@@ -23,8 +23,9 @@ use image::metadata::Orientation;
 
 use super::error::PictureError;
 use super::formats::{ImageSize, PixelSource, Rgba, RowSink};
-use super::{FitTarget, Picture};
+use super::picture::{FitTarget, Picture};
 use crate::coords::Size;
+use crate::screen::animation::TimedFrame;
 use crate::screen::bitmap::Bitmap;
 use analysis::PictureStats;
 use halftone::{HalftoneMethod, Halftoner};
@@ -119,7 +120,7 @@ struct FrameFitter {
     /// A buffer for the current source row, as ink.
     ink_row: Vec<Ink>,
     /// The finished frames, and how long each shows.
-    frames: Vec<(Bitmap, Duration)>,
+    frames: Vec<TimedFrame>,
 }
 
 impl RowSink for FrameFitter {
@@ -140,6 +141,6 @@ impl RowSink for FrameFitter {
         let mut greys = DynamicImage::from(greys);
         greys.apply_orientation(self.orientation);
         let bitmap = self.halftoner.centre_and_halftone(&greys.into_luma8());
-        self.frames.push((bitmap, delay));
+        self.frames.push(TimedFrame { bitmap, delay });
     }
 }

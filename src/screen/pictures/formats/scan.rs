@@ -1,8 +1,8 @@
 //! Helpers for scanning a file's structure, in bytes that may end before the file does.
 
 use super::error::FormatError;
-use crate::screen::pictures::MAX_BYTES;
 use crate::screen::pictures::error::PictureError;
+use crate::screen::pictures::picture::MAX_BYTES;
 
 /// What a scan learns about a file besides its length, even if the scan fails. It helps to tell
 /// where the next file in a stream starts.

@@ -131,7 +131,7 @@ fn a_gif_is_composited_and_keeps_its_pace() {
     ];
     let shown =
         picture(&animation(4, 1, frames), FitTarget { width: 4, height: 1, negative: false });
-    let describe = |(dots, delay): &(Bitmap, Duration)| format!("{dots}{}", delay.as_millis());
+    let describe = |frame: &TimedFrame| format!("{}{}", frame.bitmap, frame.delay.as_millis());
     let frames: Vec<_> = shown.frames.iter().map(describe).collect();
     assert_eq!(frames, ["#...\n100", "##..\n100", "#.#.\n20", "#..#\n500"]);
 }
@@ -143,9 +143,9 @@ fn what_stands_still_in_an_animation_keeps_its_dots() {
         patch(0, &[1, 1, 1, 0], DisposalMethod::Keep, 0),
     ];
     let frames = picture(&animation(16, 8, frames), SMALL).frames;
-    let (before, after) = (frames[0].0.bytes(), frames[1].0.bytes());
+    let (before, after) = (frames[0].bitmap.bytes(), frames[1].bitmap.bytes());
     assert!(before[0] != after[0] && before[1..] == after[1..]);
-    assert_eq!(driven(&frames[0].0), 64);
+    assert_eq!(driven(&frames[0].bitmap), 64);
 }
 
 #[test]

@@ -9,6 +9,8 @@ use std::io::Cursor;
 use image::{DynamicImage, GrayImage, ImageFormat, Luma};
 
 use super::*;
+use crate::screen::animation::TimedFrame;
+use crate::screen::bitmap::Bitmap;
 
 const POSITIVE: FitTarget = FitTarget { width: 128, height: 64, negative: false };
 const NEGATIVE: FitTarget = FitTarget { negative: true, ..POSITIVE };
@@ -70,11 +72,11 @@ fn picture(bytes: &[u8], target: FitTarget) -> Picture {
 }
 
 fn dots(bytes: &[u8], target: FitTarget) -> Bitmap {
-    picture(bytes, target).frames.remove(0).0
+    picture(bytes, target).frames.remove(0).bitmap
 }
 
 fn shown(reading: DecodeOutput) -> Option<Bitmap> {
-    reading.picture.map(|mut picture| picture.frames.remove(0).0)
+    reading.picture.map(|mut picture| picture.frames.remove(0).bitmap)
 }
 
 fn driven(dots: &Bitmap) -> u32 {
