@@ -142,7 +142,8 @@ impl State {
 
     /// Reads a file of format 1, whose one screen becomes the page `main`.
     fn read_format_1(&self, text: &str, now: Timestamp) -> Result<SavedDisplay, Damaged> {
-        let Format1Page { unwritten, screen } = parse(text)?;
+        let Format1Page { unwritten, mut screen } = parse(text)?;
+        screen.drop_blank_frame();
         let written = if unwritten { None } else { Some(now.unix) };
         let main = SavedPage { written, screen, ..self.main().save(now) };
         Ok(SavedDisplay { pages: vec![main], ..parse(text)? })

@@ -1,10 +1,11 @@
-//! A screen as it is stored. `docs/files.md` describes the format.
+//! One page's screen as it is stored. `docs/files.md` describes the format.
 
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
 use super::Screen;
+use super::content::Content;
 use super::fonts::Font;
 use super::frame::CursorShape;
 use super::overlay::Overlay;
@@ -12,11 +13,13 @@ use super::pixel_layer::PixelLayer;
 use super::text::takes_a_cell;
 use super::text::terminal::Position;
 
+/// The keys that hold one page's content.
 #[derive(Serialize, Deserialize)]
 pub struct SavedScreen {
     cursor: String,
-    cursor_at: (usize, usize),
-    /// Only if the `font` file chose it, so that a change to the configuration takes effect.
+    /// The cursor's row and column.
+    cursor_at: [usize; 2],
+    /// The font, but only if the `font` file chose it, so that a new configuration takes effect.
     font: Option<String>,
     /// The font that the text was drawn in.
     drawn_in: Option<String>,
@@ -24,17 +27,19 @@ pub struct SavedScreen {
     /// The frame in hex, if there is more in it than the text.
     #[serde(rename = "dots", default, skip_serializing_if = "String::is_empty")]
     pixels: String,
-    rows: Vec<Row>,
+    rows: Vec<SavedRow>,
 }
 
+/// The text of one row, under the name of the file that wrote it.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Row {
+enum SavedRow {
     Text(String),
     Line(String),
     Bar(String),
 }
 
+/// The error for a saved file that is not as lcdfs writes it. It holds what is wrong.
 #[derive(Debug, thiserror::Error)]
 #[error("it is damaged: {0}")]
 pub struct Damaged(String);
@@ -43,71 +48,99 @@ pub fn damaged(what: impl ToString) -> Damaged {
     Damaged(what.to_string())
 }
 
+impl SavedScreen {
+    /// Drops a frame that has no pixel on. Format 1 stores the frame even of an empty screen.
+    pub fn drop_blank_frame(&mut self) {
+        if self.pixels.bytes().all(|digit| digit == b'0') {
+            self.pixels.clear();
+        }
+    }
+}
+
 impl Screen {
     pub fn save(&self) -> SavedScreen {
         let content = &self.content;
-        let row = |(row, overlay): (usize, &Option<Overlay>)| match overlay {
-            None => Row::Text(content.line(row)),
-            Some(Overlay::Line(line)) => Row::Line(line.text.clone()),
-            Some(Overlay::Bar(bar)) => Row::Bar(bar.written.clone()),
+        let save_row = |row: usize| match &content.overlays[row] {
+            None => SavedRow::Text(content.line(row)),
+            Some(Overlay::Line(line)) => SavedRow::Line(line.text.clone()),
+            Some(Overlay::Bar(bar)) => SavedRow::Bar(bar.written.clone()),
         };
         let cursor = content.terminal.cursor();
         let picture = if content.layer.has_picture() { content.pixels().bytes() } else { &[] };
-        let digits = picture.iter().flat_map(|byte| [byte >> 4, byte & 15]);
         let chosen_font = self.font().filter(|&font| font != self.configured_font);
         SavedScreen {
             cursor: self.cursor.name().into(),
-            cursor_at: (cursor.row, cursor.column),
+            cursor_at: [cursor.row, cursor.column],
             font: chosen_font.map(|font| font.name.into()),
             drawn_in: self.font().map(|font| font.name.into()),
             big: content.big.clone(),
-            pixels: digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect(),
-            rows: content.overlays.iter().enumerate().map(row).collect(),
+            pixels: to_hex(picture),
+            rows: (0..content.rows()).map(save_row).collect(),
         }
     }
 
-    /// A new screen like this blank one, showing what was saved.
+    /// Returns a copy of this blank screen that shows what was saved.
     pub fn restored(&self, saved: &SavedScreen, now: Instant) -> Result<Self, Damaged> {
-        let font = |name: &Option<String>| match name {
-            Some(name) => Font::find(name)
-                .filter(|font| self.font().is_none() || font.require_room(self.size()).is_ok())
-                .ok_or_else(|| damaged("no such font")),
-            None => Ok(self.configured_font),
-        };
-        // A font's file may have gone since. The text is then drawn again, in the configured one.
-        let chosen = Some(font(&saved.font)?).filter(|font| font.load().is_ok());
-
+        let mut font = self.saved_font(saved.font.as_deref())?;
+        // A font's file may have gone since. The text is then drawn again, in the configured font.
+        if font.load().is_err() {
+            font = self.configured_font;
+        }
         let mut screen = self.clone();
         screen.cursor = CursorShape::find(&saved.cursor).ok_or_else(|| damaged("cursor"))?;
-        screen.set_font(font(&saved.drawn_in)?, now);
-        let content = &mut screen.content;
-        if saved.rows.len() != content.rows() {
-            return Err(damaged("the number of rows"));
-        }
-        for (index, row) in saved.rows.iter().enumerate() {
-            match row {
-                Row::Text(text) => content.set_text_row(index, &plain(text)?.replace('\t', " ")),
-                Row::Line(text) => content.set_line(index, plain(text)?, now),
-                Row::Bar(text) => {
-                    content.set_bar(index, Some(plain(text)?.parse().map_err(damaged)?))
-                }
-            }
-        }
-        content.terminal.set_cursor(Position { row: saved.cursor_at.0, column: saved.cursor_at.1 });
-        let big = saved.big.as_deref().map(plain).transpose()?;
-        if !saved.pixels.is_empty() {
-            let mut frame = content.pixels().clone();
-            read_hex(&saved.pixels, frame.bytes_mut())?;
-            if frame != *content.pixels() {
-                content.layer = PixelLayer::picture(frame);
-            }
-        } else if let (Some(big), Some(_)) = (big, &saved.drawn_in) {
-            content.set_big(big);
-        }
-        content.big = big.map(String::from);
-        screen.set_font(chosen.unwrap_or(self.configured_font), now);
+        screen.set_font(self.saved_font(saved.drawn_in.as_deref())?, now);
+        restore_rows(&mut screen.content, saved, now)?;
+        restore_picture(&mut screen.content, saved)?;
+        screen.set_font(font, now);
         Ok(screen)
     }
+
+    /// The font of this name, or the configured one if there is no name.
+    fn saved_font(&self, name: Option<&str>) -> Result<&'static Font, Damaged> {
+        let Some(name) = name else { return Ok(self.configured_font) };
+        let fits = |font: &&Font| self.font().is_none() || font.require_room(self.size()).is_ok();
+        Font::find(name).filter(fits).ok_or_else(|| damaged("no such font"))
+    }
+}
+
+fn restore_rows(content: &mut Content, saved: &SavedScreen, now: Instant) -> Result<(), Damaged> {
+    if saved.rows.len() != content.rows() {
+        return Err(damaged("the number of rows"));
+    }
+    for (index, row) in saved.rows.iter().enumerate() {
+        match row {
+            SavedRow::Text(text) => content.set_text_row(index, &checked(text)?.replace('\t', " ")),
+            SavedRow::Line(text) => content.set_line(index, checked(text)?, now),
+            SavedRow::Bar(text) => {
+                content.set_bar(index, Some(checked(text)?.parse().map_err(damaged)?));
+            }
+        }
+    }
+    let [row, column] = saved.cursor_at;
+    content.terminal.set_cursor(Position { row, column });
+    Ok(())
+}
+
+/// Restores the frame or the big digits, once the rows have been restored.
+fn restore_picture(content: &mut Content, saved: &SavedScreen) -> Result<(), Damaged> {
+    let big = saved.big.as_deref().map(checked).transpose()?;
+    if !saved.pixels.is_empty() {
+        let mut frame = content.pixels().clone();
+        read_hex(&saved.pixels, frame.bytes_mut())?;
+        // A frame that the text accounts for adds nothing, but a blank one on its own is content.
+        if frame != *content.pixels() || content.is_empty() {
+            content.layer = PixelLayer::picture(frame);
+        }
+    } else if let (Some(big), Some(_)) = (big, &saved.drawn_in) {
+        content.set_big(big);
+    }
+    content.big = big.map(String::from);
+    Ok(())
+}
+
+fn to_hex(bytes: &[u8]) -> String {
+    let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
 }
 
 fn read_hex(digits: &str, bytes: &mut [u8]) -> Result<(), Damaged> {
@@ -121,10 +154,12 @@ fn read_hex(digits: &str, bytes: &mut [u8]) -> Result<(), Damaged> {
     Ok(())
 }
 
-/// Text as a write could have left it.
-fn plain(text: &str) -> Result<&str, Damaged> {
-    let is_plain = text.chars().all(|character| character == '\t' || takes_a_cell(character));
-    is_plain.then_some(text).ok_or_else(|| damaged("a control character in the text"))
+/// Returns the text if a write could have left it, which means that it has no control character.
+fn checked(text: &str) -> Result<&str, Damaged> {
+    if !text.chars().all(|character| character == '\t' || takes_a_cell(character)) {
+        return Err(damaged("a control character in the text"));
+    }
+    Ok(text)
 }
 
 #[cfg(test)]
@@ -143,7 +178,7 @@ mod tests {
     fn a_row_that_was_saved_at_one_cell_a_character_loses_none() {
         let (screen, full) = (blank("wh2004l-ct"), "東京".repeat(10));
         let mut saved = screen.save();
-        saved.rows[0] = Row::Text(full.clone());
+        saved.rows[0] = SavedRow::Text(full.clone());
         assert_eq!(screen.restored(&saved, Instant::now()).unwrap().content.line(0), full);
     }
 
@@ -161,7 +196,7 @@ mod tests {
     }
 
     #[test]
-    fn big_digits_come_back_on_either_kind_of_glass() {
+    fn big_digits_come_back_on_either_kind_of_display() {
         for (now, mut screen) in
             ["wg16080a", "wh2004l-ct"].map(|model| (Instant::now(), blank(model)))
         {

@@ -316,3 +316,12 @@ fn removing_a_pages_file_puts_it_back_as_it_is_in_a_new_page() {
     }
     assert_eq!(remove("pages/main/text"), Err(Errno::EPERM));
 }
+
+#[test]
+fn a_page_that_is_a_blank_frame_outlives_a_restart() {
+    let mut lcd = Fixture::with_pages("agm12864a", &["a", "blank"]);
+    lcd.put("pages/blank/priority", "8").unwrap();
+    lcd.put("pages/blank/fb", [0; 1024]).unwrap();
+    lcd.restart();
+    assert_eq!(lcd.cat("page"), "blank\n");
+}
