@@ -24,6 +24,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use crate::apps::monitor::{self, Topic};
 use crate::apps::{calibrate, lcdproc, menu};
 use crate::config::{self, Config, ConfigError};
+use crate::daemon::store::HardwareKind;
 use crate::display::page_settings;
 use crate::hal::Linux;
 use crate::model::{MODELS, Model};
@@ -193,7 +194,10 @@ pub fn main() -> ExitCode {
 
 fn execute(command: Command) -> Result<()> {
     match command {
-        Command::Run { file, simulate } => run::run(&file.config, simulate),
+        Command::Run { file, simulate } => {
+            let hardware = if simulate { HardwareKind::Simulated } else { HardwareKind::Real };
+            run::run(&file.config, hardware)
+        }
         Command::Demo { model, mount } => demo::run(model, &mount),
         Command::Models => print(&models::list()),
         Command::Example { model } => print(config::example(model)),

@@ -8,12 +8,12 @@ use sd_notify::NotifyState;
 use super::stop::StopRequests;
 use crate::config::Config;
 use crate::daemon::simulation::Simulation;
-use crate::daemon::store::Store;
+use crate::daemon::store::{HardwareKind, Store};
 use crate::daemon::{Daemon, StartOptions, StopReason, systemd};
 use crate::fuse::mountpoint;
 use crate::hal::memory;
 
-pub fn run(file: &Path, simulate: bool) -> Result<()> {
+pub fn run(file: &Path, hardware: HardwareKind) -> Result<()> {
     let premounted = systemd::take_mounts()?;
     memory::be_frugal();
     let config = Config::load(file)?;
@@ -34,10 +34,13 @@ pub fn run(file: &Path, simulate: bool) -> Result<()> {
     }
 
     let stop_requests = StopRequests::block()?;
-    let simulation = simulate.then(|| Simulation::in_real_time(&config)).transpose()?;
+    let simulation = match hardware {
+        HardwareKind::Real => None,
+        HardwareKind::Simulated => Some(Simulation::in_real_time(&config)?),
+    };
     let options = StartOptions {
         simulation: simulation.as_ref(),
-        store: Store::from_environment(simulate),
+        store: Store::from_environment(hardware),
         premounted,
         observer: None,
     };
@@ -45,7 +48,7 @@ pub fn run(file: &Path, simulate: bool) -> Result<()> {
     let stop_sender = daemon.stop_sender.clone();
     stop_requests.then(move || drop(stop_sender.send(StopReason::Asked)))?;
     for display in &config.displays {
-        let simulated = if simulate { "simulated " } else { "" };
+        let simulated = if simulation.is_some() { "simulated " } else { "" };
         log::info!(
             "{}: {simulated}{} at {}",
             display.name,

@@ -201,7 +201,7 @@ fn open_files(
         let fresh = State::new(blank, display.alert_time);
         let mut state = options.store.load_screen(name, &fresh).unwrap_or(fresh);
         if setup.has_touch {
-            let stored = options.store.load_calibration(name, display.module.size);
+            let stored = options.store.load_calibration(name, display.module.size.into());
             state.calibration = stored.unwrap_or(state.calibration);
         }
         let now = Instant::now();

@@ -13,6 +13,7 @@ use super::page_settings::{self, PageOrder, Priority};
 use super::state::{MAX_PAGES, State};
 use super::timestamp::Timestamp;
 use crate::screen::Screen;
+use crate::screen::animation::Animation;
 use crate::screen::frame::Brightness;
 use crate::screen::saved::{Damaged, SavedScreen, damaged};
 
@@ -132,6 +133,16 @@ impl State {
     /// The pages that are saved. A leased page is not, since its holder's file dies with the daemon.
     pub fn lasting_pages(&self) -> impl Iterator<Item = &Page> {
         self.pages().map(|(_, page)| page).filter(|page| !page.is_leased)
+    }
+
+    /// Plays a page's saved animation again, if the page still holds its first frame.
+    pub fn resume_animation(&mut self, name: &PageName, animation: Animation) {
+        let Some(page) = self.page_named(name.as_str()).and_then(|id| self.page_mut(id)) else {
+            return;
+        };
+        if page.has_content && page.screen.content.pixels() == animation.first_frame() {
+            page.screen.content.play(animation);
+        }
     }
 
     /// A text that differs between displays that could not show each other's screens.

@@ -63,6 +63,35 @@ fn after_a_kill_the_stale_mount_goes_and_everything_comes_back() {
 }
 
 #[test]
+fn an_animation_plays_on_after_a_restart_until_something_else_is_written() {
+    let home = Home::new("agm12864a", "");
+    let mut gif = gif::Encoder::new(Vec::new(), 2, 1, &[0, 0, 0, 255, 255, 255]).unwrap();
+    for pixels in [[0, 1], [1, 0]] {
+        gif.write_frame(&gif::Frame::from_indexed_pixels(2, 1, pixels, None)).unwrap();
+    }
+    fs::write(home.path().join("blink.gif"), gif.into_inner().unwrap()).unwrap();
+    let first_byte = "head -c1 pages/a/fb | od -An -tx1";
+    let saved = home.path().join("run/lcd.simulated.animations/a.frames");
+
+    let (mut daemon, _) = home.run();
+    home.sh("mkdir pages/a; cp ../blink.gif pages/a/image");
+    daemon.end(Some(Signal::SIGTERM));
+    let (mut daemon, _) = home.run();
+    for byte in [" 00\n", " ff\n", " 00\n"] {
+        home.await_output(first_byte, byte);
+    }
+    daemon.end(Some(Signal::SIGTERM));
+
+    fs::write(&saved, &fs::read(&saved).unwrap()[..2000]).unwrap();
+    let (mut daemon, log) = home.run();
+    assert!(log.contains("a.frames: it is damaged"), "{log}");
+    assert_eq!(home.sh(first_byte), " ff\n");
+    home.sh("echo still > pages/a/line1");
+    daemon.end(Some(Signal::SIGTERM));
+    assert!(!saved.exists());
+}
+
+#[test]
 fn damaged_saves_give_a_warning_and_the_defaults() {
     let home = Home::new("agm12864a", "");
     for file in ["run/lcd.simulated.screen", "state/lcd.simulated.calibration"]
