@@ -1,19 +1,18 @@
-//! The real program's peak memory and time for large pictures, each sent to a fresh daemon.
+//! The program's peak memory and time for large pictures, and its speed for streams of small ones.
 
-use std::fs::{self, File};
+mod support;
+
+use std::fs;
 use std::io::Cursor;
-use std::process::Command;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use image::codecs::jpeg::JpegEncoder;
 use image::{ImageFormat, Rgb, RgbImage, RgbaImage};
-use lcdfs::config;
-use lcdfs::model::Model;
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
 
-/// A gradient with enough grain to make the file as long as a phone's.
+use support::{Daemon, mebibytes};
+
+/// Makes a gradient with enough grain to make the file as long as a phone's.
 fn photograph(width: u32, height: u32) -> RgbImage {
     let mut random = fastrand::Rng::with_seed(1);
     RgbImage::from_fn(width, height, |x, y| {
@@ -35,7 +34,7 @@ fn png(side: u32) -> Vec<u8> {
     file.into_inner()
 }
 
-/// Without transparency, which costs the decoder a second copy.
+/// Makes a WebP without transparency, which costs the decoder a second copy.
 fn webp(side: u32) -> Vec<u8> {
     let mut file = Vec::new();
     let encoder = image_webp::WebPEncoder::new(&mut file);
@@ -43,7 +42,7 @@ fn webp(side: u32) -> Vec<u8> {
     file
 }
 
-/// Two frames, so that a canvas is kept between them.
+/// Makes a GIF of two frames, so that the decoder keeps a canvas between them.
 fn gif(side: u16) -> Vec<u8> {
     let mut encoder = gif::Encoder::new(Vec::new(), side, side, &[0, 0, 0, 255, 255, 255]).unwrap();
     for stripe in [700_000, 900_000] {
@@ -54,43 +53,67 @@ fn gif(side: u16) -> Vec<u8> {
     encoder.into_inner().unwrap()
 }
 
-fn measure(name: &str, picture: &[u8]) {
-    let home = tempfile::tempdir().unwrap();
-    let mount = home.path().join("lcd");
-    let example = config::example(Model::find("agm12864a").unwrap());
-    fs::write(home.path().join("lcdfs.toml"), format!("{example}mount = '{}'\n", mount.display()))
-        .unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_lcdfs"));
-    command.args(["run", "--simulate", "--config", "lcdfs.toml"]).current_dir(&home);
-    let mut daemon =
-        command.env("RUNTIME_DIRECTORY", home.path()).env("RUST_LOG", "warn").spawn().unwrap();
-    let sync = || File::open(mount.join("text")).and_then(|text| text.sync_all());
-    while sync().is_err() {
-        assert!(daemon.try_wait().unwrap().is_none(), "the daemon did not start");
-        thread::sleep(Duration::from_millis(10));
-    }
-
-    let start = Instant::now();
-    let frame = fs::write(mount.join("image"), picture)
-        .and_then(|()| sync())
-        .and_then(|()| fs::read(mount.join("fb")));
-    let seconds = start.elapsed().as_secs_f64();
-    let status = fs::read_to_string(format!("/proc/{}/status", daemon.id())).unwrap();
-    kill(Pid::from_raw(daemon.id() as i32), Signal::SIGTERM).unwrap();
-    assert!(daemon.wait().unwrap().success());
-
-    assert!(frame.unwrap().iter().any(|byte| *byte != 0), "{name} did not show");
-    let peak = status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap();
-    let peak = peak.parse::<f64>().unwrap() / 1024.0;
+/// Sends one picture to a fresh daemon, and prints the time and both processes' peak memory.
+fn measure_large(name: &str, picture: &[u8]) {
+    let daemon = Daemon::start(&["agm12864a"]);
+    let mut decoder_peak: f64 = 0.0;
+    let seconds = thread::scope(|scope| {
+        let writer = scope.spawn(|| {
+            let start = Instant::now();
+            fs::write(daemon.file(0, "image"), picture).unwrap();
+            assert!(daemon.sync(0));
+            start.elapsed().as_secs_f64()
+        });
+        // The decoder ends with its picture, so its peak must be read while it runs.
+        let mut children = Vec::new();
+        while !writer.is_finished() {
+            if children.is_empty() {
+                children = daemon.children();
+            }
+            for child in &children {
+                decoder_peak = decoder_peak.max(mebibytes(child, "VmHWM").unwrap_or(0.0));
+            }
+            thread::sleep(Duration::from_millis(1));
+        }
+        writer.join().unwrap()
+    });
+    let frame = fs::read(daemon.file(0, "fb")).unwrap();
+    assert!(frame.iter().any(|byte| *byte != 0), "{name} did not show");
+    let daemon_peak = mebibytes(&daemon.process(), "VmHWM").unwrap();
     let length = picture.len() as f64 / f64::from(1 << 20);
-    println!("| {name} | {length:.1} MiB | {peak:.1} MiB | {seconds:.2} s |");
+    let total = daemon_peak + decoder_peak;
+    println!(
+        "| {name} | {length:.1} | {daemon_peak:.1} | {decoder_peak:.1} | {total:.1} | {seconds:.2} |"
+    );
+}
+
+/// Writes a picture again and again for three seconds, and prints how long each took.
+fn measure_stream(name: &str, picture: &[u8]) {
+    let daemon = Daemon::start(&["agm12864a"]);
+    let mut times = Vec::new();
+    let start = Instant::now();
+    while start.elapsed() < Duration::from_secs(3) {
+        let before = Instant::now();
+        // The close waits for the decoder.
+        fs::write(daemon.file(0, "image"), picture).unwrap();
+        times.push(before.elapsed());
+    }
+    times.sort();
+    println!("| {name} | {:.2} |", times[times.len() / 2].as_secs_f64() * 1e3);
 }
 
 fn main() {
-    println!("| Picture | File | Peak memory | Time |\n|---|---|---|---|");
-    measure("12 megapixel JPEG", &jpeg(4000, 3000));
-    measure("50 megapixel JPEG", &jpeg(8160, 6120));
-    measure("25 megapixel PNG", &png(5000));
-    measure("13 megapixel lossless WebP", &webp(3600));
-    measure("25 megapixel GIF of two frames", &gif(5000));
+    println!("| Picture | File, MiB | Daemon, MiB | Decoder, MiB | Both, MiB | Time, s |");
+    println!("|---|--:|--:|--:|--:|--:|");
+    measure_large("12 megapixel JPEG", &jpeg(4000, 3000));
+    measure_large("50 megapixel JPEG", &jpeg(8160, 6120));
+    measure_large("25 megapixel PNG", &png(5000));
+    measure_large("13 megapixel lossless WebP", &webp(3600));
+    measure_large("25 megapixel GIF of two frames", &gif(5000));
+
+    println!("\n| Stream | Each picture, ms |\n|---|--:|");
+    measure_stream("64x64 PNG", &png(64));
+    measure_stream("640x480 JPEG", &jpeg(640, 480));
+    measure_stream("1920x1080 JPEG", &jpeg(1920, 1080));
+    measure_stream("12 megapixel JPEG", &jpeg(4000, 3000));
 }

@@ -105,6 +105,9 @@ enum Command {
     /// The privileged steps of lcdfs.service
     #[command(subcommand, hide = true)]
     Service(ServiceStep),
+    /// The process that decodes the daemon's pictures
+    #[command(hide = true)]
+    Decoder,
 }
 
 #[derive(Subcommand)]
@@ -213,6 +216,7 @@ fn execute(command: Command) -> Result<()> {
         }
         Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),
         Command::Service(ServiceStep::Unmount) => crate::daemon::systemd::unmount_all(),
+        Command::Decoder => Ok(crate::daemon::decoder::child::run()?),
     }
 }
 

@@ -42,7 +42,7 @@ pub fn run(file: &Path, hardware: HardwareKind) -> Result<()> {
         simulation: simulation.as_ref(),
         store: Store::from_environment(hardware),
         premounted,
-        observer: None,
+        ..StartOptions::default()
     };
     let daemon = Daemon::start(&config, options)?;
     let stop_sender = daemon.stop_sender.clone();

@@ -1,6 +1,6 @@
 //! Starts and stops everything that a configuration describes.
 
-mod decoder;
+pub mod decoder;
 mod greeting;
 pub mod hardware;
 pub mod inspection;
@@ -31,6 +31,7 @@ use crate::input::Sensor;
 use crate::painter::{FrameSource, Painter, PanelTask};
 use crate::screen::Screen;
 use crate::sync::{Activity, Notify};
+use decoder::Decoders;
 use hardware::LocatedDisplay;
 use inspection::Inspection;
 use simulation::Simulation;
@@ -43,6 +44,7 @@ pub struct StartOptions<'a> {
     /// Takes the place of the hardware.
     pub simulation: Option<&'a Simulation>,
     pub store: Store,
+    pub decoders: Decoders,
     /// Mounts that have been made for us, by display.
     pub premounted: HashMap<String, OwnedFd>,
     /// Stands between each display's files and its painter.
@@ -175,7 +177,6 @@ fn open_files(
     bells: &Bells,
     options: &StartOptions,
 ) -> Result<Vec<SharedFiles>> {
-    let decoder = decoder::spawn()?;
     let picture_budget = PictureBudget::default();
     let open = |(index, display): (usize, &DisplayConfig)| {
         let DisplayConfig { name, connections, .. } = display;
@@ -194,7 +195,11 @@ fn open_files(
             simulated_tap: options.simulation.and_then(|simulation| simulation.finger(index)),
             wake_painter: bells.painters[bus].clone(),
             wake_timer: bells.timekeeper.clone(),
-            decoder: Some(decoder.clone()),
+            decoder: if display.module.is_graphic() {
+                Some(options.decoders.spawn()?)
+            } else {
+                None
+            },
             picture_budget: picture_budget.clone(),
         };
         let blank = Screen::new(display.module, display.rotation, display.font);
@@ -205,12 +210,12 @@ fn open_files(
             state.calibration = stored.unwrap_or(state.calibration);
         }
         let now = Instant::now();
-        SharedFiles::new(
+        Ok(SharedFiles::new(
             setup,
             Display::new(state, now).with_sleep_timeout(display.sleep_after, now),
-        )
+        ))
     };
-    Ok(config.displays.iter().enumerate().map(open).collect())
+    config.displays.iter().enumerate().map(open).collect()
 }
 
 /// Claims the bus that these displays are on.

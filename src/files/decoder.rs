@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::budget::CountedBytes;
-use crate::screen::pictures::{self, DecodeOutput, FitTarget};
+use crate::screen::pictures::{self, DecodeOutput, FitTarget, Picture, PictureError};
 
 /// Takes the decoder's result, the bytes that it has left, and the time.
 type OnDecoded = Box<dyn FnOnce(DecodeOutput, CountedBytes, Instant) + Send>;
@@ -18,9 +18,14 @@ pub struct DecodeRequest {
 impl DecodeRequest {
     /// Decodes the last good picture among the bytes, and passes it to the files.
     ///
-    /// The files must not be locked. `clock` is read when the work is done.
-    pub fn run(mut self, clock: impl FnOnce() -> Instant) {
-        let output = pictures::read(self.bytes.as_slice(), self.target);
+    /// The files must not be locked. `decode` is called for each file that is tried, and `clock` is
+    /// read when the work is done.
+    pub fn run(
+        mut self,
+        mut decode: impl FnMut(&[u8], FitTarget) -> Result<Picture, PictureError>,
+        clock: impl FnOnce() -> Instant,
+    ) {
+        let output = pictures::read(self.bytes.as_slice(), |file| decode(file, self.target));
         self.bytes.drop_first(output.used);
         (self.on_decoded)(output, self.bytes, clock());
     }

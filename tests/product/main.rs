@@ -8,5 +8,6 @@ mod lcdproc;
 mod life_cycle;
 mod manuals;
 mod pages;
+mod pictures;
 mod support;
 mod touch;

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use lcdfs::config::{self, Config};
+use lcdfs::daemon::decoder::Decoders;
 use lcdfs::daemon::simulation::Simulation;
 use lcdfs::daemon::{Daemon, StartOptions};
 use lcdfs::fuse::mountpoint;
@@ -237,11 +238,12 @@ impl Lcd {
         let home = Home::new(model, keys);
         let config = Config::load(&home.config()).unwrap();
         let simulation = Simulation::in_real_time(&config).unwrap();
-        let daemon = Daemon::start(
-            &config,
-            StartOptions { simulation: Some(&simulation), ..StartOptions::default() },
-        )
-        .unwrap();
+        let options = StartOptions {
+            simulation: Some(&simulation),
+            decoders: Decoders::running(BINARY.into()),
+            ..StartOptions::default()
+        };
+        let daemon = Daemon::start(&config, options).unwrap();
         Self { _daemon: daemon, simulation, home }
     }
 

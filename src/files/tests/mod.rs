@@ -172,7 +172,7 @@ impl Fixture {
     /// Does all the work that is waiting for the decoder's thread.
     fn decode(&self) {
         for request in self.decode_requests.try_iter() {
-            request.run(|| self.now);
+            request.run(crate::screen::pictures::decode, || self.now);
         }
     }
 

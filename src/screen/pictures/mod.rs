@@ -1,4 +1,7 @@
-//! Picture files to dots: `stream` finds them among bytes, `formats` decodes them, `fit` draws them.
+//! Turns picture files into frames for a panel.
+//!
+//! `stream` finds the files among a writer's bytes, `formats` decodes them, and `fit` scales and
+//! halftones them. The daemon does the first itself, and leaves the others to a child process.
 
 mod error;
 mod fit;
@@ -10,30 +13,35 @@ mod tests;
 mod trailer;
 
 pub use error::PictureError;
-use formats::{Format, FormatError};
+pub use formats::SIGNATURE_LENGTH;
 pub use picture::{FitTarget, MAX_BYTES, Picture};
 
-/// Enough of a file's start for [`is_a_start`] to be sure.
-pub const SIGNATURE_LENGTH: usize = 18;
+use formats::{Format, FormatError};
 
-/// Each is decoded before it is known to be damaged, so their number bounds the time.
+/// The most files that [`read`] tries. Each is decoded before it is known to be damaged.
 const MAX_ATTEMPTS: usize = 8;
+/// The most that [`check_start`] looks at. A JPEG's size follows its metadata, which may be long.
+const MAX_HEADER_BYTES: usize = 256 << 10;
 
+/// What [`read`] has made of a writer's bytes.
 pub struct DecodeOutput {
     /// The last whole, good picture among the bytes.
     pub picture: Option<Picture>,
     /// Why the last thing in the bytes does not show.
     pub error: Option<PictureError>,
     /// How many bytes from the start are done with. The rest is a file that more bytes may belong
-    /// to. Without an `error` it is the one that shows: a photograph with half its video, say.
+    /// to. Without an `error` it is the file that shows, such as a photograph with half its video.
     pub used: usize,
 }
 
-/// Reads picture files that follow one another, and decodes only the last good one.
-pub fn read(bytes: &[u8], target: FitTarget) -> DecodeOutput {
-    let stream::Contents { files, mut error, used } = stream::split(bytes);
-    for (format, file) in files.into_iter().rev().take(MAX_ATTEMPTS) {
-        match format.open(file).and_then(|source| fit::picture(source.as_ref(), target)) {
+/// Finds the picture files in some bytes, and passes them to `decode` from the last until one is good.
+pub fn read(
+    bytes: &[u8],
+    mut decode: impl FnMut(&[u8]) -> Result<Picture, PictureError>,
+) -> DecodeOutput {
+    let stream::StreamContents { files, mut error, used } = stream::split(bytes);
+    for file in files.into_iter().rev().take(MAX_ATTEMPTS) {
+        match decode(file) {
             Ok(picture) => return DecodeOutput { picture: Some(picture), error, used },
             Err(failure) => error = error.or(Some(failure)),
         }
@@ -41,13 +49,23 @@ pub fn read(bytes: &[u8], target: FitTarget) -> DecodeOutput {
     DecodeOutput { picture: None, error, used }
 }
 
-/// Fails if no file that starts like this can be shown. It reads only the header.
+/// Decodes one file that [`read`] has found, and fits it to a panel.
+pub fn decode(file: &[u8], target: FitTarget) -> Result<Picture, PictureError> {
+    let format = Format::of(file).ok_or(PictureError::UnknownFormat)?;
+    fit::picture(format.open(file)?.as_ref(), target)
+}
+
+/// How many pixels [`decode`] has to go through for this file, in all its frames.
+pub fn pixels_to_decode(file: &[u8]) -> u64 {
+    Format::of(file).map_or(0, |format| format.pixels_to_decode(file))
+}
+
+/// Fails if no file that starts with these bytes can be shown. It reads only the header.
 pub fn check_start(start: &[u8]) -> Result<(), PictureError> {
-    // A JPEG's size follows its metadata, which may be long.
-    let start = start[..start.len().min(1 << 18)].trim_ascii_start();
+    let start = start[..start.len().min(MAX_HEADER_BYTES)].trim_ascii_start();
     match Format::of(start).map(|format| format.size(start)) {
         Some(Err(FormatError::Refused(error))) => Err(error),
-        // Even if it is damaged, because a whole one may follow.
+        // Even a damaged file is accepted, because a whole one may follow it.
         Some(_) => Ok(()),
         None if formats::may_become_a_start(start) => Ok(()),
         None => Err(formats::foreign(start).unwrap_or(PictureError::UnknownFormat)),

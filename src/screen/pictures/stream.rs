@@ -1,4 +1,4 @@
-//! Where each picture file starts and ends, in bytes that may hold several. Nothing is decoded.
+//! Finds where each picture file starts and ends, in bytes that may hold several. Nothing is decoded.
 
 use std::ops::Range;
 
@@ -7,33 +7,37 @@ use super::formats::{self, FileLayout, Format, FormatError};
 use super::picture::MAX_BYTES;
 use super::trailer::{self, Attachments};
 
-/// Signatures that are tried in vain. Each may cost a walk to the end of the bytes.
+/// How many signatures may be tried in vain. Each may cost a scan to the end of the bytes.
 const MAX_FALSE_STARTS: usize = 200;
 
-pub struct Contents<'a> {
-    /// Those whose structure is whole, in order.
-    pub files: Vec<(Format, &'a [u8])>,
-    /// What is wrong with the last thing, unless it is the last of `files`.
+/// The picture files in a writer's bytes.
+pub struct StreamContents<'a> {
+    /// The files whose structure is whole, in order.
+    pub files: Vec<&'a [u8]>,
+    /// What is wrong with the last thing in the bytes, unless that is the last of `files`.
     pub error: Option<PictureError>,
+    /// How many bytes from the start are done with. More bytes may belong to the rest.
     pub used: usize,
 }
 
-/// What begins with a signature.
-struct Found {
+/// A place in the bytes that has a format's signature, and so may be the start of a file.
+struct Candidate {
     format: Format,
     start: usize,
     layout: FileLayout,
+    /// Where the file ends, or why that could not be found.
     end: Result<usize, FormatError>,
 }
 
+/// The state of a scan through the bytes. Its methods return the next candidate to look at.
 struct Splitter<'a> {
     bytes: &'a [u8],
-    contents: Contents<'a>,
+    contents: StreamContents<'a>,
     false_starts: usize,
 }
 
-pub fn split(bytes: &[u8]) -> Contents<'_> {
-    let contents = Contents { files: Vec::new(), error: None, used: bytes.len() };
+pub fn split(bytes: &[u8]) -> StreamContents<'_> {
+    let contents = StreamContents { files: Vec::new(), error: None, used: bytes.len() };
     let mut splitter = Splitter { bytes, contents, false_starts: 0 };
     let mut next = splitter.first();
     while let Some(found) = next {
@@ -43,7 +47,7 @@ pub fn split(bytes: &[u8]) -> Contents<'_> {
 }
 
 impl Splitter<'_> {
-    fn first(&mut self) -> Option<Found> {
+    fn first(&mut self) -> Option<Candidate> {
         let start = self.past_white_space(0);
         let rest = &self.bytes[start..];
         if rest.is_empty() {
@@ -53,45 +57,46 @@ impl Splitter<'_> {
             if formats::may_become_a_start(rest) {
                 return self.wait_at(start);
             }
-            self.pass_foreign(start, formats::foreign(rest).unwrap_or(PictureError::UnknownFormat))
+            self.skip_unusable(start, formats::foreign(rest).unwrap_or(PictureError::UnknownFormat))
         })
     }
 
-    /// Notes one file, and finds the next.
-    fn take(&mut self, found: Found) -> Option<Found> {
+    /// Records a candidate as a file or as an error, and finds the next.
+    fn take(&mut self, found: Candidate) -> Option<Candidate> {
         let length = self.bytes.len();
         // A file that was cut short takes the start of the next for its own data.
         let data = found.start + found.layout.data_start.max(1);
         let is_thumbnail =
-            |inner: &Found| found.layout.may_hold_thumbnail && inner.format == Format::Jpeg;
+            |inner: &Candidate| found.layout.may_hold_thumbnail && inner.format == Format::Jpeg;
         let error = match &found.end {
             Ok(end) => {
-                let overruns = |splitter: &Self, inner: &Found| match inner.end {
+                let overruns = |splitter: &Self, inner: &Candidate| match inner.end {
                     Ok(inner_end) => inner_end >= *end && !is_thumbnail(inner),
-                    Err(_) => *end < length && splitter.is_under_way(inner),
+                    Err(_) => *end < length && splitter.is_being_written(inner),
                 };
                 return self.search(data..*end, overruns).or_else(|| self.keep(&found, *end));
             }
             Err(FormatError::Short) if length - found.start > MAX_BYTES => {
-                return self.pass_foreign(data, PictureError::TooLong);
+                return self.skip_unusable(data, PictureError::TooLong);
             }
             Err(FormatError::Short) => {
-                let is_whole = |_: &Self, inner: &Found| inner.end.is_ok() && !is_thumbnail(inner);
+                let is_whole =
+                    |_: &Self, inner: &Candidate| inner.end.is_ok() && !is_thumbnail(inner);
                 return self.search(data..length, is_whole).or_else(|| self.wait_at(found.start));
             }
             Err(FormatError::Broken(cause)) => PictureError::damaged(cause),
-            Err(FormatError::Refused(error)) => return self.pass_foreign(data, error.clone()),
+            Err(FormatError::Refused(error)) => return self.skip_unusable(data, error.clone()),
         };
         self.contents.error = Some(error);
         self.search(data..length, |_, next| next.may_show())
     }
 
-    /// Notes a whole file, and passes over whatever trails it.
-    fn keep(&mut self, found: &Found, end: usize) -> Option<Found> {
+    /// Records a whole file, and skips whatever trails it.
+    fn keep(&mut self, found: &Candidate, end: usize) -> Option<Candidate> {
         if end - found.start > MAX_BYTES {
             self.contents.error = Some(PictureError::TooLong);
         } else {
-            self.contents.files.push((found.format, &self.bytes[found.start..end]));
+            self.contents.files.push(&self.bytes[found.start..end]);
             self.contents.error = None;
         }
         let mut attachments = match found.format {
@@ -111,10 +116,11 @@ impl Splitter<'_> {
             } else if formats::may_become_a_start(rest) && !attachments.are_due() {
                 return self.wait_at(start);
             } else if let Some(length) = trailer::length(&self.bytes[position..]) {
-                (position, may_go_on) = (position + length, true);
+                position += length;
+                may_go_on = true;
                 continue;
             } else if let Some(error) = formats::foreign(rest) {
-                return self.pass_foreign(start, error);
+                return self.skip_unusable(start, error);
             } else {
                 may_go_on = true;
                 let next = self.search(start..self.bytes.len(), |splitter, next| {
@@ -139,8 +145,8 @@ impl Splitter<'_> {
         None
     }
 
-    /// Passes over a file whose end we cannot find. It may hold pictures, as a PDF does.
-    fn pass_foreign(&mut self, start: usize, error: PictureError) -> Option<Found> {
+    /// Skips a file whose end cannot be found. It may hold pictures, as a PDF does.
+    fn skip_unusable(&mut self, start: usize, error: PictureError) -> Option<Candidate> {
         let is_noise = error == PictureError::UnknownFormat;
         self.contents.error = Some(error);
         self.search(start..self.bytes.len(), |splitter, next| {
@@ -148,24 +154,27 @@ impl Splitter<'_> {
         })
     }
 
-    fn wait_at(&mut self, start: usize) -> Option<Found> {
+    /// Ends the scan at a file that more bytes may complete.
+    fn wait_at(&mut self, start: usize) -> Option<Candidate> {
         self.contents.error = Some(PictureError::CutShort);
         self.contents.used = start;
         None
     }
 
-    fn at(&self, start: usize) -> Option<Found> {
+    /// The candidate at this offset, if there is a signature there.
+    fn at(&self, start: usize) -> Option<Candidate> {
         let format = Format::of(&self.bytes[start..])?;
         let mut layout = FileLayout::default();
         let end = format.length(&self.bytes[start..], &mut layout).map(|length| start + length);
-        Some(Found { format, start, layout, end })
+        Some(Candidate { format, start, layout, end })
     }
 
+    /// Finds the first wanted candidate that starts in this range.
     fn search(
         &mut self,
         starts: Range<usize>,
-        is_wanted: impl Fn(&Self, &Found) -> bool,
-    ) -> Option<Found> {
+        is_wanted: impl Fn(&Self, &Candidate) -> bool,
+    ) -> Option<Candidate> {
         for start in starts {
             if !formats::may_start_with(self.bytes[start]) {
                 continue;
@@ -180,14 +189,14 @@ impl Splitter<'_> {
         None
     }
 
-    /// It is unfinished, but has a good header, which chance does not give.
-    fn is_under_way(&self, found: &Found) -> bool {
+    /// Whether a candidate is unfinished but has a good header, which chance does not produce.
+    fn is_being_written(&self, found: &Candidate) -> bool {
         found.end == Err(FormatError::Short)
             && found.format.size(&self.bytes[found.start..]).is_ok()
     }
 
-    /// It is whole, and only another picture follows it, if anything.
-    fn stands_alone(&self, found: &Found) -> bool {
+    /// Whether a candidate is whole, and is followed by another picture or by nothing.
+    fn stands_alone(&self, found: &Candidate) -> bool {
         let Ok(end) = found.end else { return false };
         let rest = self.bytes[end..].trim_ascii_start();
         Format::of(rest).is_some() || formats::may_become_a_start(rest)
@@ -198,7 +207,8 @@ impl Splitter<'_> {
     }
 }
 
-impl Found {
+impl Candidate {
+    /// Whether the file is whole, or more bytes may make it so.
     fn may_show(&self) -> bool {
         matches!(self.end, Ok(_) | Err(FormatError::Short))
     }

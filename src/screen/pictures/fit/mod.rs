@@ -26,7 +26,6 @@ use super::formats::{ImageSize, PixelSource, Rgba, RowSink};
 use super::picture::{FitTarget, Picture};
 use crate::coords::Size;
 use crate::screen::animation::TimedFrame;
-use crate::screen::bitmap::Bitmap;
 use analysis::PictureStats;
 use halftone::{HalftoneMethod, Halftoner};
 use resample::{AxisMap, BoxFilter};

@@ -116,6 +116,15 @@ pub fn open(file: &[u8]) -> Result<StreamedGif<'_>, PictureError> {
     Ok(StreamedGif { file, size, frames_shown, frames_in_file })
 }
 
+/// Returns how many pixels the frames have in all, up to the limit on those that show.
+pub fn pixels_in_all_frames(file: &[u8]) -> u64 {
+    let canvas = size(file).map_or(0, ImageSize::pixels);
+    let mut total = 0;
+    // The frames before a damaged block still count.
+    let _ = scan_blocks(file, |frame| total += canvas.max(frame.pixels()));
+    total.min(MAX_MEGAPIXELS * 1_000_000)
+}
+
 impl PixelSource for StreamedGif<'_> {
     fn size(&self) -> ImageSize {
         self.size

@@ -20,8 +20,7 @@ use super::error::PictureError;
 pub use error::FormatError;
 pub use format::Format;
 pub use scan::{FileLayout, array, find};
-use scan::{reached, stated_length};
-pub use signature::{foreign, may_become_a_start, may_start_with};
+pub use signature::{SIGNATURE_LENGTH, foreign, may_become_a_start, may_start_with};
 pub use source::{ImageSize, PixelSource, Rgba, RowSink, TRANSPARENT};
 
 impl Format {
@@ -55,6 +54,14 @@ impl Format {
             return Err(FormatError::Broken("its header gives it no length"));
         }
         Ok(length)
+    }
+
+    /// Returns how many pixels decoding a whole file goes through, in all the frames that show.
+    pub fn pixels_to_decode(self, file: &[u8]) -> u64 {
+        if self == Self::Gif {
+            return gif::pixels_in_all_frames(file);
+        }
+        self.size(file).map_or(0, ImageSize::pixels)
     }
 
     /// Opens a file for decoding. It must have passed [`Self::length`], which applies the limits.

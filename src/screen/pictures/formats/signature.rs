@@ -3,8 +3,10 @@
 use super::format::Format;
 use super::jpeg::marker::{APP0, APP15, COM, DQT, DRI, SOF0, SOF15, SOI};
 use super::scan::find;
-use crate::screen::pictures::SIGNATURE_LENGTH;
 use crate::screen::pictures::error::PictureError;
+
+/// The length of a file's start that is enough to tell its format.
+pub const SIGNATURE_LENGTH: usize = 18;
 
 impl Format {
     /// Returns the format whose signature `bytes` start with. It is stricter than decoders are, so

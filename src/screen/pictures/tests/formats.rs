@@ -108,6 +108,50 @@ fn a_large_photograph_shows_as_a_small_one_does() {
     assert_eq!(dots(&file(photograph, ImageFormat::Jpeg), SMALL), wanted);
 }
 
+#[test]
+fn subsampled_cmyk_and_progressive_jpegs_show_alike_whether_large_or_small() {
+    use jpeg_encoder::ColorType::{Cmyk, CmykAsYcck, Rgb};
+    use jpeg_encoder::SamplingFactor::{F_1_1, F_1_2, F_2_1, F_2_2, F_4_1};
+
+    let wanted = Bitmap::from_fn(16, 8, |x, y| (x + 2 * y) % 5 < 2);
+    // Dark blue on pale yellow, in red, green and blue, and in inks with and without black.
+    let rgb: [&[u8]; 2] = [&[0, 0, 90], &[255, 255, 200]];
+    let inks: [&[u8]; 2] = [&[255, 255, 165, 0], &[0, 0, 55, 0]];
+    let black: [&[u8]; 2] = [&[0, 0, 0, 255], &[0, 0, 55, 0]];
+    // A block of 144 pixels makes the picture large enough to be read from its DC coefficients, but
+    // only if it is progressive; a sequential one needs 224.
+    let cases = [
+        (Rgb, rgb, F_2_2, false, 224),
+        (Rgb, rgb, F_2_1, true, 144),
+        (Rgb, rgb, F_1_2, true, 144),
+        (Rgb, rgb, F_4_1, true, 160),
+        (Cmyk, inks, F_1_1, true, 144),
+        (Cmyk, black, F_1_1, true, 144),
+        (CmykAsYcck, inks, F_2_2, true, 144),
+        (CmykAsYcck, black, F_2_2, true, 144),
+    ];
+    for (colour_type, [dark, light], sampling, is_progressive, large_block) in cases {
+        for block in [32, large_block] {
+            let mut samples: Vec<u8> = Vec::new();
+            for y in 0..8 {
+                let colour = |x| if wanted.get(x, y) { dark } else { light };
+                let row: Vec<u8> = (0..16).flat_map(|x| colour(x).repeat(block)).collect();
+                samples.extend(row.repeat(block));
+            }
+            let mut jpeg = Vec::new();
+            let mut encoder = jpeg_encoder::Encoder::new(&mut jpeg, 90);
+            encoder.set_sampling_factor(sampling);
+            encoder.set_progressive(is_progressive);
+            encoder.encode(&samples, 16 * block as u16, 8 * block as u16, colour_type).unwrap();
+            assert_eq!(
+                dots(&jpeg, SMALL),
+                wanted,
+                "{colour_type:?} {sampling:?}, blocks of {block}"
+            );
+        }
+    }
+}
+
 /// Indices 0 to 3 are white, black, grey and transparent.
 fn animation(width: u16, height: u16, frames: impl IntoIterator<Item = Frame<'static>>) -> Vec<u8> {
     let palette = [255, 255, 255, 0, 0, 0, 128, 128, 128, 0, 0, 0];
@@ -154,24 +198,4 @@ fn frames_past_the_limit_are_left_out_with_a_remark() {
     let shown = picture(&animation(2, 1, frames), SMALL);
     assert_eq!(shown.frames.len(), 500);
     assert!(shown.warning.unwrap().starts_with("only the first 500 of 510 frames"));
-}
-
-#[test]
-fn a_webp_of_one_pixel_and_400_mib_of_tables_is_refused() {
-    // Values, and how many bits each has.
-    let only = |symbol| [(0b101, 3), (symbol, 8)];
-    let header = [(0x2f, 8), (0, 32), (0, 1), (1, 1), (11, 4), (1, 1), (0, 3), (0, 1)];
-    let names_group_65535 = [255, 255, 0, 0, 0].into_iter().flat_map(only);
-    let codes_of_11_bits = [(0, 1), (11, 4), (0, 42), (1, 3), (1, 1), (5, 3), (2046, 12)];
-    let group = codes_of_11_bits.into_iter().chain([(1, 4); 4]);
-    let groups = std::iter::repeat_n(group, 1 << 16).flatten();
-    let bits: Vec<u8> = (header.into_iter().chain(names_group_65535).chain(groups))
-        .flat_map(|(value, length): (u64, u32)| (0..length).map(move |n| (value >> n & 1) as u8))
-        .collect();
-    let byte = |bits: &[u8]| bits.iter().rfold(0, |byte, bit| byte << 1 | bit);
-    let mut data: Vec<u8> = bits.chunks(8).map(byte).collect();
-    data.resize(data.len().next_multiple_of(16), 0);
-    let length = |more: u32| (data.len() as u32 + more).to_le_bytes();
-    let webp = [&b"RIFF"[..], &length(12), b"WEBPVP8L", &length(0), &data].concat();
-    assert_eq!(read(&webp, SMALL).error, Some(PictureError::TooGreedy));
 }

@@ -64,6 +64,11 @@ fn in_every_format(dots: &Bitmap) -> Vec<Vec<u8>> {
     ]
 }
 
+/// Reads the bytes as the daemon does, but decodes them in this process.
+fn read(bytes: &[u8], target: FitTarget) -> DecodeOutput {
+    super::read(bytes, |file| decode(file, target))
+}
+
 /// The picture in bytes that must hold no error.
 fn picture(bytes: &[u8], target: FitTarget) -> Picture {
     let reading = read(bytes, target);
