@@ -8,6 +8,7 @@ mod models;
 mod mosaic;
 mod run;
 mod stop;
+mod wait;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -207,11 +208,15 @@ fn execute(command: Command) -> Result<()> {
         Command::Check(file) => print(&check::report(&file.load()?, &Linux::default())?),
         Command::Doctor(file) => doctor::run(&file.load()?),
         Command::Calibrate { mount } => calibrate::run(&mount, print),
-        Command::Monitor { mount, pages } => monitor::run(&mount, &pages),
+        Command::Monitor { mount, pages } => {
+            wait::for_display_if_asked(&mount);
+            monitor::run(&mount, &pages)
+        }
         Command::Menu { mount, title, timeout, items } => {
             print_bytes(&menu::run(&mount, title, timeout, items)?)
         }
         Command::Lcdproc { mount, listen } => {
+            wait::for_display_if_asked(&mount);
             lcdproc::run(&mount, listen, stop::StopRequests::block()?.as_a_file()?.as_fd())
         }
         Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),

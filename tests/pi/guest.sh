@@ -51,6 +51,15 @@ fresh_install() {
     sleep 5
     check "and is not tried again" is ExecMainStatus/NRestarts/ActiveState 78/0/failed
     check "the journal has the fault, as an error" logged err 'lcdfs.toml:1: .modle'
+
+    local started
+    systemctl start lcdfs-monitor@lcd lcdfs-lcdproc@lcd
+    sleep 5
+    started=$(property ExecMainStartTimestampMonotonic)
+    sleep 30
+    check "the other units do not start it again and again" is ExecMainStartTimestampMonotonic "$started"
+    check "but wait for their display" systemctl -q is-active lcdfs-monitor@lcd
+    systemctl stop lcdfs-monitor@lcd lcdfs-lcdproc@lcd
 }
 
 first_use() {
@@ -69,6 +78,17 @@ first_use() {
     check "an outsider cannot write" not as --clear-groups "echo no > $lcd/line1"
     check "an outsider cannot read" not as --clear-groups "cat $lcd/text"
     expect_glass first-write
+}
+
+decoder() { pgrep -x lcdfs-decoder; }
+
+pictures() {
+    check "a picture is decoded inside the sandbox" cp $lcd/screen.png "$panel/image"
+    check "by a child with a limit on its memory" grep -q '^Max data size *[0-9]' "/proc/$(decoder)/limits"
+    check "which does not hold the mounts" sh -c "! ls -l /proc/$(decoder)/fd | grep -q fuse"
+    kill -9 "$(decoder)"
+    check "and whose death harms nothing" soon cp $lcd/screen.png "$panel/image"
+    check "not even the service" is SubState/NRestarts running/0
 }
 
 write_a_screen() {
@@ -189,6 +209,7 @@ other_systems() {
 
     RUNTIME_DIRECTORY=/tmp ./lcdfs-armhf run 2>/dev/null &
     check "the armhf program drives the glass" soon sh -c "test -e '$panel/status' && echo 32-bit >$lcd/line1"
+    check "and decodes a picture" cp $lcd/screen.png "$panel/image"
     expect_glass armhf
     kill $! && wait $!
 }
@@ -259,6 +280,7 @@ after_reboot() {
 if [ "$BOOT" = 1 ]; then
     fresh_install
     first_use
+    pictures
     life_cycle
     other_systems
     devices

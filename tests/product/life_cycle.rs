@@ -196,3 +196,15 @@ fn systemd_hears_that_it_is_ready_and_alive() {
     assert!(fresh_install.line().contains("no display is configured"));
     assert_eq!(fresh_install.end(None), Some(0));
 }
+
+#[test]
+fn as_a_service_the_monitor_waits_for_a_display_that_is_not_there_yet() {
+    let home = Home::new("wh2004l-ct", "");
+    let unit = include_str!("../../systemd/lcdfs-monitor@.service");
+    let variable = unit.lines().find_map(|line| line.strip_prefix("Environment=")).unwrap();
+    let script = format!("exec env {variable} lcdfs monitor lcd 2>&1");
+    let mut monitor = Process::new(home.command(&script).env("LCD", home.path()));
+    assert!(monitor.line().contains("waiting for lcdfs to mount it"));
+    let _daemon = home.run();
+    home.await_output("grep -o ^monitor page", "monitor\n");
+}
