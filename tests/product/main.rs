@@ -9,5 +9,6 @@ mod life_cycle;
 mod manuals;
 mod pages;
 mod pictures;
+mod releases;
 mod support;
 mod touch;
