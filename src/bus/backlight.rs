@@ -2,13 +2,13 @@
 
 use std::io;
 
-use crate::hal::gpio::{Finder, Outputs};
+use crate::hal::gpio::{Finder, OutputLines};
 use crate::hal::lines::{Level, Line};
 use crate::hal::pwm::Pwm;
 use crate::screen::frame::Brightness;
 
 pub enum Backlight {
-    Switched { output: Outputs, line: Line, active: Level },
+    Switched { output: OutputLines, line: Line, active: Level },
     Dimmed { pwm: Box<dyn Pwm>, active: Level },
 }
 
@@ -20,7 +20,7 @@ impl Backlight {
         active: Level,
         first: Brightness,
     ) -> io::Result<Self> {
-        let output = Outputs::claim(finder, &[(line, active.when(first != Brightness::OFF))])?;
+        let output = OutputLines::claim(finder, &[(line, active.when(first != Brightness::OFF))])?;
         Ok(Self::Switched { output, line, active })
     }
 

@@ -200,7 +200,7 @@ impl Link for Backpack {
 
     fn finish(&mut self, extra: Duration) -> io::Result<()> {
         self.send()?;
-        self.clock.wait_until(self.clock.mark() + extra);
+        self.clock.wait_until(self.clock.now_rounded_up() + extra);
         Ok(())
     }
 

@@ -53,7 +53,7 @@ impl Transport for OverI2c {
             self.messages.send(&heading, part).map_err(|error| self.explained(error))?;
             // A short message is mostly the cost of the call.
             if part.len() >= FIRST_LENGTH {
-                let share = (self.clock.mark() - start).div_duration_f64(LONGEST_MESSAGE);
+                let share = (self.clock.now_rounded_up() - start).div_duration_f64(LONGEST_MESSAGE);
                 self.length = ((part.len() as f64 / share) as usize).max(FIRST_LENGTH);
             }
             bytes = rest;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::hal::clock::Clock;
-use crate::hal::gpio::{Finder, Outputs};
+use crate::hal::gpio::{Finder, OutputLines};
 use crate::hal::lines::{Level, Line};
 use crate::wiring::{Signal, Wiring};
 
@@ -31,7 +31,7 @@ const AFTER_FAILURE: Duration = Duration::from_millis(50);
 
 pub struct Bus {
     pub call_time: Duration,
-    outputs: Outputs,
+    outputs: OutputLines,
     clock: Arc<dyn Clock>,
     wires: Vec<Wire>,
     /// The data lines that are let go for a read.
@@ -85,7 +85,7 @@ impl Bus {
         wires.sort_by_key(|wire| !is_enable(wire.signal));
         let changes: Vec<_> =
             wires.iter().filter_map(|wire| Some((wire.line, wire.level?))).collect();
-        let mut outputs = Outputs::claim(finder, &changes)?;
+        let mut outputs = OutputLines::claim(finder, &changes)?;
         // The quickest of a few calls that move nothing. If they fail, so will the first real one.
         let time_a_call = |_| {
             let start = clock.now();
@@ -95,8 +95,8 @@ impl Bus {
             call_time: (0..4).filter_map(time_a_call).min().unwrap_or_default(),
             outputs,
             in_reset: wires.iter().any(|wire| wire.signal == Signal::Reset),
-            last_fall: clock.mark(),
-            address_settled: clock.mark() + ADDRESS_SET_UP,
+            last_fall: clock.now_rounded_up(),
+            address_settled: clock.now_rounded_up() + ADDRESS_SET_UP,
             clock,
             wires,
             released: Vec::new(),
@@ -109,7 +109,7 @@ impl Bus {
     pub fn prepare(&mut self) -> io::Result<()> {
         if self.failed {
             self.drive_all(is_enable, Level::Low)?;
-            self.clock.wait_until(self.clock.mark() + AFTER_FAILURE);
+            self.clock.wait_until(self.clock.now_rounded_up() + AFTER_FAILURE);
             self.drive_all(|signal| signal == Signal::Rw, Level::Low)?;
             self.release(&[])?;
             self.failed = false;
@@ -118,7 +118,7 @@ impl Bus {
             self.clock.wait_until(self.last_fall + RESET_LOW);
             self.drive_all(|signal| signal == Signal::Reset, Level::High)?;
             self.in_reset = false;
-            self.clock.wait_until(self.clock.mark() + AFTER_RESET);
+            self.clock.wait_until(self.clock.now_rounded_up() + AFTER_RESET);
         }
         Ok(())
     }
@@ -127,7 +127,7 @@ impl Bus {
     pub fn reset_unless_shared(&mut self, line: Line) -> io::Result<()> {
         if self.wires.iter().any(|wire| wire.line == line && !wire.is_shared) {
             self.set(line, Level::Low)?;
-            (self.in_reset, self.last_fall) = (true, self.clock.mark());
+            (self.in_reset, self.last_fall) = (true, self.clock.now_rounded_up());
         }
         Ok(())
     }
@@ -168,7 +168,7 @@ impl Bus {
         self.turn(data)?;
         let before = self.rise(e, address, std::iter::empty(), ready)?;
         let bits = self.outputs.get(data).inspect_err(|_| self.forget())?;
-        let after = self.clock.mark();
+        let after = self.clock.now_rounded_up();
         self.fall(e)?;
         Ok((bits, [before, after]))
     }
@@ -197,18 +197,18 @@ impl Bus {
         // The address goes out while the controller is still busy with the last byte.
         self.clock.wait_until(self.last_fall + HOLD);
         if self.drive(address)? {
-            self.address_settled = self.clock.mark() + ADDRESS_SET_UP;
+            self.address_settled = self.clock.now_rounded_up() + ADDRESS_SET_UP;
         }
         let earliest = ready.max(self.last_fall + E_LOW).max(self.address_settled);
         self.clock.wait_until(earliest);
         self.drive(data.chain([(e, Level::High)]))?;
-        self.clock.wait_until(self.clock.mark() + E_HIGH);
+        self.clock.wait_until(self.clock.now_rounded_up() + E_HIGH);
         Ok(earliest)
     }
 
     fn fall(&mut self, e: Line) -> io::Result<Instant> {
         self.drive([(e, Level::Low)].into_iter())?;
-        self.last_fall = self.clock.mark();
+        self.last_fall = self.clock.now_rounded_up();
         Ok(self.last_fall)
     }
 
@@ -220,7 +220,7 @@ impl Bus {
             .map(|wire| (wire.line, level))
             .collect();
         self.drive(lines.into_iter())?;
-        self.address_settled = self.clock.mark() + ADDRESS_SET_UP;
+        self.address_settled = self.clock.now_rounded_up() + ADDRESS_SET_UP;
         Ok(())
     }
 

@@ -236,7 +236,7 @@ impl Link for Port {
 impl Reader for Port {
     fn read_data(&mut self, chip: usize, busy: Duration) -> io::Result<u8> {
         let (byte, _) = self.get(chip, Register::Data, self.ready[chip].to_latch)?;
-        let read = self.clock.mark();
+        let read = self.clock.now_rounded_up();
         // The survey measures writes, and says nothing of how quick a read is.
         let wait = self.wait(chip, Busy::For(busy), read)?.max(self.pace.blind(busy));
         self.ready[chip] = Ready::after(read, wait);

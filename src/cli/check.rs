@@ -6,9 +6,9 @@ use anyhow::Result;
 
 use crate::config::{Config, DisplayConfig};
 use crate::daemon::inspection::Inspection;
-use crate::hal::gpio::{Address, LineName};
+use crate::hal::gpio::{LineAddress, LineName};
 use crate::hal::lines::Level;
-use crate::hal::system::Function;
+use crate::hal::system::PinFunction;
 use crate::hal::{Platform, pi};
 use crate::model::{self, Lead, Module, Pin};
 use crate::screen::text::printable;
@@ -118,7 +118,7 @@ impl<'a> Table<'a> {
 
     fn lead(&self, lead: Lead) -> String {
         let interface = &self.display.connections.interface;
-        let on_the_bus = |function: fn(&Path) -> Function, index: usize, name: &str| {
+        let on_the_bus = |function: fn(&Path) -> PinFunction, index: usize, name: &str| {
             let line = interface.device().and_then(|it| function(it).lines.get(index).copied());
             let place = line.and_then(pi::pin_of).map_or(name.into(), |pin| self.supply(pin, name));
             match interface {
@@ -131,11 +131,11 @@ impl<'a> Table<'a> {
             Lead::ThreeVolts => self.supply(1, "3.3 V"),
             Lead::FiveVolts => self.supply(2, "5 V"),
             Lead::Potentiometer => "none: for the potentiometer, if it is not on the board".into(),
-            Lead::I2cData => on_the_bus(Function::i2c, 0, "SDA"),
-            Lead::I2cClock => on_the_bus(Function::i2c, 1, "SCL"),
-            Lead::SpiData => on_the_bus(Function::spi, 1, "MOSI"),
-            Lead::SpiClock => on_the_bus(Function::spi, 2, "SCLK"),
-            Lead::SpiSelect => on_the_bus(Function::spi, 3, "CE"),
+            Lead::I2cData => on_the_bus(PinFunction::i2c, 0, "SDA"),
+            Lead::I2cClock => on_the_bus(PinFunction::i2c, 1, "SCL"),
+            Lead::SpiData => on_the_bus(PinFunction::spi, 1, "MOSI"),
+            Lead::SpiClock => on_the_bus(PinFunction::spi, 2, "SCLK"),
+            Lead::SpiSelect => on_the_bus(PinFunction::spi, 3, "CE"),
         }
     }
 
@@ -176,10 +176,10 @@ impl<'a> Table<'a> {
         };
         let on_the_header = self.inspection.on_the_header(&spec.address);
         let line = match (&spec.address, on_the_header) {
-            (Address { name: LineName::Offset(offset), chip: Some(chip), .. }, None) => {
+            (LineAddress { name: LineName::Offset(offset), chip: Some(chip), .. }, None) => {
                 format!("{offset} of {chip}")
             }
-            (Address { name, .. }, _) => name.to_string(),
+            (LineAddress { name, .. }, _) => name.to_string(),
         };
         let pin = on_the_header.and_then(pi::pin_of).map_or("-".into(), |pin| pin.to_string());
         [number, name, printable(&line), pin]

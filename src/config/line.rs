@@ -2,12 +2,12 @@
 
 use super::entry::{Entry, Table};
 use super::fault::{ConfigError, Place};
-use crate::hal::gpio::{Address, LineName};
+use crate::hal::gpio::{LineAddress, LineName};
 use crate::hal::pi;
 
 #[derive(Clone, Debug)]
 pub struct LineSpec {
-    pub address: Address,
+    pub address: LineAddress,
     pub place: Place,
 }
 
@@ -20,7 +20,7 @@ impl LineSpec {
             return Self::read_keys(&table, chip);
         }
         let address =
-            Address { name: name(entry)?, chip: chip.map(Into::into), has_own_chip: false };
+            LineAddress { name: name(entry)?, chip: chip.map(Into::into), has_own_chip: false };
         Ok(Self { address, place: entry.place.clone() })
     }
 
@@ -28,7 +28,7 @@ impl LineSpec {
     pub(super) fn read_keys(table: &Table, chip: Option<&str>) -> Result<Self, ConfigError> {
         let own_chip = table.optional("chip", Entry::text)?;
         let line = table.required("line", "18")?;
-        let address = Address {
+        let address = LineAddress {
             name: name(line)?,
             chip: own_chip.or(chip).map(Into::into),
             has_own_chip: own_chip.is_some(),
@@ -38,7 +38,7 @@ impl LineSpec {
 
     /// The same for all spellings that are known to mean one line without a look at the chips.
     pub(super) fn plain_spelling(&self) -> (Option<String>, LineName) {
-        match self.address.on_a_pi() {
+        match self.address.pi_header_offset() {
             Some(offset) => (None, LineName::Offset(offset)),
             None => (self.address.chip.clone(), self.address.name.clone()),
         }

@@ -12,7 +12,7 @@ use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::files::Component;
 use crate::hal::Platform;
-use crate::hal::gpio::{Finder, Inputs};
+use crate::hal::gpio::Finder;
 use crate::hal::lines::Line;
 use crate::input::Sensor;
 use crate::input::buttons::Buttons;
@@ -37,7 +37,7 @@ pub fn locate<'a>(config: &'a Config, board: &dyn Platform) -> Result<Vec<Locate
         for (signal, spec) in &display.connections.wiring.0 {
             match finder.find(&spec.address) {
                 Ok(line) => wires.push((*signal, line)),
-                Err(error) if !error.may_pass() => return Err(spec.place.fault(error).into()),
+                Err(error) if !error.is_transient() => return Err(spec.place.fault(error).into()),
                 Err(_) if signal.is_input() => {}
                 Err(error) => return Err(error).context(display.name.clone()),
             }
@@ -91,17 +91,18 @@ pub fn sensors(display: &DisplayConfig, board: &dyn Platform) -> Vec<(Component,
     let address = |signal| connections.wiring.get(signal).map(|spec| spec.address.clone());
     let mut sensors: Vec<(Component, Box<dyn Sensor>)> = Vec::new();
     if let Some(source) = &connections.touch {
-        let pen = address(Signal::Pen).map(|pen| Inputs::new(board, [pen]));
+        let pen = address(Signal::Pen).map(|pen| board.input_lines(vec![pen]));
         sensors.push((Component::Touch, Box::new(Touch::new(board, source, pen))));
     }
     if !connections.buttons.is_empty() {
         let lines = (0..connections.buttons.len()).map(Signal::Button).filter_map(address);
-        let buttons = Buttons::new(Inputs::new(board, lines), board.clock(), &connections.buttons);
+        let buttons =
+            Buttons::new(board.input_lines(lines.collect()), board.clock(), &connections.buttons);
         sensors.push((Component::Buttons, Box::new(buttons)));
     }
     if let Some(steps) = connections.knob_steps {
         let lines = [Signal::KnobA, Signal::KnobB].into_iter().filter_map(address);
-        let knob = Knob::new(Inputs::new(board, lines), board.clock(), steps);
+        let knob = Knob::new(board.input_lines(lines.collect()), board.clock(), steps);
         sensors.push((Component::Knob, Box::new(knob)));
     }
     sensors

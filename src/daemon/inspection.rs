@@ -3,15 +3,15 @@
 
 use crate::config::{self, Config, ConfigError, DisplayConfig, LineSpec};
 use crate::hal::Platform;
-use crate::hal::gpio::{Address, Chip, FindError, Finder, LineName};
+use crate::hal::gpio::{ChipInfo, FindError, Finder, LineAddress, LineName};
 use crate::hal::lines::Offset;
 use crate::hal::pi;
-use crate::hal::system::{Function, System};
+use crate::hal::system::{PinFunction, SystemInfo};
 use crate::wiring::TouchSource;
 
 pub struct Inspection {
     finder: Finder,
-    system: System,
+    system: SystemInfo,
 }
 
 #[derive(Default)]
@@ -37,7 +37,7 @@ impl Inspection {
         config::check_lines(&config.displays, |spec| self.finder.find(&spec.address).ok())?;
         let mut findings = Findings::default();
         let needed: Vec<_> = config.displays.iter().flat_map(|d| self.needs(d)).collect();
-        let switched_on = self.header().map(|header| self.system.functions(header));
+        let switched_on = self.header().map(|header| self.system.enabled_functions(header));
         for display in &config.displays {
             let warnings = &mut findings.warnings;
             warnings.extend(self.missing_line(display)?);
@@ -45,14 +45,15 @@ impl Inspection {
             warnings.extend(self.numbers_of_pins(display));
             for spec in specs(display) {
                 let Some(offset) = self.on_the_header(&spec.address) else { continue };
-                let has_it = |function: &Function| function.lines.contains(&offset);
+                let has_it = |function: &PinFunction| function.lines.contains(&offset);
                 let belongs = |name: &str, user: String| {
                     spec.place.fault(format!(
                         "GPIO{offset} belongs to {name}, which {user}, and claiming it would \
                          break that until the next reboot; move the wire to a free line"
                     ))
                 };
-                if let Some((Function { name, .. }, user)) = needed.iter().find(|(f, _)| has_it(f))
+                if let Some((PinFunction { name, .. }, user)) =
+                    needed.iter().find(|(f, _)| has_it(f))
                 {
                     warnings.push(belongs(name, format!("display {user} uses")));
                     if self.header().is_some() && findings.refusal.is_none() {
@@ -69,10 +70,10 @@ impl Inspection {
 
     /// The line's offset, if it is on a Pi's header chip. Where the line cannot be found and the
     /// machine may stand in for a Pi, its spelling decides.
-    pub fn on_the_header(&mut self, address: &Address) -> Option<Offset> {
+    pub fn on_the_header(&mut self, address: &LineAddress) -> Option<Offset> {
         match self.finder.find(address) {
-            Ok(line) => self.finder.chip_of(line)?.pi().map(|_| line.offset),
-            Err(_) if address.chip.is_some() || self.may_be_a_pi() => address.on_a_pi(),
+            Ok(line) => self.finder.chip_of(line)?.pi_generation().map(|_| line.offset),
+            Err(_) if address.chip.is_some() || self.may_be_a_pi() => address.pi_header_offset(),
             Err(_) => None,
         }
     }
@@ -80,23 +81,23 @@ impl Inspection {
     /// A machine that tells nothing is taken to be the desk at which a Pi is planned.
     pub fn may_be_a_pi(&self) -> bool {
         let tells_nothing =
-            self.finder.chips().is_empty() && !self.system.is_another_board_than_a_pi();
+            self.finder.chips().is_empty() && !self.system.is_known_not_to_be_a_pi();
         self.header().is_some() || tells_nothing
     }
 
-    fn header(&self) -> Option<&Chip> {
-        self.finder.chips().iter().find(|chip| chip.pi().is_some())
+    fn header(&self) -> Option<&ChipInfo> {
+        self.finder.chips().iter().find(|chip| chip.pi_generation().is_some())
     }
 
-    fn needs<'a>(&self, display: &'a DisplayConfig) -> Vec<(Function, &'a str)> {
+    fn needs<'a>(&self, display: &'a DisplayConfig) -> Vec<(PinFunction, &'a str)> {
         let connections = &display.connections;
-        let module = connections.interface.i2c().map(|at| Function::i2c(&at.device));
-        let module = module.or(connections.interface.spi().map(Function::spi_for_writing));
+        let module = connections.interface.i2c().map(|at| PinFunction::i2c(&at.device));
+        let module = module.or(connections.interface.spi().map(PinFunction::write_only_spi));
         let pwm = connections.pwm.as_ref();
-        let pwm = pwm.map(|pwm| self.system.pwm(self.header(), &pwm.chip, pwm.channel));
+        let pwm = pwm.map(|pwm| self.system.pwm_function(self.header(), &pwm.chip, pwm.channel));
         let touch = match &connections.touch {
-            Some(TouchSource::Ads7846(device)) => Some(Function::spi(device)),
-            Some(TouchSource::Tsc2007(at)) => Some(Function::i2c(&at.device)),
+            Some(TouchSource::Ads7846(device)) => Some(PinFunction::spi(device)),
+            Some(TouchSource::Tsc2007(at)) => Some(PinFunction::i2c(&at.device)),
             Some(TouchSource::Evdev(_)) | None => None,
         };
         let functions = [module, pwm, touch].into_iter().flatten();
@@ -126,7 +127,7 @@ impl Inspection {
         };
         let spec = specs(display).find(is_bare_number)?;
         let [only] = self.finder.chips() else { return None };
-        only.pi().is_none().then(|| {
+        only.pi_generation().is_none().then(|| {
             spec.place.fault(format!(
                 "this board's GPIO chip is {only}, but the example's numbers are a Raspberry Pi's, \
                  and here they may be anything; look yours up with `gpioinfo`, and set `chip = \

@@ -7,9 +7,9 @@ use anyhow::Result;
 use super::hardware::{LocatedDisplay, locate};
 use crate::config::Config;
 use crate::files::SimulatedTap;
-use crate::hal::gpio::{Address, LineName};
+use crate::hal::gpio::{LineAddress, LineName};
 use crate::hal::lines::Line;
-use crate::hal::pi::Generation;
+use crate::hal::pi::PiGeneration;
 use crate::sim::gpio::{Calls, SimChip};
 use crate::sim::knob::SimKnob;
 use crate::sim::time::Time;
@@ -63,12 +63,12 @@ impl Simulation {
 /// A Pi's header, every other chip that is spoken of, and on them every line that is named.
 fn chips_for(config: &Config) -> Vec<SimChip> {
     let wires = config.displays.iter().flat_map(|display| &display.connections.wiring.0);
-    let addresses: Vec<&Address> = wires.map(|(_, spec)| &spec.address).collect();
+    let addresses: Vec<&LineAddress> = wires.map(|(_, spec)| &spec.address).collect();
     let mut wanted: Vec<&str> = addresses.iter().filter_map(|at| at.chip.as_deref()).collect();
     wanted.sort_unstable();
     wanted.dedup();
 
-    let is_header = |label: &str| Generation::of_label(label).is_some();
+    let is_header = |label: &str| PiGeneration::from_label(label).is_some();
     let mut chips = vec![SimChip::new(&SimChip::pi_4().label, "the simulated header")];
     for wanted in wanted {
         match wanted {
@@ -78,7 +78,7 @@ fn chips_for(config: &Config) -> Vec<SimChip> {
             _ => chips.push(SimChip::new(wanted, Path::new("/dev").join(wanted))),
         }
     }
-    for Address { name, chip: wanted, .. } in addresses {
+    for LineAddress { name, chip: wanted, .. } in addresses {
         let LineName::Named(name) = name else { continue };
         let has_it = |chip: &SimChip| chip.names.values().any(|known| known == name);
         let index = wanted

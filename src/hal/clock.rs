@@ -3,23 +3,25 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+/// A monotonic clock that can be waited on.
 pub trait Clock: Send + Sync {
-    /// The clock's reading, which lags the true time by up to one tick.
+    /// Returns the clock's reading, which lags the true time by up to one tick.
     fn now(&self) -> Instant;
 
-    /// The step in which readings advance: 1 µs on a Pi Zero, tens of nanoseconds on later boards.
+    /// Returns the step in which readings advance. It is 1 µs on a Pi Zero, and tens of nanoseconds
+    /// on later boards.
     fn tick(&self) -> Duration;
 
-    /// Returns once the clock reads `deadline` or later.
+    /// Returns once the clock reads `deadline` or later. A short wait spins.
     fn wait_until(&self, deadline: Instant);
 
-    /// As [`Self::wait_until`], but never spins, and so may return much later.
+    /// Waits for `deadline` without spinning, and so may return much later.
     fn sleep_until(&self, deadline: Instant) {
         self.wait_until(deadline);
     }
 
-    /// A time that is surely not before this call. Minimum delays are counted from it.
-    fn mark(&self) -> Instant {
+    /// Returns a time that is certainly not before this call. Minimum delays are counted from it.
+    fn now_rounded_up(&self) -> Instant {
         self.now() + self.tick()
     }
 }
@@ -30,12 +32,14 @@ pub struct RealClock {
 }
 
 impl RealClock {
-    /// A sleep overshoots by the kernel's 50 µs of timer slack and a wake-up, so it pays only
-    /// for waits several times as long.
+    /// The longest wait that spins. A sleep overshoots by the kernel's 50 µs of timer slack and a
+    /// wake-up, so it pays only for waits several times as long.
     const LONGEST_SPIN: Duration = Duration::from_micros(250);
 
-    /// Measures the tick, since `clock_getres` claims 1 ns whatever the counter is. Two readings
-    /// that differ are at least a tick apart, so the result can err only on the safe side.
+    /// Creates the clock and measures its tick.
+    ///
+    /// `clock_getres` claims 1 ns whatever the counter is. Two readings that differ are at least a
+    /// tick apart, so the measurement can err only on the safe side.
     pub fn measured() -> Self {
         let step = || {
             let first = Instant::now();
@@ -61,10 +65,14 @@ impl Clock for RealClock {
 
     fn wait_until(&self, deadline: Instant) {
         loop {
-            match deadline.saturating_duration_since(Instant::now()) {
-                Duration::ZERO => return,
-                left if left > Self::LONGEST_SPIN => std::thread::sleep(left),
-                _ => std::hint::spin_loop(),
+            let left = deadline.saturating_duration_since(Instant::now());
+            if left.is_zero() {
+                return;
+            }
+            if left > Self::LONGEST_SPIN {
+                std::thread::sleep(left);
+            } else {
+                std::hint::spin_loop();
             }
         }
     }
@@ -74,7 +82,9 @@ impl Clock for RealClock {
     }
 }
 
-/// A clock on which waiting takes no time. It keeps the true time apart from its coarser reading.
+/// A clock for tests and benchmarks, on which waiting takes no real time.
+///
+/// It keeps the true time apart from its reading, which advances in ticks.
 pub struct VirtualClock {
     origin: Instant,
     elapsed_ns: AtomicU64,
@@ -90,7 +100,7 @@ impl VirtualClock {
         self.elapsed_ns.fetch_add(nanos(time), Ordering::Relaxed);
     }
 
-    /// The time as an oscilloscope would see it.
+    /// Returns the exact time, as an oscilloscope would see it.
     pub fn true_time(&self) -> Instant {
         self.origin + Duration::from_nanos(self.elapsed_ns.load(Ordering::Relaxed))
     }
@@ -121,13 +131,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_delay_counted_from_a_mark_is_whole_on_a_coarse_clock() {
+    fn a_delay_from_the_rounded_up_time_is_never_short_on_a_coarse_clock() {
         let delay = Duration::from_nanos(450);
         for phase in (0..1000).step_by(50) {
             let clock = VirtualClock::new(Duration::from_micros(1));
             clock.advance(Duration::from_nanos(phase));
             let edge = clock.true_time();
-            clock.wait_until(clock.mark() + delay);
+            clock.wait_until(clock.now_rounded_up() + delay);
             assert!(clock.true_time() - edge >= delay, "short at phase {phase} ns");
         }
     }
@@ -136,7 +146,7 @@ mod tests {
     fn the_real_clock_never_returns_early() {
         let clock = RealClock::measured();
         for micros in [1, 65, 400] {
-            let deadline = clock.mark() + Duration::from_micros(micros);
+            let deadline = clock.now_rounded_up() + Duration::from_micros(micros);
             clock.wait_until(deadline);
             assert!(Instant::now() >= deadline);
         }

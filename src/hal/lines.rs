@@ -2,13 +2,14 @@
 
 use std::ops;
 
-/// Tells a GPIO chip from every other, however the configuration spelt it.
+/// Identifies a GPIO chip, however the configuration spelt it. It is the N of /dev/gpiochipN.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ChipId(pub u32);
 
-/// A line's place on its chip: on a Pi, the BCM number.
+/// A line's number on its chip. On a Pi it is the BCM number.
 pub type Offset = u32;
 
+/// One GPIO line of one chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Line {
     pub chip: ChipId,
@@ -16,12 +17,13 @@ pub struct Line {
 }
 
 impl From<Offset> for Line {
-    /// On a board's first chip.
+    /// Returns the line with this offset on the board's first chip.
     fn from(offset: Offset) -> Self {
         Self { chip: ChipId(0), offset }
     }
 }
 
+/// The electrical level of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Low,
@@ -29,7 +31,9 @@ pub enum Level {
 }
 
 impl Level {
-    /// The level of a line that is active at `self`.
+    /// Returns this level if `active`, and the opposite one if not.
+    ///
+    /// So `Level::Low.when(selected)` is the level for an active-low select.
     pub fn when(self, active: bool) -> Self {
         if active { self } else { !self }
     }

@@ -5,19 +5,23 @@ use std::fs;
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 
+/// One mounted filesystem: a line of /proc/self/mounts.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Entry {
+    /// The device, or whatever name the filesystem gave in its place.
     pub source: String,
+    /// The mount point.
     pub path: PathBuf,
     /// The filesystem's type.
     pub kind: String,
 }
 
+/// Returns the mounts that this process sees, or none if the table cannot be read.
 pub fn table() -> Vec<Entry> {
     parse(&fs::read("/proc/self/mounts").unwrap_or_default())
 }
 
-/// By bytes, since one path that is not UTF-8 must not hide the rest.
+/// Parses a table of mounts. It takes bytes, since one path that is not UTF-8 must not hide the rest.
 pub fn parse(table: &[u8]) -> Vec<Entry> {
     let entry = |line: &[u8]| match line.split(|&byte| byte == b' ').collect::<Vec<_>>()[..] {
         [source, path, kind, ..] => Some(Entry {
@@ -30,7 +34,7 @@ pub fn parse(table: &[u8]) -> Vec<Entry> {
     table.split(|&byte| byte == b'\n').filter_map(entry).collect()
 }
 
-/// The table writes a space as `\040`.
+/// Undoes the octal escapes in a path. The table writes a space as `\040`.
 fn unescape(path: &[u8]) -> PathBuf {
     let mut parts = path.split(|&byte| byte == b'\\');
     let mut bytes = parts.next().unwrap_or_default().to_vec();

@@ -6,6 +6,7 @@ use std::net::IpAddr;
 use nix::ifaddrs::{InterfaceAddress, getifaddrs};
 use nix::net::if_::InterfaceFlags;
 
+/// One IP address of one network interface.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Address {
     pub interface: String,
@@ -16,31 +17,58 @@ pub fn hostname() -> String {
     nix::unistd::gethostname().unwrap_or_default().to_string_lossy().into()
 }
 
-/// Those by which it can be reached. The first is the one that someone on the same network would
-/// most likely type.
+/// Returns the addresses by which this machine can be reached.
+///
+/// The first is the one that someone on the same network would most likely type.
 pub fn addresses() -> Vec<Address> {
-    let usable = |interface: InterfaceAddress| {
-        let address =
-            interface.address.filter(|_| interface.flags.contains(InterfaceFlags::IFF_RUNNING))?;
-        let v4 = address.as_sockaddr_in().map(|v4| v4.ip().into());
-        let v6 = address.as_sockaddr_in6().map(|v6| v6.ip().into());
-        Some(Address { interface: interface.interface_name, ip: v4.or(v6)? })
-    };
-    let addresses = getifaddrs().into_iter().flatten().filter_map(usable).collect();
+    let addresses = getifaddrs().into_iter().flatten().filter_map(running_address).collect();
     best_first(addresses, &fs::read_to_string("/proc/self/net/route").unwrap_or_default())
 }
 
+/// Returns the entry's IP address, if it has one and its interface is running.
+fn running_address(entry: InterfaceAddress) -> Option<Address> {
+    if !entry.flags.contains(InterfaceFlags::IFF_RUNNING) {
+        return None;
+    }
+    let address = entry.address?;
+    let v4 = address.as_sockaddr_in().map(|v4| v4.ip().into());
+    let v6 = address.as_sockaddr_in6().map(|v6| v6.ip().into());
+    Some(Address { interface: entry.interface_name, ip: v4.or(v6)? })
+}
+
+/// How useful an address is to someone who wants to reach this machine, from best to worst.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum AddressRank {
+    Ipv4OnDefaultRoute,
+    Ipv4,
+    Ipv6,
+    LinkLocalIpv4OnDefaultRoute,
+    LinkLocalIpv4,
+}
+
+/// Ranks an address. Loopback and link-local IPv6 addresses are of no use, and get no rank.
+fn rank(address: &Address, routes: &str) -> Option<AddressRank> {
+    if address.ip.is_loopback() {
+        return None;
+    }
+    let is_default_route =
+        |route: &str| route.split_whitespace().take(2).eq([&*address.interface, "00000000"]);
+    match (address.ip, routes.lines().any(is_default_route)) {
+        (IpAddr::V4(ip), true) if ip.is_link_local() => {
+            Some(AddressRank::LinkLocalIpv4OnDefaultRoute)
+        }
+        (IpAddr::V4(ip), false) if ip.is_link_local() => Some(AddressRank::LinkLocalIpv4),
+        (IpAddr::V4(_), true) => Some(AddressRank::Ipv4OnDefaultRoute),
+        (IpAddr::V4(_), false) => Some(AddressRank::Ipv4),
+        (IpAddr::V6(ip), _) if ip.is_unicast_link_local() => None,
+        (IpAddr::V6(_), _) => Some(AddressRank::Ipv6),
+    }
+}
+
+/// Drops the useless addresses and sorts the others. `routes` is the text of /proc/net/route.
 fn best_first(mut addresses: Vec<Address>, routes: &str) -> Vec<Address> {
-    let has_default_route = |name: &str| {
-        routes.lines().any(|route| route.split_whitespace().take(2).eq([name, "00000000"]))
-    };
-    let rank = |Address { interface, ip }: &Address| match ip {
-        _ if ip.is_loopback() => None,
-        IpAddr::V4(v4) => Some((v4.is_link_local(), false, !has_default_route(interface))),
-        IpAddr::V6(v6) => (!v6.is_unicast_link_local()).then_some((false, true, false)),
-    };
-    addresses.retain(|address| rank(address).is_some());
-    addresses.sort_by_cached_key(rank);
+    addresses.retain(|address| rank(address, routes).is_some());
+    addresses.sort_by_cached_key(|address| rank(address, routes));
     addresses
 }
 

@@ -7,49 +7,55 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::clock::Clock;
-use super::{cannot_open, with_device};
+use super::device::{open_error, with_device};
 
+/// One PWM output.
 pub trait Pwm: Send {
-    /// The share of the time for which the pin is high, from 0 to 1.
+    /// Sets the fraction of the time for which the pin is high, from 0 to 1.
     fn set_duty(&mut self, duty: f64) -> io::Result<()>;
 }
 
-/// 2 kHz: too fast to beat with the glass's own 70 Hz, slow enough for any transistor.
+/// The period, for 2 kHz. That is too fast to beat with the panel's own 70 Hz refresh, and slow
+/// enough for any transistor.
 const PERIOD_NS: u32 = 500_000;
-/// A channel's files are root's until udev has handled its export, which on a booting Pi Zero can
-/// take seconds. This is well within the watchdog's patience.
-const UDEV_PATIENCE: Duration = Duration::from_secs(4);
-const BETWEEN_TRIES: Duration = Duration::from_millis(20);
+/// How long to wait for udev to give us a channel's files, which are root's after the export. On a
+/// booting Pi Zero that can take seconds. This is well within the watchdog's timeout.
+const UDEV_TIMEOUT: Duration = Duration::from_secs(4);
+const UDEV_POLL_INTERVAL: Duration = Duration::from_millis(20);
 
+/// A channel of a chip in /sys/class/pwm, which is exported and started on demand.
 pub struct SysfsPwm {
     chip: PathBuf,
-    number: u32,
+    channel: u32,
     clock: Arc<dyn Clock>,
-    /// It is spent once, so that a lasting fault does not hold up the glass at every retry.
-    patience: Duration,
-    running: Option<Channel>,
+    /// How long the next start may wait for udev. It is zero after a failed start, so that a
+    /// lasting fault does not hold up the display at every retry.
+    udev_timeout: Duration,
+    running: Option<RunningPwm>,
 }
 
 impl SysfsPwm {
-    pub fn new(chip: &Path, number: u32, clock: Arc<dyn Clock>) -> Self {
-        Self { chip: chip.into(), number, clock, patience: UDEV_PATIENCE, running: None }
+    pub fn new(chip: &Path, channel: u32, clock: Arc<dyn Clock>) -> Self {
+        Self { chip: chip.into(), channel, clock, udev_timeout: UDEV_TIMEOUT, running: None }
     }
 
-    fn start(&mut self, duty: f64) -> io::Result<Channel> {
-        let folder = self.chip.join(format!("pwm{}", self.number));
+    /// Exports the channel if need be, and starts it as soon as udev allows.
+    fn start(&mut self, duty: f64) -> io::Result<RunningPwm> {
+        let folder = self.chip.join(format!("pwm{}", self.channel));
         if !folder.exists() {
-            put(&self.chip, "export", self.number)?;
+            write_attribute(&self.chip, "export", self.channel)?;
         }
-        let deadline = self.clock.now() + std::mem::take(&mut self.patience);
+        let deadline = self.clock.now() + self.udev_timeout;
+        self.udev_timeout = Duration::ZERO;
         loop {
-            match Channel::start(&folder, duty) {
-                Err(error) if is_udevs_to_mend(&error) && self.clock.now() < deadline => {
-                    self.clock.sleep_until(self.clock.now() + BETWEEN_TRIES);
+            match RunningPwm::start(&folder, duty) {
+                Err(error) if is_udev_pending(&error) && self.clock.now() < deadline => {
+                    self.clock.sleep_until(self.clock.now() + UDEV_POLL_INTERVAL);
                 }
                 Err(error) => return Err(error),
-                Ok(channel) => {
-                    self.patience = UDEV_PATIENCE;
-                    return Ok(channel);
+                Ok(running) => {
+                    self.udev_timeout = UDEV_TIMEOUT;
+                    return Ok(running);
                 }
             }
         }
@@ -59,57 +65,62 @@ impl SysfsPwm {
 impl Pwm for SysfsPwm {
     fn set_duty(&mut self, duty: f64) -> io::Result<()> {
         let mut running = self.running.take();
-        let outcome =
-            with_device(&mut running, || self.start(duty), |channel| channel.set_duty(duty));
+        let outcome = with_device(&mut running, || self.start(duty), |pwm| pwm.set_duty(duty));
         self.running = running;
         outcome
     }
 }
 
-struct Channel {
+/// A PWM channel that is exported and enabled.
+struct RunningPwm {
     folder: PathBuf,
-    /// Some drivers know no other polarity.
+    /// Whether the polarity has stayed `inversed`. Some drivers support no other.
     is_inversed: bool,
 }
 
-impl Channel {
+impl RunningPwm {
+    /// Sets the period, the polarity and the duty cycle of an exported channel, and enables it.
     fn start(folder: &Path, duty: f64) -> io::Result<Self> {
-        // The kernel refuses a period below the duty cycle that another program left.
-        put(folder, "period", PERIOD_NS).or_else(|_| {
-            put(folder, "duty_cycle", 0)?;
-            put(folder, "period", PERIOD_NS)
-        })?;
+        if write_attribute(folder, "period", PERIOD_NS).is_err() {
+            // The kernel refuses a period below the duty cycle that another program left.
+            write_attribute(folder, "duty_cycle", 0)?;
+            write_attribute(folder, "period", PERIOD_NS)?;
+        }
         let is_inversed = || {
             fs::read_to_string(folder.join("polarity")).is_ok_and(|word| word.trim() == "inversed")
         };
-        // Rockchip's and Allwinner's may start so. Many drivers take a change only while disabled.
+        // Rockchip's and Allwinner's channels may start inversed. Many drivers accept a change of
+        // polarity only while the channel is disabled.
         if is_inversed() {
-            put(folder, "enable", 0)?;
-            let _ = put(folder, "polarity", "normal");
+            write_attribute(folder, "enable", 0)?;
+            let _ = write_attribute(folder, "polarity", "normal");
         }
-        let channel = Self { folder: folder.into(), is_inversed: is_inversed() };
-        channel.set_duty(duty)?;
-        put(folder, "enable", 1)?;
-        Ok(channel)
+        let running = Self { folder: folder.into(), is_inversed: is_inversed() };
+        running.set_duty(duty)?;
+        write_attribute(folder, "enable", 1)?;
+        let polarity = if running.is_inversed { "inversed" } else { "normal" };
+        log::debug!("{}: started, period {PERIOD_NS} ns, polarity {polarity}", folder.display());
+        Ok(running)
     }
 
     fn set_duty(&self, duty: f64) -> io::Result<()> {
         let duty = if self.is_inversed { 1.0 - duty } else { duty };
-        put(&self.folder, "duty_cycle", (duty * f64::from(PERIOD_NS)).round())
+        write_attribute(&self.folder, "duty_cycle", (duty * f64::from(PERIOD_NS)).round())
     }
 }
 
-fn is_udevs_to_mend(error: &io::Error) -> bool {
+/// Returns whether the error may go away once udev has handled the export.
+fn is_udev_pending(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::NotFound | ErrorKind::PermissionDenied)
 }
 
-fn put(folder: &Path, name: &str, value: impl ToString) -> io::Result<()> {
+fn write_attribute(folder: &Path, name: &str, value: impl ToString) -> io::Result<()> {
     let path = folder.join(name);
-    let mend =
+    let hint =
         "load the PWM overlay (`dtoverlay=pwm` in config.txt), and check the chip and the channel";
     let file = File::options().write(true).truncate(true).open(&path);
     file.and_then(|mut file| file.write_all(value.to_string().as_bytes()))
-        .map_err(|error| cannot_open(&path, &error, mend))
+        .map_err(|error| open_error(&path, &error, hint))
 }
 
 #[cfg(test)]
@@ -119,16 +130,19 @@ mod tests {
     use super::*;
     use crate::hal::clock::VirtualClock;
 
-    /// A chip whose channel 1 appears, inversed, this long after the start.
-    struct Sysfs {
+    /// A fake PWM chip whose channel 1 appears, inversed, after a delay.
+    ///
+    /// It is also the clock, so that the channel can appear while the driver waits.
+    struct FakeSysfs {
         chip: tempfile::TempDir,
         clock: VirtualClock,
         appears: Instant,
     }
 
-    impl Sysfs {
+    impl FakeSysfs {
         fn new(delay: Duration) -> (Arc<Self>, SysfsPwm) {
-            let (chip, clock) = (tempfile::tempdir().unwrap(), VirtualClock::new(Duration::ZERO));
+            let chip = tempfile::tempdir().unwrap();
+            let clock = VirtualClock::new(Duration::ZERO);
             fs::write(chip.path().join("export"), "").unwrap();
             let sysfs = Arc::new(Self { appears: clock.now() + delay, chip, clock });
             (sysfs.clone(), SysfsPwm::new(sysfs.chip.path(), 1, sysfs.clone()))
@@ -139,7 +153,7 @@ mod tests {
         }
     }
 
-    impl Clock for Sysfs {
+    impl Clock for FakeSysfs {
         fn now(&self) -> Instant {
             self.clock.now()
         }
@@ -161,8 +175,8 @@ mod tests {
     }
 
     #[test]
-    fn a_channel_is_exported_waited_for_and_started_the_right_way_up() {
-        let (sysfs, mut pwm) = Sysfs::new(Duration::from_secs(2));
+    fn a_channel_is_exported_waited_for_and_started_with_normal_polarity() {
+        let (sysfs, mut pwm) = FakeSysfs::new(Duration::from_secs(2));
         pwm.set_duty(0.25).unwrap();
         let files = ["export", "pwm1/period", "pwm1/duty_cycle", "pwm1/polarity", "pwm1/enable"];
         assert_eq!(files.map(|name| sysfs.read(name)), ["1", "500000", "125000", "normal", "1"]);
@@ -170,19 +184,19 @@ mod tests {
 
     #[test]
     fn a_channel_that_never_comes_is_waited_for_once() {
-        let (sysfs, mut pwm) = Sysfs::new(Duration::from_secs(1000));
+        let (sysfs, mut pwm) = FakeSysfs::new(Duration::from_secs(1000));
         let start = sysfs.now();
         for _ in 0..3 {
             assert!(pwm.set_duty(0.5).unwrap_err().to_string().contains("dtoverlay=pwm"));
         }
-        assert_eq!(sysfs.now() - start, UDEV_PATIENCE);
+        assert_eq!(sysfs.now() - start, UDEV_TIMEOUT);
     }
 
     #[test]
     fn a_channel_that_stays_inversed_gets_the_rest_of_the_period() {
-        let (sysfs, _) = Sysfs::new(Duration::ZERO);
+        let (sysfs, _) = FakeSysfs::new(Duration::ZERO);
         sysfs.wait_until(sysfs.now());
-        let channel = Channel { folder: sysfs.chip.path().join("pwm1"), is_inversed: true };
+        let channel = RunningPwm { folder: sysfs.chip.path().join("pwm1"), is_inversed: true };
         channel.set_duty(0.25).unwrap();
         assert_eq!(sysfs.read("pwm1/duty_cycle"), "375000");
     }

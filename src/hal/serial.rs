@@ -9,20 +9,23 @@ use linux_embedded_hal::spidev::{SpiModeFlags, SpidevOptions};
 use linux_embedded_hal::{I2CError, I2cdev, SPIError, SpidevDevice};
 use nix::errno::Errno;
 
-use super::{cannot_open, with_device};
+use super::device::{open_error, with_device};
 
+/// One chip on an SPI bus.
 pub trait Spi: Send {
     /// Sends the bytes in mode 0, and replaces them with those received.
     fn transfer(&mut self, bytes: &mut [u8]) -> io::Result<()>;
 
-    /// Up to 4,096 bytes, which is spidev's limit.
+    /// Sends the bytes and receives nothing. spidev takes at most 4,096 in one call.
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.transfer(&mut bytes.to_vec())
     }
 }
 
-/// One chip on a bus. The error is [`io::ErrorKind::NotConnected`] if it does not answer, and
-/// [`io::ErrorKind::InvalidInput`] if the adapter refuses the message, as some do a long one.
+/// One chip on an I2C bus.
+///
+/// A call fails with [`io::ErrorKind::NotConnected`] if the chip does not answer. It fails with
+/// [`io::ErrorKind::InvalidInput`] if the adapter refuses the message, as some refuse long ones.
 pub trait I2c: Send {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<()>;
@@ -33,6 +36,7 @@ pub trait I2c: Send {
     }
 }
 
+/// A /dev/spidev* file, which is opened on demand.
 pub struct Spidev {
     path: PathBuf,
     hertz: u32,
@@ -44,13 +48,15 @@ impl Spidev {
         Self { path: path.into(), hertz, open: None }
     }
 
-    fn run(
+    /// Runs `job` on the open device, and puts the path into any error.
+    fn call(
         &mut self,
         job: impl FnOnce(&mut SpidevDevice) -> Result<(), SPIError>,
     ) -> io::Result<()> {
-        let (path, hertz) = (&self.path, self.hertz);
+        let path = &self.path;
+        let hertz = self.hertz;
         let unusable = |cause: &io::Error| {
-            cannot_open(path, cause, "switch SPI on (`dtparam=spi=on` in config.txt)")
+            open_error(path, cause, "switch SPI on (`dtparam=spi=on` in config.txt)")
         };
         let open = || {
             let mut device = SpidevDevice::open(path).map_err(|error| unusable(error.inner()))?;
@@ -67,14 +73,15 @@ impl Spidev {
 
 impl Spi for Spidev {
     fn transfer(&mut self, bytes: &mut [u8]) -> io::Result<()> {
-        self.run(|device| device.transfer_in_place(bytes))
+        self.call(|device| device.transfer_in_place(bytes))
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.run(|device| SpiDevice::write(device, bytes))
+        self.call(|device| SpiDevice::write(device, bytes))
     }
 }
 
+/// One address on a /dev/i2c-* file, which is opened on demand.
 pub struct I2cDev {
     path: PathBuf,
     address: u8,
@@ -86,35 +93,43 @@ impl I2cDev {
         Self { path: path.into(), address, open: None }
     }
 
-    fn run(&mut self, job: impl FnOnce(&mut I2cdev, u8) -> Result<(), I2CError>) -> io::Result<()> {
-        let (path, address) = (&self.path, self.address);
-        let mend = "switch I2C on (`dtparam=i2c_arm=on` in config.txt) and load the module i2c-dev";
-        let open = || I2cdev::new(path).map_err(|error| cannot_open(path, &error.into(), mend));
+    /// Runs `job` on the open device, and puts the address and the path into any error.
+    fn call(
+        &mut self,
+        job: impl FnOnce(&mut I2cdev, u8) -> Result<(), I2CError>,
+    ) -> io::Result<()> {
+        let path = &self.path;
+        let address = self.address;
+        let hint = "switch I2C on (`dtparam=i2c_arm=on` in config.txt) and load the module i2c-dev";
+        let open = || I2cdev::new(path).map_err(|error| open_error(path, &error.into(), hint));
         with_device(&mut self.open, open, |device| {
             job(device, address).map_err(|error| {
-                let place = format!("{address:#04x} on {}", path.display());
-                match kind_of(&error) {
+                let chip = format!("{address:#04x} on {}", path.display());
+                match error_kind(&error) {
                     kind @ io::ErrorKind::NotConnected => {
-                        io::Error::new(kind, format!("no answer at {place}"))
+                        io::Error::new(kind, format!("no answer at {chip}"))
                     }
-                    kind => io::Error::new(kind, format!("{place}: {error}")),
+                    kind => io::Error::new(kind, format!("{chip}: {error}")),
                 }
             })
         })
     }
 }
 
-fn kind_of(error: &I2CError) -> io::ErrorKind {
+/// Sorts an error into the kinds that [`I2c`] promises.
+fn error_kind(error: &I2CError) -> io::ErrorKind {
     use linux_embedded_hal::i2cdev::linux::LinuxI2CError;
+    if matches!(error.kind(), ErrorKind::NoAcknowledge(_)) {
+        return io::ErrorKind::NotConnected;
+    }
     let errno = match error.inner() {
         LinuxI2CError::Errno(errno) => Some(*errno),
         LinuxI2CError::Io(error) => error.raw_os_error(),
     };
     match errno.map(Errno::from_raw) {
-        // The kernel's convention is ENXIO, but the Pi's adapters say EREMOTEIO.
-        _ if matches!(error.kind(), ErrorKind::NoAcknowledge(_)) => io::ErrorKind::NotConnected,
+        // The kernel's convention for no answer is ENXIO, but the Pi's adapters say EREMOTEIO.
         Some(Errno::EREMOTEIO) => io::ErrorKind::NotConnected,
-        // A CP2112 says the first, and the kernel the second for a driver that declares a limit.
+        // A CP2112 says EINVAL. The kernel says EOPNOTSUPP for a driver that declares a limit.
         Some(Errno::EINVAL | Errno::EOPNOTSUPP | Errno::EMSGSIZE) => io::ErrorKind::InvalidInput,
         _ => io::ErrorKind::Other,
     }
@@ -122,15 +137,15 @@ fn kind_of(error: &I2CError) -> io::ErrorKind {
 
 impl I2c for I2cDev {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.run(|device, address| device.write(address, bytes))
+        self.call(|device, address| device.write(address, bytes))
     }
 
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<()> {
-        self.run(|device, address| device.read(address, bytes))
+        self.call(|device, address| device.read(address, bytes))
     }
 
-    /// In one call, so that nothing else on the bus comes between the two.
+    /// Writes and reads in one call, so that nothing else on the bus comes between the two.
     fn write_read(&mut self, bytes: &[u8], answer: &mut [u8]) -> io::Result<()> {
-        self.run(|device, address| device.write_read(address, bytes, answer))
+        self.call(|device, address| device.write_read(address, bytes, answer))
     }
 }

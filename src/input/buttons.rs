@@ -6,14 +6,14 @@ use std::time::{Duration, Instant};
 
 use super::{InputEvent, Phase, Sensor, Vigil};
 use crate::hal::clock::Clock;
-use crate::hal::gpio::Inputs;
+use crate::hal::gpio::InputLines;
 use crate::hal::lines::Level;
 
 /// A level counts once it has lasted this long.
 const DEBOUNCE: Duration = Duration::from_millis(20);
 
 pub struct Buttons {
-    inputs: Inputs,
+    inputs: InputLines,
     clock: Arc<dyn Clock>,
     buttons: Vec<Button>,
     vigil: Vigil,
@@ -35,7 +35,7 @@ impl Button {
 
 impl Buttons {
     /// `names` has one for each of the inputs.
-    pub fn new(inputs: Inputs, clock: Arc<dyn Clock>, names: &[String]) -> Self {
+    pub fn new(inputs: InputLines, clock: Arc<dyn Clock>, names: &[String]) -> Self {
         let buttons =
             names.iter().cloned().map(|name| Button { name, pressed: false, differs_since: None });
         Self { inputs, vigil: Vigil::new(clock.clone()), clock, buttons: buttons.collect() }
@@ -77,7 +77,7 @@ impl Sensor for Buttons {
 mod tests {
     use super::*;
     use crate::hal::Platform;
-    use crate::hal::gpio::{Address, LineName};
+    use crate::hal::gpio::{LineAddress, LineName};
     use crate::hal::lines::{ChipId, Line};
     use crate::sim::gpio::{Calls, SimChip};
     use crate::sim::{Bench, time::Time};
@@ -89,13 +89,13 @@ mod tests {
     fn buttons() -> (Bench, Buttons) {
         let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
         bench.gpio.chips.lock().push(SimChip::new("ftdi-cbus", "/dev/gpiochip1"));
-        let addresses = [None, Some("ftdi-cbus".into())].map(|chip| Address {
+        let addresses = [None, Some("ftdi-cbus".into())].map(|chip| LineAddress {
             name: LineName::Offset(5),
             chip,
             has_own_chip: true,
         });
         let names = ["ok".into(), "back".into()];
-        let buttons = Buttons::new(Inputs::new(&bench, addresses), bench.clock(), &names);
+        let buttons = Buttons::new(bench.input_lines(addresses.into()), bench.clock(), &names);
         (bench, buttons)
     }
 

@@ -57,7 +57,7 @@ impl Converter for Ads7846 {
 
     fn settle(&mut self, channel: Channel) -> io::Result<()> {
         self.convert(channel)?;
-        self.clock.sleep_until(self.clock.mark() + Self::SETTLING);
+        self.clock.sleep_until(self.clock.now_rounded_up() + Self::SETTLING);
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::{InputEvent, Phase, Sensor, Vigil};
 use crate::hal::clock::Clock;
-use crate::hal::gpio::{Edge, Inputs};
+use crate::hal::gpio::{Edge, InputLines};
 use crate::hal::lines::Level;
 
 /// The buttons that a detent presses: when A leads, and when B does.
@@ -22,7 +22,7 @@ const POLL: Duration = Duration::from_millis(2);
 
 pub struct Knob {
     /// A, then B.
-    inputs: Inputs,
+    inputs: InputLines,
     vigil: Vigil,
     /// The edges in a detent: 1, 2 or 4.
     steps: u8,
@@ -34,9 +34,9 @@ pub struct Knob {
 }
 
 impl Knob {
-    pub fn new(inputs: Inputs, clock: Arc<dyn Clock>, steps: u8) -> Self {
+    pub fn new(inputs: InputLines, clock: Arc<dyn Clock>, steps: u8) -> Self {
         Self {
-            inputs: inputs.polled_every(POLL),
+            inputs: inputs.with_poll_interval(POLL),
             vigil: Vigil::new(clock),
             steps,
             levels: [Level::High; 2],
@@ -133,7 +133,7 @@ impl Sensor for Knob {
 mod tests {
     use super::*;
     use crate::hal::Platform;
-    use crate::hal::gpio::{Address, LineName};
+    use crate::hal::gpio::{LineAddress, LineName};
     use crate::hal::lines::ChipId;
     use crate::sim::gpio::Calls;
     use crate::sim::knob::SimKnob;
@@ -149,14 +149,14 @@ mod tests {
         fn new(steps: u8, can_interrupt: bool) -> Self {
             let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
             bench.gpio.with_chip(ChipId(0), |chip| chip.can_interrupt = can_interrupt);
-            let address = |offset| Address {
+            let address = |offset| LineAddress {
                 name: LineName::Offset(offset),
                 chip: None,
                 has_own_chip: false,
             };
             let hand = bench.attach_knob([5.into(), 6.into()], steps);
             let mut knob =
-                Knob::new(Inputs::new(&bench, [5, 6].map(address)), bench.clock(), steps);
+                Knob::new(bench.input_lines(vec![address(5), address(6)]), bench.clock(), steps);
             knob.step(&mut drop);
             Self { bench, hand, knob }
         }

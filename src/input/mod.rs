@@ -13,20 +13,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 use crate::hal::clock::Clock;
-
-/// A place on the panel, in the converter's units: 0 to 4095 each way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct RawPoint {
-    pub x: u16,
-    pub y: u16,
-}
-
-impl RawPoint {
-    /// Along whichever axis it is greater.
-    fn distance(self, other: Self) -> u16 {
-        self.x.abs_diff(other.x).max(self.y.abs_diff(other.y))
-    }
-}
+pub use crate::hal::raw_point::RawPoint;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {

@@ -10,8 +10,8 @@ use super::measure::{Reading, measure};
 use super::{InputEvent, Phase, RawPoint, Sensor, Vigil};
 use crate::hal::Platform;
 use crate::hal::clock::Clock;
-use crate::hal::evdev::{Contact, EventDevice};
-use crate::hal::gpio::Inputs;
+use crate::hal::evdev::EventDevice;
+use crate::hal::gpio::InputLines;
 use crate::hal::lines::Level;
 use crate::wiring::TouchSource;
 
@@ -28,9 +28,9 @@ const ADS7846_HERTZ: u32 = 1_000_000;
 
 enum Source {
     /// With its pen interrupt: low while the panel is pressed and the converter powered down.
-    Converter(Box<dyn Converter>, Option<Inputs>),
+    Converter(Box<dyn Converter>, Option<InputLines>),
     /// With the last contact that was passed on, and when.
-    Kernel(Box<dyn EventDevice>, Option<(Contact, Instant)>),
+    Kernel(Box<dyn EventDevice>, Option<(RawPoint, Instant)>),
 }
 
 impl Source {
@@ -48,7 +48,7 @@ impl Source {
                 Ok(())
             }
             Self::Kernel(device, _) => {
-                while device.contact()?.is_none() {
+                while device.position()?.is_none() {
                     device.wait()?;
                 }
                 Ok(())
@@ -66,7 +66,7 @@ impl Source {
                 Ok(Some(if level == Some(Level::High) { Reading::Open } else { reading }))
             }
             Self::Kernel(device, last) => {
-                let Some(contact @ [x, y]) = device.contact()? else {
+                let Some(contact) = device.position()? else {
                     *last = None;
                     return Ok(Some(Reading::Open));
                 };
@@ -75,7 +75,7 @@ impl Source {
                     return Ok(None);
                 }
                 *last = Some((contact, now));
-                Ok(Some(Reading::Firm(RawPoint { x, y })))
+                Ok(Some(Reading::Firm(contact)))
             }
         }
     }
@@ -90,7 +90,7 @@ pub struct Touch {
 }
 
 impl Touch {
-    pub fn new(board: &dyn Platform, source: &TouchSource, pen: Option<Inputs>) -> Self {
+    pub fn new(board: &dyn Platform, source: &TouchSource, pen: Option<InputLines>) -> Self {
         let clock = board.clock();
         let source = match source {
             TouchSource::Ads7846(device) => Source::Converter(
@@ -137,7 +137,7 @@ impl Sensor for Touch {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hal::gpio::{Address, LineName};
+    use crate::hal::gpio::{LineAddress, LineName};
     use crate::hal::lines::{ChipId, Line};
     use crate::input::Phase;
     use crate::sim::time::Time;
@@ -161,8 +161,9 @@ mod tests {
             let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
             bench.gpio.with_chip(ChipId(0), |chip| chip.can_interrupt = pen == Some(true));
             let panel = bench.attach_panel(source.clone(), pen.map(|_| Line::from(4)));
-            let address = Address { name: LineName::Offset(4), chip: None, has_own_chip: false };
-            let pen = pen.map(|_| Inputs::new(&bench, [address]));
+            let address =
+                LineAddress { name: LineName::Offset(4), chip: None, has_own_chip: false };
+            let pen = pen.map(|_| bench.input_lines(vec![address]));
             Rig { touch: Touch::new(&bench, source, pen), panel, bench }
         };
         let rigs = [
@@ -222,10 +223,10 @@ mod tests {
     }
 
     /// A kernel driver that makes these reports 20 ms apart.
-    struct Recording(Vec<Contact>, Arc<dyn Clock>, Instant);
+    struct Recording(Vec<RawPoint>, Arc<dyn Clock>, Instant);
 
     impl EventDevice for Recording {
-        fn contact(&mut self) -> io::Result<Option<Contact>> {
+        fn position(&mut self) -> io::Result<Option<RawPoint>> {
             Ok(self.0.get((self.1.now() - self.2).as_millis() as usize / 20).copied())
         }
 
@@ -241,7 +242,8 @@ mod tests {
         let xs = [3000, 397, 400, 376, 368, 364, 370, 374, 396, 416, 1500];
         let ys = [900, 2645, 2670, 2755, 2775, 2788, 2755, 2750, 2702, 2693, 3900];
         let mut rig = rigs().remove(4);
-        let (reports, clock) = (xs.into_iter().zip(ys).map(Contact::from), rig.bench.clock());
+        let (reports, clock) =
+            (xs.into_iter().zip(ys).map(|(x, y)| RawPoint { x, y }), rig.bench.clock());
         let recording = Recording(reports.collect(), clock.clone(), clock.now());
         rig.touch.source = Source::Kernel(Box::new(recording), None);
 

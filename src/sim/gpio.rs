@@ -12,7 +12,9 @@ use parking_lot::Mutex;
 use super::circuit::Circuit;
 use super::switches::Switches;
 use super::time::Time;
-use crate::hal::gpio::{Chip, Driven, Edge, FindError, Gpio, Watched};
+use crate::hal::gpio::{
+    ChipInfo, ChipLine, Edge, FindError, Gpio, InputMode, InputRequest, OutputRequest,
+};
 use crate::hal::lines::{ChipId, Level, Line, Offset};
 
 /// How a board's GPIO calls behave.
@@ -85,30 +87,30 @@ impl SimGpio {
         job(&mut self.chips.lock()[id.0 as usize])
     }
 
-    fn claim(&self, id: ChipId, offsets: Vec<Offset>) -> io::Result<Claim> {
+    fn claim(&self, id: ChipId, offsets: Vec<Offset>) -> io::Result<SimClaim> {
         self.with_chip(id, |chip| {
             if offsets.iter().any(|offset| chip.claimed.contains(offset)) {
                 return Err(Errno::EBUSY.into());
             }
             chip.claimed.extend(&offsets);
-            Ok(Claim { gpio: self.clone(), chip: id, offsets, unpluggings: chip.unpluggings })
+            Ok(SimClaim { gpio: self.clone(), chip: id, offsets, unpluggings: chip.unpluggings })
         })
     }
 }
 
 impl Gpio for SimGpio {
-    fn paths(&self) -> Vec<PathBuf> {
+    fn chip_paths(&self) -> Vec<PathBuf> {
         self.chips.lock().iter().filter_map(|chip| chip.path.clone()).collect()
     }
 
-    fn describe(&self, path: &Path) -> Result<Chip, FindError> {
+    fn chip_info(&self, path: &Path) -> Result<ChipInfo, FindError> {
         let chips = self.chips.lock();
         let (id, chip) = (0..)
             .map(ChipId)
             .zip(&*chips)
             .find(|(_, chip)| chip.path.as_deref() == Some(path))
             .ok_or_else(|| FindError::Unusable(path.into(), "it is not there".into()))?;
-        Ok(Chip {
+        Ok(ChipInfo {
             id,
             path: path.into(),
             label: chip.label.clone(),
@@ -118,18 +120,26 @@ impl Gpio for SimGpio {
         })
     }
 
-    fn drive(&self, chip: &Chip, lines: &[(Offset, Option<Level>)]) -> io::Result<Box<dyn Driven>> {
+    fn request_outputs(
+        &self,
+        chip: &ChipInfo,
+        lines: &[(Offset, Option<Level>)],
+    ) -> io::Result<Box<dyn OutputRequest>> {
         let claim = self.claim(chip.id, lines.iter().map(|&(offset, _)| offset).collect())?;
-        let mut outputs = Outputs { claim, driven: Vec::new(), queue: Vec::new() };
-        outputs.configure(lines)?;
+        let mut outputs = SimOutputRequest { claim, driven: Vec::new(), queue: Vec::new() };
+        outputs.reconfigure(lines)?;
         Ok(Box::new(outputs))
     }
 
-    fn watch(&self, lines: &[(Chip, Offset)], edges: bool) -> io::Result<Box<dyn Watched>> {
+    fn request_inputs(
+        &self,
+        lines: &[ChipLine],
+        mode: InputMode,
+    ) -> io::Result<Box<dyn InputRequest>> {
         let seen = self.switches.edge_count();
-        let mut inputs = Inputs { claims: Vec::new(), lines: Vec::new(), seen };
-        for &(Chip { id, .. }, offset) in lines {
-            if edges && !self.with_chip(id, |chip| chip.can_interrupt) {
+        let mut inputs = SimInputRequest { claims: Vec::new(), lines: Vec::new(), seen };
+        for &ChipLine { chip: ChipInfo { id, .. }, offset } in lines {
+            if mode == InputMode::Interrupts && !self.with_chip(id, |chip| chip.can_interrupt) {
                 return Err(Errno::ENXIO.into());
             }
             inputs.claims.push(self.claim(id, vec![offset])?);
@@ -140,21 +150,21 @@ impl Gpio for SimGpio {
 }
 
 /// As on a Raspberry Pi kernel, outputs keep their levels when the claim ends.
-struct Claim {
+struct SimClaim {
     gpio: SimGpio,
     chip: ChipId,
     offsets: Vec<Offset>,
     unpluggings: usize,
 }
 
-impl Claim {
+impl SimClaim {
     fn require_chip(&self) -> io::Result<()> {
         let lasts = self.gpio.with_chip(self.chip, |chip| chip.unpluggings == self.unpluggings);
         if lasts { Ok(()) } else { Err(Errno::ENODEV.into()) }
     }
 }
 
-impl Drop for Claim {
+impl Drop for SimClaim {
     fn drop(&mut self) {
         if self.require_chip().is_ok() {
             let is_another = |offset: &Offset| !self.offsets.contains(offset);
@@ -163,15 +173,15 @@ impl Drop for Claim {
     }
 }
 
-struct Outputs {
-    claim: Claim,
+struct SimOutputRequest {
+    claim: SimClaim,
     /// Those that are not let go.
     driven: Vec<Offset>,
     /// Changes on their way to the pins.
     queue: Vec<(Offset, Option<Level>)>,
 }
 
-impl Outputs {
+impl SimOutputRequest {
     fn call<T>(&mut self, job: impl FnOnce(&mut Self, &mut Circuit) -> T) -> io::Result<T> {
         self.claim.require_chip()?;
         let SimGpio { time, calls, circuit, .. } = &self.claim.gpio;
@@ -199,7 +209,7 @@ impl Outputs {
     }
 }
 
-impl Driven for Outputs {
+impl OutputRequest for SimOutputRequest {
     fn set(&mut self, changes: &[(Offset, Level)]) -> io::Result<()> {
         if changes.iter().any(|(offset, _)| !self.driven.contains(offset)) {
             return Err(Errno::EPERM.into());
@@ -222,7 +232,7 @@ impl Driven for Outputs {
         })
     }
 
-    fn configure(&mut self, lines: &[(Offset, Option<Level>)]) -> io::Result<()> {
+    fn reconfigure(&mut self, lines: &[(Offset, Option<Level>)]) -> io::Result<()> {
         self.call(|this, circuit| {
             let driven = lines.iter().filter(|(_, level)| level.is_some());
             this.driven = driven.map(|&(offset, _)| offset).collect();
@@ -232,14 +242,14 @@ impl Driven for Outputs {
     }
 }
 
-struct Inputs {
+struct SimInputRequest {
     /// One for each line.
-    claims: Vec<Claim>,
+    claims: Vec<SimClaim>,
     lines: Vec<Line>,
     seen: usize,
 }
 
-impl Watched for Inputs {
+impl InputRequest for SimInputRequest {
     fn level(&mut self, index: usize) -> io::Result<Level> {
         let claim = &self.claims[index];
         claim.require_chip()?;
@@ -247,7 +257,7 @@ impl Watched for Inputs {
     }
 
     fn wait_for_edges(&mut self, timeout: Option<Duration>) -> io::Result<Vec<Edge>> {
-        let Some(Claim { gpio, .. }) = self.claims.first() else { return Ok(Vec::new()) };
+        let Some(SimClaim { gpio, .. }) = self.claims.first() else { return Ok(Vec::new()) };
         Ok(gpio.switches.wait(&self.lines, &mut self.seen, timeout, &gpio.time))
     }
 }

@@ -35,7 +35,7 @@ use crate::hal::gpio::Gpio;
 use crate::hal::lines::Line;
 use crate::hal::pwm::Pwm;
 use crate::hal::serial::{I2c, Spi};
-use crate::hal::system::System;
+use crate::hal::system::SystemInfo;
 use crate::model::Module;
 use crate::screen::frame::Frame;
 use crate::wiring::{BackpackBoard, I2cAddress, Interface, TouchSource, Wiring};
@@ -157,8 +157,8 @@ impl Platform for Bench {
         self.time.clock()
     }
 
-    fn system(&self) -> System {
-        System { root: self.root.clone() }
+    fn system(&self) -> SystemInfo {
+        SystemInfo { root: self.root.clone() }
     }
 
     fn gpio(&self) -> Arc<dyn Gpio> {

@@ -9,8 +9,9 @@ use parking_lot::{Condvar, Mutex};
 
 use super::switches::Switches;
 use super::time::Time;
-use crate::hal::evdev::{Contact, EventDevice};
+use crate::hal::evdev::EventDevice;
 use crate::hal::lines::Line;
+use crate::hal::raw_point::RawPoint;
 use crate::hal::serial::{I2c, Spi};
 
 const FULL_SCALE: f64 = 4095.0;
@@ -238,10 +239,11 @@ impl I2c for TouchPanel {
 
 /// The kernel's driver, which does the first filtering itself.
 impl EventDevice for TouchPanel {
-    fn contact(&mut self) -> io::Result<Option<Contact>> {
+    fn position(&mut self) -> io::Result<Option<RawPoint>> {
         let mut state = self.state.lock();
         state.look(self.time.now());
-        Ok(state.pressed.then(|| state.position().map(|value| value.min(FULL_SCALE) as u16)))
+        let [x, y] = state.position().map(|value| value.min(FULL_SCALE) as u16);
+        Ok(if state.pressed { Some(RawPoint { x, y }) } else { None })
     }
 
     fn wait(&mut self) -> io::Result<()> {

@@ -4,7 +4,7 @@ use lcdfs::cli::doctor::Examination;
 use lcdfs::config::Config;
 use lcdfs::daemon::simulation::Simulation;
 use lcdfs::hal::Platform;
-use lcdfs::hal::gpio::{Finder, Outputs};
+use lcdfs::hal::gpio::{Finder, OutputLines};
 use lcdfs::hal::lines::{Level, Line};
 use lcdfs::screen::snapshot;
 use lcdfs::sim::lcd::BadWire;
@@ -95,7 +95,7 @@ fn it_names_a_held_line_a_missing_converter_and_a_stale_mount() {
     home.run().0.end(Some(Signal::SIGKILL));
     let bench = bench(&home, &[]);
     let finder = Finder::new(bench.1.bench.gpio());
-    let held = Outputs::claim(&finder, &[(Line::from(24), Level::Low)]).unwrap();
+    let held = OutputLines::claim(&finder, &[(Line::from(24), Level::Low)]).unwrap();
     let Examination { report, problems, .. } = examine(&bench);
     assert!(
         problems == 2

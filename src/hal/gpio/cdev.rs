@@ -11,30 +11,36 @@ use gpiocdev::request::{Builder, Config};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
 
-use super::{Chip, Driven, Edge, FindError, Gpio, Watched};
+use super::backend::{Edge, Gpio, InputMode, InputRequest, OutputRequest};
+use super::chip::{ChipInfo, ChipLine};
+use super::error::FindError;
 use crate::hal::lines::{ChipId, Level, Offset};
 
-/// The most that the kernel allows. Its default of 16 a line is one or two bouncing detents.
+/// The length of the kernel's queue of edges, which is the most that it allows. Its default of 16
+/// for each line holds only one or two bouncing detents of a knob.
 const QUEUED_EDGES: u32 = 1024;
 
-pub struct CharacterDevices;
+/// The real GPIO chips, reached through /dev/gpiochip*.
+pub struct CdevGpio;
 
-impl Gpio for CharacterDevices {
-    fn paths(&self) -> Vec<PathBuf> {
+impl Gpio for CdevGpio {
+    fn chip_paths(&self) -> Vec<PathBuf> {
         gpiocdev::chip::chips().unwrap_or_default()
     }
 
-    fn describe(&self, path: &Path) -> Result<Chip, FindError> {
-        let unusable = |error| match io_error(error) {
-            error if error.kind() == io::ErrorKind::PermissionDenied => {
+    fn chip_info(&self, path: &Path) -> Result<ChipInfo, FindError> {
+        let unusable = |error| {
+            let error = io_error(error);
+            if error.kind() == io::ErrorKind::PermissionDenied {
                 FindError::Denied(path.into())
+            } else {
+                FindError::Unusable(path.into(), error.to_string())
             }
-            error => FindError::Unusable(path.into(), error.to_string()),
         };
         let device = gpiocdev::Chip::from_path(path).map_err(unusable)?;
         let info = device.info().map_err(unusable)?;
         let number = device.name().trim_start_matches("gpiochip").parse().unwrap_or(u32::MAX);
-        let mut chip = Chip {
+        let mut chip = ChipInfo {
             id: ChipId(number),
             path: device.path().into(),
             label: info.label,
@@ -45,8 +51,9 @@ impl Gpio for CharacterDevices {
         for offset in 0..chip.line_count {
             let line = match device.line_info(offset).map_err(io_error) {
                 Ok(line) => line,
-                // The chip's own call above is in both versions of the interface.
-                Err(error) if offset == 0 && is_an_unknown_call(&error) => {
+                // The call for the chip's info is in both versions of the interface, so this is
+                // the first that an old kernel refuses.
+                Err(error) if offset == 0 && is_unknown_ioctl(&error) => {
                     return Err(FindError::OldKernel(path.into()));
                 }
                 Err(_) => continue,
@@ -62,44 +69,58 @@ impl Gpio for CharacterDevices {
         Ok(chip)
     }
 
-    fn drive(&self, chip: &Chip, lines: &[(Offset, Option<Level>)]) -> io::Result<Box<dyn Driven>> {
-        let request = builder(chip, outputs(lines)).request().map_err(io_error)?;
-        Ok(Box::new(OutputRequest { request, scratch: Values::default() }))
+    fn request_outputs(
+        &self,
+        chip: &ChipInfo,
+        lines: &[(Offset, Option<Level>)],
+    ) -> io::Result<Box<dyn OutputRequest>> {
+        let request = builder(chip, output_config(lines)).request().map_err(io_error)?;
+        Ok(Box::new(CdevOutputRequest { request, scratch: Values::default() }))
     }
 
-    fn watch(&self, lines: &[(Chip, Offset)], edges: bool) -> io::Result<Box<dyn Watched>> {
-        let mut chips: Vec<&Chip> = lines.iter().map(|(chip, _)| chip).collect();
+    fn request_inputs(
+        &self,
+        lines: &[ChipLine],
+        mode: InputMode,
+    ) -> io::Result<Box<dyn InputRequest>> {
+        let mut chips: Vec<&ChipInfo> = lines.iter().map(|line| &line.chip).collect();
         chips.sort_by_key(|chip| chip.id);
         chips.dedup_by_key(|chip| chip.id);
         let mut requests = Vec::new();
         for chip in &chips {
-            let ours = lines.iter().filter(|(other, _)| other.id == chip.id);
-            let offsets: Vec<Offset> = ours.map(|&(_, offset)| offset).collect();
+            let on_this_chip = lines.iter().filter(|line| line.chip.id == chip.id);
+            let offsets: Vec<Offset> = on_this_chip.map(|line| line.offset).collect();
             let mut config = Config::default();
             config.with_lines(&offsets).as_input().with_bias(Bias::PullUp);
-            config.with_edge_detection(edges.then_some(EdgeDetection::BothEdges));
+            config.with_edge_detection(match mode {
+                InputMode::Interrupts => Some(EdgeDetection::BothEdges),
+                InputMode::Polled => None,
+            });
             let request =
                 builder(chip, config).with_kernel_event_buffer_size(QUEUED_EDGES).request();
             requests.push(request.map_err(io_error)?);
         }
-        let request_of = |chip: &Chip| chips.partition_point(|other| other.id < chip.id);
-        let lines = lines.iter().map(|(chip, offset)| (request_of(chip), *offset)).collect();
-        Ok(Box::new(InputRequests { requests, lines }))
+        let lines = lines.iter().map(|line| RequestedLine {
+            request: chips.partition_point(|chip| chip.id < line.chip.id),
+            offset: line.offset,
+        });
+        Ok(Box::new(CdevInputRequest { requests, lines: lines.collect() }))
     }
 }
 
-/// Kernels before 5.10 answer EINVAL.
-fn is_an_unknown_call(error: &io::Error) -> bool {
+/// Returns whether the kernel lacks the ioctl. Before 5.10 it answers those of uAPI v2 with EINVAL.
+fn is_unknown_ioctl(error: &io::Error) -> bool {
     matches!(error.raw_os_error().map(Errno::from_raw), Some(Errno::EINVAL | Errno::ENOTTY))
 }
 
-fn builder(chip: &Chip, config: Config) -> Builder {
+fn builder(chip: &ChipInfo, config: Config) -> Builder {
     let mut builder = Request::from_config(config);
     builder.on_chip(&chip.path).with_consumer("lcdfs");
     builder
 }
 
-fn outputs(lines: &[(Offset, Option<Level>)]) -> Config {
+/// Makes each line an output at its level, or an input with a pull-down if it has none.
+fn output_config(lines: &[(Offset, Option<Level>)]) -> Config {
     let mut config = Config::default();
     for &(offset, level) in lines {
         match level {
@@ -110,13 +131,14 @@ fn outputs(lines: &[(Offset, Option<Level>)]) -> Config {
     config
 }
 
-struct OutputRequest {
+/// The kernel's request for output lines of one chip.
+struct CdevOutputRequest {
     request: Request,
-    /// Empty between calls; kept so that they allocate nothing.
+    /// A buffer that is empty between calls. It is kept so that they allocate nothing.
     scratch: Values,
 }
 
-impl Driven for OutputRequest {
+impl OutputRequest for CdevOutputRequest {
     fn set(&mut self, changes: &[(Offset, Level)]) -> io::Result<()> {
         // To gpiocdev, no values means "every line inactive".
         if changes.is_empty() {
@@ -126,7 +148,9 @@ impl Driven for OutputRequest {
             self.scratch.set(offset, value(level));
         }
         let outcome = self.request.set_values(&self.scratch);
-        changes.iter().for_each(|&(offset, _)| self.scratch.unset(offset));
+        for &(offset, _) in changes {
+            self.scratch.unset(offset);
+        }
         outcome.map_err(io_error)
     }
 
@@ -137,25 +161,34 @@ impl Driven for OutputRequest {
         let outcome = self.request.values(&mut self.scratch);
         let is_high = |offset| self.scratch.get(offset) == Some(Value::Active);
         let bits = lines.iter().rfold(0, |bits, &offset| bits << 1 | u8::from(is_high(offset)));
-        lines.iter().for_each(|&offset| self.scratch.unset(offset));
+        for &offset in lines {
+            self.scratch.unset(offset);
+        }
         outcome.map(|()| bits).map_err(io_error)
     }
 
-    fn configure(&mut self, lines: &[(Offset, Option<Level>)]) -> io::Result<()> {
-        self.request.reconfigure(&outputs(lines)).map_err(io_error)
+    fn reconfigure(&mut self, lines: &[(Offset, Option<Level>)]) -> io::Result<()> {
+        self.request.reconfigure(&output_config(lines)).map_err(io_error)
     }
 }
 
-struct InputRequests {
-    /// One for each chip.
+/// The kernel's requests for a group of input lines, one request for each chip.
+struct CdevInputRequest {
     requests: Vec<Request>,
-    /// Each with the place of its request.
-    lines: Vec<(usize, Offset)>,
+    lines: Vec<RequestedLine>,
 }
 
-impl Watched for InputRequests {
+/// Where one input line is among the kernel's requests.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct RequestedLine {
+    /// The index of its chip's request.
+    request: usize,
+    offset: Offset,
+}
+
+impl InputRequest for CdevInputRequest {
     fn level(&mut self, index: usize) -> io::Result<Level> {
-        let (request, offset) = self.lines[index];
+        let RequestedLine { request, offset } = self.lines[index];
         let value = self.requests[request].value(offset).map_err(io_error)?;
         Ok(Level::High.when(value == Value::Active))
     }
@@ -170,18 +203,19 @@ impl Watched for InputRequests {
         }
         let mut edges = Vec::new();
         // A chip that has gone counts as having an event, which then cannot be read.
-        for (place, request) in self.requests.iter().enumerate() {
+        for (request_index, request) in self.requests.iter().enumerate() {
             // In gpiocdev 0.8, `read_edge_event` takes up to eight events and returns the first.
             let mut events = request.new_edge_event_buffer(16);
             while events.has_event().map_err(io_error)? {
                 let event = events.read_event().map_err(io_error)?;
                 let level = Level::High.when(event.kind == EdgeKind::Rising);
-                if let Some(index) = self.lines.iter().position(|&at| at == (place, event.offset)) {
+                let line = RequestedLine { request: request_index, offset: event.offset };
+                if let Some(index) = self.lines.iter().position(|&ours| ours == line) {
                     edges.push((event.timestamp_ns, Edge { index, level }));
                 }
             }
         }
-        // Each line has a thread in the kernel, and each chip a queue.
+        // They may be out of order, since in the kernel each line has a thread and each chip a queue.
         edges.sort_by_key(|&(time, _)| time);
         Ok(edges.into_iter().map(|(_, edge)| edge).collect())
     }
@@ -191,6 +225,7 @@ fn value(level: Level) -> Value {
     Value::from(level == Level::High)
 }
 
+/// Converts gpiocdev's error, keeping its errno if it has one.
 fn io_error(error: gpiocdev::Error) -> io::Error {
     match error {
         gpiocdev::Error::Os(errno) | gpiocdev::Error::Uapi(_, gpiocdev_uapi::Error::Os(errno)) => {

@@ -1,262 +1,204 @@
-//! From what the configuration says of a line to its chip and its offset.
+//! Resolves a line's address in the configuration to a chip and an offset.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::Path;
 use std::sync::Arc;
-use std::{fmt, io};
 
-use super::{Chip, Gpio};
+use super::address::{LineAddress, LineName};
+use super::backend::Gpio;
+use super::chip::{ChipInfo, ChipLine};
+use super::error::FindError;
 use crate::hal::lines::{ChipId, Line, Offset};
-use crate::hal::pi::{self, Generation};
+use crate::hal::pi;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum LineName {
-    Offset(Offset),
-    /// The pin of a Pi's header that has this offset.
-    HeaderPin(Offset),
-    /// As the chip's driver names it.
-    Named(String),
-}
-
-impl fmt::Display for LineName {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Offset(offset) | Self::HeaderPin(offset) => write!(f, "GPIO{offset}"),
-            Self::Named(name) => write!(f, "{name:?}"),
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Address {
-    pub name: LineName,
-    /// A label, a name such as `gpiochip1`, or a path. None is the Pi's header, else the only chip.
-    pub chip: Option<String>,
-    /// The chip was given for this very line, which is then looked for nowhere else.
-    pub has_own_chip: bool,
-}
-
-impl Address {
-    /// Its offset on a Pi's header, if that is where its spelling would put it on a Pi.
-    pub fn on_a_pi(&self) -> Option<Offset> {
-        let is_the_header =
-            self.chip.as_deref().is_none_or(|label| Generation::of_label(label).is_some());
-        match self.name {
-            LineName::HeaderPin(offset) if !self.has_own_chip => Some(offset),
-            LineName::HeaderPin(offset) | LineName::Offset(offset) if is_the_header => Some(offset),
-            _ => None,
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum FindError {
-    #[error(
-        "this machine has no GPIO chip (/dev/gpiochip*); to try lcdfs without hardware, use \
-         `lcdfs demo` or `lcdfs run --simulate`"
-    )]
-    NoChips,
-    #[error("no GPIO chip is labelled {wanted:?}; set `chip` to one of: {found}")]
-    NoSuchLabel { wanted: String, found: String },
-    #[error("no GPIO chip is a Raspberry Pi's header; set `chip` to one of: {found}")]
-    NoHeader { found: String },
-    #[error(
-        "no permission to open {0}; run as root, or join the group that owns it (often `gpio`)"
-    )]
-    Denied(PathBuf),
-    #[error(
-        "the kernel is too old: {0} lacks version 2 of the GPIO interface (uAPI v2); use Linux \
-         5.10 or later"
-    )]
-    OldKernel(PathBuf),
-    #[error("cannot open the GPIO chip {0}: {1}; set `chip` to one that `gpiodetect` lists")]
-    Unusable(PathBuf, String),
-
-    #[error("{chip} has no line {offset}; its lines are numbered below {count}")]
-    NoSuchOffset { chip: String, offset: Offset, count: u32 },
-    #[error(
-        "there is no line {name:?} on {place}; use its number, or a name that `gpioinfo` lists"
-    )]
-    NoSuchName { name: String, place: String },
-    #[error(
-        "{0:?} means a pin of a Raspberry Pi's header, and this is not one; use the line's \
-         number, or a name that `gpioinfo` lists"
-    )]
-    NotAPi(String),
-
-    #[error("several GPIO chips have that label: {found}; give the one you mean by its path")]
-    SharedLabel { found: String },
-    #[error(
-        "several GPIO chips have a line {name:?}: {found}; say which, as in \
-         `{{ chip = \"gpiochip1\", line = {name:?} }}`"
-    )]
-    SharedName { name: String, found: String },
-}
-
-impl FindError {
-    /// The configuration could mean either of two lines.
-    pub fn is_ambiguity(&self) -> bool {
-        matches!(self, Self::SharedLabel { .. } | Self::SharedName { .. })
-    }
-
-    /// The chip is missing or closed to us, which may change with no change to the configuration.
-    pub fn may_pass(&self) -> bool {
-        let is_no_such_line =
-            matches!(self, Self::NoSuchOffset { .. } | Self::NoSuchName { .. } | Self::NotAPi(_));
-        !is_no_such_line && !self.is_ambiguity()
-    }
-}
-
-/// The chips as they were when it was made.
+/// Finds GPIO lines among the chips that were present when it was created.
 pub struct Finder {
     pub(super) gpio: Arc<dyn Gpio>,
-    chips: Vec<Chip>,
-    /// A chip that cannot be opened may be the one wanted, so its error outranks "not found".
-    unopened: Option<FindError>,
-    /// An address that has led to each chip, and so would lead there again.
-    leads: HashMap<ChipId, Address>,
+    chips: Vec<ChipInfo>,
+    /// The error of the first chip that could not be opened. That chip may be the one wanted, so
+    /// its error takes the place of "not found".
+    open_error: Option<FindError>,
+    /// The first address that resolved to each chip. It can find that chip again after a replug.
+    first_addresses: HashMap<ChipId, LineAddress>,
 }
 
 impl Finder {
     pub fn new(gpio: Arc<dyn Gpio>) -> Self {
-        let (mut chips, mut unopened) = (Vec::new(), None);
-        for path in gpio.paths() {
-            match gpio.describe(&path) {
+        let mut chips = Vec::new();
+        let mut open_error = None;
+        for path in gpio.chip_paths() {
+            match gpio.chip_info(&path) {
                 Ok(chip) => chips.push(chip),
-                Err(error) => unopened = unopened.or(Some(error)),
+                Err(error) => open_error = open_error.or(Some(error)),
             }
         }
-        Self { gpio, chips, unopened, leads: HashMap::new() }
+        Self { gpio, chips, open_error, first_addresses: HashMap::new() }
     }
 
-    pub fn chips(&self) -> &[Chip] {
+    pub fn chips(&self) -> &[ChipInfo] {
         &self.chips
     }
 
-    /// Of a line that this has found.
-    pub fn chip_of(&self, line: Line) -> Option<&Chip> {
+    /// Returns why some chip is not among [`Self::chips`], if one could not be opened.
+    pub fn open_error(&self) -> Option<&FindError> {
+        self.open_error.as_ref()
+    }
+
+    /// Returns the chip of a line that [`Self::find`] has returned.
+    pub fn chip_of(&self, line: Line) -> Option<&ChipInfo> {
         self.chips.iter().find(|chip| chip.id == line.chip)
     }
 
-    pub fn find(&mut self, address: &Address) -> Result<Line, FindError> {
-        let (chip, offset) = self.find_chip_and_offset(address)?;
-        if self.chips.iter().all(|known| known.id != chip.id) {
-            self.chips.push(chip.clone());
+    /// Resolves an address, and remembers the chip that it led to.
+    pub fn find(&mut self, address: &LineAddress) -> Result<Line, FindError> {
+        let ChipLine { chip, offset } = self.resolve(address)?;
+        let line = Line { chip: chip.id, offset };
+        self.first_addresses.entry(chip.id).or_insert_with(|| address.clone());
+        if self.chip_of(line).is_none() {
+            self.chips.push(chip);
         }
-        self.leads.entry(chip.id).or_insert_with(|| address.clone());
-        Ok(Line { chip: chip.id, offset })
+        Ok(line)
     }
 
-    pub(super) fn lead_to(&self, chip: &Chip) -> Lead {
-        let by_path = || Address {
+    /// Returns a locator for some line of this chip, with which the chip can be found again.
+    pub(super) fn locator_for(&self, chip: &ChipInfo) -> LineLocator {
+        let by_path = || LineAddress {
             name: LineName::Offset(0),
             chip: Some(chip.path.display().to_string()),
             has_own_chip: true,
         };
-        let address = self.leads.get(&chip.id).cloned().unwrap_or_else(by_path);
-        Lead { address, label: Some(chip.label.clone()) }
+        let address = self.first_addresses.get(&chip.id).cloned().unwrap_or_else(by_path);
+        LineLocator { address, label: Some(chip.label.clone()) }
     }
 
-    fn find_chip_and_offset(&self, address: &Address) -> Result<(Chip, Offset), FindError> {
-        let (chip, offset) = match address.name {
-            LineName::Offset(offset) => (self.chip(address.chip.as_deref())?, offset),
-            LineName::HeaderPin(offset) => self.header_pin(address, offset)?,
-            LineName::Named(ref name) => self.named(address, name)?,
-        };
-        if offset >= chip.line_count {
-            let count = chip.line_count;
-            return Err(FindError::NoSuchOffset { chip: chip.to_string(), offset, count });
-        }
-        Ok((chip, offset))
-    }
-
-    fn chip(&self, wanted: Option<&str>) -> Result<Chip, FindError> {
-        if let Some(path) = wanted.filter(|wanted| wanted.starts_with('/')) {
-            return self.gpio.describe(Path::new(path));
-        }
-        let is_the_only = self.chips.len() == 1 && self.unopened.is_none();
-        let is_wanted = |chip: &&Chip| match wanted {
-            Some(wanted) => chip.label == wanted || chip.path == Path::new("/dev").join(wanted),
-            None => is_the_only || chip.pi().is_some(),
-        };
-        let found = list(self.chips.iter());
-        match (&self.chips.iter().filter(is_wanted).collect::<Vec<_>>()[..], wanted) {
-            (&[chip], _) => Ok(chip.clone()),
-            ([], Some(wanted)) => {
-                Err(self.missing(FindError::NoSuchLabel { wanted: wanted.into(), found }))
+    fn resolve(&self, address: &LineAddress) -> Result<ChipLine, FindError> {
+        let line = match address.name {
+            LineName::Offset(offset) => {
+                ChipLine { chip: self.find_chip(address.chip.as_deref())?, offset }
             }
-            ([], None) => Err(self.missing(FindError::NoHeader { found })),
-            (several, _) => Err(FindError::SharedLabel { found: list(several.iter().copied()) }),
+            LineName::HeaderPin(offset) => self.find_header_pin(address, offset)?,
+            LineName::Named(ref name) => self.find_named_line(address, name)?,
+        };
+        if line.offset >= line.chip.line_count {
+            return Err(FindError::NoSuchOffset {
+                chip: line.chip.to_string(),
+                offset: line.offset,
+                count: line.chip.line_count,
+            });
+        }
+        Ok(line)
+    }
+
+    /// Finds a chip by its path, label or name. `None` asks for a Pi's header or the only chip.
+    fn find_chip(&self, wanted: Option<&str>) -> Result<ChipInfo, FindError> {
+        if let Some(path) = wanted.filter(|wanted| wanted.starts_with('/')) {
+            return self.gpio.chip_info(Path::new(path));
+        }
+        let has_one_chip = self.chips.len() == 1 && self.open_error.is_none();
+        let is_wanted = |chip: &&ChipInfo| match wanted {
+            Some(wanted) => chip.label == wanted || chip.path == Path::new("/dev").join(wanted),
+            None => has_one_chip || chip.is_pi_header(),
+        };
+        let matches: Vec<&ChipInfo> = self.chips.iter().filter(is_wanted).collect();
+        match matches[..] {
+            [chip] => Ok(chip.clone()),
+            [] => {
+                let found = list(&self.chips);
+                Err(self.likeliest_cause(match wanted {
+                    Some(wanted) => FindError::NoSuchLabel { wanted: wanted.into(), found },
+                    None => FindError::NoHeader { found },
+                }))
+            }
+            _ => Err(FindError::SharedLabel { found: list(matches) }),
         }
     }
 
-    fn header_pin(&self, address: &Address, offset: Offset) -> Result<(Chip, Offset), FindError> {
-        let chip = self.chip(address.chip.as_deref().filter(|_| address.has_own_chip));
-        if let Some(header) = chip.ok().filter(|chip| chip.pi().is_some()) {
-            return Ok((header, offset));
+    fn find_header_pin(
+        &self,
+        address: &LineAddress,
+        offset: Offset,
+    ) -> Result<ChipLine, FindError> {
+        // The display's `chip` does not apply to a header pin.
+        let wanted = if address.has_own_chip { address.chip.as_deref() } else { None };
+        if let Some(chip) = self.find_chip(wanted).ok().filter(ChipInfo::is_pi_header) {
+            return Ok(ChipLine { chip, offset });
         }
-        // Another board may have a line that is really so named.
+        // Another board may have a line that really has a name such as "pin11".
         let name = format!("pin{}", pi::pin_of(offset).unwrap_or_default());
-        self.named(address, &name).map_err(|error| match error {
+        self.find_named_line(address, &name).map_err(|error| match error {
             FindError::NoSuchName { .. } => FindError::NotAPi(name),
             error => error,
         })
     }
 
-    fn named(&self, address: &Address, name: &str) -> Result<(Chip, Offset), FindError> {
+    /// Looks for a name on the address's chip, and then on all chips.
+    fn find_named_line(&self, address: &LineAddress, name: &str) -> Result<ChipLine, FindError> {
         let no_such_name = |place| FindError::NoSuchName { name: name.into(), place };
-        match self.chip(address.chip.as_deref()) {
-            Ok(chip) => match chip.line_named(name) {
-                Some(offset) => return Ok((chip, offset)),
-                None if address.has_own_chip => return Err(no_such_name(chip.to_string())),
-                None => {}
-            },
+        match self.find_chip(address.chip.as_deref()) {
+            Ok(chip) => {
+                if let Some(offset) = chip.line_named(name) {
+                    return Ok(ChipLine { chip, offset });
+                }
+                if address.has_own_chip {
+                    return Err(no_such_name(chip.to_string()));
+                }
+            }
             Err(error) if address.chip.is_some() => return Err(error),
             // A board whose lines are all named needs no default chip.
             Err(_) => {}
         }
-        let lines = self.chips.iter().filter_map(|chip| Some((chip, chip.line_named(name)?)));
-        match lines.collect::<Vec<_>>()[..] {
-            [(chip, offset)] => Ok((chip.clone(), offset)),
-            [] => Err(self.missing(no_such_name("any GPIO chip".into()))),
-            ref several => Err(FindError::SharedName {
-                name: name.into(),
-                found: list(several.iter().map(|&(chip, _)| chip)),
-            }),
+        let mut matches = Vec::new();
+        for chip in &self.chips {
+            if let Some(offset) = chip.line_named(name) {
+                matches.push(ChipLine { chip: chip.clone(), offset });
+            }
         }
+        if matches.len() > 1 {
+            let found = list(matches.iter().map(|line| &line.chip));
+            return Err(FindError::SharedName { name: name.into(), found });
+        }
+        matches.pop().ok_or_else(|| self.likeliest_cause(no_such_name("any GPIO chip".into())))
     }
 
-    /// The likeliest reason that something was not found.
-    fn missing(&self, otherwise: FindError) -> FindError {
-        match &self.unopened {
-            Some(error) => error.clone(),
-            None if self.chips.is_empty() => FindError::NoChips,
-            None => otherwise,
+    /// Returns the likeliest reason why something was not found, which by default is `not_found`.
+    fn likeliest_cause(&self, not_found: FindError) -> FindError {
+        if let Some(error) = &self.open_error {
+            error.clone()
+        } else if self.chips.is_empty() {
+            FindError::NoChips
+        } else {
+            not_found
         }
     }
 }
 
-fn list<'a>(chips: impl Iterator<Item = &'a Chip>) -> String {
-    chips.map(Chip::to_string).collect::<Vec<_>>().join(", ")
+/// Lists chips for a message.
+fn list<'a>(chips: impl IntoIterator<Item = &'a ChipInfo>) -> String {
+    chips.into_iter().map(ChipInfo::to_string).collect::<Vec<_>>().join(", ")
 }
 
-/// The way to a line whose chip may go and come back, under another number.
-pub(super) struct Lead {
-    pub address: Address,
-    /// Of the chip that it first led to. No other kind of chip is taken for that one.
-    pub label: Option<String>,
+/// Finds one line again and again, on a chip that may be unplugged and return under another number.
+pub(super) struct LineLocator {
+    address: LineAddress,
+    /// The label of the chip on which the line was first found. No other kind of chip is accepted.
+    label: Option<String>,
 }
 
-impl Lead {
-    pub fn follow(&mut self, finder: &Finder) -> io::Result<(Chip, Offset)> {
-        let (chip, offset) =
-            finder.find_chip_and_offset(&self.address).map_err(io::Error::other)?;
-        let label = self.label.get_or_insert_with(|| chip.label.clone());
-        if *label != chip.label {
+impl LineLocator {
+    pub fn new(address: LineAddress) -> Self {
+        Self { address, label: None }
+    }
+
+    pub fn resolve(&mut self, finder: &Finder) -> io::Result<ChipLine> {
+        let line = finder.resolve(&self.address).map_err(io::Error::other)?;
+        let label = self.label.get_or_insert_with(|| line.chip.label.clone());
+        if *label != line.chip.label {
             return Err(io::Error::other(format!(
-                "{chip} is where {label:?} was; plug that in again, or restart lcdfs"
+                "{} is where {label:?} was; plug that in again, or restart lcdfs",
+                line.chip
             )));
         }
-        Ok((chip, offset))
+        Ok(line)
     }
 }

@@ -1,94 +1,105 @@
-//! Pulled-up lines that are watched together, whichever chips they are on.
+//! Groups of GPIO inputs, for buttons, a knob or a pen interrupt.
 
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::find::Lead;
-use super::{Address, Edge, Finder, Gpio, Watched, explain_refusal};
-use crate::hal::Platform;
+use super::address::LineAddress;
+use super::backend::{Edge, Gpio, InputMode, InputRequest, request_error};
+use super::find::{Finder, LineLocator};
 use crate::hal::clock::Clock;
+use crate::hal::device::with_device;
 use crate::hal::lines::Level;
 
-/// For lines that cannot interrupt: half of a button's debounce time.
-const POLL: Duration = Duration::from_millis(10);
-/// Before Linux 6.6, nothing wakes a wait on a chip that is unplugged. A Pi's own cannot be.
-const CHECK_ON_THE_CHIP: Duration = Duration::from_secs(1);
+/// How often lines that cannot interrupt are polled. It is half of a button's debounce time.
+const DEFAULT_POLL_INTERVAL: Duration = Duration::from_millis(10);
+/// The longest wait on a chip that can be unplugged. Before Linux 6.6, unplugging wakes no waiter.
+const UNPLUG_CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
-/// They are claimed when first used and again after a failure, so none can stop the daemon.
-pub struct Inputs {
+/// Input lines with pull-ups that are watched together, whichever chips they are on.
+///
+/// They are claimed at their first use and again after a failure, so none can stop the daemon.
+pub struct InputLines {
     gpio: Arc<dyn Gpio>,
     clock: Arc<dyn Clock>,
-    leads: Vec<Lead>,
-    poll: Duration,
-    claim: Option<Claim>,
+    locators: Vec<LineLocator>,
+    poll_interval: Duration,
+    claimed: Option<ClaimedInputs>,
 }
 
-struct Claim {
-    lines: Box<dyn Watched>,
-    waiting: Waiting,
+/// A request for input lines, with the way to wait on it.
+struct ClaimedInputs {
+    request: Box<dyn InputRequest>,
+    mode: InputMode,
+    /// The longest that a wait for an edge may last, if there is a limit.
+    max_wait: Option<Duration>,
 }
 
-#[derive(Clone, Copy)]
-enum Waiting {
-    ForAnEdge { at_most: Option<Duration> },
-    ForTheNextPoll,
-}
-
-impl Inputs {
-    pub fn new(board: &dyn Platform, addresses: impl IntoIterator<Item = Address>) -> Self {
-        let leads = addresses.into_iter().map(|address| Lead { address, label: None });
-        Self {
-            gpio: board.gpio(),
-            clock: board.clock(),
-            leads: leads.collect(),
-            poll: POLL,
-            claim: None,
-        }
+impl InputLines {
+    pub fn new(gpio: Arc<dyn Gpio>, clock: Arc<dyn Clock>, addresses: Vec<LineAddress>) -> Self {
+        let locators = addresses.into_iter().map(LineLocator::new).collect();
+        Self { gpio, clock, locators, poll_interval: DEFAULT_POLL_INTERVAL, claimed: None }
     }
 
-    /// If they cannot interrupt.
-    pub fn polled_every(self, poll: Duration) -> Self {
-        Self { poll, ..self }
+    /// Sets how often the lines are polled if they cannot interrupt.
+    pub fn with_poll_interval(self, poll_interval: Duration) -> Self {
+        Self { poll_interval, ..self }
     }
 
-    /// Of a line, by its place among the addresses.
+    /// Reads one line, given by its index among the addresses.
     pub fn level(&mut self, index: usize) -> io::Result<Level> {
-        self.call(|claim| claim.lines.level(index))
+        self.call(|claimed| claimed.request.level(index))
     }
 
-    /// Sleeps until a line may have changed since the last call, or until the timeout. Lines that
-    /// are polled give no edges.
+    /// Sleeps until a line may have changed since the last call, or until the timeout.
+    ///
+    /// Returns the edges that the kernel saw. Lines that are polled give none.
     pub fn wait(&mut self, timeout: Option<Duration>) -> io::Result<Vec<Edge>> {
-        let (clock, poll) = (self.clock.clone(), self.poll);
-        self.call(|claim| match claim.waiting {
-            Waiting::ForAnEdge { at_most } => {
-                claim.lines.wait_for_edges(timeout.into_iter().chain(at_most).min())
+        let clock = self.clock.clone();
+        let poll_interval = self.poll_interval;
+        self.call(|claimed| match claimed.mode {
+            InputMode::Interrupts => {
+                let shorter = [timeout, claimed.max_wait].into_iter().flatten().min();
+                claimed.request.wait_for_edges(shorter)
             }
-            Waiting::ForTheNextPoll => {
-                clock.sleep_until(clock.now() + timeout.unwrap_or(poll).min(poll));
+            InputMode::Polled => {
+                let shorter = timeout.unwrap_or(poll_interval).min(poll_interval);
+                clock.sleep_until(clock.now() + shorter);
                 Ok(Vec::new())
             }
         })
     }
 
-    fn call<T>(&mut self, job: impl FnOnce(&mut Claim) -> io::Result<T>) -> io::Result<T> {
-        let open = || claim(&self.gpio, &mut self.leads);
-        crate::hal::with_device(&mut self.claim, open, job)
+    /// Runs `job` on the lines, claiming them first if need be.
+    fn call<T>(&mut self, job: impl FnOnce(&mut ClaimedInputs) -> io::Result<T>) -> io::Result<T> {
+        let open = || claim(&self.gpio, &mut self.locators);
+        with_device(&mut self.claimed, open, job)
     }
 }
 
-fn claim(gpio: &Arc<dyn Gpio>, leads: &mut [Lead]) -> io::Result<Claim> {
+/// Finds the lines and claims them, with interrupts if all of them can have one.
+fn claim(gpio: &Arc<dyn Gpio>, locators: &mut [LineLocator]) -> io::Result<ClaimedInputs> {
     let finder = Finder::new(gpio.clone());
-    let found = leads.iter_mut().map(|lead| lead.follow(&finder));
-    let found = found.collect::<io::Result<Vec<_>>>()?;
-    if let Ok(lines) = gpio.watch(&found, true) {
-        let can_be_unplugged = found.iter().any(|(chip, _)| chip.pi().is_none());
-        let at_most = can_be_unplugged.then_some(CHECK_ON_THE_CHIP);
-        return Ok(Claim { lines, waiting: Waiting::ForAnEdge { at_most } });
+    let mut lines = Vec::new();
+    for locator in locators {
+        lines.push(locator.resolve(&finder)?);
     }
-    // A line with no interrupt gives ENXIO, but drivers have other ways to say so.
-    let lines =
-        gpio.watch(&found, false).map_err(|cause| explain_refusal(&**gpio, &found, cause))?;
-    Ok(Claim { lines, waiting: Waiting::ForTheNextPoll })
+    let names: Vec<_> = lines.iter().map(|line| line.chip.describe_line(line.offset)).collect();
+    match gpio.request_inputs(&lines, InputMode::Interrupts) {
+        Ok(request) => {
+            log::debug!("{}: claimed as inputs, with interrupts", names.join(", "));
+            // A Pi's own chip cannot be unplugged.
+            let is_fixed = lines.iter().all(|line| line.chip.is_pi_header());
+            let max_wait = if is_fixed { None } else { Some(UNPLUG_CHECK_INTERVAL) };
+            Ok(ClaimedInputs { request, mode: InputMode::Interrupts, max_wait })
+        }
+        // A line with no interrupt gives ENXIO, but drivers have other ways to say so.
+        Err(reason) => {
+            let request = gpio
+                .request_inputs(&lines, InputMode::Polled)
+                .map_err(|cause| request_error(&**gpio, &lines, cause))?;
+            log::debug!("{}: claimed as inputs, polled (no interrupt: {reason})", names.join(", "));
+            Ok(ClaimedInputs { request, mode: InputMode::Polled, max_wait: None })
+        }
+    }
 }

@@ -1,187 +1,219 @@
-//! Lines that are driven together, whichever chips they are on.
+//! Groups of GPIO outputs, for a display's bus or its backlight.
 
 use std::io;
 use std::sync::Arc;
 
 use nix::errno::Errno;
 
-use super::find::Lead;
-use super::{Chip, Driven, Finder, Gpio, explain_refusal};
+use super::backend::{Gpio, OutputRequest, request_error};
+use super::chip::{ChipInfo, ChipLine};
+use super::find::{Finder, LineLocator};
 use crate::hal::lines::{ChipId, Level, Line, Offset};
-use crate::hal::pi::Generation;
+use crate::hal::pi::PiGeneration;
 
-/// A call returns only when the pins have moved, and costs one to the kernel for each chip that it
-/// concerns. A chip that has gone is claimed again by the first call after its return.
-pub struct Outputs {
-    /// In the order of their claims.
-    parts: Vec<Part>,
-    /// Kept so that a call allocates nothing.
+/// Output lines that are driven together, whichever chips they are on.
+///
+/// A call returns only when the pins have moved. It costs one kernel call for each chip that it
+/// concerns. A chip that has been unplugged is claimed again by the first call after its return.
+pub struct OutputLines {
+    /// The chips, in the order in which they were claimed.
+    chips: Vec<ChipOutputs>,
+    /// A buffer for [`Self::set`], kept so that a call allocates nothing.
     changes: Vec<(Offset, Level)>,
+    /// A buffer for [`Self::get`], kept so that a call allocates nothing.
     offsets: Vec<Offset>,
 }
 
-/// The lines on one chip.
-struct Part {
+/// The lines of an [`OutputLines`] that are on one chip.
+struct ChipOutputs {
     gpio: Arc<dyn Gpio>,
-    /// As it was when first claimed.
-    chip: Chip,
-    lead: Lead,
+    /// The chip as it was when it was first claimed.
+    info: ChipInfo,
+    /// Finds the chip again after it has been unplugged.
+    locator: LineLocator,
+    /// Whether a read follows each write, to make sure that the write has reached the pins.
+    ///
     /// A Pi 5's pins are behind PCIe. While the link wakes from power saving it queues writes,
     /// then delivers them 50 ns apart, whatever waits lay between them (raspberrypi/linux PR
-    /// 5846). So on any chip that is not known to be prompt, a read follows each write.
+    /// 5846). So this is set for every chip that is not known to write at once.
     needs_read_back: bool,
-    wires: Vec<Wire>,
-    /// None while the chip is gone.
-    claim: Option<Box<dyn Driven>>,
+    lines: Vec<OutputState>,
+    /// The claim on the lines. It is `None` while the chip is unplugged.
+    request: Option<Box<dyn OutputRequest>>,
 }
 
-struct Wire {
+/// The state to which one line is restored when it is claimed or driven again.
+struct OutputState {
     offset: Offset,
     level: Level,
+    /// Whether the line is an input for now, so that a module can drive it.
     is_released: bool,
 }
 
-impl Outputs {
+impl OutputLines {
     /// Claims lines and drives them to their first levels, chip by chip in the order given.
     pub fn claim(finder: &Finder, levels: &[(Line, Level)]) -> io::Result<Self> {
-        let mut parts: Vec<Part> = Vec::new();
+        let mut chips: Vec<ChipOutputs> = Vec::new();
         for &(line, _) in levels {
-            if parts.iter().any(|part| part.chip.id == line.chip) {
+            if chips.iter().any(|chip| chip.info.id == line.chip) {
                 continue;
             }
-            let chip = finder.chip_of(line).ok_or(io::ErrorKind::NotFound)?;
-            let wires = on_chip(chip.id, levels).map(|(offset, level)| Wire {
+            let info = finder.chip_of(line).ok_or(io::ErrorKind::NotFound)?;
+            let lines = on_chip(info.id, levels).map(|(offset, level)| OutputState {
                 offset,
                 level,
                 is_released: false,
             });
-            parts.push(Part {
+            chips.push(ChipOutputs {
                 gpio: finder.gpio.clone(),
-                chip: chip.clone(),
-                lead: finder.lead_to(chip),
-                needs_read_back: chip.pi() != Some(Generation::UpToPi4),
-                wires: wires.collect(),
-                claim: None,
+                info: info.clone(),
+                locator: finder.locator_for(info),
+                needs_read_back: info.pi_generation() != Some(PiGeneration::UpToPi4),
+                lines: lines.collect(),
+                request: None,
             });
         }
-        for part in &mut parts {
-            part.claim = Some(part.claim_on(&part.chip)?);
+        for chip in &mut chips {
+            chip.request = Some(chip.request_on(&chip.info)?);
         }
-        Ok(Self { parts, changes: Vec::new(), offsets: Vec::new() })
+        Ok(Self { chips, changes: Vec::new(), offsets: Vec::new() })
     }
 
-    /// This is not one instant. The chip that was claimed first is the last to move.
+    /// Changes lines. They do not move in one instant: the chip that was claimed first moves last.
     pub fn set(&mut self, changes: &[(Line, Level)]) -> io::Result<()> {
-        for part in self.parts.iter_mut().rev() {
+        for chip in self.chips.iter_mut().rev() {
             self.changes.clear();
-            self.changes.extend(on_chip(part.chip.id, changes));
-            part.set(&self.changes)?;
+            self.changes.extend(on_chip(chip.info.id, changes));
+            chip.set(&self.changes)?;
         }
         Ok(())
     }
 
-    /// Reads up to eight of these lines, the first into bit 0.
+    /// Reads up to eight of the lines, the first into bit 0.
     pub fn get(&mut self, lines: &[Line]) -> io::Result<u8> {
         let mut byte = 0;
-        for part in &mut self.parts {
-            let id = part.chip.id;
-            let ours = || (0..).zip(lines).filter(|(_, line)| line.chip == id);
+        for chip in &mut self.chips {
+            let id = chip.info.id;
+            let on_this_chip = || (0..).zip(lines).filter(|(_, line)| line.chip == id);
             self.offsets.clear();
-            self.offsets.extend(ours().map(|(_, line)| line.offset));
+            self.offsets.extend(on_this_chip().map(|(_, line)| line.offset));
             if self.offsets.is_empty() {
                 continue;
             }
-            let bits = part.call(|claim| claim.get(&self.offsets))?;
-            for (index, (place, _)) in ours().enumerate() {
-                byte |= (bits >> index & 1) << place;
+            let bits = chip.call(|request| request.get(&self.offsets))?;
+            for (bit_read, (bit_wanted, _)) in on_this_chip().enumerate() {
+                byte |= (bits >> bit_read & 1) << bit_wanted;
             }
         }
         Ok(byte)
     }
 
-    /// Lets go of these lines, so that a module may drive them, and takes back all others at the
-    /// levels that they last had. A line that nothing drives reads low.
+    /// Makes these lines inputs, so that a module may drive them. They read low if nothing does.
+    ///
+    /// All other lines become outputs again, at the levels that they last had.
     pub fn release(&mut self, lines: &[Line]) -> io::Result<()> {
-        self.parts.iter_mut().try_for_each(|part| part.release(lines))
+        for chip in &mut self.chips {
+            chip.release(lines)?;
+        }
+        Ok(())
     }
 
-    /// Fails if one of several chips has gone. One that has only RESET gets no other calls.
+    /// Fails if the lines are on several chips and one of those has been unplugged.
+    ///
+    /// Writes alone would not notice, since a chip that has only RESET gets none.
     pub fn check_chips(&mut self) -> io::Result<()> {
-        if self.parts.len() > 1 {
-            for part in &mut self.parts {
-                let first = part.wires[0].offset;
-                part.call(|claim| claim.get(&[first]))?;
+        if self.chips.len() > 1 {
+            for chip in &mut self.chips {
+                let first = chip.lines[0].offset;
+                chip.call(|request| request.get(&[first]))?;
             }
         }
         Ok(())
     }
 }
 
+/// Picks out the levels that are for lines of one chip.
 fn on_chip(chip: ChipId, levels: &[(Line, Level)]) -> impl Iterator<Item = (Offset, Level)> {
-    let ours = levels.iter().filter(move |(line, _)| line.chip == chip);
-    ours.map(|&(line, level)| (line.offset, level))
+    let on_this_chip = levels.iter().filter(move |(line, _)| line.chip == chip);
+    on_this_chip.map(|&(line, level)| (line.offset, level))
 }
 
-impl Part {
+impl ChipOutputs {
     fn set(&mut self, changes: &[(Offset, Level)]) -> io::Result<()> {
         let Some(&(first, _)) = changes.first() else { return Ok(()) };
-        // Before the call, so that a chip that has come back is claimed at these levels.
-        for wire in &mut self.wires {
-            if let Some(&(_, level)) = changes.iter().find(|(offset, _)| *offset == wire.offset) {
-                wire.level = level;
+        // The levels are stored first, so that a chip that has come back is claimed with them.
+        for line in &mut self.lines {
+            if let Some(&(_, level)) = changes.iter().find(|(offset, _)| *offset == line.offset) {
+                line.level = level;
             }
         }
-        self.call(|claim| claim.set(changes))?;
+        self.call(|request| request.set(changes))?;
         if self.needs_read_back {
-            self.call(|claim| claim.get(&[first]))?;
+            self.call(|request| request.get(&[first]))?;
         }
         Ok(())
     }
 
-    fn release(&mut self, lines: &[Line]) -> io::Result<()> {
-        let chip = self.chip.id;
-        let is_wanted = |wire: &Wire| lines.contains(&Line { chip, offset: wire.offset });
-        // If the call fails, any of them may have been let go.
-        for wire in &mut self.wires {
-            wire.is_released |= is_wanted(wire);
+    fn release(&mut self, released: &[Line]) -> io::Result<()> {
+        let chip = self.info.id;
+        let is_to_be_released =
+            |line: &OutputState| released.contains(&Line { chip, offset: line.offset });
+        // If the call fails, any of the old and the new lines may be an input.
+        for line in &mut self.lines {
+            line.is_released |= is_to_be_released(line);
         }
-        if self.wires.iter().any(|wire| wire.is_released) {
-            let levels = self.levels(is_wanted);
-            self.call(|claim| claim.configure(&levels))?;
-            for wire in &mut self.wires {
-                wire.is_released = is_wanted(wire);
+        if self.lines.iter().any(|line| line.is_released) {
+            let levels = self.levels(is_to_be_released);
+            self.call(|request| request.reconfigure(&levels))?;
+            for line in &mut self.lines {
+                line.is_released = is_to_be_released(line);
             }
         }
         Ok(())
     }
 
-    fn levels(&self, is_released: impl Fn(&Wire) -> bool) -> Vec<(Offset, Option<Level>)> {
-        let level = |wire: &Wire| if is_released(wire) { None } else { Some(wire.level) };
-        self.wires.iter().map(|wire| (wire.offset, level(wire))).collect()
+    /// Returns each line with its level, or with `None` if it is to be an input.
+    fn levels(&self, is_input: impl Fn(&OutputState) -> bool) -> Vec<(Offset, Option<Level>)> {
+        let level = |line: &OutputState| if is_input(line) { None } else { Some(line.level) };
+        self.lines.iter().map(|line| (line.offset, level(line))).collect()
     }
 
-    fn claim_on(&self, chip: &Chip) -> io::Result<Box<dyn Driven>> {
-        self.gpio.drive(chip, &self.levels(|wire| wire.is_released)).map_err(|cause| {
-            let lines: Vec<_> = self.wires.iter().map(|wire| (chip.clone(), wire.offset)).collect();
-            explain_refusal(&*self.gpio, &lines, cause)
-        })
+    /// Claims the lines on `chip`, in their stored states.
+    fn request_on(&self, chip: &ChipInfo) -> io::Result<Box<dyn OutputRequest>> {
+        let offsets: Vec<Offset> = self.lines.iter().map(|line| line.offset).collect();
+        match self.gpio.request_outputs(chip, &self.levels(|line| line.is_released)) {
+            Ok(request) => {
+                let read_back = if self.needs_read_back { "on" } else { "off" };
+                log::debug!("{chip}: claimed lines {offsets:?} as outputs, read-back {read_back}");
+                Ok(request)
+            }
+            Err(cause) => {
+                let lines = offsets.iter().map(|&offset| ChipLine { chip: chip.clone(), offset });
+                Err(request_error(&*self.gpio, &Vec::from_iter(lines), cause))
+            }
+        }
     }
 
-    /// Any other failure keeps the claim, since on many kernels E floats without one.
-    fn call<T>(&mut self, job: impl FnOnce(&mut dyn Driven) -> io::Result<T>) -> io::Result<T> {
-        let mut claim = match self.claim.take() {
-            Some(claim) => claim,
+    /// Runs `job` on the request, first claiming the lines again if the chip was unplugged.
+    ///
+    /// Only ENODEV ends the request, because on many kernels E floats without one.
+    fn call<T>(
+        &mut self,
+        job: impl FnOnce(&mut dyn OutputRequest) -> io::Result<T>,
+    ) -> io::Result<T> {
+        let mut request = match self.request.take() {
+            Some(request) => request,
             None => {
-                let (chip, _) = self.lead.follow(&Finder::new(self.gpio.clone()))?;
-                self.claim_on(&chip)?
+                let found = self.locator.resolve(&Finder::new(self.gpio.clone()))?;
+                self.request_on(&found.chip)?
             }
         };
-        match job(&mut *claim) {
+        match job(&mut *request) {
             Err(error) if error.raw_os_error() == Some(Errno::ENODEV as i32) => {
-                Err(io::Error::other(format!("the GPIO chip {:?} has gone", self.chip.label)))
+                Err(io::Error::other(format!("the GPIO chip {:?} has gone", self.info.label)))
             }
             outcome => {
-                self.claim = Some(claim);
+                self.request = Some(request);
                 outcome
             }
         }
