@@ -82,7 +82,7 @@ impl Backpack {
         if self.pins != before {
             self.queue.push(self.pins);
         }
-        self.set_pins(self.board.db4, 4, nibble);
+        self.set_pins(self.board.data[0], 4, nibble);
         self.queue.extend([self.pins | 1 << self.board.e, self.pins]);
     }
 
@@ -116,7 +116,7 @@ impl Backpack {
             let used = [board.rs, board.e, board.backlight]
                 .iter()
                 .chain(&board.rw)
-                .fold(0xf << board.db4, |used, bit| used | 1 << bit);
+                .fold(0xf << board.data[0], |used, bit| used | 1 << bit);
             self.messages.i2c.write(&[mcp23008::CONFIGURATION, mcp23008::NOT_SEQUENTIAL])?;
             self.messages.i2c.write_read(&[mcp23008::LATCH], &mut found)?;
             found[0] = self.at_rest(found[0]);

@@ -12,7 +12,7 @@ use super::parallel::{Bus, Ready};
 use super::{Busy, Link, Options, Reader, Register};
 use crate::hal::clock::Clock;
 use crate::hal::lines::{Level, Line};
-use crate::model::{BusyTime, Module, Parallel};
+use crate::model::{BusyTime, Module, ParallelSupport};
 use crate::screen::frame::Brightness;
 use crate::wiring::{Signal, Wiring};
 
@@ -88,7 +88,7 @@ impl Port {
         bus: Arc<Mutex<Bus>>,
         clock: Arc<dyn Clock>,
         module: &Module,
-        family: Parallel,
+        family: ParallelSupport,
         wiring: &Wiring,
         options: Options,
     ) -> Self {
@@ -97,11 +97,13 @@ impl Port {
             rw: wiring.lines([Signal::Rw]),
             enables: wiring.lines([Signal::E, Signal::E2]),
             selects: wiring.lines((0..MAX_CHIPS).map(Signal::Select)),
-            first_selected: usize::from(wiring.has_encoded_selects(module.size.width)),
+            first_selected: usize::from(
+                module.select_count() == 3 && !wiring.has(Signal::Select(2)),
+            ),
             data: wiring.lines((0..8).map(Signal::Data)),
             select_active: module.select_active,
             rs_for_instructions: family.rs_for_instructions,
-            between_nibbles: family.four_bits.unwrap_or_default(),
+            between_nibbles: family.nibble_gap.unwrap_or_default(),
         };
         Self {
             ready: [Ready::after(clock.now(), Duration::ZERO); MAX_CHIPS],

@@ -1,54 +1,56 @@
-//! `lcdfs check`: the wiring of a valid configuration, as a table.
-
-use std::path::Path;
+//! `lcdfs check`: validates the configuration, and prints each display's wiring as a table.
 
 use anyhow::Result;
 
 use crate::config::{Config, DisplayConfig};
 use crate::daemon::inspection::Inspection;
-use crate::hal::gpio::{LineAddress, LineName};
-use crate::hal::lines::Level;
-use crate::hal::system::PinFunction;
+use crate::hal::gpio::LineName;
+use crate::hal::lines::{Level, Offset};
+use crate::hal::system::{PiI2cLines, PiSpiLines};
 use crate::hal::{Platform, pi};
-use crate::model::{self, Lead, Module, Pin};
+use crate::model::{self, Module, Net, Pin, Supply};
 use crate::screen::text::printable;
-use crate::wiring::{Interface, Signal, TouchSource};
+use crate::wiring::{Interface, Signal};
 
-/// The warnings go to the log.
-pub fn report(config: &Config, board: &dyn Platform) -> Result<String> {
-    let mut inspection = Inspection::new(board);
+// The power pins of a Pi's header that the table advises.
+const PI_3V3_PIN: u32 = 1;
+const PI_5V_PIN: u32 = 2;
+const PI_GROUND_PIN: u32 = 6;
+const PI_BACKLIGHT_5V_PIN: u32 = 4;
+const PI_BACKLIGHT_GROUND_PIN: u32 = 9;
+
+/// Returns the text that the command prints. Warnings go to the log.
+pub fn report(config: &Config, platform: &dyn Platform) -> Result<String> {
+    let mut inspection = Inspection::new(platform);
     inspection.findings(config)?.log();
     let mut sections = Vec::new();
     for display in &config.displays {
         display.gid()?;
         let notes: String = notes(display).iter().map(|note| printable(note) + "\n").collect();
-        sections.push(notes + "\n" + &Table::new(display, &mut inspection).text());
+        sections.push(notes + "\n" + &WiringTable::new(display, &mut inspection).render());
     }
     Ok(sections.join("\n"))
 }
 
+/// Returns the lines above a display's table: what it is, its devices, and its hazards.
 fn notes(display: &DisplayConfig) -> Vec<String> {
     let DisplayConfig { name, module, connections, mount, .. } = display;
     let mut notes =
         vec![format!("{name}: {} {} at {}", module.model.name, module.size, mount.display())];
-    notes.extend(match &connections.interface {
-        Interface::Parallel => None,
-        Interface::Backpack(at, board) => Some(format!("Backpack: {}, {at}", board.name)),
-        Interface::I2c(at) => Some(format!("I2C: {at}")),
-        Interface::Spi(port) => Some(format!("SPI: {}", port.device.display())),
-    });
+    match &connections.interface {
+        Interface::Parallel => {}
+        Interface::Backpack(address, board) => {
+            notes.push(format!("Backpack: {}, {address}", board.name));
+        }
+        Interface::I2c(address) => notes.push(format!("I2C: {address}")),
+        Interface::Spi(port) => notes.push(format!("SPI: {}", port.device.display())),
+    }
     if let Some(pwm) = &connections.pwm {
         notes.push(format!("Backlight: {pwm}"));
     }
-    notes.extend(connections.touch.iter().map(|source| match source {
-        TouchSource::Ads7846(device) => {
-            format!("Touch: ADS7846 or XPT2046 on {}", device.display())
-        }
-        TouchSource::Tsc2007(at) => format!("Touch: TSC2007, {at}"),
-        TouchSource::Evdev(device) => {
-            format!("Touch: the kernel's driver, at {}", device.display())
-        }
-    }));
+    if let Some(touch) = &connections.touch {
+        notes.push(format!("Touch: {touch}"));
+    }
     if connections.read {
         notes.push(
             "The module is read: without a level shifter, its 5 V destroys the board's pins."
@@ -59,143 +61,210 @@ fn notes(display: &DisplayConfig) -> Vec<String> {
     notes
 }
 
-type Row = [String; 4];
+/// One row of the table, without the module's pin number.
+struct WiringRow {
+    signal: String,
+    /// The GPIO line, or a dash if there is none.
+    gpio: String,
+    /// The header pin, or in words what to connect.
+    connect_to: String,
+}
 
-struct Table<'a> {
+impl WiringRow {
+    fn without_gpio(signal: &str, connect_to: String) -> Self {
+        Self { signal: signal.into(), gpio: "-".into(), connect_to }
+    }
+}
+
+/// Builds the table that says where each of one display's pins goes.
+struct WiringTable<'a> {
     display: &'a DisplayConfig,
     inspection: &'a mut Inspection,
-    /// Followed on another board, a Pi's pin numbers can reverse the supply.
+    /// Whether to print a Pi's pin numbers. On another board, following them can reverse the supply.
     is_for_a_pi: bool,
 }
 
-impl<'a> Table<'a> {
+impl<'a> WiringTable<'a> {
     fn new(display: &'a DisplayConfig, inspection: &'a mut Inspection) -> Self {
         let wires = &display.connections.wiring.0;
-        let is_for_a_pi = match wires[..] {
-            [] => inspection.may_be_a_pi(),
-            _ => wires.iter().any(|(_, spec)| inspection.on_the_header(&spec.address).is_some()),
+        let is_for_a_pi = if wires.is_empty() {
+            inspection.may_be_a_pi()
+        } else {
+            wires.iter().any(|(_, spec)| inspection.header_offset(&spec.address).is_some())
         };
         Self { display, inspection, is_for_a_pi }
     }
 
-    fn text(mut self) -> String {
+    fn render(mut self) -> String {
         let last = if self.is_for_a_pi { "Pi header pin" } else { "Connect to" };
         let mut rows = vec![["Module pin", "Signal", "GPIO", last].map(String::from)];
-        for (number, pin) in self.pins() {
-            rows.push(self.row(number.map_or("-".into(), |number| number.to_string()), pin));
+        let pins = self.module_pins();
+        let is_numbered = self.are_pin_numbers_known();
+        for (number, pin) in model::numbered(&pins) {
+            let number = if is_numbered { number.to_string() } else { "-".into() };
+            let row = self.row(pin);
+            rows.push([number, row.signal, row.gpio, row.connect_to]);
+        }
+        // Then come the lines that are not among the module's pins, such as those of buttons.
+        for &(signal, _) in &self.display.connections.wiring.0 {
+            if model::numbered(&pins).all(|(_, pin)| pin != Pin::Signal(signal)) {
+                let row = self.signal_row(signal);
+                rows.push(["-".into(), row.signal, row.gpio, row.connect_to]);
+            }
         }
         super::table(&rows)
     }
 
-    /// The module's pins, with their numbers where those are known, and then all other wires.
-    fn pins(&self) -> Vec<(Option<usize>, Pin)> {
+    /// Returns whether [`Self::module_pins`] is the module's real connector, in order.
+    fn are_pin_numbers_known(&self) -> bool {
         let DisplayConfig { module, connections, .. } = self.display;
-        let i2c = |supply| {
-            let (data, clock) = (Lead::I2cData, Lead::I2cClock);
-            [("GND", Lead::Ground), ("VCC", supply), ("SDA", data), ("SCL", clock)]
-                .map(|(label, lead)| Pin::Labelled(label, lead))
-        };
         // A 40x4's connector is not the usual one.
-        let is_known = !module.model.connector.is_empty() && module.enables() == 1;
-        let (pins, is_numbered) = match (&connections.interface, module.capabilities().spi) {
-            (Interface::Backpack(..), _) => (i2c(Lead::FiveVolts).into(), false),
-            (Interface::I2c(_), _) => {
-                ([&i2c(Lead::ThreeVolts)[..], &[Pin::Signal(Signal::Reset)]].concat(), false)
-            }
-            (Interface::Spi(_), Some(spi)) => (spi.pins.into(), is_known),
-            _ if is_known => (module.model.connector.into(), true),
-            _ => (to_be_tied(module), false),
-        };
-        let numbered = model::numbered(&pins).map(|(n, pin)| (is_numbered.then_some(n), pin));
-        let mut pins: Vec<_> = numbered.collect();
-        for &(signal, _) in &connections.wiring.0 {
-            if pins.iter().all(|&(_, pin)| pin != Pin::Signal(signal)) {
-                pins.push((None, Pin::Signal(signal)));
-            }
-        }
-        pins
+        let has_connector = !module.model.connector.is_empty() && module.enable_count() == 1;
+        has_connector && connections.interface.i2c().is_none()
     }
 
-    fn lead(&self, lead: Lead) -> String {
-        let interface = &self.display.connections.interface;
-        let on_the_bus = |function: fn(&Path) -> PinFunction, index: usize, name: &str| {
-            let line = interface.device().and_then(|it| function(it).lines.get(index).copied());
-            let place = line.and_then(pi::pin_of).map_or(name.into(), |pin| self.supply(pin, name));
-            match interface {
-                Interface::Backpack(..) => place + ", through a level shifter",
-                _ => place,
-            }
-        };
-        match lead {
-            Lead::Ground => self.supply(6, "ground"),
-            Lead::ThreeVolts => self.supply(1, "3.3 V"),
-            Lead::FiveVolts => self.supply(2, "5 V"),
-            Lead::Potentiometer => "none: for the potentiometer, if it is not on the board".into(),
-            Lead::I2cData => on_the_bus(PinFunction::i2c, 0, "SDA"),
-            Lead::I2cClock => on_the_bus(PinFunction::i2c, 1, "SCL"),
-            Lead::SpiData => on_the_bus(PinFunction::spi, 1, "MOSI"),
-            Lead::SpiClock => on_the_bus(PinFunction::spi, 2, "SCLK"),
-            Lead::SpiSelect => on_the_bus(PinFunction::spi, 3, "CE"),
-        }
-    }
-
-    fn row(&mut self, number: String, pin: Pin) -> Row {
-        let (ground, five_volts) = (self.supply(6, "ground"), self.supply(2, "5 V"));
-        let (name, to) = match pin {
-            Pin::Signal(signal) => return self.signal_row(number, signal),
-            Pin::Labelled(label, lead) => (label, self.lead(lead)),
-            Pin::Ground => ("VSS", ground),
-            Pin::Supply => ("VDD", five_volts),
-            Pin::Contrast => ("V0", "none: the contrast potentiometer's wiper".into()),
-            Pin::NegativeSupply => ("VEE", "none: negative, for the potentiometer only".into()),
-            Pin::Anode => ("LED+", self.supply(4, "5 V") + ", through a resistor"),
-            Pin::Cathode => ("LED-", self.supply(9, "ground") + ", or the backlight's transistor"),
-            Pin::DataBus | Pin::Unconnected => ("NC", "none".into()),
-        };
-        [number, name.into(), "-".into(), to]
-    }
-
-    fn signal_row(&mut self, number: String, signal: Signal) -> Row {
+    /// Returns the pins that the module has on its bus.
+    fn module_pins(&self) -> Vec<Pin> {
+        const I2C_PINS: [Pin; 4] = [
+            Pin::Labelled("GND", Net::Ground),
+            Pin::Labelled("VCC", Net::Supply),
+            Pin::Labelled("SDA", Net::I2cData),
+            Pin::Labelled("SCL", Net::I2cClock),
+        ];
         let DisplayConfig { module, connections, .. } = self.display;
+        let capabilities = module.capabilities();
+        match connections.interface {
+            Interface::Backpack(..) => I2C_PINS.into(),
+            Interface::I2c(_) => {
+                let optional = capabilities.optional_pins.iter().copied().map(Pin::Signal);
+                I2C_PINS.into_iter().chain(optional).collect()
+            }
+            Interface::Spi(_) => {
+                capabilities.spi.iter().flat_map(|spi| spi.pins).copied().collect()
+            }
+            Interface::Parallel if self.are_pin_numbers_known() => module.model.connector.into(),
+            Interface::Parallel => pins_to_tie(module),
+        }
+    }
+
+    fn row(&mut self, pin: Pin) -> WiringRow {
+        let row = WiringRow::without_gpio;
+        match pin {
+            Pin::Signal(signal) => self.signal_row(signal),
+            Pin::Labelled(label, net) => row(label, self.net(net)),
+            Pin::Vss => row("VSS", self.net(Net::Ground)),
+            Pin::Vdd => row("VDD", self.net(Net::Supply)),
+            Pin::V0 => row("V0", "none: the contrast potentiometer's wiper".into()),
+            Pin::Vee => row("VEE", "none: negative, for the potentiometer only".into()),
+            Pin::Anode => {
+                row("LED+", self.header_pin(PI_BACKLIGHT_5V_PIN, "5 V") + ", through a resistor")
+            }
+            Pin::Cathode => {
+                let ground = self.header_pin(PI_BACKLIGHT_GROUND_PIN, "ground");
+                row("LED-", ground + ", or the backlight's transistor")
+            }
+            Pin::DataBus | Pin::Unconnected => row("NC", "none".into()),
+        }
+    }
+
+    fn signal_row(&mut self, signal: Signal) -> WiringRow {
+        let connections = &self.display.connections;
         let name = match signal {
             Signal::Button(index) => format!("button {}", connections.buttons[index]),
             Signal::Select(_) if connections.interface.spi().is_some() => "CS".into(),
             _ => signal.to_string(),
         };
         let Some(spec) = connections.wiring.get(signal) else {
-            let to = match signal {
-                Signal::Data(_) => "none".into(),
-                Signal::Reset if module.capabilities().emits_light => {
-                    "if the module has this pin, a line named in `reset`".into()
-                }
-                Signal::Rw => self.supply(6, "ground"),
-                Signal::Select(_) if module.select_active == Level::Low => self.supply(6, "ground"),
-                _ => self.supply(2, "5 V"),
-            };
-            return [number, name, "-".into(), to];
+            return WiringRow::without_gpio(&name, self.advice_without_a_line(signal));
         };
-        let on_the_header = self.inspection.on_the_header(&spec.address);
-        let line = match (&spec.address, on_the_header) {
-            (LineAddress { name: LineName::Offset(offset), chip: Some(chip), .. }, None) => {
-                format!("{offset} of {chip}")
-            }
-            (LineAddress { name, .. }, _) => name.to_string(),
+        let header_offset = self.inspection.header_offset(&spec.address);
+        let line = match (&spec.address.name, &spec.address.chip, header_offset) {
+            (LineName::Offset(offset), Some(chip), None) => format!("{offset} of {chip}"),
+            (name, ..) => name.to_string(),
         };
-        let pin = on_the_header.and_then(pi::pin_of).map_or("-".into(), |pin| pin.to_string());
-        [number, name, printable(&line), pin]
+        let pin = header_offset.and_then(pi::pin_of).map_or("-".into(), |pin| pin.to_string());
+        WiringRow { signal: name, gpio: printable(&line), connect_to: pin }
     }
 
-    fn supply(&self, pi_pin: impl std::fmt::Display, name: &str) -> String {
+    /// Says what to do with a signal to which the configuration gives no line.
+    fn advice_without_a_line(&self, signal: Signal) -> String {
+        let module = &self.display.module;
+        let tie = |level| self.net(if level == Level::High { Net::Supply } else { Net::Ground });
+        match signal {
+            // An OLED stays dark until its reset has been pulsed.
+            Signal::Reset if module.capabilities().emits_light => {
+                "if the module has this pin, a line named in `reset`".into()
+            }
+            Signal::Reset | Signal::DispOff => tie(Level::High),
+            Signal::Rw => tie(Level::Low),
+            Signal::Select(_) => tie(module.select_active),
+            // DB0 to DB3 stay open on a 4-bit bus. The others are listed only if they have a line.
+            Signal::Data(_)
+            | Signal::Rs
+            | Signal::Dc
+            | Signal::E
+            | Signal::E2
+            | Signal::Backlight
+            | Signal::Pen
+            | Signal::Button(_)
+            | Signal::KnobA
+            | Signal::KnobB => "none".into(),
+        }
+    }
+
+    /// Says where to connect a pin that goes to a power rail or to a line of its bus.
+    fn net(&self, net: Net) -> String {
+        let DisplayConfig { module, connections, .. } = self.display;
+        let i2c = connections.interface.i2c().and_then(|address| PiI2cLines::of(&address.device));
+        let spi = connections.interface.spi().and_then(PiSpiLines::of);
+        match net {
+            Net::Ground => self.header_pin(PI_GROUND_PIN, "ground"),
+            Net::Supply => match module.capabilities().supply {
+                Supply::ThreeVolts => self.header_pin(PI_3V3_PIN, "3.3 V"),
+                Supply::FiveVolts => self.header_pin(PI_5V_PIN, "5 V"),
+            },
+            Net::Potentiometer => "none: for the potentiometer, if it is not on the board".into(),
+            Net::I2cData => self.bus_line(i2c.map(|lines| lines.sda), "SDA"),
+            Net::I2cClock => self.bus_line(i2c.map(|lines| lines.scl), "SCL"),
+            Net::SpiData => self.bus_line(spi.map(|lines| lines.mosi), "MOSI"),
+            Net::SpiClock => self.bus_line(spi.map(|lines| lines.sclk), "SCLK"),
+            Net::SpiSelect => self.bus_line(spi.map(|lines| lines.ce), "CE"),
+        }
+    }
+
+    /// Names a line of the module's I2C or SPI bus, with its header pin if that is known.
+    fn bus_line(&self, offset: Option<Offset>, name: &str) -> String {
+        let DisplayConfig { module, connections, .. } = self.display;
+        let mut text = match offset.and_then(pi::pin_of) {
+            Some(pin) => self.header_pin(pin, name),
+            None => name.into(),
+        };
+        // A module on 5 V pulls SDA and SCL up to 5 V.
+        if connections.interface.i2c().is_some()
+            && module.capabilities().supply == Supply::FiveVolts
+        {
+            text += ", through a level shifter";
+        }
+        text
+    }
+
+    /// Names a header pin: as in `6 (ground)` on a Pi, and as in `ground` on another board.
+    fn header_pin(&self, pi_pin: u32, name: &str) -> String {
         if self.is_for_a_pi { format!("{pi_pin} ({name})") } else { name.into() }
     }
 }
 
-/// For a module whose connector is not known. R/W is first: left floating, it means "read".
-fn to_be_tied(module: &Module) -> Vec<Pin> {
-    let signals = [Signal::Rw].iter().chain(module.capabilities().spare_pins);
-    let mut pins: Vec<Pin> = signals.copied().map(Pin::Signal).collect();
-    pins.extend([Pin::Ground, Pin::Supply, Pin::Contrast]);
-    pins.extend(module.capabilities().has_negative_supply.then_some(Pin::NegativeSupply));
+/// Returns the pins that must be connected to something on a module whose connector is not known.
+///
+/// R/W comes first, because left floating it means "read".
+fn pins_to_tie(module: &Module) -> Vec<Pin> {
+    let capabilities = module.capabilities();
+    let mut pins = vec![Pin::Signal(Signal::Rw)];
+    pins.extend(capabilities.optional_pins.iter().copied().map(Pin::Signal));
+    pins.extend([Pin::Vss, Pin::Vdd, Pin::V0]);
+    if capabilities.has_negative_supply {
+        pins.push(Pin::Vee);
+    }
     pins.extend([Pin::Anode, Pin::Cathode]);
     pins
 }
@@ -203,12 +272,12 @@ fn to_be_tied(module: &Module) -> Vec<Pin> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::config::example;
     use crate::daemon::tests::{USUAL, beaglebone, board, config};
     use crate::model::Model;
 
-    fn of_example(model: &str) -> String {
-        let config = Config::parse("example", example(Model::find(model).unwrap()).as_bytes());
+    /// Returns what `check` prints for a model's example on a Pi 5.
+    fn report_for_example(model: &str) -> String {
+        let config = Config::parse("example", Model::find(model).unwrap().example.as_bytes());
         report(&config.unwrap(), &board(&[&["pinctrl-rp1"]])).unwrap()
     }
 
@@ -217,7 +286,7 @@ mod tests {
         let page = include_str!("../../docs/wiring.md");
         let parts = ["wh2004l-ct", "wh0802a-ct", "wdg0151", "agm12864a", "wg16080a"];
         for model in parts.into_iter().chain(["st7920", "ssd1306", "ssd1309"]) {
-            let report = of_example(model);
+            let report = report_for_example(model);
             let table = report.split_once("\n\n").unwrap().1;
             assert!(page.contains(table), "docs/wiring.md should have:\n{table}");
         }
@@ -225,7 +294,7 @@ mod tests {
 
     #[test]
     fn a_generic_modules_table_starts_with_what_must_be_tied() {
-        let report = of_example("lc7981");
+        let report = report_for_example("lc7981");
         assert_eq!(
             report.lines().skip(3).take(4).collect::<Vec<_>>(),
             [
@@ -239,14 +308,16 @@ mod tests {
 
     #[test]
     fn header_pins_are_printed_only_for_a_pis_chip() {
-        let (pi, desk, a20) = (board(&[&["pinctrl-bcm2711"]]), board(&[]), board(&[&["sunxi"]]));
+        let pi = board(&[&["pinctrl-bcm2711"]]);
+        let pc = board(&[]);
+        let a20 = board(&[&["sunxi"]]);
         let on = |chip| format!("chip = '{chip}'\n{USUAL}");
         let cases = [
             (&pi, on("/dev/gpiochip0"), true),
-            (&desk, USUAL.into(), true),
-            (&desk, "i2c = {}".into(), true),
-            (&desk, on("pinctrl-rp1"), true),
-            (&desk, on("pinctrl-sunxi"), false),
+            (&pc, USUAL.into(), true),
+            (&pc, "i2c = {}".into(), true),
+            (&pc, on("pinctrl-rp1"), true),
+            (&pc, on("pinctrl-sunxi"), false),
             (&pi, on("gpio-0-31"), false),
             (&a20, USUAL.into(), false),
             (&a20, "i2c = {}".into(), false),

@@ -1,16 +1,19 @@
 //! `lcdfs models`.
 
-use crate::model::{MODELS, Model};
+use crate::model::MODELS;
 
+/// Returns the table of models, with a heading and then a line for each.
 pub fn list() -> String {
-    let row = |model: &Model| {
+    let mut rows = vec![["MODEL", "MODULE", "CONTROLLER", "SIZES"].map(String::from)];
+    for model in &MODELS {
         let sizes: Vec<String> = model.sizes.iter().map(ToString::to_string).collect();
-        let unit = if model.family.capabilities().is_graphic { "dots" } else { "characters" };
-        let module = model
-            .part
-            .map_or("any compatible".into(), |(maker, number)| format!("{maker} {number}"));
-        [model.name.into(), module, model.controller.into(), format!("{} {unit}", sizes.join(", "))]
-    };
-    let heading = ["MODEL", "MODULE", "CONTROLLER", "GLASS"].map(String::from);
-    super::table(&[heading].into_iter().chain(MODELS.iter().map(row)).collect::<Vec<_>>())
+        let unit = if model.family.capabilities().is_graphic { "pixels" } else { "characters" };
+        rows.push([
+            model.name.into(),
+            model.product.map_or("any compatible".into(), |product| product.to_string()),
+            model.controller.into(),
+            format!("{} {unit}", sizes.join(", ")),
+        ]);
+    }
+    super::table(&rows)
 }

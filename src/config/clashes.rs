@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::DisplayConfig;
 use super::fault::ConfigError;
 use super::line::LineSpec;
-use crate::model::Framing;
+use crate::model::SpiFraming;
 use crate::wiring::TouchSource;
 
 /// `identify` gives what makes one line the same as another, if that is known.
@@ -86,7 +86,7 @@ fn check_that_spi_can_be_shared(
 ) -> Result<(), ConfigError> {
     let framing = display.module.capabilities().spi.map(|spi| spi.framing);
     let Some(ours) =
-        display.connections.interface.spi().filter(|_| framing != Some(Framing::DcLine))
+        display.connections.interface.spi().filter(|_| framing != Some(SpiFraming::DcLine))
     else {
         return Ok(());
     };

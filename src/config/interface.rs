@@ -3,7 +3,7 @@
 use super::entry::{Entry, Table};
 use super::fault::ConfigError;
 use super::wires::Connections;
-use crate::model::{Capabilities, Framing, Module, OnI2c, Parallel};
+use crate::model::{Capabilities, I2cSupport, Module, ParallelSupport, SpiFraming};
 use crate::wiring::{BACKPACK_BOARDS, I2cAddress, Interface, Signal, SpiPort};
 
 const SPARE_PINS: [(&str, Signal); 3] =
@@ -38,9 +38,9 @@ impl Connections {
         if self.read && module.capabilities().parallel.is_none_or(|bus| bus.busy_time.is_none()) {
             table.forbid(&["read"], "lcdfs only writes to this module")?;
         }
-        let Capabilities { spare_pins, rare_pins, .. } = module.capabilities();
+        let Capabilities { optional_pins, rare_pins, .. } = module.capabilities();
         for (key, signal) in SPARE_PINS {
-            if spare_pins.contains(&signal) || rare_pins.contains(&signal) {
+            if optional_pins.contains(&signal) || rare_pins.contains(&signal) {
                 table.optional(key, |entry| self.wire_all([signal].into_iter(), entry, "one"))?;
             } else if self.wiring.get(signal).is_none() {
                 let keys = if key == "cs" { &["cs", "cs_active"][..] } else { &[key] };
@@ -66,20 +66,20 @@ impl Connections {
         let keys = entry.table(r#"spi = { device = "/dev/spidev0.0" }"#)?;
         keys.allow_only(&["device", "hz"])?;
         let what =
-            format!("a clock from {SLOWEST_SPI} to {} Hz, the chip's limit", family.most_hertz);
+            format!("a clock from {SLOWEST_SPI} to {} Hz, the chip's limit", family.max_hertz);
         let hertz =
-            keys.optional("hz", |entry| entry.integer(SLOWEST_SPI..=family.most_hertz, &what))?;
+            keys.optional("hz", |entry| entry.integer(SLOWEST_SPI..=family.max_hertz, &what))?;
         self.interface = Interface::Spi(SpiPort {
             device: keys.optional("device", Entry::path)?.unwrap_or("/dev/spidev0.0".into()),
-            hertz: hertz.unwrap_or(family.usual_hertz),
+            hertz: hertz.unwrap_or(family.default_hertz),
         });
         table.forbid(&PARALLEL_KEYS, "with `spi`, this signal needs no line")?;
         match family.framing {
-            Framing::DcLine => {
+            SpiFraming::DcLine => {
                 table.forbid(&["cs"], "the select is the bus's own, which `spi.device` chooses")?;
                 self.wire(Signal::Dc, table.required("dc", "24")?)
             }
-            Framing::SyncBytes { .. } => {
+            SpiFraming::SyncBytes { .. } => {
                 table.forbid(&["cs_active"], "this module's select is always active high")?;
                 let select = [Signal::Select(0)].into_iter();
                 table.optional("cs", |entry| self.wire_all(select, entry, "one")).map(drop)
@@ -91,18 +91,18 @@ impl Connections {
         &mut self,
         table: &Table,
         module: &Module,
-        family: Parallel,
+        family: ParallelSupport,
     ) -> Result<(), ConfigError> {
         self.wire(Signal::Rs, table.required("rs", "25")?)?;
 
-        let (example, wanted) = match module.enables() {
+        let (example, wanted) = match module.enable_count() {
             1 => ("24", "one"),
             _ => ("[24, 18]", "two on a 40x4: the upper rows' E, then the lower rows'"),
         };
-        let enables = [Signal::E, Signal::E2].into_iter().take(module.enables());
+        let enables = [Signal::E, Signal::E2].into_iter().take(module.enable_count());
         self.wire_all(enables, table.required("e", example)?, wanted)?;
 
-        let (example, wanted) = match family.four_bits {
+        let (example, wanted) = match family.nibble_gap {
             Some(_) => ("[23, 17, 27, 22]", "four, DB4 to DB7, or eight, DB0 to DB7"),
             None => (
                 "[5, 6, 12, 13, 16, 19, 20, 21]",
@@ -110,12 +110,12 @@ impl Connections {
             ),
         };
         let data = table.required("data", example)?;
-        let first_bit = if data.list().len() == 4 && family.four_bits.is_some() { 4 } else { 0 };
+        let first_bit = if data.list().len() == 4 && family.nibble_gap.is_some() { 4 } else { 0 };
         self.wire_all((first_bit..8).map(Signal::Data), data, wanted)?;
 
-        if module.selects() > 0 {
+        if module.select_count() > 0 {
             let cs = table.required("cs", "[26, 27]")?;
-            let (count, wanted) = match module.selects() {
+            let (count, wanted) = match module.select_count() {
                 2 => (2, "two, one for each half from the left"),
                 _ => (
                     cs.list().len().clamp(2, 3),
@@ -144,18 +144,19 @@ impl Connections {
 }
 
 fn on_i2c(entry: &Entry, module: &Module) -> Result<Interface, ConfigError> {
-    match module.capabilities().i2c.filter(|_| module.enables() == 1) {
-        Some(OnI2c::ThroughABackpack) => {
+    match module.capabilities().i2c.filter(|_| module.enable_count() == 1) {
+        Some(I2cSupport::Backpack) => {
             let table = entry.table("i2c = { address = 0x27 }")?;
             table.allow_only(&["device", "address", "board"])?;
             let boards = BACKPACK_BOARDS.iter().map(|board| (board.name, board));
             let board = table.optional("board", |entry| entry.keyword(boards))?;
-            Ok(Interface::Backpack(i2c_address(&table, 0x27)?, board.unwrap_or(&BACKPACK_BOARDS[0])))
+            let board = board.unwrap_or(&BACKPACK_BOARDS[0]);
+Ok(Interface::Backpack(i2c_address(&table, board.default_address)?, board))
         }
-        Some(OnI2c::Directly) => {
+        Some(I2cSupport::Native { addresses }) => {
             let table = entry.table("i2c = { address = 0x3c }")?;
             table.allow_only(&["device", "address"])?;
-            Ok(Interface::I2c(i2c_address(&table, 0x3c)?))
+            Ok(Interface::I2c(i2c_address(&table, addresses[0])?))
         }
         None => Err(entry.place.fault(
             "a backpack has too few pins for this module; wire it directly, with `rs`, `e` and `data`",

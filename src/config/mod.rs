@@ -265,28 +265,7 @@ fn encoding(entry: &Entry) -> Result<&'static Encoding, ConfigError> {
     })
 }
 
-/// A commented, working configuration.
+/// Returns a commented, working configuration for a model.
 pub fn example(model: &Model) -> &'static str {
-    macro_rules! by_name {
-        ($($name:literal),*) => {
-            match model.name {
-                $($name => include_str!(concat!("../../config/", $name, ".toml")),)*
-                _ => "",
-            }
-        };
-    }
-    by_name!(
-        "wh2004l-ct",
-        "wh0802a-ct",
-        "wdg0151",
-        "agm12864a",
-        "wg16080a",
-        "hd44780",
-        "ks0108",
-        "lc7981",
-        "st7920",
-        "ssd1306",
-        "ssd1309",
-        "sh1106"
-    )
+    model.example
 }

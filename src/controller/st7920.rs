@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::mirror::Mirror;
 use super::{Controller, Occasion, Power};
 use crate::bus::{Busy, Link, Register};
-use crate::model::ST7920_WAIT as WAIT;
+use crate::model::ST7920_EXECUTION_WAIT as WAIT;
 use crate::screen::frame::Frame;
 
 /// Only one of its three bits may change at a time.

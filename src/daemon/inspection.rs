@@ -44,7 +44,7 @@ impl Inspection {
             warnings.extend(self.numbers_of_a_pi(display));
             warnings.extend(self.numbers_of_pins(display));
             for spec in specs(display) {
-                let Some(offset) = self.on_the_header(&spec.address) else { continue };
+                let Some(offset) = self.header_offset(&spec.address) else { continue };
                 let has_it = |function: &PinFunction| function.lines.contains(&offset);
                 let belongs = |name: &str, user: String| {
                     spec.place.fault(format!(
@@ -70,7 +70,7 @@ impl Inspection {
 
     /// The line's offset, if it is on a Pi's header chip. Where the line cannot be found and the
     /// machine may stand in for a Pi, its spelling decides.
-    pub fn on_the_header(&mut self, address: &LineAddress) -> Option<Offset> {
+    pub fn header_offset(&mut self, address: &LineAddress) -> Option<Offset> {
         match self.finder.find(address) {
             Ok(line) => self.finder.chip_of(line)?.pi_generation().map(|_| line.offset),
             Err(_) if address.chip.is_some() || self.may_be_a_pi() => address.pi_header_offset(),
@@ -142,7 +142,7 @@ impl Inspection {
         let numbered =
             specs(display).filter(|spec| matches!(spec.address.name, LineName::Offset(_)));
         let numbers: Vec<(&LineSpec, u32)> =
-            numbered.filter_map(|spec| Some((spec, self.on_the_header(&spec.address)?))).collect();
+            numbered.filter_map(|spec| Some((spec, self.header_offset(&spec.address)?))).collect();
         let &(spec, number) = numbers.iter().find(|&&(_, number)| pi::pin_of(number).is_none())?;
         let is_a_pin = |number| pi::offset_of(number).is_ok();
         let mend = if numbers.iter().all(|&(_, number)| is_a_pin(number)) {

@@ -84,10 +84,10 @@ impl SimBackpack {
             pointer: OLAT,
         };
 
-        let mut wiring = Wiring::new(
+        let mut wiring = Wiring::parallel(
             board.rs.into(),
             board.e.into(),
-            &[0, 1, 2, 3].map(|n| u32::from(board.db4) + n),
+            &[0, 1, 2, 3].map(|n| u32::from(board.data[0]) + n),
         );
         wiring.0.extend(board.rw.map(|bit| (Signal::Rw, Line::from(u32::from(bit)))));
         let mut circuit = Circuit::default();

@@ -17,7 +17,7 @@ const LC7981: &str = "wg16080a";
 fn play(model: &str, waveform: &str) -> (Circuit, Vec<u8>) {
     const NAMES: [&str; 6] = ["rs", "e", "rw", "cs1", "cs2", "reset"];
     let module = crate::model::Module::from(Model::find(model).unwrap());
-    let mut wiring = Wiring::new(8, 9, &[0, 1, 2, 3, 4, 5, 6, 7]).with(Signal::Rw, 10);
+    let mut wiring = Wiring::parallel(8, 9, &[0, 1, 2, 3, 4, 5, 6, 7]).with(Signal::Rw, 10);
     if model != HD44780 {
         wiring =
             wiring.with(Signal::Select(0), 11).with(Signal::Select(1), 12).with(Signal::Reset, 13);

@@ -134,7 +134,7 @@ fn it_says_to_restart_when_the_file_has_changed_but_not_for_a_comment() {
         let says_so = loop {
             match doctor.line() {
                 line if line.contains("PROBLEM") => break line.contains("restart it"),
-                line if line.contains("The glass should show") => break false,
+                line if line.contains("The display should show") => break false,
                 _ => {}
             }
         };
@@ -147,7 +147,7 @@ fn on_a_running_display_it_borrows_the_glass_and_loses_no_write_even_if_killed()
     let lcd = Lcd::new("wh0802a-ct", "");
     lcd.sh("echo before > line1");
     let mut doctor = lcd.spawn("exec lcdfs doctor --config ../lcdfs.toml");
-    while !doctor.line().contains("The glass should show") {}
+    while !doctor.line().contains("The display should show") {}
     assert_eq!(doctor.line() + &doctor.line(), "    1ABDHф█>");
     lcd.sh("echo during > line2");
     doctor.end(Some(Signal::SIGKILL));

@@ -21,7 +21,8 @@ const HERTZ: u32 = 1000;
 pub fn captures(folder: &Path) -> Result<()> {
     let i2c = Interface::I2c(I2cAddress { device: "/dev/i2c-1".into(), address: 0x3c });
     let spi = Interface::Spi(SpiPort { device: "/dev/spidev0.0".into(), hertz: HERTZ });
-    let (no_lines, parallel) = (Wiring(Vec::new()), Wiring::new(0, 1, &[2, 3, 4, 5, 6, 7, 8, 9]));
+    let (no_lines, parallel) =
+        (Wiring(Vec::new()), Wiring::parallel(0, 1, &[2, 3, 4, 5, 6, 7, 8, 9]));
     let drawn = Bitmap::from_fn(128, 64, |x, y| {
         x == 0 || y == 0 || x == 127 || y == 63 || x == y || (x, y) == (100, 10)
     });

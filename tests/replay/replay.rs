@@ -82,7 +82,7 @@ fn play_capture(table: &str, module: Module) -> Result<Frame> {
         let levels = row.split('\t').skip(1).map(|level| Some(Level::High.when(level == "1")));
         circuit.drive((0..).map(Line::from).zip(levels), now);
         if circuit.lcds.is_empty() {
-            circuit.attach(module, Wiring::new(0, 1, &[2, 3, 4, 5]), now);
+            circuit.attach(module, Wiring::parallel(0, 1, &[2, 3, 4, 5]), now);
         }
         now += STEP;
     }

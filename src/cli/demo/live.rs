@@ -57,8 +57,7 @@ pub fn show(
         .ok();
     let _terminal = TakenOver::new(touches.is_some())?;
     let model = display.module.model;
-    let part =
-        model.part.map_or(model.controller.into(), |(maker, number)| format!("{maker} {number}"));
+    let part = model.product.map_or(model.controller.into(), |product| product.to_string());
     let title =
         |page: &str| format!("{part}, simulated at its pins. Page: {page}. Press q to quit.");
 

@@ -1,38 +1,54 @@
-//! Looks for a module on I2C that does not answer where it should.
+//! Looks for a module on I2C that does not answer at its configured address.
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 
+use crate::config::DisplayConfig;
 use crate::hal::Platform;
+use crate::model::I2cSupport;
 use crate::wiring::Interface;
 
-/// What answers at the addresses that its chip can have; none if its own is not silent.
-pub fn search(board: &dyn Platform, interface: &Interface) -> Option<String> {
-    let (at, ranges) = match interface {
-        Interface::Backpack(at, backpack) => (at, backpack.expander.addresses()),
-        Interface::I2c(at) => (at, &[0x3c..=0x3d][..]),
-        Interface::Parallel | Interface::Spi(_) => return None,
+/// Tries every address that the module's chip can have, and returns advice on what answered.
+///
+/// Returns `None` if the module is not on I2C, or unless its configured address gives no answer.
+pub fn search(platform: &dyn Platform, display: &DisplayConfig) -> Option<String> {
+    let interface = &display.connections.interface;
+    let configured = interface.i2c()?;
+    // An expander is asked for one byte, and a controller is only addressed. Neither moves a pin.
+    let probe = |address| -> io::Result<()> {
+        let mut chip = platform.i2c(&configured.device, address);
+        if matches!(interface, Interface::Backpack(..)) {
+            chip.read(&mut [0])
+        } else {
+            chip.write(&[])
+        }
     };
-    // An expander is asked for one byte, and a module is only addressed. Neither moves a pin.
-    let ask = |address| {
-        let mut chip = board.i2c(&at.device, address);
-        let answer = match interface {
-            Interface::Backpack(..) => chip.read(&mut [0]),
-            _ => chip.write(&[]),
-        };
-        answer.map_err(|error| error.kind())
-    };
-    if ask(at.address) != Err(ErrorKind::NotConnected) {
+    if !probe(configured.address).is_err_and(|error| error.kind() == ErrorKind::NotConnected) {
         return None;
     }
-    let answers = ranges.iter().cloned().flatten().filter(|&address| ask(address).is_ok());
-    let answers: Vec<String> = answers.map(|address| format!("{address:#04x}")).collect();
+    let mut answers = Vec::new();
+    for address in possible_addresses(display) {
+        if probe(address).is_ok() {
+            answers.push(format!("{address:#04x}"));
+        }
+    }
     Some(match &answers[..] {
         [] => format!(
             "nothing answers at any address that its chip can have on {}; check the power, \
              SDA and SCL",
-            at.device.display()
+            configured.device.display()
         ),
         [only] => format!("a chip answers at {only}; try `address = {only}`"),
         _ => format!("chips answer at {}; try each as `address`", answers.join(", ")),
     })
+}
+
+/// Returns the addresses that the display's backpack or controller can have.
+fn possible_addresses(display: &DisplayConfig) -> Vec<u8> {
+    if let Interface::Backpack(_, board) = display.connections.interface {
+        return board.expander.addresses().iter().cloned().flatten().collect();
+    }
+    match display.module.capabilities().i2c {
+        Some(I2cSupport::Native { addresses }) => addresses.into(),
+        Some(I2cSupport::Backpack) | None => Vec::new(),
+    }
 }

@@ -63,7 +63,7 @@ fn diagnose(module: &Module, written: &[u8], read: &[u8], is_narrow: bool) -> Fi
         pairs.find(|(a, b)| always(&|byte| (byte >> a ^ byte >> b) & 1 == 0))
     {
         Finding::Shorted(a, b)
-    } else if module.selects() > 1 && chips.contains(&true) {
+    } else if module.select_count() > 1 && chips.contains(&true) {
         Finding::Select(1 + chips.iter().take_while(|&&works| works).count())
     } else {
         Finding::Garbled

@@ -133,11 +133,11 @@ impl Examination {
     }
 
     fn try_devices(&mut self, display: &LocatedDisplay, board: &dyn Platform) {
-        let DisplayConfig { name, connections, .. } = display.config;
+        let name = &display.config.name;
         for refusal in ServiceUser::find().iter().flat_map(|user| user.refusals(display)) {
             self.problem(anyhow!("{name}: {refusal}"));
         }
-        if let Some(found) = i2c::search(board, &connections.interface) {
+        if let Some(found) = i2c::search(board, display.config) {
             self.say("note", &format!("{name}: {found}"));
         }
     }

@@ -1,34 +1,38 @@
-//! The test picture.
+//! Draws the test picture.
 
 use std::time::Instant;
 
-use crate::coords::{Grid, Point};
-use crate::model::{PanelSize, Rom};
+use crate::coords::{Grid, Point, Size};
+use crate::model::{Rom, TestPicture};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::{self, rom};
 use crate::screen::widgets::segments::Digit;
 
-const NUMBER: Digit = Digit { width: 12, height: 24, stroke: 2, punctuation_gap: 0 };
-
-/// A character that each ROM has at a code where the others differ.
-pub fn signature(rom: Rom) -> char {
+/// Returns the character by which a ROM is recognised. It is at a code where all the ROMs differ.
+pub fn rom_signature(rom: Rom) -> char {
     const CODE: u8 = 0xe4;
     rom::decode(rom, CODE).unwrap_or('?')
 }
 
-/// Draws it on a blank screen.
+/// Draws the module's test picture on a blank screen. It is upright whatever `rotate` says.
 pub fn draw(screen: &mut Screen) {
+    let size = Size::from(screen.module.size);
+    let pixels = match screen.module.capabilities().test_picture {
+        TestPicture::Letters => return draw_letters(screen),
+        TestPicture::Diagonals => diagonals(size),
+        TestPicture::SizeLabel => size_label(size),
+    };
+    screen.content.set_pixels(screen.rotation.inverse().bitmap(&pixels));
+}
+
+/// Fills each row with its number, some letters, and `>` in the last column.
+fn draw_letters(screen: &mut Screen) {
     let Grid { columns, rows } = screen.content.geometry().grid();
-    if screen.font().is_some() {
-        let PanelSize { width, height, .. } = screen.module.size;
-        let draw = if screen.module.capabilities().emits_light { for_an_oled } else { for_an_lcd };
-        return screen.content.set_pixels(screen.rotation.inverse().bitmap(&draw(width, height)));
-    }
     for row in 0..rows {
         // A, B, D and H differ in one data line each.
         let start = if row == 0 {
-            format!("ABDH{}█", signature(screen.module.rom))
+            format!("ABDH{}█", rom_signature(screen.module.rom))
         } else {
             String::new()
         };
@@ -38,8 +42,9 @@ pub fn draw(screen: &mut Screen) {
     }
 }
 
-/// A border, a diagonal that crosses every data line in turn, and a number for each 64 columns.
-fn for_an_lcd(width: usize, height: usize) -> Bitmap {
+/// Draws a border, diagonals that cross every data line in turn, and a number for each 64 columns.
+fn diagonals(Size { width, height }: Size) -> Bitmap {
+    const NUMBER: Digit = Digit { width: 12, height: 24, stroke: 2, punctuation_gap: 0 };
     let numbers: Vec<Bitmap> = (1..=width.div_ceil(64))
         .map(|number| {
             let mut canvas = Bitmap::new(16, 24);
@@ -55,15 +60,16 @@ fn for_an_lcd(width: usize, height: usize) -> Bitmap {
     })
 }
 
-/// A border, which a shift of two columns breaks; a chequer, which turns to stripes if every other
-/// row is lost; and the size.
-fn for_an_oled(width: usize, height: usize) -> Bitmap {
-    let mut glass = Bitmap::from_fn(width, height, |x, y| {
+/// Draws a border, a chequer, and the size in figures.
+///
+/// A shift of two columns breaks the border. The chequer turns to stripes if every other row is lost.
+fn size_label(Size { width, height }: Size) -> Bitmap {
+    let mut picture = Bitmap::from_fn(width, height, |x, y| {
         let is_border = x == 0 || y == 0 || x == width - 1 || y == height - 1;
         let is_chequered = (4..16).contains(&x) && (4..height - 4).contains(&y) && (x + y) % 2 == 0;
         is_border || is_chequered
     });
-    let size = Vec::from_iter(format!("{width}x{height}").chars());
-    fonts::DEFAULT.draw(&size, Point::new(24, height / 2 - 5), &mut glass);
-    glass
+    let label = Vec::from_iter(format!("{width}x{height}").chars());
+    fonts::DEFAULT.draw(&label, Point::new(24, height / 2 - 5), &mut picture);
+    picture
 }

@@ -20,7 +20,7 @@ use crate::coords::Grid;
 use crate::hal::Platform;
 use crate::hal::gpio::Finder;
 use crate::hal::lines::ChipId;
-use crate::model::{Capabilities, Family, MODELS, Model, Module, OnI2c};
+use crate::model::{Capabilities, Family, I2cSupport, MODELS, Model, Module};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts;
@@ -114,8 +114,8 @@ impl Setup {
             let Capabilities { parallel, i2c, spi, .. } = *module.capabilities();
             let by = |way, narrow| Self { module, way, narrow, ..Self::of("hd44780") };
             all.extend(parallel.map(|_| by(Way::Parallel, false)));
-            all.extend(parallel.and_then(|bus| bus.four_bits).map(|_| by(Way::Parallel, true)));
-            all.extend((i2c == Some(OnI2c::Directly)).then(|| by(Way::I2c, false)));
+            all.extend(parallel.and_then(|bus| bus.nibble_gap).map(|_| by(Way::Parallel, true)));
+            all.extend(matches!(i2c, Some(I2cSupport::Native { .. })).then(|| by(Way::I2c, false)));
             all.extend(spi.map(|_| by(Way::Spi, false)));
         }
         all
@@ -140,7 +140,7 @@ impl Setup {
     pub fn wiring(&self) -> Wiring {
         let data = [21, 5, 20, 6, 19, 12, 16, 13];
         let wiring =
-            Wiring::new(25, 15, &data[if self.narrow { 4 } else { 0 }..]).with(Signal::Rw, 18);
+            Wiring::parallel(25, 15, &data[if self.narrow { 4 } else { 0 }..]).with(Signal::Rw, 18);
         let size = self.module.size;
         let mut wiring = match self.module.model.family {
             Family::St7920 if self.way == Way::Spi => {
@@ -170,7 +170,7 @@ impl Setup {
     fn interface(&self) -> Interface {
         match (self.way, self.module.capabilities().spi) {
             (Way::Spi, Some(spi)) => {
-                Interface::Spi(SpiPort { device: "/dev/spidev0.0".into(), hertz: spi.most_hertz })
+                Interface::Spi(SpiPort { device: "/dev/spidev0.0".into(), hertz: spi.max_hertz })
             }
             (Way::I2c, _) => {
                 Interface::I2c(I2cAddress { device: "/dev/i2c-1".into(), address: 0x3c })
