@@ -1,4 +1,4 @@
-//! The backlight's switch or dimmer.
+//! Switches or dims a backlight.
 
 use std::io;
 
@@ -7,31 +7,34 @@ use crate::hal::lines::{Level, Line};
 use crate::hal::pwm::Pwm;
 use crate::screen::frame::Brightness;
 
-pub enum Backlight {
-    Switched { output: OutputLines, line: Line, active: Level },
-    Dimmed { pwm: Box<dyn Pwm>, active: Level },
+/// The output that drives a backlight's transistor. The backlight is on at the level `active`.
+pub enum BacklightControl {
+    /// A GPIO line, which is on at any brightness above 0.
+    Gpio { output: OutputLines, line: Line, active: Level },
+    /// A PWM channel, which dims.
+    Pwm { pwm: Box<dyn Pwm>, active: Level },
 }
 
-impl Backlight {
-    /// Claims the line at its first brightness, so that a restart does not flash it.
-    pub fn claim(
+impl BacklightControl {
+    /// Claims a GPIO line at the level for `initial`, so that a restart does not flash the backlight.
+    pub fn claim_gpio(
         finder: &Finder,
         line: Line,
         active: Level,
-        first: Brightness,
+        initial: Brightness,
     ) -> io::Result<Self> {
-        let output = OutputLines::claim(finder, &[(line, active.when(first != Brightness::OFF))])?;
-        Ok(Self::Switched { output, line, active })
+        let level = active.when(initial != Brightness::OFF);
+        Ok(Self::Gpio { output: OutputLines::claim(finder, &[(line, level)])?, line, active })
     }
 
     pub fn set(&mut self, brightness: Brightness) -> io::Result<()> {
         match self {
-            Self::Switched { output, line, active } => {
+            Self::Gpio { output, line, active } => {
                 output.set(&[(*line, active.when(brightness != Brightness::OFF))])
             }
-            Self::Dimmed { pwm, active: Level::High } => pwm.set_duty(brightness.share_of_light()),
-            Self::Dimmed { pwm, active: Level::Low } => {
-                pwm.set_duty(1.0 - brightness.share_of_light())
+            Self::Pwm { pwm, active } => {
+                let on_time = brightness.share_of_light();
+                pwm.set_duty(if *active == Level::High { on_time } else { 1.0 - on_time })
             }
         }
     }

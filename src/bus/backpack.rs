@@ -1,167 +1,199 @@
-//! A character display behind an I2C expander. Each byte on the bus sets all eight of its pins.
+//! The link to a character module behind an I2C port expander.
 //!
-//! A byte takes 90 µs at 100 kHz, so the bus keeps every set-up time and pulse width by itself.
-//! On a faster one, idle bytes fill the controller's busy time.
+//! Each byte on the bus sets all eight of the expander's pins. A byte takes 90 µs at 100 kHz, so the
+//! bus keeps every set-up time and pulse width by itself. On a faster bus, idle bytes that change
+//! nothing fill the controller's busy time.
 
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::backlight::Backlight;
-use super::messages::Messages;
-use super::{Busy, Link, Options, Register};
+use super::backlight::BacklightControl;
+use super::i2c_writer::I2cWriter;
+use super::link::{Busy, Link, Options, Register};
+use crate::hal::Platform;
 use crate::hal::clock::Clock;
 use crate::hal::lines::Level;
-use crate::hal::serial::I2c;
 use crate::screen::frame::Brightness;
-use crate::wiring::{BackpackBoard, Expander};
+use crate::wiring::{BackpackBoard, Expander, I2cAddress};
 
 /// The MCP23008's registers.
 mod mcp23008 {
-    pub const DIRECTION: u8 = 0x00;
-    pub const CONFIGURATION: u8 = 0x05;
-    pub const LATCH: u8 = 0x0a;
-    /// In CONFIGURATION: every byte of a transfer goes to the same register.
-    pub const NOT_SEQUENTIAL: u8 = 0x20;
+    /// The direction register, in which a set bit makes a pin an input.
+    pub const IODIR: u8 = 0x00;
+    /// The configuration register.
+    pub const IOCON: u8 = 0x05;
+    /// The output latch.
+    pub const OLAT: u8 = 0x0a;
+    /// The bit of IOCON that sends every byte of a message to the same register.
+    pub const SEQOP: u8 = 0x20;
 }
 
-/// Short enough to let a touch converter on the same bus have its turn.
-const LONGEST_TRANSFER: usize = 128;
-/// A longer wait is not worth keeping the bus busy for.
-const LONGEST_PADDING: Duration = Duration::from_micros(1500);
-/// No expander takes more than 3.4 MHz.
-const SHORTEST_BYTE: Duration = Duration::from_micros(2);
+/// The queue is sent once it is this long, so that a touch converter on the same bus gets its turn.
+const SEND_THRESHOLD: usize = 128;
+/// The longest wait that is filled with idle bytes. A longer one is not worth holding the bus for.
+const MAX_PADDED_WAIT: Duration = Duration::from_micros(1500);
+/// The least time that a byte can take, since no expander is made for more than 3.4 MHz.
+const MIN_BYTE_TIME: Duration = Duration::from_micros(2);
+/// How much longer the second of the two messages is by which the bus's speed is measured.
+const MEASURED_BYTES: u32 = 24;
 
-pub struct Backpack {
-    messages: Messages,
-    address: u8,
+/// Drives a module's 4-bit bus through the pins of a backpack's expander.
+pub struct BackpackLink {
+    writer: I2cWriter,
+    address: I2cAddress,
     board: &'static BackpackBoard,
     clock: Arc<dyn Clock>,
     wait_scale: f64,
-    /// Takes the place of the board's own backlight bit, which then stays lit.
-    other_backlight: Option<Backlight>,
-    /// The pins as the last byte queued leaves them.
-    pins: u8,
+    /// A line or a PWM channel that takes the place of the board's backlight bit, which stays on.
+    external_backlight: Option<BacklightControl>,
+    /// The levels of the expander's pins after the last byte in the queue.
+    port: u8,
+    /// The values for the expander's port that have not been sent yet.
     queue: Vec<u8>,
-    /// The least that a message of one byte and a longer one have ever been seen to take.
-    quickest: [Duration; 2],
-    /// A little less than a byte takes on the bus.
+    /// The least time that a message of one byte has ever taken.
+    fastest_short_message: Duration,
+    /// The least time that a message of [`MEASURED_BYTES`] more has ever taken.
+    fastest_long_message: Duration,
+    /// A little less than the time that a byte takes on the bus.
     byte_time: Duration,
 }
 
-impl Backpack {
+impl BackpackLink {
     pub fn new(
-        i2c: Box<dyn I2c>,
-        address: u8,
+        platform: &dyn Platform,
+        address: &I2cAddress,
         board: &'static BackpackBoard,
-        clock: Arc<dyn Clock>,
         options: Options,
     ) -> Self {
         Self {
-            messages: Messages::new(i2c),
-            address,
+            writer: I2cWriter::new(platform.i2c(&address.device, address.address)),
+            address: address.clone(),
             board,
-            clock,
+            clock: platform.clock(),
             wait_scale: options.wait_scale,
-            other_backlight: options.backlight,
-            pins: u8::from(board.backlight_active == Level::High) << board.backlight,
-            queue: Vec::with_capacity(2 * LONGEST_TRANSFER),
-            quickest: [Duration::MAX; 2],
-            byte_time: SHORTEST_BYTE,
+            external_backlight: options.backlight,
+            port: u8::from(board.backlight_active == Level::High) << board.backlight,
+            queue: Vec::with_capacity(2 * SEND_THRESHOLD),
+            fastest_short_message: Duration::MAX,
+            fastest_long_message: Duration::MAX,
+            byte_time: MIN_BYTE_TIME,
         }
     }
 
-    fn set_pins(&mut self, first: u8, count: u8, value: u8) {
-        let mask = (0xff >> (8 - count)) << first;
-        self.pins = self.pins & !mask | value << first & mask;
+    /// Changes one bit of `port`. Nothing is queued.
+    fn set_pin(&mut self, bit: u8, level: Level) {
+        match level {
+            Level::High => self.port |= 1 << bit,
+            Level::Low => self.port &= !(1 << bit),
+        }
     }
 
+    /// Queues one pulse of E. If RS changes, it does so in a byte of its own before E rises.
     fn queue_nibble(&mut self, register: Register, nibble: u8) {
-        let before = self.pins;
-        self.set_pins(self.board.rs, 1, u8::from(register == Register::Data));
-        if self.pins != before {
-            self.queue.push(self.pins);
+        let before = self.port;
+        self.set_pin(self.board.rs, Level::High.when(register == Register::Data));
+        if self.port != before {
+            self.queue.push(self.port);
         }
-        self.set_pins(self.board.data[0], 4, nibble);
-        self.queue.extend([self.pins | 1 << self.board.e, self.pins]);
+        for (index, bit) in self.board.data.into_iter().enumerate() {
+            self.set_pin(bit, Level::High.when(nibble >> index & 1 == 1));
+        }
+        self.queue.extend([self.port | 1 << self.board.e, self.port]);
     }
 
+    /// Keeps the next nibble from being latched until `busy` has passed.
     fn queue_wait(&mut self, busy: Duration) -> io::Result<()> {
-        if busy > LONGEST_PADDING {
-            return self.finish(busy);
+        if busy > MAX_PADDED_WAIT {
+            return self.drain(busy);
         }
-        // The next nibble is latched by its second byte, so those two count.
-        let idle = (busy.div_duration_f64(self.byte_time).ceil() as usize).saturating_sub(2);
-        self.queue.extend(std::iter::repeat_n(self.pins, idle));
-        if self.queue.len() >= LONGEST_TRANSFER { self.send() } else { Ok(()) }
-    }
-
-    fn send(&mut self) -> io::Result<()> {
-        let heading: &[u8] = match self.board.expander {
-            Expander::Pcf8574 => &[],
-            Expander::Mcp23008 => &[mcp23008::LATCH],
-        };
-        let outcome = self.messages.send(heading, &self.queue);
-        self.queue.clear();
-        outcome.map_err(|error| self.explained(error))
-    }
-
-    /// A PCF8574 powers up with E and R/W high, so E must fall before anything else moves.
-    fn take_over(&mut self) -> io::Result<()> {
-        let mut found = [self.pins];
-        if self.board.expander == Expander::Pcf8574 {
-            self.messages.i2c.read(&mut found)?;
-        } else {
-            let board = self.board;
-            let used = [board.rs, board.e, board.backlight]
-                .iter()
-                .chain(&board.rw)
-                .fold(0xf << board.data[0], |used, bit| used | 1 << bit);
-            self.messages.i2c.write(&[mcp23008::CONFIGURATION, mcp23008::NOT_SEQUENTIAL])?;
-            self.messages.i2c.write_read(&[mcp23008::LATCH], &mut found)?;
-            found[0] = self.at_rest(found[0]);
-            self.messages.i2c.write(&[mcp23008::LATCH, found[0]])?;
-            self.messages.i2c.write(&[mcp23008::DIRECTION, !used])?;
+        // The next nibble is latched by its second byte, so its two bytes count towards the wait.
+        let idle_bytes = (busy.div_duration_f64(self.byte_time).ceil() as usize).saturating_sub(2);
+        self.queue.extend(std::iter::repeat_n(self.port, idle_bytes));
+        if self.queue.len() >= SEND_THRESHOLD {
+            self.send_queue()?;
         }
-        self.queue.extend([self.at_rest(found[0]), self.pins]);
         Ok(())
     }
 
-    /// These levels with E low and the backlight right.
-    fn at_rest(&self, pins: u8) -> u8 {
-        let ours = 1 << self.board.e | 1 << self.board.backlight;
-        pins & !ours | self.pins & ours
+    fn send_queue(&mut self) -> io::Result<()> {
+        let prefix: &[u8] = match self.board.expander {
+            Expander::Pcf8574 => &[],
+            Expander::Mcp23008 => &[mcp23008::OLAT],
+        };
+        let outcome = self.writer.send(prefix, &self.queue);
+        self.queue.clear();
+        outcome.map_err(|error| self.with_hint(error))
     }
 
-    /// The kernel does not tell the bus's speed, and a Pi's changes with its core clock.
+    /// Configures the expander, and queues the way from whatever levels it has to ours.
     ///
-    /// A call has a cost of its own, a millisecond through USB, so two lengths are compared.
-    fn measure_the_bus(&mut self) -> io::Result<()> {
-        const EXTRA_BYTES: u32 = 24;
-        let tries = if self.quickest[0] == Duration::MAX { 4 } else { 1 };
-        for _ in 0..tries {
-            for (index, length) in [1, 1 + EXTRA_BYTES].into_iter().enumerate() {
-                self.queue.resize(length as usize, self.pins);
-                let start = self.clock.now();
-                self.send()?;
-                self.quickest[index] = self.quickest[index].min(self.clock.now() - start);
+    /// A PCF8574 powers up with E and R/W high, so E must fall before anything else moves.
+    fn init_expander(&mut self) -> io::Result<()> {
+        let mut found = [0];
+        match self.board.expander {
+            Expander::Pcf8574 => self.writer.i2c.read(&mut found)?,
+            Expander::Mcp23008 => {
+                self.writer.i2c.write(&[mcp23008::IOCON, mcp23008::SEQOP])?;
+                self.writer.i2c.write_read(&[mcp23008::OLAT], &mut found)?;
+                self.writer.i2c.write(&[mcp23008::OLAT, self.with_e_low(found[0])])?;
+                self.writer.i2c.write(&[mcp23008::IODIR, !self.used_pins()])?;
             }
         }
-        let [short, long] = self.quickest;
-        let messages = (1 + EXTRA_BYTES as usize).div_ceil(self.messages.longest()) as u32;
-        let for_the_bytes = long.saturating_sub(short * messages);
-        // An eighth off, for the error of the measurement.
-        self.byte_time = (for_the_bytes * 7 / 8 / EXTRA_BYTES).max(SHORTEST_BYTE);
+        self.queue.extend([self.with_e_low(found[0]), self.port]);
         Ok(())
     }
 
-    fn explained(&self, error: io::Error) -> io::Error {
+    /// Returns a mask of the expander's pins that the board uses.
+    fn used_pins(&self) -> u8 {
+        let BackpackBoard { rs, rw, e, data, backlight, .. } = *self.board;
+        let bits = [rs, e, backlight].into_iter().chain(rw).chain(data);
+        bits.fold(0, |mask, bit| mask | 1 << bit)
+    }
+
+    /// Returns these levels with E low, and with the backlight as it should be.
+    fn with_e_low(&self, levels: u8) -> u8 {
+        let mask = 1 << self.board.e | 1 << self.board.backlight;
+        levels & !mask | self.port & mask
+    }
+
+    /// Measures how long a byte takes on the bus.
+    ///
+    /// The kernel does not tell the bus's speed, and a Pi's changes with its core clock. A call has
+    /// a cost of its own, which is a millisecond through USB, so two lengths are compared.
+    fn measure_byte_time(&mut self) -> io::Result<()> {
+        const LONG_MESSAGE: usize = 1 + MEASURED_BYTES as usize;
+        let is_first_time = self.fastest_short_message == Duration::MAX;
+        let tries = if is_first_time { 4 } else { 1 };
+        for _ in 0..tries {
+            self.fastest_short_message = self.time_message(1)?.min(self.fastest_short_message);
+            self.fastest_long_message =
+                self.time_message(LONG_MESSAGE)?.min(self.fastest_long_message);
+        }
+        let calls = LONG_MESSAGE.div_ceil(self.writer.max_payload()) as u32;
+        let for_the_bytes =
+            self.fastest_long_message.saturating_sub(self.fastest_short_message * calls);
+        // An eighth is taken off, for the error of the measurement.
+        self.byte_time = (for_the_bytes * 7 / 8 / MEASURED_BYTES).max(MIN_BYTE_TIME);
+        Ok(())
+    }
+
+    /// Cuts the queue to `length` or pads it with idle bytes, sends it, and returns the time taken.
+    fn time_message(&mut self, length: usize) -> io::Result<Duration> {
+        self.queue.resize(length, self.port);
+        let start = self.clock.now();
+        self.send_queue()?;
+        Ok(self.clock.now() - start)
+    }
+
+    /// Adds advice to the error of a chip that does not answer. Other errors stay as they are.
+    fn with_hint(&self, error: io::Error) -> io::Error {
         if error.kind() != io::ErrorKind::NotConnected {
             return error;
         }
         let usual = self.board.expander.usual_addresses().iter();
         let others: Vec<String> = usual
-            .filter(|&&address| address != self.address)
+            .filter(|&&address| address != self.address.address)
             .map(|address| format!("`address = {address:#04x}`"))
             .collect();
         io::Error::other(format!(
@@ -172,24 +204,11 @@ impl Backpack {
     }
 }
 
-impl Link for Backpack {
+impl Link for BackpackLink {
     fn prepare(&mut self) -> io::Result<()> {
         self.queue.clear();
-        self.take_over().map_err(|error| self.explained(error))?;
-        self.measure_the_bus()
-    }
-
-    fn is_narrow(&self) -> bool {
-        true
-    }
-
-    fn wait_scale(&self) -> f64 {
-        self.wait_scale
-    }
-
-    fn pulse(&mut self, _chip: usize, instruction: u8, wait: Duration) -> io::Result<()> {
-        self.queue_nibble(Register::Instruction, instruction >> 4);
-        self.queue_wait(wait)
+        self.init_expander().map_err(|error| self.with_hint(error))?;
+        self.measure_byte_time()
     }
 
     fn write(&mut self, _chip: usize, register: Register, byte: u8, busy: Busy) -> io::Result<()> {
@@ -198,19 +217,45 @@ impl Link for Backpack {
         self.queue_wait(busy.duration().mul_f64(self.wait_scale))
     }
 
-    fn finish(&mut self, extra: Duration) -> io::Result<()> {
-        self.send()?;
+    fn pulse(&mut self, _chip: usize, instruction: u8, wait: Duration) -> io::Result<()> {
+        self.queue_nibble(Register::Instruction, instruction >> 4);
+        self.queue_wait(wait)
+    }
+
+    fn drain(&mut self, extra: Duration) -> io::Result<()> {
+        self.send_queue()?;
         self.clock.wait_until(self.clock.now_rounded_up() + extra);
         Ok(())
     }
 
     fn set_backlight(&mut self, brightness: Brightness) -> io::Result<()> {
-        if let Some(backlight) = &mut self.other_backlight {
+        if let Some(backlight) = &mut self.external_backlight {
             return backlight.set(brightness);
         }
         let level = self.board.backlight_active.when(brightness != Brightness::OFF);
-        self.set_pins(self.board.backlight, 1, u8::from(level == Level::High));
-        self.queue.push(self.pins);
+        self.set_pin(self.board.backlight, level);
+        self.queue.push(self.port);
         Ok(())
+    }
+
+    fn wait_scale(&self) -> f64 {
+        self.wait_scale
+    }
+
+    fn describe(&self) -> String {
+        // A byte takes nine clocks, and `byte_time` is seven eighths of that.
+        let kilohertz = 9.0 * 7.0 / 8.0 / self.byte_time.as_secs_f64() / 1000.0;
+        format!(
+            "backpack {}, {}, about {kilohertz:.0} kHz, a byte counts as {:.1?}, messages of about \
+             {} bytes",
+            self.board.name,
+            self.address,
+            self.byte_time,
+            SEND_THRESHOLD.min(self.writer.max_payload())
+        )
+    }
+
+    fn is_4bit(&self) -> bool {
+        true
     }
 }

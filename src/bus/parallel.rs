@@ -1,8 +1,9 @@
-//! The lines of a bus, which displays may share, and the timing of one pulse of E.
+//! The GPIO lines of a bus, which displays may share, and the timing of one pulse of E.
 //!
-//! The kernel moves the lines of one call one after another. So RS, R/W and the selects get a call
-//! of their own, and E falls alone. Data may go with the rise of E, since it counts at the fall.
-//! Every time is counted from a call's return, so all this holds on several chips as on one.
+//! The kernel moves the lines of one call one after another. So the address lines (RS, R/W and the
+//! selects) get a call of their own, and E falls alone. Data may move with the rise of E, since it
+//! is latched at the fall. Every time is counted from a call's return, so all this holds on several
+//! GPIO chips as it does on one.
 
 use std::io;
 use std::sync::Arc;
@@ -13,134 +14,160 @@ use crate::hal::gpio::{Finder, OutputLines};
 use crate::hal::lines::{Level, Line};
 use crate::wiring::{Signal, Wiring};
 
-// Each is the longest that any controller asks for.
-/// KS0108 and LC7981.
-const ADDRESS_SET_UP: Duration = Duration::from_nanos(140);
-/// ST7066U at 2.7 V. It covers every data set-up time and read delay too.
+// Each of these times is the longest that any of the controllers asks for.
+/// The time from a change of address to the rise of E, as the KS0108 and the LC7981 need it.
+const ADDRESS_SETUP: Duration = Duration::from_nanos(140);
+/// The width of a pulse of E, for an ST7066U at 2.7 V. It also covers every data set-up time and
+/// every read delay.
 const E_HIGH: Duration = Duration::from_nanos(500);
-/// What is left of the ST7066U's 1200 ns cycle.
+/// The time between pulses of E, which is what is left of the ST7066U's cycle of 1200 ns.
 const E_LOW: Duration = Duration::from_nanos(700);
-/// HD44780U and LC7981, for address and data alike.
+/// How long address and data stay after E falls, as the HD44780U and the LC7981 need it.
 const HOLD: Duration = Duration::from_nanos(20);
-/// No sheet asks for over 10 µs, but real modules need more. This is what Adafruit gives an OLED.
+/// The width of a reset pulse. No datasheet asks for over 10 µs, but real modules need more. This
+/// is what Adafruit's driver gives an OLED.
 const RESET_LOW: Duration = Duration::from_millis(10);
-/// What u8g2 gives an LC7981.
+/// The wait after a reset. This is what u8g2 gives an LC7981.
 const AFTER_RESET: Duration = Duration::from_millis(60);
-/// A late fall of E may latch any instruction. This outlasts a Clear at any `wait_scale`.
+/// The wait after recovering from a failed call. A late fall of E may have latched any instruction,
+/// and this outlasts an HD44780's Clear at any `wait_scale`.
 const AFTER_FAILURE: Duration = Duration::from_millis(50);
 
+/// The output lines of a group of displays that share some of them, or of a single display.
+///
+/// It remembers each line's level, so that a call moves only the lines that change. It also holds
+/// the D/C and RESET lines of modules on I2C or SPI.
 pub struct Bus {
+    /// The least time that one GPIO call has been measured to take.
     pub call_time: Duration,
     outputs: OutputLines,
     clock: Arc<dyn Clock>,
-    wires: Vec<Wire>,
-    /// The data lines that are let go for a read.
+    lines: Vec<BusLine>,
+    /// The data lines that are inputs at present, for a read.
     released: Vec<Line>,
+    /// Whether a RESET line is being held low.
     in_reset: bool,
-    /// A call has failed, so no line's level is known.
+    /// Whether a call has failed, so that no line's level is known.
     failed: bool,
+    /// When E, or RESET, last fell.
     last_fall: Instant,
-    /// E may rise from then on, as far as RS, R/W and the selects go.
-    address_settled: Instant,
-    /// Kept so that a call allocates nothing.
+    /// When the address will have been stable for long enough for E to rise.
+    address_stable_at: Instant,
+    /// A buffer, kept so that a call allocates nothing.
     changes: Vec<(Line, Level)>,
 }
 
-/// When a controller can take its next byte.
-#[derive(Clone, Copy)]
-pub struct Ready {
-    to_rise: Instant,
-    pub to_latch: Instant,
-}
-
-impl Ready {
-    /// A wait runs from one fall of E to the next, since that is when a byte counts. E may rise in
-    /// its last tenth, which hides the cost of the call that raises it.
-    pub fn after(fall: Instant, wait: Duration) -> Self {
-        let lead = (wait / 10).min(Duration::from_micros(3));
-        Self { to_rise: fall + (wait - lead), to_latch: fall + wait }
-    }
-}
-
-struct Wire {
+/// One line of a [`Bus`].
+struct BusLine {
     signal: Signal,
     line: Line,
+    /// The level that it is driven to, or `None` if that is not known.
     level: Option<Level>,
+    /// Whether more than one display is wired to it.
     is_shared: bool,
 }
 
+/// The earliest times for the two edges of a controller's next pulse of E.
+#[derive(Clone, Copy)]
+pub struct NextPulse {
+    rise: Instant,
+    /// The fall latches a byte, so by this time the controller is no longer busy.
+    pub fall: Instant,
+}
+
+impl NextPulse {
+    /// Returns the times for a controller that is busy for `wait` after E fell at `last_fall`.
+    ///
+    /// A wait runs from one fall of E to the next. E may rise in the last tenth of it, which hides
+    /// the cost of the call that raises it.
+    pub fn after(last_fall: Instant, wait: Duration) -> Self {
+        let overlap = (wait / 10).min(Duration::from_micros(3));
+        Self { rise: last_fall + (wait - overlap), fall: last_fall + wait }
+    }
+}
+
+/// What a read found on the data lines, with two times between which they were sampled.
+pub struct BusSample {
+    pub bits: u8,
+    pub not_before: Instant,
+    pub not_after: Instant,
+}
+
 impl Bus {
-    /// Claims the lines of these displays. Modules with a RESET line are held in reset.
+    /// Claims the output lines of these displays, except those of their backlights.
+    ///
+    /// Modules that have a RESET line are held in reset until the bus is first used.
     pub fn claim(finder: &Finder, wirings: &[&Wiring], clock: Arc<dyn Clock>) -> io::Result<Self> {
-        let mut wires: Vec<Wire> = Vec::new();
+        let mut lines: Vec<BusLine> = Vec::new();
         for &(signal, line) in wirings.iter().flat_map(|wiring| &wiring.0) {
-            if let Some(wire) = wires.iter_mut().find(|wire| wire.line == line) {
-                wire.is_shared = true;
+            if let Some(known) = lines.iter_mut().find(|known| known.line == line) {
+                known.is_shared = true;
             } else if signal != Signal::Backlight && !signal.is_input() {
                 let level = Some(Level::High.when(signal == Signal::DispOff));
-                wires.push(Wire { signal, line, level, is_shared: false });
+                lines.push(BusLine { signal, line, level, is_shared: false });
             }
         }
-        // Whatever levels the lines were left at, E is low before another chip's lines move.
-        wires.sort_by_key(|wire| !is_enable(wire.signal));
-        let changes: Vec<_> =
-            wires.iter().filter_map(|wire| Some((wire.line, wire.level?))).collect();
-        let mut outputs = OutputLines::claim(finder, &changes)?;
-        // The quickest of a few calls that move nothing. If they fail, so will the first real one.
-        let time_a_call = |_| {
-            let start = clock.now();
-            outputs.set(changes.get(..1)?).ok().map(|()| clock.now() - start)
+        // E goes first. Whatever levels the lines were left at, it is then low before the lines of
+        // another GPIO chip move.
+        lines.sort_by_key(|line| !is_enable(line.signal));
+        let levels: Vec<_> = lines.iter().filter_map(|it| Some((it.line, it.level?))).collect();
+        let mut outputs = OutputLines::claim(finder, &levels)?;
+        let call_time = match levels.first() {
+            Some(&unchanged) => measure_call_time(&mut outputs, unchanged, &*clock),
+            None => Duration::ZERO,
         };
         Ok(Self {
-            call_time: (0..4).filter_map(time_a_call).min().unwrap_or_default(),
+            call_time,
             outputs,
-            in_reset: wires.iter().any(|wire| wire.signal == Signal::Reset),
+            in_reset: lines.iter().any(|line| line.signal == Signal::Reset),
             last_fall: clock.now_rounded_up(),
-            address_settled: clock.now_rounded_up() + ADDRESS_SET_UP,
+            address_stable_at: clock.now_rounded_up() + ADDRESS_SETUP,
             clock,
-            wires,
+            lines,
             released: Vec::new(),
             failed: false,
-            changes,
+            changes: levels,
         })
     }
 
-    /// Ends the reset and recovers from a failure, if there has been either.
+    /// Recovers from a failed call and ends a reset, if there has been either.
     pub fn prepare(&mut self) -> io::Result<()> {
         if self.failed {
-            self.drive_all(is_enable, Level::Low)?;
+            self.drive_signals(is_enable, Level::Low)?;
             self.clock.wait_until(self.clock.now_rounded_up() + AFTER_FAILURE);
-            self.drive_all(|signal| signal == Signal::Rw, Level::Low)?;
+            self.drive_signals(|signal| signal == Signal::Rw, Level::Low)?;
             self.release(&[])?;
             self.failed = false;
         }
         if self.in_reset {
             self.clock.wait_until(self.last_fall + RESET_LOW);
-            self.drive_all(|signal| signal == Signal::Reset, Level::High)?;
+            self.drive_signals(|signal| signal == Signal::Reset, Level::High)?;
             self.in_reset = false;
             self.clock.wait_until(self.clock.now_rounded_up() + AFTER_RESET);
         }
         Ok(())
     }
 
-    /// Begins a reset, which the next use of the bus ends.
-    pub fn reset_unless_shared(&mut self, line: Line) -> io::Result<()> {
-        if self.wires.iter().any(|wire| wire.line == line && !wire.is_shared) {
-            self.set(line, Level::Low)?;
-            (self.in_reset, self.last_fall) = (true, self.clock.now_rounded_up());
+    /// Pulls a RESET line low, unless another display is on it. The next use of the bus raises it.
+    pub fn reset_unless_shared(&mut self, reset: Line) -> io::Result<()> {
+        if self.lines.iter().any(|line| line.line == reset && !line.is_shared) {
+            self.set(reset, Level::Low)?;
+            self.in_reset = true;
+            self.last_fall = self.clock.now_rounded_up();
         }
         Ok(())
     }
 
-    /// For a module that has no E.
+    /// Sets one line, with no pulse. This is for the control lines of a module on I2C or SPI.
     pub fn set(&mut self, line: Line, level: Level) -> io::Result<()> {
-        self.turn(&[])?;
-        self.drive([(line, level)].into_iter()).map(drop)
+        self.set_direction(&[])?;
+        self.drive([(line, level)])?;
+        Ok(())
     }
 
-    /// Fails if a chip has gone that no write would show to be gone.
+    /// Fails if a GPIO chip has been unplugged, even one that no write would go to.
     pub fn check_chips(&mut self) -> io::Result<()> {
-        self.outputs.check_chips().inspect_err(|_| self.forget())
+        self.outputs.check_chips().inspect_err(|_| self.mark_failed())
     }
 
     /// Writes with one pulse of `e`, and returns when it fell.
@@ -149,110 +176,138 @@ impl Bus {
         e: Line,
         address: impl Iterator<Item = (Line, Level)>,
         data: impl Iterator<Item = (Line, Level)>,
-        ready: Ready,
+        next: NextPulse,
     ) -> io::Result<Instant> {
-        self.turn(&[])?;
-        self.rise(e, address, data, ready.to_rise)?;
-        self.clock.wait_until(ready.to_latch);
-        self.fall(e)
+        self.set_direction(&[])?;
+        self.raise_e(e, address, data, next.rise)?;
+        self.clock.wait_until(next.fall);
+        self.lower_e(e)
     }
 
-    /// Reads `data` with one pulse of `e`. Also returns times that lie either side of the sample.
+    /// Reads the lines `data` with one pulse of `e`, which rises no sooner than `earliest`.
     pub fn read(
         &mut self,
         e: Line,
         address: impl Iterator<Item = (Line, Level)>,
         data: &[Line],
-        ready: Instant,
-    ) -> io::Result<(u8, [Instant; 2])> {
-        self.turn(data)?;
-        let before = self.rise(e, address, std::iter::empty(), ready)?;
-        let bits = self.outputs.get(data).inspect_err(|_| self.forget())?;
-        let after = self.clock.now_rounded_up();
-        self.fall(e)?;
-        Ok((bits, [before, after]))
+        earliest: Instant,
+    ) -> io::Result<BusSample> {
+        self.set_direction(data)?;
+        let not_before = self.raise_e(e, address, std::iter::empty(), earliest)?;
+        let bits = self.outputs.get(data).inspect_err(|_| self.mark_failed())?;
+        let not_after = self.clock.now_rounded_up();
+        self.lower_e(e)?;
+        Ok(BusSample { bits, not_before, not_after })
     }
 
-    /// Leaves these lines, and no others, for a module to drive.
+    /// Makes these lines inputs, for a module to drive, and all other lines outputs.
     ///
-    /// A level shifter turns with R/W. So we let go before R/W rises, and take over after it falls.
-    pub fn turn(&mut self, listen_on: &[Line]) -> io::Result<()> {
+    /// A level shifter changes direction with R/W. So the lines become inputs before R/W rises, and
+    /// outputs again only after it has fallen.
+    pub fn set_direction(&mut self, inputs: &[Line]) -> io::Result<()> {
         self.prepare()?;
-        if self.released != listen_on {
+        if self.released != inputs {
             self.clock.wait_until(self.last_fall + HOLD);
-            self.drive_all(|signal| signal == Signal::Rw, Level::Low)?;
-            self.release(listen_on)?;
+            self.drive_signals(|signal| signal == Signal::Rw, Level::Low)?;
+            self.release(inputs)?;
         }
         Ok(())
     }
 
-    /// Returns a time before the rise, once E has been high long enough.
-    fn rise(
+    /// Sets the address, raises E together with the data, and waits until E has been high for long
+    /// enough. Returns a time that is not after the rise.
+    fn raise_e(
         &mut self,
         e: Line,
         address: impl Iterator<Item = (Line, Level)>,
         data: impl Iterator<Item = (Line, Level)>,
-        ready: Instant,
+        earliest: Instant,
     ) -> io::Result<Instant> {
         // The address goes out while the controller is still busy with the last byte.
         self.clock.wait_until(self.last_fall + HOLD);
-        if self.drive(address)? {
-            self.address_settled = self.clock.now_rounded_up() + ADDRESS_SET_UP;
+        let address_changed = self.drive(address)?;
+        if address_changed {
+            self.address_stable_at = self.clock.now_rounded_up() + ADDRESS_SETUP;
         }
-        let earliest = ready.max(self.last_fall + E_LOW).max(self.address_settled);
-        self.clock.wait_until(earliest);
+        let rise = earliest.max(self.last_fall + E_LOW).max(self.address_stable_at);
+        self.clock.wait_until(rise);
         self.drive(data.chain([(e, Level::High)]))?;
         self.clock.wait_until(self.clock.now_rounded_up() + E_HIGH);
-        Ok(earliest)
+        Ok(rise)
     }
 
-    fn fall(&mut self, e: Line) -> io::Result<Instant> {
-        self.drive([(e, Level::Low)].into_iter())?;
+    /// Lowers E, and returns a time that is not before its fall.
+    fn lower_e(&mut self, e: Line) -> io::Result<Instant> {
+        self.drive([(e, Level::Low)])?;
         self.last_fall = self.clock.now_rounded_up();
         Ok(self.last_fall)
     }
 
-    fn drive_all(&mut self, which: impl Fn(Signal) -> bool, level: Level) -> io::Result<()> {
-        let lines: Vec<_> = self
-            .wires
-            .iter()
-            .filter(|wire| which(wire.signal))
-            .map(|wire| (wire.line, level))
-            .collect();
-        self.drive(lines.into_iter())?;
-        self.address_settled = self.clock.now_rounded_up() + ADDRESS_SET_UP;
+    /// Sets every line whose signal `which` accepts. This counts as a change of address.
+    fn drive_signals(&mut self, which: impl Fn(Signal) -> bool, level: Level) -> io::Result<()> {
+        let chosen = self.lines.iter().filter(|line| which(line.signal));
+        let levels: Vec<_> = chosen.map(|line| (line.line, level)).collect();
+        self.drive(levels)?;
+        self.address_stable_at = self.clock.now_rounded_up() + ADDRESS_SETUP;
         Ok(())
     }
 
-    /// Makes one call for the lines that are not at these levels yet. Returns whether any was not.
-    fn drive(&mut self, levels: impl Iterator<Item = (Line, Level)>) -> io::Result<bool> {
+    /// Makes one call for the lines that are not at these levels yet. Returns whether any moved.
+    fn drive(&mut self, levels: impl IntoIterator<Item = (Line, Level)>) -> io::Result<bool> {
         self.changes.clear();
         for (line, level) in levels {
-            let wire = self.wires.iter_mut().find(|wire| wire.line == line);
-            if wire.is_some_and(|wire| wire.level.replace(level) != Some(level)) {
+            let Some(known) = self.lines.iter_mut().find(|known| known.line == line) else {
+                continue;
+            };
+            if known.level != Some(level) {
+                known.level = Some(level);
                 self.changes.push((line, level));
             }
         }
-        if !self.changes.is_empty() {
-            self.outputs.set(&self.changes).inspect_err(|_| self.forget())?;
+        if self.changes.is_empty() {
+            return Ok(false);
         }
-        Ok(!self.changes.is_empty())
+        self.outputs.set(&self.changes).inspect_err(|_| self.mark_failed())?;
+        Ok(true)
     }
 
+    /// Makes these lines inputs and all others outputs, without regard to R/W.
     fn release(&mut self, lines: &[Line]) -> io::Result<()> {
-        if !(lines.is_empty() && self.released.is_empty()) {
-            // If the call fails, any of them may have been let go.
-            self.released.extend(lines);
-            self.outputs.release(lines).inspect_err(|_| self.forget())?;
-            self.released = lines.into();
+        if lines.is_empty() && self.released.is_empty() {
+            return Ok(());
         }
+        // If the call fails, any of the old and the new lines may be an input.
+        self.released.extend(lines);
+        self.outputs.release(lines).inspect_err(|_| self.mark_failed())?;
+        self.released = lines.into();
         Ok(())
     }
 
-    fn forget(&mut self) {
+    /// Forgets every line's level, so that [`Self::prepare`] recovers before the next pulse.
+    fn mark_failed(&mut self) {
         self.failed = true;
-        self.wires.iter_mut().for_each(|wire| wire.level = None);
+        for line in &mut self.lines {
+            line.level = None;
+        }
     }
+}
+
+/// Returns the time of the quickest of a few calls that set a line to the level that it has.
+///
+/// Their errors are ignored, since the first real call will fail in the same way.
+fn measure_call_time(
+    outputs: &mut OutputLines,
+    unchanged: (Line, Level),
+    clock: &dyn Clock,
+) -> Duration {
+    let mut times = Vec::new();
+    for _ in 0..4 {
+        let start = clock.now();
+        if outputs.set(&[unchanged]).is_ok() {
+            times.push(clock.now() - start);
+        }
+    }
+    times.into_iter().min().unwrap_or_default()
 }
 
 fn is_enable(signal: Signal) -> bool {
@@ -260,8 +315,8 @@ fn is_enable(signal: Signal) -> bool {
 }
 
 impl Drop for Bus {
-    /// Raspberry Pi kernels go on driving the last level, and E must not be left high.
+    /// Leaves E low, because Raspberry Pi kernels go on driving a line's last level.
     fn drop(&mut self) {
-        let _ = self.drive_all(is_enable, Level::Low);
+        let _ = self.drive_signals(is_enable, Level::Low);
     }
 }

@@ -115,7 +115,7 @@ impl Hd44780 {
             self.chips[chip].sent_cursor = None;
             link.write(chip, Register::Instruction, self.address(run.start), Busy::For(WAIT))?;
             for place in run {
-                link.write(chip, Register::Data, self.mirror.byte(place), Busy::Storing(WAIT))?;
+                link.write(chip, Register::Data, self.mirror.byte(place), Busy::RamWrite(WAIT))?;
             }
         }
         self.mirror.commit(ram);
@@ -162,7 +162,7 @@ impl Hd44780 {
         // completes an instruction, which at worst is Home.
         let by_the_datasheet =
             |step| vec![(eight_bits, first), (eight_bits, step), (eight_bits, step)];
-        if !link.is_narrow() {
+        if !link.is_4bit() {
             return by_the_datasheet(step);
         }
         let (mut pulses, last_wait) = match occasion {
@@ -205,7 +205,7 @@ impl Controller for Hd44780 {
             for &(instruction, wait) in &resync {
                 link.pulse(index, instruction, wait)?;
             }
-            let width = if link.is_narrow() { FOUR_BITS } else { EIGHT_BITS };
+            let width = if link.is_4bit() { FOUR_BITS } else { EIGHT_BITS };
             // Home undoes a shift of the display, and unlike Clear it leaves the text alone.
             for (instruction, wait) in [(width | lines, WAIT), (INCREMENT, WAIT), (HOME, LONG_WAIT)]
             {

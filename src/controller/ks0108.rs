@@ -81,12 +81,12 @@ impl Ks0108 {
     /// The chips take turns, so that each does its work while another is written. That takes a
     /// third call for each byte, so where a call outlasts half the wait, each is finished in turn.
     fn store(&self, link: &mut dyn Link) -> io::Result<()> {
-        let turn = if link.call_time() * 2 > WAIT { usize::MAX } else { 1 };
+        let turn = if link.gpio_call_time() * 2 > WAIT { usize::MAX } else { 1 };
         let mut queues: Vec<_> = (0..self.width / COLUMNS).map(|chip| self.updates(chip)).collect();
         while queues.iter().any(|queue| !queue.is_empty()) {
             for (chip, queue) in queues.iter_mut().enumerate() {
                 for (register, byte) in queue.drain(..turn.min(queue.len())) {
-                    let busy = if register == Register::Data { Busy::Storing } else { Busy::For };
+                    let busy = if register == Register::Data { Busy::RamWrite } else { Busy::For };
                     link.write(chip, register, byte, busy(WAIT))?;
                 }
             }

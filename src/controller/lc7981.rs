@@ -63,7 +63,7 @@ fn set(link: &mut dyn Link, register: u8, value: u8) -> io::Result<()> {
         0,
         Register::Data,
         value,
-        if register == WRITE { Busy::Storing(WAIT) } else { Busy::For(WAIT) },
+        if register == WRITE { Busy::RamWrite(WAIT) } else { Busy::For(WAIT) },
     )
 }
 

@@ -15,7 +15,7 @@ use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
-use crate::bus::{Link, Reader};
+use crate::bus::Link;
 use crate::model::{Family, Module};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::frame::Frame;
@@ -76,8 +76,7 @@ fn columns(pixels: &Bitmap) -> impl ExactSizeIterator<Item = u64> {
 }
 
 fn read(link: &mut dyn Link, chip: usize, busy: Duration) -> io::Result<u8> {
-    let reader: &mut dyn Reader = link.reader().ok_or(io::ErrorKind::Unsupported)?;
-    reader.read_data(chip, busy)
+    link.read_data(chip, busy)
 }
 
 /// Whether the display is on: as wanted, and as last sent.

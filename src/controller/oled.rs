@@ -209,7 +209,7 @@ impl Controller for Oled {
                 // shows a shifted picture, which tells its owner more than none.
                 tell(link, &[PUMP_ON, BY_PAGES, CONVERTER_ON].concat())?;
                 tell(link, &[EIGHT_VOLTS])?;
-                link.finish(CONVERTER_WAIT)
+                link.drain(CONVERTER_WAIT)
             }
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::{Controller, Occasion, controller_for};
-use crate::bus::Link;
+use crate::bus::{Link, TracingLink};
 use crate::model::Module;
 use crate::screen::frame::{Brightness, Frame};
 
@@ -45,7 +45,7 @@ impl Panel {
             name: name.into(),
             module: *module,
             controller,
-            link,
+            link: TracingLink::wrap_if_enabled(name, link),
             is_up: false,
             has_been_cleared: false,
             backlight: None,
@@ -65,7 +65,7 @@ impl Panel {
             }
             panel.controller.want(frame);
             panel.controller.send(&mut *panel.link)?;
-            panel.link.finish(Duration::ZERO).and(lit)
+            panel.link.drain(Duration::ZERO).and(lit)
         })
     }
 
@@ -86,7 +86,7 @@ impl Panel {
                 repair.next_place..mirror.believed.len().min(repair.next_place + mirror.slice);
             let is_last = places.end == mirror.believed.len();
             repair.next_place = places.end;
-            panel.link.take_it_easy();
+            panel.link.allow_sleep();
             repair.damaged_bytes += panel.count_damage(places.clone())?;
             panel.controller.mirror().believed[places].fill(None);
             if is_last {
@@ -111,8 +111,7 @@ impl Panel {
     }
 
     fn attempt<T>(&mut self, job: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
-        let outcome =
-            job(self).and_then(|result| self.link.finish(Duration::ZERO).map(|()| result));
+        let outcome = job(self).and_then(|result| self.link.drain(Duration::ZERO).map(|()| result));
         if outcome.is_err() {
             (self.is_up, self.backlight, self.repair) = (false, None, None);
         }
@@ -123,7 +122,7 @@ impl Panel {
         self.controller.mirror().believed.fill(None);
         self.controller.doubt_mode();
         self.link.prepare()?;
-        self.link.finish(POWER_ON)?;
+        self.link.drain(POWER_ON)?;
         self.controller.set_up(&mut *self.link, Occasion::Start)?;
         if !self.has_been_cleared {
             self.controller.clear(&mut *self.link)?;
@@ -141,16 +140,14 @@ impl Panel {
                  waits are timed; check R/W and the level shifter, or run `lcdfs doctor`",
                 self.name
             );
-            if let Some(reader) = self.link.reader() {
-                reader.distrust();
-            }
+            self.link.disable_reads();
             self.start()?;
         }
         Ok(())
     }
 
     fn echoes(&mut self, bytes: &[u8]) -> io::Result<Option<Vec<u8>>> {
-        if self.link.reader().is_none() {
+        if !self.link.can_read() {
             return Ok(None);
         }
         self.controller.want(&Frame { power: false, ..Frame::blank(&self.module) });
@@ -162,7 +159,7 @@ impl Panel {
     }
 
     fn count_damage(&mut self, places: Range<usize>) -> io::Result<usize> {
-        if self.link.reader().is_none() {
+        if !self.link.can_read() {
             return Ok(0);
         }
         let found = self.controller.fetch(&mut *self.link, places.clone())?;

@@ -60,7 +60,7 @@ impl St7920 {
         let (line, word) = (words.start / LINE, words.start % LINE / 2);
         tell(link, &[ADDRESS | line as u8, ADDRESS | word as u8])?;
         let bytes: Vec<u8> = words.map(|place| self.mirror.byte(place)).collect();
-        link.write_all(0, Register::Data, &bytes, Busy::Storing(WAIT))
+        link.write_all(0, Register::Data, &bytes, Busy::RamWrite(WAIT))
     }
 }
 
@@ -69,7 +69,7 @@ fn tell(link: &mut dyn Link, instructions: &[u8]) -> io::Result<()> {
 }
 
 fn set_function(link: &mut dyn Link, steps: &[u8]) -> io::Result<()> {
-    let width = if link.is_narrow() { 0 } else { EIGHT_BITS };
+    let width = if link.is_4bit() { 0 } else { EIGHT_BITS };
     steps.iter().try_for_each(|bits| tell(link, &[FUNCTION | width | bits]))
 }
 
@@ -77,7 +77,7 @@ fn set_function(link: &mut dyn Link, steps: &[u8]) -> io::Result<()> {
 /// three bits. On a healthy chip, no two change at once.
 fn resync(link: &mut dyn Link) -> io::Result<()> {
     let wait = WAIT.mul_f64(link.wait_scale());
-    if !link.is_narrow() {
+    if !link.is_4bit() {
         return (0..8)
             .try_for_each(|_| link.pulse(0, FUNCTION | EIGHT_BITS | EXTENDED | GRAPHICS, wait));
     }
@@ -96,7 +96,7 @@ impl Controller for St7920 {
         set_function(link, &[GRAPHICS])?;
         // Text is laid over the graphics, so it must be spaces.
         tell(link, &[HOME, INCREMENT, ADDRESS])?;
-        link.write_all(0, Register::Data, &[b' '; CHARACTERS], Busy::Storing(WAIT))?;
+        link.write_all(0, Register::Data, &[b' '; CHARACTERS], Busy::RamWrite(WAIT))?;
         set_function(link, &[EXTENDED | GRAPHICS])?;
         if occasion == Occasion::Start {
             // Until RAM has been written, in case it holds noise.

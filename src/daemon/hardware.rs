@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use parking_lot::Mutex;
 
-use crate::bus::backlight::Backlight;
+use crate::bus::backlight::BacklightControl;
 use crate::bus::parallel::Bus;
 use crate::bus::{self, Options};
 use crate::config::{Config, DisplayConfig};
@@ -115,14 +115,22 @@ impl LocatedDisplay<'_> {
         self.wiring.0.iter().any(is_shared)
     }
 
-    fn backlight(&self, board: &dyn Platform, first: Brightness) -> Result<Option<Backlight>> {
+    fn backlight(
+        &self,
+        board: &dyn Platform,
+        first: Brightness,
+    ) -> Result<Option<BacklightControl>> {
         let connections = &self.config.connections;
         let active = connections.backlight_active;
         if let Some(pwm) = &connections.pwm {
-            return Ok(Some(Backlight::Dimmed { pwm: board.pwm(&pwm.chip, pwm.channel), active }));
+            return Ok(Some(BacklightControl::Pwm {
+                pwm: board.pwm(&pwm.chip, pwm.channel),
+                active,
+            }));
         }
         let line = self.wiring.get(Signal::Backlight);
-        let claim = line.map(|&line| Backlight::claim(&self.finder, line, active, first));
+        let claim =
+            line.map(|&line| BacklightControl::claim_gpio(&self.finder, line, active, first));
         claim.transpose().context(self.config.name.clone())
     }
 }
