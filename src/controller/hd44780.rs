@@ -1,15 +1,15 @@
-//! The HD44780 and the ST7066U.
+//! The driver for the HD44780 and the ST7066U, which show characters.
 //!
-//! For each chip, the mirror has the 80 places of DDRAM in the order that its address counter
-//! takes them, then the 64 of CGRAM.
+//! For each chip, the shadow has the 80 bytes of DDRAM in the order in which the address counter
+//! takes them, and then the 64 bytes of CGRAM. A 40x4 has two chips.
 
 use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
-use super::mirror::Mirror;
-use super::slots::Slots;
-use super::{Controller, Occasion, read};
+use super::cgram::CgramSlots;
+use super::driver::{Driver, InitKind};
+use super::shadow::ShadowRam;
 use crate::bus::{Busy, Link, Register};
 use crate::model::PanelSize;
 use crate::screen::fonts::charset::SLOTS;
@@ -17,282 +17,341 @@ use crate::screen::fonts::glyph;
 use crate::screen::frame::{Cursor, CursorShape, Frame, FrameData};
 use crate::screen::text::terminal::Position;
 
-const CLEAR: u8 = 0x01;
-const HOME: u8 = 0x02;
-const INCREMENT: u8 = 0x06;
-const DISPLAY_OFF: u8 = 0x08;
-const DISPLAY_ON: u8 = 0x0c;
-const UNDERLINE: u8 = 0x02;
-const BLINK: u8 = 0x01;
-const FOUR_BITS: u8 = 0x20;
-const EIGHT_BITS: u8 = 0x30;
-const TWO_LINES: u8 = 0x08;
-const CGRAM_ADDRESS: u8 = 0x40;
-const DDRAM_ADDRESS: u8 = 0x80;
+// The instructions, each followed by its flags.
+const CLEAR_DISPLAY: u8 = 0x01;
+const RETURN_HOME: u8 = 0x02;
+const ENTRY_MODE_SET: u8 = 0x04;
+const ID_INCREMENT: u8 = 0x02;
+const DISPLAY_CONTROL: u8 = 0x08;
+const D_DISPLAY_ON: u8 = 0x04;
+const C_CURSOR_ON: u8 = 0x02;
+const B_BLINK_ON: u8 = 0x01;
+const FUNCTION_SET: u8 = 0x20;
+const DL_8_BIT: u8 = 0x10;
+const N_TWO_LINES: u8 = 0x08;
+const SET_CGRAM_ADDRESS: u8 = 0x40;
+const SET_DDRAM_ADDRESS: u8 = 0x80;
 
-/// The datasheet's 37 µs and tADD, at 190 kHz instead of 270, come to 61 µs.
-const WAIT: Duration = Duration::from_micros(65);
-/// Its 1.52 ms for Clear and Home come to 2.17 ms.
-const LONG_WAIT: Duration = Duration::from_micros(2500);
-/// Its 4.1 ms and 100 µs for "initializing by instruction", for a clone a third as fast.
+/// The wait after most bytes. The datasheet's 37 µs and tADD are for 270 kHz, and come to 61 µs
+/// with the slowest oscillator, of 190 kHz.
+const EXECUTION_WAIT: Duration = Duration::from_micros(65);
+/// The wait after Clear Display and Return Home. The datasheet's 1.52 ms come to 2.17 ms at 190 kHz.
+const CLEAR_OR_HOME_WAIT: Duration = Duration::from_micros(2500);
+/// The wait after the first pulse of the datasheet's "initializing by instruction". It asks for
+/// 4.1 ms, and this is enough for a clone that is a third as fast.
 const FIRST_RESYNC_WAIT: Duration = Duration::from_millis(6);
+/// The wait after the later pulses of that sequence, for which the datasheet asks for 100 µs.
 const RESYNC_WAIT: Duration = Duration::from_micros(200);
-/// With the pulses around it, this stays under 1 ms. Prusa's users saw 4.5 ms as a flicker.
-const LONGEST_IN_A_WRONG_MODE: Duration = Duration::from_micros(600);
+/// The longest wait during which a repair may leave a healthy chip with the wrong number of lines.
+/// With the pulses around it, it stays under 1 ms. Users of Prusa's firmware saw 4.5 ms as a flicker.
+const MAX_WAIT_IN_WRONG_MODE: Duration = Duration::from_micros(600);
 
-const DDRAM: usize = 80;
-const LINE: usize = DDRAM / 2;
-const PER_CHIP: usize = DDRAM + SLOTS * glyph::HEIGHT;
-/// Setting the address is one instruction.
+const DDRAM_SIZE: usize = 80;
+/// The length of each line of DDRAM in two-line mode.
+const LINE_LENGTH: usize = DDRAM_SIZE / 2;
+/// The DDRAM address at which the second line starts.
+const SECOND_LINE_ADDRESS: usize = 0x40;
+/// The bytes of the shadow for each chip.
+const CHIP_RAM_SIZE: usize = DDRAM_SIZE + SLOTS * glyph::HEIGHT;
+/// Setting the address takes one instruction.
 const ADDRESS_COST: usize = 1;
 
-pub struct Hd44780 {
+/// Drives the one or two HD44780s of a character module.
+pub struct Hd44780Driver {
     size: PanelSize,
-    chips: Vec<Chip>,
-    mirror: Mirror,
-    slots: Slots,
-    /// The mirror's `wanted`, while a glyph is being taken off the glass.
-    set_aside: Vec<Option<u8>>,
+    modes: Vec<ShadowMode>,
+    shadow: ShadowRam,
+    slots: CgramSlots,
+    /// A copy of the shadow's target, kept while [`Self::hide_stale_glyphs`] uses the original.
+    saved_target: Vec<Option<u8>>,
 }
 
+/// The shadow of one chip's Display Control instruction and of its cursor's position.
+///
+/// Each `current` value is `None` while the chip's is not known.
 #[derive(Clone, Default)]
-struct Chip {
-    wanted_control: u8,
-    sent_control: Option<u8>,
-    /// The cursor shows wherever the address counter points.
-    wanted_cursor: Option<usize>,
-    sent_cursor: Option<usize>,
+struct ShadowMode {
+    target_control: u8,
+    current_control: Option<u8>,
+    /// The shadow address at which the cursor should show, or `None` if it is hidden.
+    target_cursor: Option<usize>,
+    /// The shadow address to which the address counter points, which is where a cursor shows.
+    current_cursor: Option<usize>,
 }
 
-impl Hd44780 {
+/// One pulse of E in the sequence that brings a chip into step with the bus.
+#[derive(Clone, Copy)]
+struct ResyncPulse {
+    instruction: u8,
+    wait: Duration,
+}
+
+impl Hd44780Driver {
     pub fn new(size: PanelSize) -> Self {
-        let chips = (size.width * size.height).div_ceil(DDRAM);
-        let mirror = Mirror::new(chips * PER_CHIP, PER_CHIP / 3);
+        let chips = (size.width * size.height).div_ceil(DDRAM_SIZE);
+        let shadow = ShadowRam::new(chips * CHIP_RAM_SIZE, CHIP_RAM_SIZE / 3);
         Self {
             size,
-            chips: vec![Chip::default(); chips],
-            set_aside: mirror.wanted.clone(),
-            mirror,
-            slots: Slots::default(),
+            modes: vec![ShadowMode::default(); chips],
+            saved_target: shadow.target.clone(),
+            shadow,
+            slots: CgramSlots::default(),
         }
+    }
+
+    fn chip_count(&self) -> usize {
+        self.modes.len()
     }
 
     fn has_two_lines(&self) -> bool {
         self.size.height > 1 || self.size.split
     }
 
-    fn place(&self, Position { row, column }: Position) -> usize {
+    /// Returns the N flag of Function Set for this panel.
+    fn lines_flag(&self) -> u8 {
+        if self.has_two_lines() { N_TWO_LINES } else { 0 }
+    }
+
+    /// Returns the shadow address of a character cell.
+    fn cell_address(&self, Position { row, column }: Position) -> usize {
         let PanelSize { width, height, split } = self.size;
-        let rows_a_chip = height / self.chips.len();
-        let (chip, row) = (row / rows_a_chip, row % rows_a_chip);
-        let (line, along) = if split {
-            (column / (width / 2), column % (width / 2))
+        let rows_per_chip = height / self.chip_count();
+        let chip = row / rows_per_chip;
+        let row = row % rows_per_chip;
+        let in_chip = if split {
+            // The left half of the row is the first line, and the right half the second.
+            column / (width / 2) * LINE_LENGTH + column % (width / 2)
         } else {
-            (row % 2, row / 2 * width + column)
+            // On four rows, each line goes on in the row two below.
+            row % 2 * LINE_LENGTH + row / 2 * width + column
         };
-        chip * PER_CHIP + line * LINE + along
+        chip * CHIP_RAM_SIZE + in_chip
     }
 
-    fn set_address(&mut self, link: &mut dyn Link, place: usize) -> io::Result<()> {
-        self.chips[place / PER_CHIP].sent_cursor = Some(place);
-        link.write(place / PER_CHIP, Register::Instruction, self.address(place), Busy::For(WAIT))
-    }
-
-    fn address(&self, place: usize) -> u8 {
-        match place % PER_CHIP {
-            place @ DDRAM.. => CGRAM_ADDRESS | (place - DDRAM) as u8,
-            place @ LINE.. if self.has_two_lines() => DDRAM_ADDRESS | (0x40 + place - LINE) as u8,
-            place => DDRAM_ADDRESS | place as u8,
+    /// Returns the instruction that points a chip's address counter at a shadow address.
+    fn address_instruction(&self, address: usize) -> u8 {
+        let in_chip = address % CHIP_RAM_SIZE;
+        if in_chip >= DDRAM_SIZE {
+            SET_CGRAM_ADDRESS | (in_chip - DDRAM_SIZE) as u8
+        } else if in_chip >= LINE_LENGTH && self.has_two_lines() {
+            SET_DDRAM_ADDRESS | (SECOND_LINE_ADDRESS + in_chip - LINE_LENGTH) as u8
+        } else {
+            SET_DDRAM_ADDRESS | in_chip as u8
         }
     }
 
-    /// Brings DDRAM or CGRAM of one chip up to date.
+    fn set_address(&mut self, link: &mut dyn Link, address: usize) -> io::Result<()> {
+        let chip = address / CHIP_RAM_SIZE;
+        self.modes[chip].current_cursor = Some(address);
+        send_instruction(link, chip, self.address_instruction(address))
+    }
+
+    /// Writes the dirty bytes of one chip's DDRAM or CGRAM.
     ///
-    /// A run may go on from 27H to 40H, as the datasheet says. It does not say what follows 67H.
-    fn store(&mut self, link: &mut dyn Link, ram: Range<usize>) -> io::Result<()> {
-        let chip = ram.start / PER_CHIP;
-        for run in self.mirror.runs(ram.clone(), ADDRESS_COST) {
-            self.chips[chip].sent_cursor = None;
-            link.write(chip, Register::Instruction, self.address(run.start), Busy::For(WAIT))?;
-            for place in run {
-                link.write(chip, Register::Data, self.mirror.byte(place), Busy::RamWrite(WAIT))?;
+    /// A run may go on from 27H to 40H, as the datasheet says. No run goes past 67H, since the
+    /// datasheet does not say what follows it.
+    fn flush_ram(&mut self, link: &mut dyn Link, ram: Range<usize>) -> io::Result<()> {
+        let chip = ram.start / CHIP_RAM_SIZE;
+        for run in self.shadow.dirty_runs(ram.clone(), ADDRESS_COST) {
+            self.modes[chip].current_cursor = None;
+            send_instruction(link, chip, self.address_instruction(run.start))?;
+            for address in run {
+                let byte = self.shadow.byte(address);
+                link.write(chip, Register::Data, byte, Busy::RamWrite(EXECUTION_WAIT))?;
             }
         }
-        self.mirror.commit(ram);
+        self.shadow.mark_clean(ram);
         Ok(())
     }
 
-    /// Takes off the glass every glyph whose slot is about to be redrawn as another.
-    fn vacate_slots(&mut self, link: &mut dyn Link, ddram: Range<usize>) -> io::Result<()> {
-        let Mirror { wanted, believed, .. } = &mut self.mirror;
-        let is_redrawn: [bool; SLOTS] = std::array::from_fn(|slot| {
-            let mut rows = (0..glyph::HEIGHT).map(|row| ddram.end + slot * glyph::HEIGHT + row);
-            rows.any(|place| {
-                wanted[place].zip(believed[place]).is_some_and(|(new, old)| new != old)
-            })
-        });
-        let is_unsafe = |code: Option<u8>| {
-            code.is_some_and(|code| is_redrawn.get(usize::from(code)) == Some(&true))
+    /// Takes off the display every glyph whose CGRAM slot is about to get another.
+    ///
+    /// Otherwise the new glyph would show for a moment in the old one's cells.
+    fn hide_stale_glyphs(&mut self, link: &mut dyn Link, ddram: Range<usize>) -> io::Result<()> {
+        let ShadowRam { target, current, .. } = &mut self.shadow;
+        let cgram_start = ddram.end;
+        let will_change = |address: usize| {
+            target[address].zip(current[address]).is_some_and(|(new, old)| new != old)
         };
-        if !is_redrawn.contains(&true) {
+        let is_replaced: [bool; SLOTS] = std::array::from_fn(|slot| {
+            let first_row = cgram_start + slot * glyph::HEIGHT;
+            (first_row..first_row + glyph::HEIGHT).any(will_change)
+        });
+        if !is_replaced.contains(&true) {
             return Ok(());
         }
-        self.set_aside.copy_from_slice(wanted);
-        for place in ddram.clone() {
-            let is_loaded = wanted[place].is_some_and(|code| usize::from(code) >= SLOTS);
-            wanted[place] = match is_unsafe(believed[place]) {
-                true if is_loaded => wanted[place],
-                true => Some(b' '),
-                false => believed[place],
-            };
+        self.saved_target.copy_from_slice(target);
+        for address in ddram.clone() {
+            let shows_stale_glyph = current[address]
+                .is_some_and(|code| is_replaced.get(usize::from(code)) == Some(&true));
+            let will_show_rom = target[address].is_some_and(|code| usize::from(code) >= SLOTS);
+            if !shows_stale_glyph {
+                target[address] = current[address];
+            } else if !will_show_rom {
+                target[address] = Some(b' ');
+            }
         }
-        let outcome = self.store(link, ddram);
-        self.mirror.wanted.copy_from_slice(&self.set_aside);
+        let outcome = self.flush_ram(link, ddram);
+        self.shadow.target.copy_from_slice(&self.saved_target);
         outcome
     }
 
-    /// The pulses that bring a chip into step with the bus from any state, each with its wait.
+    /// Returns the pulses that bring a chip from any state into step with the bus.
     ///
-    /// On a 4-bit bus that leads through 8-bit mode, where the unwired DB3 picks one line or two.
-    fn resync(&self, link: &dyn Link, occasion: Occasion) -> Vec<(u8, Duration)> {
-        let [first, step, wait] =
-            [FIRST_RESYNC_WAIT, RESYNC_WAIT, WAIT].map(|wait| wait.mul_f64(link.wait_scale()));
-        let eight_bits = EIGHT_BITS | self.lines();
+    /// On a 4-bit bus they lead through 8-bit mode, in which the unwired DB3 chooses between one
+    /// line and two. A wrong choice can be seen, so a repair must not stay there for long.
+    fn resync_pulses(&self, link: &dyn Link, kind: InitKind) -> Vec<ResyncPulse> {
+        let scaled = |wait: Duration| wait.mul_f64(link.wait_scale());
         // Three of these reach 8-bit mode from any state. If the chip held half a byte, the first
-        // completes an instruction, which at worst is Home.
-        let by_the_datasheet =
-            |step| vec![(eight_bits, first), (eight_bits, step), (eight_bits, step)];
-        if !link.is_4bit() {
-            return by_the_datasheet(step);
-        }
-        let (mut pulses, last_wait) = match occasion {
-            Occasion::Start => (by_the_datasheet(step), step),
-            Occasion::Repair if wait <= RESYNC_WAIT => (by_the_datasheet(RESYNC_WAIT), RESYNC_WAIT),
-            // Three such waits would show. Here a healthy chip sees 83H, 88H and a Function Set
-            // with its own lines, and so is in a wrong mode for the last wait alone. One that is
-            // half a byte out sees 38H. A single line is asked for by 31H, since in 8-bit mode a
-            // nibble of 0 could switch the display on.
-            Occasion::Repair => {
-                let nibbles = [8, 3, 8, 8, 3, self.lines().max(1)];
-                (
-                    nibbles.map(|nibble| (nibble << 4, wait)).into(),
-                    wait.min(LONGEST_IN_A_WRONG_MODE),
-                )
-            }
+        // completes an instruction, which at worst is Return Home.
+        let to_8_bit = |later_wait| {
+            let instruction = FUNCTION_SET | DL_8_BIT | self.lines_flag();
+            let waits = [scaled(FIRST_RESYNC_WAIT), later_wait, later_wait];
+            Vec::from(waits.map(|wait| ResyncPulse { instruction, wait }))
         };
-        pulses.push((FOUR_BITS, last_wait));
-        pulses
+        let then_to_4_bit = |mut pulses: Vec<ResyncPulse>, wait| {
+            pulses.push(ResyncPulse { instruction: FUNCTION_SET, wait });
+            pulses
+        };
+        if !link.is_4bit() {
+            return to_8_bit(scaled(RESYNC_WAIT));
+        }
+        if kind == InitKind::Start {
+            return then_to_4_bit(to_8_bit(scaled(RESYNC_WAIT)), scaled(RESYNC_WAIT));
+        }
+        let wait = scaled(EXECUTION_WAIT);
+        if wait <= RESYNC_WAIT {
+            return then_to_4_bit(to_8_bit(RESYNC_WAIT), RESYNC_WAIT);
+        }
+        // With so slow a chip, three waits in 8-bit mode would show. With these nibbles a healthy
+        // chip sees 83H, 88H and a Function Set with its own number of lines, and so is in a wrong
+        // mode for the last wait alone. A chip that is half a byte out sees 38H. A single line is
+        // asked for by 31H, since in 8-bit mode a nibble of 0 could switch the display on.
+        let nibbles = [8, 3, 8, 8, 3, self.lines_flag().max(1)];
+        let pulses = nibbles.map(|nibble| ResyncPulse { instruction: nibble << 4, wait });
+        then_to_4_bit(pulses.into(), wait.min(MAX_WAIT_IN_WRONG_MODE))
     }
 
-    /// For Function Set.
-    fn lines(&self) -> u8 {
-        if self.has_two_lines() { TWO_LINES } else { 0 }
-    }
-
-    fn set_control(&mut self, link: &mut dyn Link, chip: usize) -> io::Result<()> {
-        let Chip { wanted_control, sent_control, .. } = &mut self.chips[chip];
-        if sent_control.replace(*wanted_control) == Some(*wanted_control) {
+    /// Sends a chip its Display Control instruction, unless it has that one already.
+    fn flush_control(&mut self, link: &mut dyn Link, chip: usize) -> io::Result<()> {
+        let mode = &mut self.modes[chip];
+        if mode.current_control == Some(mode.target_control) {
             return Ok(());
         }
-        link.write(chip, Register::Instruction, *wanted_control, Busy::For(WAIT))
+        mode.current_control = Some(mode.target_control);
+        send_instruction(link, chip, mode.target_control)
     }
 }
 
-impl Controller for Hd44780 {
-    fn set_up(&mut self, link: &mut dyn Link, occasion: Occasion) -> io::Result<()> {
-        let (resync, lines) = (self.resync(link, occasion), self.lines());
-        for (index, chip) in self.chips.iter_mut().enumerate() {
-            for &(instruction, wait) in &resync {
-                link.pulse(index, instruction, wait)?;
+/// Sends any instruction but Clear Display and Return Home, which take longer.
+fn send_instruction(link: &mut dyn Link, chip: usize, instruction: u8) -> io::Result<()> {
+    link.write(chip, Register::Instruction, instruction, Busy::For(EXECUTION_WAIT))
+}
+
+impl Driver for Hd44780Driver {
+    fn init(&mut self, link: &mut dyn Link, kind: InitKind) -> io::Result<()> {
+        let pulses = self.resync_pulses(link, kind);
+        let width_flag = if link.is_4bit() { 0 } else { DL_8_BIT };
+        for chip in 0..self.chip_count() {
+            for pulse in &pulses {
+                link.pulse(chip, pulse.instruction, pulse.wait)?;
             }
-            let width = if link.is_4bit() { FOUR_BITS } else { EIGHT_BITS };
-            // Home undoes a shift of the display, and unlike Clear it leaves the text alone.
-            for (instruction, wait) in [(width | lines, WAIT), (INCREMENT, WAIT), (HOME, LONG_WAIT)]
-            {
-                link.write(index, Register::Instruction, instruction, Busy::For(wait))?;
-            }
-            chip.sent_cursor = None;
+            send_instruction(link, chip, FUNCTION_SET | width_flag | self.lines_flag())?;
+            send_instruction(link, chip, ENTRY_MODE_SET | ID_INCREMENT)?;
+            // This undoes a shift of the display, and unlike Clear Display it leaves the text alone.
+            link.write(chip, Register::Instruction, RETURN_HOME, Busy::For(CLEAR_OR_HOME_WAIT))?;
+            self.modes[chip].current_cursor = None;
         }
         Ok(())
     }
 
     fn clear(&mut self, link: &mut dyn Link) -> io::Result<()> {
-        (0..self.chips.len()).try_for_each(|chip| {
-            link.write(chip, Register::Instruction, CLEAR, Busy::For(LONG_WAIT))
-        })
-    }
-
-    fn want(&mut self, frame: &Frame) {
-        let FrameData::Cells(rows, Cursor { shape, at }) = &frame.data else { return };
-        self.slots.assign(rows);
-        for (row, cells) in rows.iter().enumerate() {
-            for (column, &cell) in cells.iter().enumerate() {
-                let place = self.place(Position { row, column });
-                self.mirror.wanted[place] = Some(self.slots.code(cell));
-            }
-        }
-        let cursor = self.place(*at);
-        for (index, (chip, ram)) in
-            self.chips.iter_mut().zip(self.mirror.wanted.chunks_mut(PER_CHIP)).enumerate()
-        {
-            for (slot, rows) in ram[DDRAM..].chunks_mut(glyph::HEIGHT).enumerate() {
-                rows.copy_from_slice(
-                    &self
-                        .slots
-                        .needed(slot)
-                        .map_or([None; glyph::HEIGHT], |glyph| glyph.0.map(Some)),
-                );
-            }
-            let shape = if cursor / PER_CHIP == index { *shape } else { CursorShape::Off };
-            chip.wanted_cursor = (shape != CursorShape::Off).then_some(cursor);
-            chip.wanted_control = match shape {
-                _ if !frame.power => DISPLAY_OFF,
-                CursorShape::Off => DISPLAY_ON,
-                CursorShape::Line => DISPLAY_ON | UNDERLINE,
-                CursorShape::Block => DISPLAY_ON | BLINK,
-            };
-        }
-    }
-
-    fn send(&mut self, link: &mut dyn Link) -> io::Result<()> {
-        for chip in 0..self.chips.len() {
-            if self.chips[chip].wanted_control == DISPLAY_OFF {
-                self.set_control(link, chip)?;
-            }
-            let (first, cgram) = (chip * PER_CHIP, chip * PER_CHIP + DDRAM);
-            self.vacate_slots(link, first..cgram)?;
-            self.store(link, cgram..first + PER_CHIP)?;
-            self.store(link, first..cgram)?;
-            let Chip { wanted_cursor, sent_cursor, .. } = self.chips[chip];
-            if let Some(place) = wanted_cursor.filter(|_| wanted_cursor != sent_cursor) {
-                self.set_address(link, place)?;
-            }
-            self.set_control(link, chip)?;
+        for chip in 0..self.chip_count() {
+            link.write(chip, Register::Instruction, CLEAR_DISPLAY, Busy::For(CLEAR_OR_HOME_WAIT))?;
         }
         Ok(())
     }
 
-    fn mirror(&mut self) -> &mut Mirror {
-        &mut self.mirror
-    }
-
-    fn doubt_mode(&mut self) {
-        for chip in &mut self.chips {
-            (chip.sent_control, chip.sent_cursor) = (None, None);
+    fn set_frame(&mut self, frame: &Frame) {
+        let FrameData::Cells(rows, Cursor { shape, at }) = &frame.data else { return };
+        self.slots.assign(rows);
+        for (row, cells) in rows.iter().enumerate() {
+            for (column, &cell) in cells.iter().enumerate() {
+                let address = self.cell_address(Position { row, column });
+                self.shadow.target[address] = Some(self.slots.code(cell));
+            }
+        }
+        for ram in self.shadow.target.chunks_mut(CHIP_RAM_SIZE) {
+            for (slot, glyph_rows) in ram[DDRAM_SIZE..].chunks_mut(glyph::HEIGHT).enumerate() {
+                match self.slots.needed_glyph(slot) {
+                    Some(glyph) => glyph_rows.copy_from_slice(&glyph.0.map(Some)),
+                    None => glyph_rows.fill(None),
+                }
+            }
+        }
+        let cursor = self.cell_address(*at);
+        for (chip, mode) in self.modes.iter_mut().enumerate() {
+            let shape = if cursor / CHIP_RAM_SIZE == chip { *shape } else { CursorShape::Off };
+            mode.target_cursor = if shape == CursorShape::Off { None } else { Some(cursor) };
+            let cursor_flags = match shape {
+                CursorShape::Off => 0,
+                CursorShape::Line => C_CURSOR_ON,
+                CursorShape::Block => B_BLINK_ON,
+            };
+            let flags = if frame.power { D_DISPLAY_ON | cursor_flags } else { 0 };
+            mode.target_control = DISPLAY_CONTROL | flags;
         }
     }
 
-    fn fetch(&mut self, link: &mut dyn Link, places: Range<usize>) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        for place in places.clone() {
-            if place == places.start || [0, DDRAM].contains(&(place % PER_CHIP)) {
-                self.set_address(link, place)?;
+    fn flush(&mut self, link: &mut dyn Link) -> io::Result<()> {
+        for chip in 0..self.chip_count() {
+            // The display goes off before RAM changes, and on after it.
+            if self.modes[chip].target_control & D_DISPLAY_ON == 0 {
+                self.flush_control(link, chip)?;
             }
-            self.chips[place / PER_CHIP].sent_cursor = None;
-            // Clones do not all keep the three bits of CGRAM that have no dots.
-            let mask = if place % PER_CHIP < DDRAM { 0xff } else { 0x1f };
-            bytes.push(read(link, place / PER_CHIP, WAIT)? & mask);
+            let ddram = chip * CHIP_RAM_SIZE..chip * CHIP_RAM_SIZE + DDRAM_SIZE;
+            let cgram = ddram.end..(chip + 1) * CHIP_RAM_SIZE;
+            self.hide_stale_glyphs(link, ddram.clone())?;
+            self.flush_ram(link, cgram)?;
+            self.flush_ram(link, ddram)?;
+            if let Some(cursor) = self.modes[chip].target_cursor {
+                if self.modes[chip].current_cursor != Some(cursor) {
+                    self.set_address(link, cursor)?;
+                }
+            }
+            self.flush_control(link, chip)?;
+        }
+        Ok(())
+    }
+
+    fn shadow(&mut self) -> &mut ShadowRam {
+        &mut self.shadow
+    }
+
+    fn invalidate_mode(&mut self) {
+        for mode in &mut self.modes {
+            mode.current_control = None;
+            mode.current_cursor = None;
+        }
+    }
+
+    fn read_ram(&mut self, link: &mut dyn Link, addresses: Range<usize>) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for address in addresses.clone() {
+            let chip = address / CHIP_RAM_SIZE;
+            let in_chip = address % CHIP_RAM_SIZE;
+            if address == addresses.start || in_chip == 0 || in_chip == DDRAM_SIZE {
+                self.set_address(link, address)?;
+            }
+            self.modes[chip].current_cursor = None;
+            // Not all clones keep the three bits of CGRAM that have no pixels.
+            let mask = if in_chip < DDRAM_SIZE { 0xff } else { 0x1f };
+            bytes.push(link.read_data(chip, EXECUTION_WAIT)? & mask);
         }
         Ok(bytes)
+    }
+
+    fn describe(&self) -> String {
+        format!("default waits {EXECUTION_WAIT:?}, and {CLEAR_OR_HOME_WAIT:?} for Clear and Home")
     }
 }

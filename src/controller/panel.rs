@@ -1,173 +1,239 @@
-//! A module as the painter sees it: it shows frames, and can be repaired a step at a time.
+//! A module as the painter sees it.
 
 use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
-use super::{Controller, Occasion, controller_for};
+use super::driver::{Driver, InitKind};
+use super::driver_for;
 use crate::bus::{Link, TracingLink};
 use crate::model::Module;
 use crate::screen::frame::{Brightness, Frame};
 
-/// The HD44780 asks for 40 ms from a stable supply, and we cannot know when that was.
-const POWER_ON: Duration = Duration::from_millis(100);
+/// The wait before the first instruction. The HD44780 asks for 40 ms after its supply is stable,
+/// and we cannot know when that was. duinoWitchery's driver waits 100 ms too.
+const POWER_ON_WAIT: Duration = Duration::from_millis(100);
 
+/// One display module, with its driver and its link. It shows frames, and repairs itself in steps.
+///
+/// A repair initialises the controller and writes all of its RAM again, in case interference has
+/// changed either. After any failure, the next frame starts from scratch.
 pub struct Panel {
+    /// The display's name, for the log.
     name: String,
     module: Module,
-    controller: Box<dyn Controller>,
+    driver: Box<dyn Driver>,
     link: Box<dyn Link>,
-    /// False until it is set up, and again after a failure.
-    is_up: bool,
+    /// This is false at first, and again after a failure.
+    is_initialised: bool,
+    /// Whether what the module's last user left has been wiped. That is done only once.
     has_been_cleared: bool,
+    /// The brightness that was last set, or `None` if it is not known.
     backlight: Option<Brightness>,
-    repair: Option<Repair>,
+    repair: Option<RepairState>,
 }
 
-struct Repair {
-    next_place: usize,
+/// How far a repair that is in progress has come.
+struct RepairState {
+    /// The first address of the shadow that has not been rewritten yet.
+    next_address: usize,
     damaged_bytes: usize,
 }
 
+/// The outcome of one step of a repair.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Progress {
     Continues,
-    /// Damage is seen only if the module may be read.
     Done {
+        /// How many bytes of RAM were wrong. It is 0 unless the module may be read.
         damaged_bytes: usize,
     },
 }
 
 impl Panel {
+    /// Creates the panel. Nothing is sent until the first frame.
     pub fn new(name: &str, module: &Module, link: Box<dyn Link>) -> Self {
-        let controller = controller_for(module);
+        let driver = driver_for(module);
+        log::debug!("{name}: {} {}, {}", module.model.controller, module.size, driver.describe());
         Self {
             name: name.into(),
             module: *module,
-            controller,
+            driver,
             link: TracingLink::wrap_if_enabled(name, link),
-            is_up: false,
+            is_initialised: false,
             has_been_cleared: false,
             backlight: None,
             repair: None,
         }
     }
 
-    /// Returns once the module has taken the whole frame. If need be, sets it up first.
+    /// Shows a frame, and returns once the module has taken all of it.
+    ///
+    /// The module is initialised first if it needs to be.
     pub fn show(&mut self, frame: &Frame) -> io::Result<()> {
-        self.attempt(|panel| {
-            let has_changed = panel.backlight.replace(frame.backlight) != Some(frame.backlight);
-            // A dimmer that fails is a fault, but no reason to leave the glass empty.
-            let lit = if has_changed { panel.link.set_backlight(frame.backlight) } else { Ok(()) };
-            if !panel.is_up {
+        let was_initialised = self.is_initialised;
+        self.transaction(|panel| {
+            // A backlight that fails is a fault, but no reason to leave the display empty.
+            let backlight_outcome = panel.update_backlight(frame.backlight);
+            if !panel.is_initialised {
                 panel.start()?;
-                panel.check_reads()?;
+                panel.verify_reads()?;
             }
-            panel.controller.want(frame);
-            panel.controller.send(&mut *panel.link)?;
-            panel.link.drain(Duration::ZERO).and(lit)
-        })
+            panel.driver.set_frame(frame);
+            panel.driver.flush(&mut *panel.link)?;
+            panel.link.drain(Duration::ZERO)?;
+            backlight_outcome
+        })?;
+        if !was_initialised {
+            log::debug!("{}: first frame sent; {}", self.name, self.link.describe());
+        }
+        Ok(())
     }
 
-    /// Does a few milliseconds of writing everything again, after which a frame may be shown.
+    /// Does the next step of a repair, or begins one. A step takes a few milliseconds, and a frame
+    /// may be shown between any two.
     pub fn repair(&mut self) -> io::Result<Progress> {
-        self.attempt(|panel| {
-            let Some(mut repair) = panel.repair.take() else {
-                panel.link.prepare()?;
-                if let Some(brightness) = panel.backlight {
-                    panel.link.set_backlight(brightness)?;
-                }
-                panel.controller.set_up(&mut *panel.link, Occasion::Repair)?;
-                panel.repair = Some(Repair { next_place: 0, damaged_bytes: 0 });
-                return Ok(Progress::Continues);
-            };
-            let mirror = panel.controller.mirror();
-            let places =
-                repair.next_place..mirror.believed.len().min(repair.next_place + mirror.slice);
-            let is_last = places.end == mirror.believed.len();
-            repair.next_place = places.end;
-            panel.link.allow_sleep();
-            repair.damaged_bytes += panel.count_damage(places.clone())?;
-            panel.controller.mirror().believed[places].fill(None);
-            if is_last {
-                // Only now, so that after a power cut the noise in RAM is never seen.
-                panel.controller.doubt_mode();
+        let progress = self.transaction(|panel| match panel.repair.take() {
+            None => panel.begin_repair(),
+            Some(repair) => panel.continue_repair(repair),
+        })?;
+        if let Progress::Done { damaged_bytes } = progress {
+            if log::log_enabled!(log::Level::Debug) {
+                let link = self.link.describe();
+                log::debug!("{}: repaired, {damaged_bytes} damaged bytes seen; {link}", self.name);
             }
-            panel.controller.send(&mut *panel.link)?;
-            if is_last {
-                return Ok(Progress::Done { damaged_bytes: repair.damaged_bytes });
-            }
-            panel.repair = Some(repair);
-            Ok(Progress::Continues)
-        })
+        }
+        Ok(progress)
     }
 
-    /// Writes to the start of RAM and returns what reads back; none if reads are not allowed.
-    pub fn echo(&mut self, bytes: &[u8]) -> io::Result<Option<Vec<u8>>> {
-        self.attempt(|panel| {
+    /// Initialises the module, writes bytes to the start of its RAM, and returns what reads back.
+    ///
+    /// Returns `None` if the module may not be read.
+    pub fn test_ram(&mut self, bytes: &[u8]) -> io::Result<Option<Vec<u8>>> {
+        self.transaction(|panel| {
             panel.start()?;
-            panel.echoes(bytes)
+            panel.write_and_read_back(bytes)
         })
     }
 
-    fn attempt<T>(&mut self, job: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
-        let outcome = job(self).and_then(|result| self.link.drain(Duration::ZERO).map(|()| result));
-        if outcome.is_err() {
-            (self.is_up, self.backlight, self.repair) = (false, None, None);
+    /// Runs `job` and drains the link. If either fails, all that is known of the module is dropped.
+    fn transaction<T>(&mut self, job: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
+        let outcome = job(self).and_then(|result| {
+            self.link.drain(Duration::ZERO)?;
+            Ok(result)
+        });
+        if let Err(error) = &outcome {
+            log::debug!("{}: failed, and will start from scratch: {error}", self.name);
+            self.is_initialised = false;
+            self.backlight = None;
+            self.repair = None;
         }
         outcome
     }
 
+    fn update_backlight(&mut self, brightness: Brightness) -> io::Result<()> {
+        if self.backlight == Some(brightness) {
+            return Ok(());
+        }
+        self.backlight = Some(brightness);
+        self.link.set_backlight(brightness)
+    }
+
+    /// Initialises a module whose state is not known at all.
     fn start(&mut self) -> io::Result<()> {
-        self.controller.mirror().believed.fill(None);
-        self.controller.doubt_mode();
+        log::debug!("{}: initialising (start)", self.name);
+        self.driver.shadow().current.fill(None);
+        self.driver.invalidate_mode();
         self.link.prepare()?;
-        self.link.drain(POWER_ON)?;
-        self.controller.set_up(&mut *self.link, Occasion::Start)?;
+        self.link.drain(POWER_ON_WAIT)?;
+        self.driver.init(&mut *self.link, InitKind::Start)?;
         if !self.has_been_cleared {
-            self.controller.clear(&mut *self.link)?;
+            self.driver.clear(&mut *self.link)?;
+            self.has_been_cleared = true;
         }
-        (self.is_up, self.has_been_cleared) = (true, true);
+        self.is_initialised = true;
         Ok(())
     }
 
-    /// A busy flag that is noise would make the waits too short, so reads must prove themselves.
-    fn check_reads(&mut self) -> io::Result<()> {
+    /// Does the first step of a repair, which sets the backlight and every register.
+    fn begin_repair(&mut self) -> io::Result<Progress> {
+        log::debug!("{}: initialising (repair)", self.name);
+        self.link.prepare()?;
+        if let Some(brightness) = self.backlight {
+            self.link.set_backlight(brightness)?;
+        }
+        self.driver.init(&mut *self.link, InitKind::Repair)?;
+        self.repair = Some(RepairState { next_address: 0, damaged_bytes: 0 });
+        Ok(Progress::Continues)
+    }
+
+    /// Rewrites the next part of RAM.
+    fn continue_repair(&mut self, repair: RepairState) -> io::Result<Progress> {
+        let shadow = self.driver.shadow();
+        let ram_end = shadow.addresses().end;
+        let end = ram_end.min(repair.next_address + shadow.repair_step);
+        let addresses = repair.next_address..end;
+        let is_last_step = end == ram_end;
+
+        self.link.allow_sleep();
+        let damaged_bytes = repair.damaged_bytes + self.count_damage(addresses.clone())?;
+        self.driver.shadow().current[addresses].fill(None);
+        if is_last_step {
+            // The display is switched on only now, so that after a power cut the noise in its RAM
+            // is never seen.
+            self.driver.invalidate_mode();
+        }
+        self.driver.flush(&mut *self.link)?;
+        if is_last_step {
+            return Ok(Progress::Done { damaged_bytes });
+        }
+        self.repair = Some(RepairState { next_address: end, damaged_bytes });
+        Ok(Progress::Continues)
+    }
+
+    /// Disables reads unless RAM reads back as it was written.
+    ///
+    /// A busy flag that is only noise would make the waits too short.
+    fn verify_reads(&mut self) -> io::Result<()> {
         const PATTERNS: [u8; 2] = [0x55, 0xaa];
-        if let Some(read) = self.echoes(&PATTERNS)?.filter(|read| *read != PATTERNS) {
-            log::warn!(
-                "{}: wrote {PATTERNS:02x?} and read back {read:02x?}, so reads are off and \
-                 waits are timed; check R/W and the level shifter, or run `lcdfs doctor`",
-                self.name
-            );
-            self.link.disable_reads();
-            self.start()?;
+        let Some(read) = self.write_and_read_back(&PATTERNS)? else { return Ok(()) };
+        if read == PATTERNS {
+            return Ok(());
         }
-        Ok(())
+        log::warn!(
+            "{}: wrote {PATTERNS:02x?} and read back {read:02x?}, so reads are off and \
+             waits are timed; check R/W and the level shifter, or run `lcdfs doctor`",
+            self.name
+        );
+        self.link.disable_reads();
+        self.start()
     }
 
-    fn echoes(&mut self, bytes: &[u8]) -> io::Result<Option<Vec<u8>>> {
+    /// Switches the display off, writes bytes to the start of RAM, and returns what reads back.
+    ///
+    /// If the module may not be read, it sends nothing and returns `None`.
+    fn write_and_read_back(&mut self, bytes: &[u8]) -> io::Result<Option<Vec<u8>>> {
         if !self.link.can_read() {
             return Ok(None);
         }
-        self.controller.want(&Frame { power: false, ..Frame::blank(&self.module) });
-        let wanted = &mut self.controller.mirror().wanted;
-        wanted.fill(None);
-        wanted.iter_mut().zip(bytes).for_each(|(wanted, &byte)| *wanted = Some(byte));
-        self.controller.send(&mut *self.link)?;
-        self.controller.fetch(&mut *self.link, 0..bytes.len()).map(Some)
+        self.driver.set_frame(&Frame { power: false, ..Frame::blank(&self.module) });
+        let targets = &mut self.driver.shadow().target;
+        targets.fill(None);
+        for (target, &byte) in targets.iter_mut().zip(bytes) {
+            *target = Some(byte);
+        }
+        self.driver.flush(&mut *self.link)?;
+        self.driver.read_ram(&mut *self.link, 0..bytes.len()).map(Some)
     }
 
-    fn count_damage(&mut self, places: Range<usize>) -> io::Result<usize> {
+    /// Counts the bytes at these addresses that read back wrong. Without reads, it finds none.
+    fn count_damage(&mut self, addresses: Range<usize>) -> io::Result<usize> {
         if !self.link.can_read() {
             return Ok(0);
         }
-        let found = self.controller.fetch(&mut *self.link, places.clone())?;
-        let wanted = &self.controller.mirror().wanted[places];
-        Ok(wanted
-            .iter()
-            .zip(found)
-            .filter(|&(wanted, found)| wanted.is_some_and(|wanted| wanted != found))
-            .count())
+        let found = self.driver.read_ram(&mut *self.link, addresses.clone())?;
+        let targets = self.driver.shadow().target[addresses].iter();
+        let is_damaged = |&(target, found): &(&Option<u8>, u8)| target.is_some_and(|t| t != found);
+        Ok(targets.zip(found).filter(is_damaged).count())
     }
 }

@@ -41,7 +41,7 @@ pub fn test(
     let judge = |read: Vec<u8>| {
         if read == written { Ok(()) } else { Err(diagnose(module, &written, &read, is_narrow)) }
     };
-    Ok(panel.echo(&written)?.map(judge))
+    Ok(panel.test_ram(&written)?.map(judge))
 }
 
 fn diagnose(module: &Module, written: &[u8], read: &[u8], is_narrow: bool) -> Finding {

@@ -19,7 +19,7 @@ fn a_module_is_never_read_unless_that_is_allowed() {
         rig.panel.show(&rig.text("safe")).unwrap();
         rig.repair();
         assert_eq!(rig.probe.lcd().take_counts().reads, 0);
-        assert_eq!(rig.panel.echo(&[1]).unwrap(), None);
+        assert_eq!(rig.panel.test_ram(&[1]).unwrap(), None);
     }
 }
 
