@@ -13,7 +13,7 @@ use lcdfs::model::{Family, MODELS, Model};
 use lcdfs::screen::Screen;
 use lcdfs::screen::bitmap::Bitmap;
 use lcdfs::screen::frame::{Brightness, Frame};
-use lcdfs::sim::{gpio::Calls, time::Time};
+use lcdfs::sim::{gpio::GpioCallModel, time::SimTime};
 
 struct Platform {
     call: Duration,
@@ -75,8 +75,8 @@ fn cost(text: &str, board: &Platform, job: Job) -> Cost {
     let config = Config::parse("bench", text.as_bytes()).unwrap();
     let simulation = Simulation::of(
         &config,
-        Time::ticking(board.tick),
-        Calls { cost: board.call, posted: false },
+        SimTime::ticking(board.tick),
+        GpioCallModel { cost: board.call, posted: false },
     )
     .unwrap();
     let displays = hardware::locate(&config, &simulation.bench).unwrap();

@@ -10,10 +10,10 @@ use crate::files::SimulatedTap;
 use crate::hal::gpio::{LineAddress, LineName};
 use crate::hal::lines::Line;
 use crate::hal::pi::PiGeneration;
-use crate::sim::gpio::{Calls, SimChip};
+use crate::sim::gpio::{GpioCallModel, SimChip};
 use crate::sim::knob::SimKnob;
-use crate::sim::time::Time;
-use crate::sim::touch::TouchPanel;
+use crate::sim::time::SimTime;
+use crate::sim::touch::SimTouchPanel;
 use crate::sim::{Bench, Probe};
 use crate::wiring::Signal;
 
@@ -25,25 +25,26 @@ pub struct Simulation {
 
 pub struct SimulatedDisplay {
     pub probe: Probe,
-    pub panel: Option<TouchPanel>,
+    pub panel: Option<SimTouchPanel>,
     pub knob: Option<SimKnob>,
     pub backlight: Option<Line>,
 }
 
 impl Simulation {
-    pub fn of(config: &Config, time: Time, calls: Calls) -> Result<Self> {
+    pub fn of(config: &Config, time: SimTime, calls: GpioCallModel) -> Result<Self> {
         let bench = Bench::new(time, calls);
         *bench.gpio.chips.lock() = chips_for(config);
         let attach = |LocatedDisplay { config, wiring, .. }: LocatedDisplay| {
             let (connections, pen) = (&config.connections, wiring.get(Signal::Pen).copied());
-            let panel = connections.touch.clone().map(|source| bench.attach_panel(source, pen));
+            let panel =
+                connections.touch.clone().map(|source| bench.attach_touch_panel(source, pen));
             let contacts = wiring.lines([Signal::KnobA, Signal::KnobB]).try_into().ok();
             let knob = contacts.zip(connections.knob_steps);
-            let knob = knob.map(|(contacts, steps)| bench.attach_knob(contacts, steps));
+            let knob = knob.map(|([a, b], steps): ([Line; 2], u8)| bench.attach_knob(a, b, steps));
             let backlight = wiring.get(Signal::Backlight).copied();
             let probe = bench.connect(config.module, &connections.interface, wiring);
             // Waits are only ever scaled down for a module that is known to be quick.
-            probe.lcd().set_slowness(config.wait_scale.min(1.0));
+            probe.lcd().set_busy_scale(config.wait_scale.min(1.0));
             SimulatedDisplay { probe, panel, knob, backlight }
         };
         let displays = locate(config, &bench)?.into_iter().map(attach).collect();
@@ -51,7 +52,7 @@ impl Simulation {
     }
 
     pub fn in_real_time(config: &Config) -> Result<Self> {
-        Self::of(config, Time::real(), Calls::default())
+        Self::of(config, SimTime::real(), GpioCallModel::default())
     }
 
     pub(super) fn finger(&self, display: usize) -> Option<SimulatedTap> {

@@ -9,14 +9,14 @@ use crate::hal::lines::ChipId;
 use crate::input::InputEvent;
 use crate::screen::Screen;
 use crate::screen::frame::Brightness;
-use crate::sim::gpio::{Calls, SimChip};
-use crate::sim::{Bench, time::Time};
+use crate::sim::gpio::{GpioCallModel, SimChip};
+use crate::sim::{Bench, time::SimTime};
 
 pub const USUAL: &str = "rs = 25\ne = 24\ndata = [23, 17, 27, 22]";
 
 /// Each chip is its label, then the names of its lines.
 pub fn board(chips: &[&[&str]]) -> Bench {
-    let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
+    let bench = Bench::new(SimTime::ticking(Duration::from_micros(1)), GpioCallModel::default());
     let chip = |(number, words): (usize, &&[&str])| {
         let mut chip = SimChip::new(words[0], format!("/dev/gpiochip{number}"));
         chip.names = (0..).zip(words[1..].iter().map(|&name| name.into())).collect();

@@ -79,15 +79,16 @@ mod tests {
     use crate::hal::Platform;
     use crate::hal::gpio::{LineAddress, LineName};
     use crate::hal::lines::{ChipId, Line};
-    use crate::sim::gpio::{Calls, SimChip};
-    use crate::sim::{Bench, time::Time};
+    use crate::sim::gpio::{GpioCallModel, SimChip};
+    use crate::sim::{Bench, time::SimTime};
 
     const OK: Line = Line { chip: ChipId(0), offset: 5 };
     const BACK: Line = Line { chip: ChipId(1), offset: 5 };
 
     /// `ok` is on the Pi's header, and `back` on a USB adapter.
     fn buttons() -> (Bench, Buttons) {
-        let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
+        let bench =
+            Bench::new(SimTime::ticking(Duration::from_micros(1)), GpioCallModel::default());
         bench.gpio.chips.lock().push(SimChip::new("ftdi-cbus", "/dev/gpiochip1"));
         let addresses = [None, Some("ftdi-cbus".into())].map(|chip| LineAddress {
             name: LineName::Offset(5),
@@ -153,7 +154,7 @@ mod tests {
             None,
         ];
         for change in script {
-            bench.time.spend(Duration::from_millis(1));
+            bench.time.advance(Duration::from_millis(1));
             change.into_iter().for_each(|(line, closed)| bench.gpio.switches.set(line, closed));
             buttons.step(&mut |report| {
                 if let InputEvent::Button(name, phase) = report {

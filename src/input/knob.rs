@@ -135,9 +135,9 @@ mod tests {
     use crate::hal::Platform;
     use crate::hal::gpio::{LineAddress, LineName};
     use crate::hal::lines::ChipId;
-    use crate::sim::gpio::Calls;
+    use crate::sim::gpio::GpioCallModel;
     use crate::sim::knob::SimKnob;
-    use crate::sim::{Bench, time::Time};
+    use crate::sim::{Bench, time::SimTime};
 
     struct Desk {
         bench: Bench,
@@ -147,14 +147,15 @@ mod tests {
 
     impl Desk {
         fn new(steps: u8, can_interrupt: bool) -> Self {
-            let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
+            let bench =
+                Bench::new(SimTime::ticking(Duration::from_micros(1)), GpioCallModel::default());
             bench.gpio.with_chip(ChipId(0), |chip| chip.can_interrupt = can_interrupt);
             let address = |offset| LineAddress {
                 name: LineName::Offset(offset),
                 chip: None,
                 has_own_chip: false,
             };
-            let hand = bench.attach_knob([5.into(), 6.into()], steps);
+            let hand = bench.attach_knob(5.into(), 6.into(), steps);
             let mut knob =
                 Knob::new(bench.input_lines(vec![address(5), address(6)]), bench.clock(), steps);
             knob.step(&mut drop);
@@ -194,7 +195,7 @@ mod tests {
     fn a_knob_that_is_half_turned_and_let_go_gives_nothing() {
         let mut desk = Desk::new(4, true);
         for steps in [1, -1, 2, -2, -3, 3] {
-            desk.hand.nudge(steps);
+            desk.hand.turn_by_edges(steps);
             assert_eq!(desk.presses(), "");
         }
         assert_eq!(desk.turn(1), "n");
@@ -210,7 +211,7 @@ mod tests {
         let mut desk = Desk::new(4, false);
         let (start, mut presses) = (desk.bench.time.now(), String::new());
         for _ in 0..200 {
-            desk.hand.nudge(-1);
+            desk.hand.turn_by_edges(-1);
             presses += &desk.presses();
         }
         assert_eq!(presses, "p".repeat(50));
@@ -221,7 +222,7 @@ mod tests {
     fn a_missed_edge_does_not_lose_the_detent() {
         let mut desk = Desk::new(4, false);
         let presses = [1, 2, 1, -1, -1, -2].map(|steps| {
-            desk.hand.nudge(steps);
+            desk.hand.turn_by_edges(steps);
             desk.presses()
         });
         assert_eq!(presses, ["", "", "n", "", "", "p"]);

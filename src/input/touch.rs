@@ -140,14 +140,14 @@ mod tests {
     use crate::hal::gpio::{LineAddress, LineName};
     use crate::hal::lines::{ChipId, Line};
     use crate::input::Phase;
-    use crate::sim::time::Time;
-    use crate::sim::touch::TouchPanel;
-    use crate::sim::{Bench, gpio::Calls};
+    use crate::sim::time::SimTime;
+    use crate::sim::touch::SimTouchPanel;
+    use crate::sim::{Bench, gpio::GpioCallModel};
     use crate::wiring::I2cAddress;
 
     struct Rig {
         bench: Bench,
-        panel: TouchPanel,
+        panel: SimTouchPanel,
         touch: Touch,
     }
 
@@ -158,9 +158,10 @@ mod tests {
         let kernel = TouchSource::Evdev("/dev/input/event0".into());
         // Whether its pen line can interrupt, if it has one.
         let rig = |(source, pen): (&TouchSource, Option<bool>)| {
-            let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
+            let bench =
+                Bench::new(SimTime::ticking(Duration::from_micros(1)), GpioCallModel::default());
             bench.gpio.with_chip(ChipId(0), |chip| chip.can_interrupt = pen == Some(true));
-            let panel = bench.attach_panel(source.clone(), pen.map(|_| Line::from(4)));
+            let panel = bench.attach_touch_panel(source.clone(), pen.map(|_| Line::from(4)));
             let address =
                 LineAddress { name: LineName::Offset(4), chip: None, has_own_chip: false };
             let pen = pen.map(|_| bench.input_lines(vec![address]));

@@ -1,46 +1,57 @@
-//! Lines, and the modules that are wired to them.
+//! A set of simulated lines, and the modules that are wired to them.
 
 use std::collections::BTreeMap;
 use std::io;
 use std::time::Instant;
 
-use super::ic::Rule;
-use super::lcd::Lcd;
+use super::controller::Violation;
+use super::module::SimModule;
 use crate::hal::lines::{Level, Line};
 use crate::model::Module;
 use crate::wiring::Wiring;
 
-pub type Watcher = Box<dyn FnMut(&Lcd) + Send>;
+/// The most violations that a circuit keeps.
+const MAX_VIOLATIONS: usize = 1000;
 
+/// A function that looks at a module after every call, to see states that do not last.
+pub type CallHook = Box<dyn FnMut(&SimModule) + Send>;
+
+/// The lines of one host device with the modules on them. It tells each module of every edge.
+///
+/// The host is the board's GPIO or a backpack's expander. A "call" is one request to that device.
 #[derive(Default)]
 pub struct Circuit {
-    pub lcds: Vec<Lcd>,
-    /// Every rule broken, of the first thousand.
-    pub broken: Vec<Rule>,
-    /// A broken rule goes unreported to the driver, as it does on real wires.
+    pub modules: Vec<SimModule>,
+    /// The rules that have been broken so far, up to a thousand.
+    pub broken: Vec<Violation>,
+    /// Whether a call that breaks a rule still succeeds, as it does on real wires.
     pub lenient: bool,
-    /// Calls fail once this many more have been made.
+    /// If this is set, so many more calls succeed, and then all fail.
     pub fails_after: Option<usize>,
+    /// The number of calls so far.
     pub calls: usize,
-    /// Sees the first module's glass after every call.
-    pub on_call: Option<Watcher>,
+    /// If this is set, it is given the first module after every call.
+    pub on_call: Option<CallHook>,
+    /// The level of each line that the host drives.
     driven: BTreeMap<Line, Level>,
-    just_broken: Vec<Rule>,
+    /// The rules that the current call has broken.
+    just_broken: Vec<Violation>,
 }
 
 impl Circuit {
-    /// Returns the module's place in `lcds`.
+    /// Wires a module to the lines and switches it on. Returns its index in `modules`.
     pub fn attach(&mut self, module: Module, wiring: Wiring, now: Instant) -> usize {
-        self.lcds.push(Lcd::new(module, wiring, &|line| self.driven.get(&line).copied(), now));
-        self.lcds.len() - 1
+        let host_level = |line| self.driven.get(&line).copied();
+        self.modules.push(SimModule::new(module, wiring, &host_level, now));
+        self.modules.len() - 1
     }
 
-    /// What the host drives on a line.
+    /// Returns the level that the host drives on a line, if it drives one.
     pub fn level(&self, line: Line) -> Option<Level> {
         self.driven.get(&line).copied()
     }
 
-    /// Makes a call to the device behind these lines, which fails if it breaks a rule.
+    /// Runs `job` as one call to the host device. The call fails if the job breaks a rule.
     pub fn call<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> io::Result<T> {
         match &mut self.fails_after {
             Some(0) => return Err(io::Error::from(nix::errno::Errno::EIO)),
@@ -49,21 +60,21 @@ impl Circuit {
         }
         self.calls += 1;
         let result = job(self);
-        if let (Some(watcher), Some(lcd)) = (&mut self.on_call, self.lcds.first()) {
-            watcher(lcd);
+        if let (Some(hook), Some(module)) = (&mut self.on_call, self.modules.first()) {
+            hook(module);
         }
         let first = self.just_broken.first().copied();
         self.broken.append(&mut self.just_broken);
-        self.broken.truncate(1000);
+        self.broken.truncate(MAX_VIOLATIONS);
         match first {
-            Some(rule) if !self.lenient => {
-                Err(io::Error::other(format!("the simulator says: {rule}")))
+            Some(violation) if !self.lenient => {
+                Err(io::Error::other(format!("the simulator says: {violation}")))
             }
             _ => Ok(result),
         }
     }
 
-    /// Changes lines in one instant. A level of none lets go of the line.
+    /// Changes lines in one instant. With a level of `None`, the host stops driving the line.
     pub fn drive(
         &mut self,
         changes: impl IntoIterator<Item = (Line, Option<Level>)>,
@@ -75,26 +86,27 @@ impl Circuit {
                 None => self.driven.remove(&line),
             };
         }
-        for lcd in &mut self.lcds {
-            lcd.observe(&|line| self.driven.get(&line).copied(), now, &mut self.just_broken);
+        for module in &mut self.modules {
+            module.observe(&|line| self.driven.get(&line).copied(), now, &mut self.just_broken);
         }
     }
 
-    /// Hands a module a byte that has come by I2C or SPI.
-    pub fn receive(&mut self, lcd: usize, rs: bool, byte: u8, now: Instant) {
-        self.just_broken.extend(self.lcds[lcd].receive(rs, byte, now).err());
+    /// Gives a module a byte that has come by I2C or SPI. `rs` is the level of RS or D/C.
+    pub fn receive(&mut self, module: usize, rs: bool, byte: u8, now: Instant) {
+        if let Err(violation) = self.modules[module].receive(rs, byte, now) {
+            self.report(violation);
+        }
     }
 
-    pub fn note(&mut self, broken: Rule) {
-        self.just_broken.push(broken);
+    /// Records that the current call has broken a rule.
+    pub fn report(&mut self, violation: Violation) {
+        self.just_broken.push(violation);
     }
 
-    /// The level on a line, whoever drives it.
+    /// Returns the level on a line, whether the host or a module drives it.
     pub fn sense(&mut self, line: Line, now: Instant) -> Option<Level> {
-        let broken = &mut self.just_broken;
-        self.driven
-            .get(&line)
-            .copied()
-            .or_else(|| self.lcds.iter().find_map(|lcd| lcd.output(line, now, broken)))
+        self.level(line).or_else(|| {
+            self.modules.iter().find_map(|module| module.output(line, now, &mut self.just_broken))
+        })
     }
 }

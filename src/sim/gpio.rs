@@ -1,4 +1,4 @@
-//! GPIO chips with one circuit on all their lines.
+//! Simulated GPIO chips, with one circuit on all their lines.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -10,34 +10,38 @@ use nix::errno::Errno;
 use parking_lot::Mutex;
 
 use super::circuit::Circuit;
-use super::switches::Switches;
-use super::time::Time;
+use super::switches::SimSwitches;
+use super::time::SimTime;
 use crate::hal::gpio::{
     ChipInfo, ChipLine, Edge, FindError, Gpio, InputMode, InputRequest, OutputRequest,
 };
 use crate::hal::lines::{ChipId, Level, Line, Offset};
 
-/// How a board's GPIO calls behave.
+/// How a simulated board's GPIO calls behave in time.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Calls {
-    /// Half is spent before the pins move, and half after.
+pub struct GpioCallModel {
+    /// The time that a call takes. Half of it passes before the pins move, and half after.
     pub cost: Duration,
-    /// As on a Pi 5: writes queue up until a read or a few more writes push them out in a bunch.
+    /// Whether writes queue up, as on a Pi 5, until a read or a few more writes push them out in a
+    /// bunch.
     pub posted: bool,
 }
 
+/// One simulated GPIO chip, which can be unplugged.
 pub struct SimChip {
     pub label: String,
-    /// None while it is unplugged.
+    /// The chip's device file, or `None` while it is unplugged.
     pub path: Option<PathBuf>,
+    /// The names of the lines that have one.
     pub names: BTreeMap<Offset, String>,
     pub can_interrupt: bool,
     claimed: BTreeSet<Offset>,
-    /// A claim lasts only until the next.
+    /// How often the chip has been unplugged. Each time ends all claims on it.
     unpluggings: usize,
 }
 
 impl SimChip {
+    /// The number of lines on every chip. It is above any offset that a configuration can give.
     pub const LINE_COUNT: u32 = 1 << 17;
 
     pub fn new(label: &str, path: impl Into<PathBuf>) -> Self {
@@ -51,42 +55,54 @@ impl SimChip {
         }
     }
 
+    /// Creates the chip of a Pi 4's header.
     pub fn pi_4() -> Self {
         Self::new("pinctrl-bcm2711", "/dev/gpiochip0")
     }
 }
 
+/// All the GPIO chips of a simulated board.
 #[derive(Clone)]
 pub struct SimGpio {
-    time: Time,
-    calls: Calls,
-    /// Each one's [`ChipId`] is its place here.
+    time: SimTime,
+    calls: GpioCallModel,
+    /// The chips. Each one's [`ChipId`] is its index here.
     pub chips: Arc<Mutex<Vec<SimChip>>>,
+    /// What the output lines are wired to.
     pub circuit: Arc<Mutex<Circuit>>,
-    pub switches: Arc<Switches>,
+    /// What the input lines are wired to.
+    pub switches: Arc<SimSwitches>,
 }
 
 impl SimGpio {
-    pub fn new(chips: Vec<SimChip>, time: Time, calls: Calls) -> Self {
-        let (circuit, switches) = Default::default();
-        Self { time, calls, chips: Arc::new(chips.into()), circuit, switches }
+    pub fn new(chips: Vec<SimChip>, time: SimTime, calls: GpioCallModel) -> Self {
+        Self {
+            time,
+            calls,
+            chips: Arc::new(chips.into()),
+            circuit: Arc::default(),
+            switches: Arc::default(),
+        }
     }
 
-    /// Its lines float. Giving it a path again plugs it in.
+    /// Unplugs a chip, whose lines then float. Giving it a path again plugs it in.
     pub fn unplug(&self, id: ChipId) {
         let claimed = self.with_chip(id, |chip| {
-            (chip.path, chip.unpluggings) = (None, chip.unpluggings + 1);
+            chip.path = None;
+            chip.unpluggings += 1;
             std::mem::take(&mut chip.claimed)
         });
         let floating = claimed.into_iter().map(|offset| (Line { chip: id, offset }, None));
-        // Whatever rule this breaks, no call of the driver's broke it.
+        // This may break a rule, but that is not the driver's fault.
         let _ = self.circuit.lock().call(|circuit| circuit.drive(floating, self.time.now()));
     }
 
+    /// Runs `job` on one chip, with the list of chips locked.
     pub fn with_chip<T>(&self, id: ChipId, job: impl FnOnce(&mut SimChip) -> T) -> T {
         job(&mut self.chips.lock()[id.0 as usize])
     }
 
+    /// Marks lines as claimed. Like the kernel, it fails with EBUSY if one already is.
     fn claim(&self, id: ChipId, offsets: Vec<Offset>) -> io::Result<SimClaim> {
         self.with_chip(id, |chip| {
             if offsets.iter().any(|offset| chip.claimed.contains(offset)) {
@@ -149,15 +165,19 @@ impl Gpio for SimGpio {
     }
 }
 
-/// As on a Raspberry Pi kernel, outputs keep their levels when the claim ends.
+/// A claim on lines of one chip, which frees them when it is dropped.
+///
+/// As on a Raspberry Pi kernel, outputs keep their levels after that.
 struct SimClaim {
     gpio: SimGpio,
     chip: ChipId,
     offsets: Vec<Offset>,
+    /// How often the chip had been unplugged when the claim was made.
     unpluggings: usize,
 }
 
 impl SimClaim {
+    /// Fails with ENODEV if the chip has been unplugged since the claim was made.
     fn require_chip(&self) -> io::Result<()> {
         let lasts = self.gpio.with_chip(self.chip, |chip| chip.unpluggings == self.unpluggings);
         if lasts { Ok(()) } else { Err(Errno::ENODEV.into()) }
@@ -173,37 +193,43 @@ impl Drop for SimClaim {
     }
 }
 
+/// Claimed output lines of one simulated chip.
 struct SimOutputRequest {
     claim: SimClaim,
-    /// Those that are not let go.
+    /// The lines that are outputs at present.
     driven: Vec<Offset>,
-    /// Changes on their way to the pins.
+    /// The changes that have not reached the pins yet.
     queue: Vec<(Offset, Option<Level>)>,
 }
 
 impl SimOutputRequest {
+    /// Runs `job` as one call to the chip, which takes time and may fail.
     fn call<T>(&mut self, job: impl FnOnce(&mut Self, &mut Circuit) -> T) -> io::Result<T> {
         self.claim.require_chip()?;
         let SimGpio { time, calls, circuit, .. } = &self.claim.gpio;
-        let (time, half, circuit) = (time.clone(), calls.cost / 2, circuit.clone());
-        time.spend(half);
+        let time = time.clone();
+        let half = calls.cost / 2;
+        let circuit = circuit.clone();
+        time.advance(half);
         let result = circuit.lock().call(|circuit| job(self, circuit));
-        time.spend(half);
+        time.advance(half);
         result
     }
 
+    /// Queues the changes of one call by ascending offset, which is the order that Linux uses.
     fn enqueue(&mut self, changes: impl Iterator<Item = (Offset, Option<Level>)>) {
         let first = self.queue.len();
         self.queue.extend(changes);
         self.queue[first..].sort_by_key(|&(offset, _)| offset);
     }
 
+    /// Moves the pins, one after another. Posted writes arrive 50 ns apart.
     fn deliver(&mut self, circuit: &mut Circuit) {
         let SimGpio { time, calls, .. } = &self.claim.gpio;
         for (offset, level) in self.queue.drain(..) {
             circuit.drive([(Line { chip: self.claim.chip, offset }, level)], time.now());
             if calls.posted {
-                time.spend(Duration::from_nanos(50));
+                time.advance(Duration::from_nanos(50));
             }
         }
     }
@@ -225,7 +251,8 @@ impl OutputRequest for SimOutputRequest {
     fn get(&mut self, lines: &[Offset]) -> io::Result<u8> {
         self.call(|this, circuit| {
             this.deliver(circuit);
-            let (chip, now) = (this.claim.chip, this.claim.gpio.time.now());
+            let chip = this.claim.chip;
+            let now = this.claim.gpio.time.now();
             lines.iter().rfold(0, |bits, &offset| {
                 bits << 1 | u8::from(circuit.sense(Line { chip, offset }, now) == Some(Level::High))
             })
@@ -242,10 +269,12 @@ impl OutputRequest for SimOutputRequest {
     }
 }
 
+/// Claimed input lines of any simulated chips.
 struct SimInputRequest {
-    /// One for each line.
+    /// A claim for each line.
     claims: Vec<SimClaim>,
     lines: Vec<Line>,
+    /// The switches' edge count when edges were last returned.
     seen: usize,
 }
 

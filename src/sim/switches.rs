@@ -1,32 +1,36 @@
-//! What pulls a board's inputs low: buttons, a knob, and a converter's pen interrupt.
+//! The simulated contacts that pull a board's inputs low: buttons, a knob, and a converter's pen interrupt.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
-use super::time::Time;
+use super::time::SimTime;
 use crate::hal::gpio::Edge;
 use crate::hal::lines::{Level, Line};
 
-/// As many as the kernel keeps for a reader that is late.
+/// The number of edges that are kept for a reader that is late. The kernel keeps as many.
 const KEPT_EDGES: usize = 1024;
 
+/// A switch from each of a board's input lines to ground. An open one leaves its line high.
 #[derive(Default)]
-pub struct Switches {
-    state: Mutex<State>,
+pub struct SimSwitches {
+    state: Mutex<SwitchStates>,
     changed: Condvar,
 }
 
+/// Which switches are closed, and how they got so.
 #[derive(Default)]
-struct State {
+struct SwitchStates {
     closed: BTreeSet<Line>,
-    /// The latest, and how many there have ever been.
+    /// The latest edges, each as its line and its new level.
     edges: VecDeque<(Line, Level)>,
+    /// How many edges there have ever been.
     edge_count: usize,
 }
 
-impl State {
+impl SwitchStates {
+    /// Returns the edges on these lines since `edge_count` was `seen`.
     fn edges_since(&self, seen: usize, lines: &[Line]) -> Vec<Edge> {
         let old = self.edges.len().saturating_sub(self.edge_count - seen);
         let on_these_lines = |&(line, level): &(Line, Level)| {
@@ -36,7 +40,8 @@ impl State {
     }
 }
 
-impl Switches {
+impl SimSwitches {
+    /// Closes or opens the switch on a line, and wakes whoever waits for an edge.
     pub fn set(&self, line: Line, closed: bool) {
         let mut state = self.state.lock();
         let has_changed =
@@ -55,29 +60,36 @@ impl Switches {
         self.state.lock().closed.contains(&line)
     }
 
+    /// Returns how many edges there have ever been, on all lines together.
     pub(super) fn edge_count(&self) -> usize {
         self.state.lock().edge_count
     }
 
-    /// Sleeps until these lines have had an edge since the count was `seen`, and brings that up to
-    /// date.
+    /// Returns the edges on these lines since the edge count was `seen`, and updates `seen`.
+    ///
+    /// If there are none, it first sleeps until one comes or the timeout passes.
     pub(super) fn wait(
         &self,
         lines: &[Line],
         seen: &mut usize,
         timeout: Option<Duration>,
-        time: &Time,
+        time: &SimTime,
     ) -> Vec<Edge> {
         let mut state = self.state.lock();
-        let is_quiet = |state: &mut State| state.edges_since(*seen, lines).is_empty();
+        let is_quiet = |state: &mut SwitchStates| state.edges_since(*seen, lines).is_empty();
         match (timeout, time) {
             (None, _) => self.changed.wait_while(&mut state, is_quiet),
-            (Some(timeout), Time::Real(_)) => {
-                _ = self.changed.wait_while_for(&mut state, is_quiet, timeout)
+            (Some(timeout), SimTime::Real(_)) => {
+                self.changed.wait_while_for(&mut state, is_quiet, timeout);
             }
-            (Some(timeout), Time::Virtual(_)) if is_quiet(&mut state) => time.spend(timeout),
-            (Some(_), Time::Virtual(_)) => {}
+            (Some(timeout), SimTime::Virtual(_)) => {
+                if is_quiet(&mut state) {
+                    time.advance(timeout);
+                }
+            }
         }
-        state.edges_since(std::mem::replace(seen, state.edge_count), lines)
+        let edges = state.edges_since(*seen, lines);
+        *seen = state.edge_count;
+        edges
     }
 }

@@ -5,22 +5,26 @@ use std::time::{Duration, Instant};
 
 use crate::hal::clock::{Clock, RealClock, VirtualClock};
 
+/// The clock of a simulation. Unlike a driver, the simulator may see the exact time and advance it.
 #[derive(Clone)]
-pub enum Time {
+pub enum SimTime {
+    /// Time passes as it does outside, for the demo and `--simulate`.
     Real(Arc<RealClock>),
+    /// Time passes only when something waits, for tests and benchmarks.
     Virtual(Arc<VirtualClock>),
 }
 
-impl Time {
+impl SimTime {
     pub fn real() -> Self {
         Self::Real(Arc::new(RealClock::measured()))
     }
 
-    /// A virtual clock that drivers read in steps of `tick`.
+    /// Creates a virtual clock that drivers read in steps of `tick`.
     pub fn ticking(tick: Duration) -> Self {
         Self::Virtual(Arc::new(VirtualClock::new(tick)))
     }
 
+    /// Returns the clock as drivers see it.
     pub fn clock(&self) -> Arc<dyn Clock> {
         match self {
             Self::Real(clock) => clock.clone(),
@@ -28,7 +32,7 @@ impl Time {
         }
     }
 
-    /// The true time, which drivers do not know.
+    /// Returns the exact time, which drivers do not know.
     pub fn now(&self) -> Instant {
         match self {
             Self::Real(clock) => clock.now(),
@@ -36,7 +40,8 @@ impl Time {
         }
     }
 
-    pub fn spend(&self, time: Duration) {
+    /// Lets some time pass. On the real clock, this waits.
+    pub fn advance(&self, time: Duration) {
         match self {
             Self::Real(clock) => clock.wait_until(clock.now() + time),
             Self::Virtual(clock) => clock.advance(time),

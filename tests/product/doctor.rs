@@ -7,8 +7,8 @@ use lcdfs::hal::Platform;
 use lcdfs::hal::gpio::{Finder, OutputLines};
 use lcdfs::hal::lines::{Level, Line};
 use lcdfs::screen::snapshot;
-use lcdfs::sim::lcd::BadWire;
-use lcdfs::sim::{gpio::Calls, time::Time};
+use lcdfs::sim::module::BadWire;
+use lcdfs::sim::{gpio::GpioCallModel, time::SimTime};
 use nix::sys::signal::Signal;
 
 use crate::manuals::assert_current;
@@ -22,9 +22,12 @@ fn bench(home: &Home, really: Changes) -> (Config, Simulation) {
     let text = std::fs::read_to_string(home.config()).unwrap();
     let real = really.iter().fold(text, |text, (from, to)| text.replacen(from, to, 1));
     let real = Config::parse("real", real.as_bytes()).unwrap();
-    let simulation =
-        Simulation::of(&real, Time::ticking(std::time::Duration::from_nanos(19)), Calls::default())
-            .unwrap();
+    let simulation = Simulation::of(
+        &real,
+        SimTime::ticking(std::time::Duration::from_nanos(19)),
+        GpioCallModel::default(),
+    )
+    .unwrap();
     simulation.displays[0].probe.circuit.lock().lenient = true;
     (Config::load(&home.config()).unwrap(), simulation)
 }

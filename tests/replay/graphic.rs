@@ -9,8 +9,8 @@ use lcdfs::hal::Platform;
 use lcdfs::hal::lines::{Level, Line};
 use lcdfs::model::Model;
 use lcdfs::screen::bitmap::Bitmap;
-use lcdfs::sim::gpio::Calls;
-use lcdfs::sim::{Bench, time::Time};
+use lcdfs::sim::gpio::GpioCallModel;
+use lcdfs::sim::{Bench, time::SimTime};
 use lcdfs::wiring::{I2cAddress, Interface, Signal, SpiPort, Wiring};
 
 use super::STEP;
@@ -38,7 +38,8 @@ pub fn captures(folder: &Path) -> Result<()> {
         ("st7920-parallel", &Interface::Parallel, parallel, drawn),
     ];
     for (name, interface, wiring, wanted) in recordings {
-        let bench = Bench::new(Time::ticking(Duration::from_micros(1)), Calls::default());
+        let bench =
+            Bench::new(SimTime::ticking(Duration::from_micros(1)), GpioCallModel::default());
         let model = name.split('-').next().and_then(Model::find).context("no such model")?;
         let probe = bench.connect(model.into(), interface, wiring);
         for line in fs::read_to_string(folder.join(name).with_extension("txt"))?.lines() {
@@ -54,7 +55,7 @@ pub fn captures(folder: &Path) -> Result<()> {
 /// Bytes in hex, after `c` or `d` if line 0 tells which they are.
 fn play(bench: &Bench, interface: &Interface, line: &str) -> Result<()> {
     let drive = |line: u32, is_high| {
-        bench.time.spend(STEP);
+        bench.time.advance(STEP);
         let change = (Line::from(line), Some(Level::High.when(is_high)));
         bench.gpio.circuit.lock().call(|circuit| circuit.drive([change], bench.time.now()))
     };

@@ -81,12 +81,12 @@ fn play_capture(table: &str, module: Module) -> Result<Frame> {
     for row in table.lines().skip(1) {
         let levels = row.split('\t').skip(1).map(|level| Some(Level::High.when(level == "1")));
         circuit.drive((0..).map(Line::from).zip(levels), now);
-        if circuit.lcds.is_empty() {
+        if circuit.modules.is_empty() {
             circuit.attach(module, Wiring::parallel(0, 1, &[2, 3, 4, 5]), now);
         }
         now += STEP;
     }
-    Ok(circuit.lcds.first().context("an empty recording")?.visible_frame())
+    Ok(circuit.modules.first().context("an empty recording")?.visible_frame())
 }
 
 /// At each mark `glass NAME`, every display must look like the `screen.png` saved under that name.

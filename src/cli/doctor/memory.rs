@@ -76,13 +76,13 @@ mod tests {
     use crate::controller::tests::Setup;
     use crate::hal::lines::{Level, Line};
     use crate::model::Family;
-    use crate::sim::lcd::{BadWire, Lcd};
+    use crate::sim::module::{BadWire, SimModule};
     use crate::wiring::Signal;
 
-    fn finding(setup: Setup, spoil: impl FnOnce(&mut Lcd)) -> Result<(), Finding> {
+    fn finding(setup: Setup, corrupt: impl FnOnce(&mut SimModule)) -> Result<(), Finding> {
         let mut rig = Setup { reads: true, ..setup }.rig();
         rig.probe.circuit.lock().lenient = true;
-        spoil(&mut rig.probe.lcd());
+        corrupt(&mut rig.probe.lcd());
         test(&mut rig.panel, &setup.module, setup.narrow).unwrap().unwrap()
     }
 
@@ -110,7 +110,7 @@ mod tests {
                 {
                     // An LC7981 gives nothing unless its read instruction, 0DH, gets through.
                     let blocks_reads = setup.module.model.family == Family::Lc7981
-                        && wire.spoil(0x0d) & 0x0f != 0x0d;
+                        && wire.corrupt(0x0d) & 0x0f != 0x0d;
                     let wanted = if blocks_reads { Finding::Silent } else { wanted };
                     assert_eq!(
                         finding(setup, |lcd| lcd.bad_wire = Some(wire)),
@@ -124,7 +124,7 @@ mod tests {
 
     #[test]
     fn a_loose_control_wire_or_a_swap_is_noticed() {
-        fn rewire(lcd: &mut Lcd, signal: Signal, line: Line) {
+        fn rewire(lcd: &mut SimModule, signal: Signal, line: Line) {
             lcd.wiring
                 .0
                 .iter_mut()
@@ -142,7 +142,7 @@ mod tests {
             finding(Setup::of("wdg0151"), |lcd| rewire(lcd, Signal::Select(1), Line::from(99))),
             Err(Finding::Select(2))
         );
-        let swap = |lcd: &mut Lcd| {
+        let swap = |lcd: &mut SimModule| {
             rewire(lcd, Signal::Data(6), Line::from(13));
             rewire(lcd, Signal::Data(7), Line::from(16));
         };

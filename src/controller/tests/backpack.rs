@@ -1,5 +1,4 @@
 use super::*;
-use crate::hal::lines::{Level, Line};
 use crate::screen::frame::Brightness;
 use crate::sim::backpack::SimBackpack;
 use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, Expander};
@@ -8,7 +7,8 @@ fn behind(board: &'static BackpackBoard, hertz: u32) -> (Rig, SimBackpack) {
     let Setup { module, .. } = Setup::of("wh2004l-ct");
     let bench = Setup::of("wh2004l-ct").bench();
     let at = I2cAddress { device: "/dev/i2c-1".into(), address: 0x27 };
-    let (probe, backpack) = bench.attach_backpack(at.clone(), board, module);
+    let backpack = bench.attach_backpack(at.clone(), board.id, module);
+    let probe = backpack.probe();
     backpack.chip.lock().hertz = hertz;
     let bus = Bus::claim(&Finder::new(bench.gpio()), &[], bench.clock()).unwrap();
     let options = Options { wait_scale: 1.0, may_read: false, backlight: None };
@@ -37,11 +37,11 @@ fn every_board_shows_every_frame_at_every_speed() {
 #[test]
 fn a_usb_adapter_gets_messages_as_short_as_it_needs() {
     let adapters = [(61, 100_000), (61, 400_000), (16, 400_000), (2, 100_000), (8, 1_000_000)];
-    for (board, (longest_message, hertz)) in
+    for (board, (max_message_length, hertz)) in
         BACKPACK_BOARDS.iter().flat_map(|board| adapters.map(|adapter| (board, adapter)))
     {
         let (mut rig, backpack) = behind(board, hertz);
-        backpack.chip.lock().longest_message = longest_message;
+        backpack.chip.lock().max_message_length = max_message_length;
         backpack.chip.lock().latency = Duration::from_millis(1);
         let frame = rig.text(&"abcdefghijklmnopqrs°\n".repeat(4));
         rig.show(&frame);
@@ -75,17 +75,14 @@ fn a_repaint_is_a_few_transfers_of_four_bytes_a_character() {
 fn the_backlight_follows_the_frame_and_never_flickers() {
     for board in &BACKPACK_BOARDS {
         let (mut rig, backpack) = behind(board, 100_000);
-        let line = Line::from(u32::from(board.backlight));
-        for (backlight, level) in
-            [(Brightness::OFF, !board.backlight_active), (Brightness::FULL, board.backlight_active)]
-        {
+        for backlight in [Brightness::OFF, Brightness::FULL] {
             rig.show(&Frame { backlight, ..rig.text("first") });
-            backpack.chip.lock().pins_moved = 0;
+            backpack.chip.lock().backlight_changes = 0;
             rig.show(&Frame { backlight, ..rig.text("second") });
             rig.repair();
-            let seen: (Option<Level>, u8) =
-                (rig.probe.circuit.lock().level(line), backpack.chip.lock().pins_moved);
-            assert_eq!((seen.0, seen.1 >> board.backlight & 1), (Some(level), 0), "{}", board.name);
+            let chip = backpack.chip.lock();
+            assert_eq!(chip.is_backlight_on(), backlight == Brightness::FULL, "{}", board.name);
+            assert_eq!(chip.backlight_changes, 0, "{}", board.name);
         }
     }
 }

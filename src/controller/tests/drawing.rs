@@ -35,7 +35,7 @@ fn only_what_changed_is_sent_and_nothing_is_cleared() {
         let mut rig = Setup::of(model).rig();
         let mut frame = rig.text("12:00:00");
         rig.show(&frame);
-        assert_eq!(rig.show(&frame).0, Counts::default());
+        assert_eq!(rig.show(&frame).0, ActivityCounts::default());
 
         match &mut frame.data {
             FrameData::Cells(rows, _) => rows[0][7] = Cell::Rom(b'1'),
@@ -43,7 +43,7 @@ fn only_what_changed_is_sent_and_nothing_is_cleared() {
         }
         assert_eq!(
             rig.show(&frame).0,
-            Counts { bytes, ram_changes: 1, ..Counts::default() },
+            ActivityCounts { bytes, ram_changes: 1, ..ActivityCounts::default() },
             "{model}"
         );
     }
@@ -152,7 +152,7 @@ fn a_module_left_with_half_a_byte_starts_all_the_same() {
 fn wait_scale_serves_a_slow_clone() {
     let outcome = |wait_scale| {
         let mut rig = Setup { wait_scale, ..Setup::of("wh2004l-ct") }.rig();
-        rig.probe.lcd().set_slowness(3.0);
+        rig.probe.lcd().set_busy_scale(3.0);
         rig.panel.show(&rig.text("slow")).is_ok()
     };
     assert_eq!((outcome(1.0), outcome(3.0)), (false, true));

@@ -38,7 +38,7 @@ fn after_any_mishaps_one_repair_restores_the_glass() {
             // Out of step, a byte can turn into a Clear, which no driver could know to wait for.
             rig.probe.circuit.lock().lenient = true;
             for event in events {
-                rig.bench.time.spend(Duration::from_millis(50));
+                rig.bench.time.advance(Duration::from_millis(50));
                 let now = rig.bench.time.now();
                 match event {
                     Event::Write(seed) => frame = frames.after(seed),
@@ -67,7 +67,7 @@ fn after_any_mishaps_one_repair_restores_the_glass() {
             if rig.probe.lcd().needs_a_reset() {
                 rig.probe.lcd().power_cycle(rig.bench.time.now());
             }
-            rig.bench.time.spend(Duration::from_millis(50));
+            rig.bench.time.advance(Duration::from_millis(50));
             rig.probe.circuit.lock().lenient = false;
             rig.repair();
             rig.assert_shows(&frame);
@@ -81,7 +81,7 @@ fn every_stray_instruction_is_undone() {
     let slow = [usual, one_line].map(|setup| Setup { wait_scale: 8.0, ..setup });
     for setup in [usual, Setup { narrow: false, ..usual }].into_iter().chain(slow) {
         let mut rig = setup.rig();
-        rig.probe.lcd().set_slowness(setup.wait_scale);
+        rig.probe.lcd().set_busy_scale(setup.wait_scale);
         let frame =
             rig.text(if setup.module.size.height == 1 { "°" } else { "21.5°C\n\n\nlast" });
         rig.show(&frame);
@@ -92,11 +92,11 @@ fn every_stray_instruction_is_undone() {
                 rig.probe.lcd().stray_strobe(false, pulse, rig.bench.time.now());
             }
             // Every other time, it is left with half a byte as well.
-            rig.bench.time.spend(Duration::from_millis(30));
+            rig.bench.time.advance(Duration::from_millis(30));
             if instruction % 2 == 1 {
                 rig.probe.lcd().stray_strobe(false, instruction << 3, rig.bench.time.now());
             }
-            rig.bench.time.spend(Duration::from_millis(30));
+            rig.bench.time.advance(Duration::from_millis(30));
             rig.repair();
             rig.assert_shows(&frame);
         }
@@ -120,7 +120,11 @@ fn the_repair_of_a_healthy_display_is_invisible_and_comes_in_short_steps() {
         }
         let counts = rig.probe.lcd().take_counts();
         assert!(counts.bytes > 8);
-        assert_eq!(counts, Counts { bytes: counts.bytes, ..Counts::default() }, "{setup:?}");
+        assert_eq!(
+            counts,
+            ActivityCounts { bytes: counts.bytes, ..ActivityCounts::default() },
+            "{setup:?}"
+        );
     }
 }
 
@@ -133,7 +137,7 @@ fn the_resync_spends_under_a_millisecond_in_a_wrong_mode() {
     {
         let mut rig = Setup { wait_scale, ..Setup::sized("hd44780", &size.to_string()) }.rig();
         rig.probe.lcd().unwired_data = unwired;
-        rig.probe.lcd().set_slowness(wait_scale.min(9.0));
+        rig.probe.lcd().set_busy_scale(wait_scale.min(9.0));
         let frame = rig.text(&"12345678\n".repeat(size.height));
         rig.show(&frame);
         let wrong = Arc::new(Mutex::new((Duration::ZERO, None::<Instant>)));

@@ -29,9 +29,9 @@ use crate::screen::pixel_layer::PatchByte;
 use crate::screen::rotation::Rotation;
 use crate::screen::text::edit::{TextEdit, TextMode, TextWriter};
 use crate::screen::text::escape::Action;
-use crate::sim::gpio::{Calls, SimChip};
-use crate::sim::ic::Counts;
-use crate::sim::time::Time;
+use crate::sim::controller::ActivityCounts;
+use crate::sim::gpio::{GpioCallModel, SimChip};
+use crate::sim::time::SimTime;
 use crate::sim::{Bench, Probe};
 use crate::wiring::{I2cAddress, Interface, Signal, SpiPort, Wiring};
 
@@ -181,8 +181,8 @@ impl Setup {
 
     pub fn bench(&self) -> Bench {
         let bench = Bench::new(
-            Time::ticking(Duration::from_nanos(self.tick_ns)),
-            Calls { cost: Duration::from_nanos(self.call_ns), posted: self.posted },
+            SimTime::ticking(Duration::from_nanos(self.tick_ns)),
+            GpioCallModel { cost: Duration::from_nanos(self.call_ns), posted: self.posted },
         );
         if self.posted {
             bench.gpio.with_chip(ChipId(0), |chip| chip.label = "pinctrl-rp1".into());
@@ -227,7 +227,7 @@ impl Rig {
 
     /// Shows a frame and checks the glass. Returns what the module saw, and how long it took.
     #[track_caller]
-    pub fn show(&mut self, frame: &Frame) -> (Counts, Duration) {
+    pub fn show(&mut self, frame: &Frame) -> (ActivityCounts, Duration) {
         self.probe.lcd().take_counts();
         let start = self.bench.time.now();
         self.panel.show(frame).unwrap();

@@ -1,6 +1,6 @@
 use super::*;
 use crate::hal::lines::Level;
-use crate::sim::lcd::BadWire;
+use crate::sim::module::BadWire;
 
 const THREE: [&str; 3] = ["wh2004l-ct", "wdg0151", "wg16080a"];
 
@@ -29,7 +29,7 @@ fn a_very_slow_chip_needs_no_setting() {
         THREE.into_iter().flat_map(|model| [(model, 0), (model, 1500), (model, 20_000)])
     {
         let mut rig = Setup { reads: true, call_ns, ..Setup::of(model) }.rig();
-        rig.probe.lcd().set_slowness(if model == "wdg0151" { 2.0 } else { 2.5 });
+        rig.probe.lcd().set_busy_scale(if model == "wdg0151" { 2.0 } else { 2.5 });
         rig.show(&full(&rig, "a"));
         rig.repair();
         rig.show(&full(&rig, "M"));
@@ -41,7 +41,7 @@ fn a_fast_chip_is_measured_and_then_timed() {
     for model in ["wh2004l-ct", "wg16080a"] {
         let [blind, measured] = [false, true].map(|reads| {
             let mut rig = Setup { reads, ..Setup::of(model) }.rig();
-            rig.probe.lcd().set_slowness(0.5);
+            rig.probe.lcd().set_busy_scale(0.5);
             rig.show(&full(&rig, "a"));
             let (counts, time) = rig.show(&full(&rig, "M"));
             assert_eq!(counts.reads, 0);
@@ -55,10 +55,10 @@ fn a_fast_chip_is_measured_and_then_timed() {
 fn a_ks0108_is_never_hurried_however_quick_it_seems() {
     for slowness in [0.2, 0.5, 1.0] {
         let mut rig = Setup { reads: true, call_ns: 0, ..Setup::of("wdg0151") }.rig();
-        rig.probe.lcd().set_slowness(slowness);
+        rig.probe.lcd().set_busy_scale(slowness);
         rig.show(&full(&rig, "a"));
         rig.repair();
-        rig.probe.lcd().set_slowness(1.0);
+        rig.probe.lcd().set_busy_scale(1.0);
         let (counts, time) = rig.show(&full(&rig, "M"));
         assert!(time > counts.bytes as u32 / 2 * Duration::from_micros(20), "{time:?}");
     }
@@ -68,7 +68,7 @@ fn a_ks0108_is_never_hurried_however_quick_it_seems() {
 fn a_slow_ks0108_is_given_its_longest_busy_time() {
     for (call_ns, slowness) in [0, 300, 1500, 5000].into_iter().zip([3.0, 1.5, 4.0, 2.2]) {
         let mut rig = Setup { reads: true, call_ns, ..Setup::of("wdg0151") }.rig();
-        rig.probe.lcd().set_slowness(slowness);
+        rig.probe.lcd().set_busy_scale(slowness);
         for filler in ["a", "M"].repeat(10) {
             rig.show(&full(&rig, filler));
             rig.repair();

@@ -13,7 +13,7 @@ fn new_ones() -> impl Iterator<Item = Setup> {
 
 impl Rig {
     fn serial(&self) -> SimSerial {
-        self.bench.serial_module(|_| true).unwrap()
+        self.bench.serial_port(|_| true).unwrap()
     }
 
     fn noise(&self, seed: u64) -> Frame {
@@ -39,7 +39,7 @@ fn the_noise_in_ram_is_never_seen_at_start_or_after_a_power_cut() {
         }));
         rig.show(&frame);
         rig.probe.lcd().power_cycle(rig.bench.time.now());
-        rig.bench.time.spend(Duration::from_millis(50));
+        rig.bench.time.advance(Duration::from_millis(50));
         rig.repair();
         rig.assert_shows(&frame);
         assert!(*seen.lock() > 4);
@@ -64,12 +64,12 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
             });
             for pulse in pulses {
                 rig.probe.lcd().stray_strobe(false, pulse, rig.bench.time.now());
-                rig.bench.time.spend(Duration::from_millis(2));
+                rig.bench.time.advance(Duration::from_millis(2));
             }
             if rig.probe.lcd().needs_a_reset() {
                 beyond_repair.push(format!("{} {stray:02x?}", setup.module.model.name));
                 rig.probe.lcd().power_cycle(rig.bench.time.now());
-                rig.bench.time.spend(Duration::from_millis(50));
+                rig.bench.time.advance(Duration::from_millis(50));
             }
             // A cut-off ADH takes its parameter from the repair, while the display is on.
             rig.probe.circuit.lock().lenient = stray == [0xad];
@@ -103,13 +103,13 @@ fn nothing_holds_an_i2c_bus_for_over_15_ms_at_any_speed() {
         ["ssd1306", "sh1106"].into_iter().zip([20_000, 100_000]).chain([("ssd1306", 400_000)])
     {
         let mut rig = Setup::of(model).rig();
-        rig.serial().port.lock().hertz = hertz;
+        rig.serial().state.lock().hertz = hertz;
         rig.show(&rig.noise(1));
         // As when a Pi's core clock drops from 400 MHz to 250.
-        rig.serial().port.lock().hertz = (hertz * 5 / 8).max(20_000);
+        rig.serial().state.lock().hertz = (hertz * 5 / 8).max(20_000);
         rig.repair();
         rig.show(&rig.noise(2));
-        let hold = rig.serial().port.lock().longest_hold;
+        let hold = rig.serial().state.lock().longest_transfer;
         assert!(hold <= Duration::from_millis(15), "{model} at {hertz}: {hold:?}");
     }
 }
@@ -119,7 +119,7 @@ fn a_frame_is_one_rectangle_and_a_digit_is_few_bytes() {
     let mut rig = Setup::of("ssd1306").rig();
     let mut bytes_for = |frame: fn(&Rig) -> Frame| {
         rig.show(&frame(&rig));
-        std::mem::take(&mut rig.serial().port.lock().bytes)
+        std::mem::take(&mut rig.serial().state.lock().bytes)
     };
     bytes_for(|rig| rig.noise(1));
     assert_eq!(bytes_for(|rig| rig.noise(2)), 8 + 1024 + 3 * 2);
@@ -130,7 +130,7 @@ fn a_frame_is_one_rectangle_and_a_digit_is_few_bytes() {
 #[test]
 fn a_usb_adapter_gets_an_oleds_commands_in_pieces() {
     let mut rig = Setup::of("ssd1309").rig();
-    rig.serial().port.lock().longest_message = 5;
+    rig.serial().state.lock().max_message_length = 5;
     rig.show(&rig.noise(1));
 }
 
@@ -138,11 +138,11 @@ fn a_usb_adapter_gets_an_oleds_commands_in_pieces() {
 fn an_oled_that_is_unplugged_is_a_fault_and_is_reset_when_it_is_back() {
     let mut rig = Setup::of("ssd1309").rig();
     rig.show(&rig.text("before"));
-    rig.serial().port.lock().plugged_in = false;
+    rig.serial().state.lock().plugged_in = false;
     let error = rig.panel.repair().unwrap_err().to_string();
     assert!(error.ends_with("or try `address = 0x3d`"), "{error}");
 
-    rig.serial().port.lock().plugged_in = true;
+    rig.serial().state.lock().plugged_in = true;
     rig.probe.lcd().power_cycle(rig.bench.time.now());
     assert_eq!(rig.show(&rig.text("after")).0.resets, 1);
 }
@@ -152,7 +152,7 @@ fn an_st7920_is_clocked_no_faster_than_it_executes() {
     let outcome = |wait_scale, slowness| {
         let mut rig =
             Setup { wait_scale, way: Way::Spi, narrow: false, ..Setup::of("st7920") }.rig();
-        rig.probe.lcd().set_slowness(slowness);
+        rig.probe.lcd().set_busy_scale(slowness);
         rig.panel.show(&rig.noise(1)).is_ok()
     };
     assert_eq!([outcome(1.0, 1.0), outcome(1.0, 1.1), outcome(3.0, 3.0)], [true, false, true]);
