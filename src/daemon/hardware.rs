@@ -15,9 +15,9 @@ use crate::hal::Platform;
 use crate::hal::gpio::Finder;
 use crate::hal::lines::Line;
 use crate::input::Sensor;
-use crate::input::buttons::Buttons;
-use crate::input::knob::Knob;
-use crate::input::touch::Touch;
+use crate::input::buttons::ButtonSensor;
+use crate::input::knob::KnobSensor;
+use crate::input::touch::TouchSensor;
 use crate::screen::frame::Brightness;
 use crate::wiring::{Signal, Wiring};
 
@@ -92,17 +92,20 @@ pub fn sensors(display: &DisplayConfig, board: &dyn Platform) -> Vec<(Component,
     let mut sensors: Vec<(Component, Box<dyn Sensor>)> = Vec::new();
     if let Some(source) = &connections.touch {
         let pen = address(Signal::Pen).map(|pen| board.input_lines(vec![pen]));
-        sensors.push((Component::Touch, Box::new(Touch::new(board, source, pen))));
+        sensors.push((Component::Touch, Box::new(TouchSensor::new(board, source, pen))));
     }
     if !connections.buttons.is_empty() {
         let lines = (0..connections.buttons.len()).map(Signal::Button).filter_map(address);
-        let buttons =
-            Buttons::new(board.input_lines(lines.collect()), board.clock(), &connections.buttons);
+        let buttons = ButtonSensor::new(
+            board.input_lines(lines.collect()),
+            board.clock(),
+            &connections.buttons,
+        );
         sensors.push((Component::Buttons, Box::new(buttons)));
     }
     if let Some(steps) = connections.knob_steps {
         let lines = [Signal::KnobA, Signal::KnobB].into_iter().filter_map(address);
-        let knob = Knob::new(board.input_lines(lines.collect()), board.clock(), steps);
+        let knob = KnobSensor::new(board.input_lines(lines.collect()), board.clock(), steps);
         sensors.push((Component::Knob, Box::new(knob)));
     }
     sensors

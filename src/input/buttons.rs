@@ -4,45 +4,54 @@ use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{InputEvent, Phase, Sensor, Vigil};
+use super::event::{InputEvent, Phase};
+use super::sensor::{Sensor, SensorHealth};
 use crate::hal::clock::Clock;
 use crate::hal::gpio::InputLines;
 use crate::hal::lines::Level;
 
-/// A level counts once it has lasted this long.
+/// How long a new level must last before it counts.
 const DEBOUNCE: Duration = Duration::from_millis(20);
 
-pub struct Buttons {
+/// Watches and debounces all of one display's buttons.
+pub struct ButtonSensor {
     inputs: InputLines,
     clock: Arc<dyn Clock>,
-    buttons: Vec<Button>,
-    vigil: Vigil,
+    buttons: Vec<ButtonState>,
+    health: SensorHealth,
 }
 
-struct Button {
+/// The debounced state of one button.
+struct ButtonState {
     name: String,
+    /// The state that was last reported.
     pressed: bool,
-    /// Since when the line has said otherwise.
+    /// Since when the line's level has disagreed with `pressed`, if it does.
     differs_since: Option<Instant>,
 }
 
-impl Button {
+impl ButtonState {
+    /// Changes to the other state, and returns the event for that.
     fn toggle(&mut self) -> InputEvent {
         self.pressed = !self.pressed;
         InputEvent::Button(self.name.clone(), if self.pressed { Phase::Down } else { Phase::Up })
     }
 }
 
-impl Buttons {
-    /// `names` has one for each of the inputs.
+impl ButtonSensor {
+    /// Creates the sensor. `names` has a name for each of the input lines, in their order.
     pub fn new(inputs: InputLines, clock: Arc<dyn Clock>, names: &[String]) -> Self {
-        let buttons =
-            names.iter().cloned().map(|name| Button { name, pressed: false, differs_since: None });
-        Self { inputs, vigil: Vigil::new(clock.clone()), clock, buttons: buttons.collect() }
+        let buttons = names.iter().cloned().map(|name| ButtonState {
+            name,
+            pressed: false,
+            differs_since: None,
+        });
+        Self { inputs, health: SensorHealth::new(clock.clone()), clock, buttons: buttons.collect() }
     }
 
-    fn look(&mut self, report: &mut dyn FnMut(InputEvent)) -> io::Result<()> {
-        if self.vigil.works() {
+    /// Waits for an edge or for the end of a debounce time, and then reads every line.
+    fn poll(&mut self, report: &mut dyn FnMut(InputEvent)) -> io::Result<()> {
+        if self.health.is_working() {
             let due = self.buttons.iter().filter_map(|button| button.differs_since).min();
             self.inputs.wait(
                 due.map(|since| (since + DEBOUNCE).saturating_duration_since(self.clock.now())),
@@ -50,9 +59,14 @@ impl Buttons {
         }
         let now = self.clock.now();
         for (index, button) in self.buttons.iter_mut().enumerate() {
-            let differs = (self.inputs.level(index)? == Level::Low) != button.pressed;
-            button.differs_since = differs.then(|| button.differs_since.unwrap_or(now));
-            if button.differs_since.take_if(|since| now - *since >= DEBOUNCE).is_some() {
+            let is_down = self.inputs.level(index)? == Level::Low;
+            if is_down == button.pressed {
+                button.differs_since = None;
+                continue;
+            }
+            let since = *button.differs_since.get_or_insert(now);
+            if now - since >= DEBOUNCE {
+                button.differs_since = None;
                 report(button.toggle());
             }
         }
@@ -60,16 +74,17 @@ impl Buttons {
     }
 }
 
-impl Sensor for Buttons {
+impl Sensor for ButtonSensor {
     fn step(&mut self, report: &mut dyn FnMut(InputEvent)) {
-        let outcome = self.look(report);
-        self.vigil.note(outcome, report);
-        if !self.vigil.works() {
+        let outcome = self.poll(report);
+        self.health.record(outcome, report);
+        if !self.health.is_working() {
+            // A button that cannot be read must not stay down.
             for button in self.buttons.iter_mut().filter(|button| button.pressed) {
                 report(button.toggle());
             }
         }
-        self.vigil.wait_if_broken();
+        self.health.sleep_if_failed();
     }
 }
 
@@ -85,8 +100,8 @@ mod tests {
     const OK: Line = Line { chip: ChipId(0), offset: 5 };
     const BACK: Line = Line { chip: ChipId(1), offset: 5 };
 
-    /// `ok` is on the Pi's header, and `back` on a USB adapter.
-    fn buttons() -> (Bench, Buttons) {
+    /// Returns a board with two buttons: `ok` on the Pi's header, and `back` on a USB adapter.
+    fn buttons() -> (Bench, ButtonSensor) {
         let bench =
             Bench::new(SimTime::ticking(Duration::from_micros(1)), GpioCallModel::default());
         bench.gpio.chips.lock().push(SimChip::new("ftdi-cbus", "/dev/gpiochip1"));
@@ -96,13 +111,14 @@ mod tests {
             has_own_chip: true,
         });
         let names = ["ok".into(), "back".into()];
-        let buttons = Buttons::new(bench.input_lines(addresses.into()), bench.clock(), &names);
+        let buttons = ButtonSensor::new(bench.input_lines(addresses.into()), bench.clock(), &names);
         (bench, buttons)
     }
 
-    /// What is reported in so many milliseconds, or a little more.
-    fn run(bench: &Bench, buttons: &mut Buttons, millis: u64) -> Vec<String> {
-        let (end, mut reports) = (bench.time.now() + Duration::from_millis(millis), Vec::new());
+    /// Steps the sensor for so many milliseconds, or a little more, and returns what it reported.
+    fn run(bench: &Bench, buttons: &mut ButtonSensor, millis: u64) -> Vec<String> {
+        let end = bench.time.now() + Duration::from_millis(millis);
+        let mut reports = Vec::new();
         while bench.time.now() < end {
             buttons.step(&mut |report| match report {
                 InputEvent::Button(name, phase) => reports.push(format!("{name} {phase}")),
@@ -126,7 +142,7 @@ mod tests {
     }
 
     #[test]
-    fn a_chip_that_goes_ends_its_press_and_is_found_again() {
+    fn an_unplugged_chip_ends_its_press_and_is_found_again() {
         let (bench, mut buttons) = buttons();
         bench.gpio.switches.set(BACK, true);
         assert_eq!(run(&bench, &mut buttons, 30), ["back down"]);
@@ -140,22 +156,25 @@ mod tests {
 
     #[test]
     fn a_level_counts_once_it_has_stopped_bouncing() {
-        let ((bench, mut buttons), ok, back) = (buttons(), OK, BACK);
-        let (start, mut events) = (bench.time.now(), Vec::new());
+        let (bench, mut buttons) = buttons();
+        let start = bench.time.now();
+        let mut events = Vec::new();
         // None lets the clock run to the next deadline.
         let script = [
-            Some((ok, true)),
-            Some((ok, false)),
-            Some((ok, true)),
-            Some((back, true)),
-            Some((back, false)),
+            Some((OK, true)),
+            Some((OK, false)),
+            Some((OK, true)),
+            Some((BACK, true)),
+            Some((BACK, false)),
             None,
-            Some((ok, false)),
+            Some((OK, false)),
             None,
         ];
         for change in script {
             bench.time.advance(Duration::from_millis(1));
-            change.into_iter().for_each(|(line, closed)| bench.gpio.switches.set(line, closed));
+            if let Some((line, closed)) = change {
+                bench.gpio.switches.set(line, closed);
+            }
             buttons.step(&mut |report| {
                 if let InputEvent::Button(name, phase) = report {
                     events.push(format!(

@@ -1,4 +1,6 @@
-//! The commands of the two touch converters.
+//! The drivers of the two touch converters.
+//!
+//! Their command bytes are those that Linux's ads7846 and tsc2007 drivers send.
 
 use std::io;
 use std::sync::Arc;
@@ -7,37 +9,46 @@ use std::time::Duration;
 use crate::hal::clock::Clock;
 use crate::hal::serial::{I2c, Spi};
 
+/// What a converter can measure on a resistive panel.
 #[derive(Clone, Copy, Debug)]
-pub enum Channel {
+pub enum TouchChannel {
     X,
     Y,
-    /// The two ends of the contact between the plates, which are driven alike for both.
+    /// The voltage at one end of the contact between the plates. With Z2, it gives the pressure.
     Z1,
+    /// The voltage at the other end of the contact. The plates are driven as they are for Z1.
     Z2,
 }
 
-pub trait Converter: Send {
+/// An analogue-to-digital converter for a four-wire resistive touch panel.
+pub trait TouchConverter: Send {
     /// Converts 12 bits, and leaves the plates driven for this channel.
-    fn convert(&mut self, channel: Channel) -> io::Result<u16>;
+    fn convert(&mut self, channel: TouchChannel) -> io::Result<u16>;
 
     /// Drives the plates for a channel, and waits until they have charged.
-    fn settle(&mut self, channel: Channel) -> io::Result<()>;
+    fn settle(&mut self, channel: TouchChannel) -> io::Result<()>;
 
-    /// Lets go of the plates, which turns the pen interrupt back on.
+    /// Stops driving the plates, which turns the pen interrupt back on.
     fn power_down(&mut self) -> io::Result<()>;
 }
 
-/// The ADS7846 and the XPT2046.
+/// An ADS7846 or an XPT2046 on SPI.
 pub struct Ads7846 {
     pub spi: Box<dyn Spi>,
     pub clock: Arc<dyn Clock>,
 }
 
 impl Ads7846 {
-    /// For the 10 nF filters that most boards put on the plates.
-    const SETTLING: Duration = Duration::from_micros(150);
+    /// How long the plates take to charge, with the 10 nF filters that most boards put on them.
+    const SETTLING_TIME: Duration = Duration::from_micros(150);
+    // These convert 12 bits, and leave the converter powered.
+    const MEASURE_X: u8 = 0xd1;
+    const MEASURE_Y: u8 = 0x91;
+    const MEASURE_Z1: u8 = 0xb1;
+    const MEASURE_Z2: u8 = 0xc1;
     const POWER_DOWN: u8 = 0x90;
 
+    /// Sends a command, and returns its 12-bit result.
     fn command(&mut self, command: u8) -> io::Result<u16> {
         let mut frame = [command, 0, 0];
         self.spi.transfer(&mut frame)?;
@@ -45,19 +56,19 @@ impl Ads7846 {
     }
 }
 
-impl Converter for Ads7846 {
-    fn convert(&mut self, channel: Channel) -> io::Result<u16> {
+impl TouchConverter for Ads7846 {
+    fn convert(&mut self, channel: TouchChannel) -> io::Result<u16> {
         self.command(match channel {
-            Channel::X => 0xd1,
-            Channel::Y => 0x91,
-            Channel::Z1 => 0xb1,
-            Channel::Z2 => 0xc1,
+            TouchChannel::X => Self::MEASURE_X,
+            TouchChannel::Y => Self::MEASURE_Y,
+            TouchChannel::Z1 => Self::MEASURE_Z1,
+            TouchChannel::Z2 => Self::MEASURE_Z2,
         })
     }
 
-    fn settle(&mut self, channel: Channel) -> io::Result<()> {
+    fn settle(&mut self, channel: TouchChannel) -> io::Result<()> {
         self.convert(channel)?;
-        self.clock.sleep_until(self.clock.now_rounded_up() + Self::SETTLING);
+        self.clock.sleep_until(self.clock.now_rounded_up() + Self::SETTLING_TIME);
         Ok(())
     }
 
@@ -66,30 +77,39 @@ impl Converter for Ads7846 {
     }
 }
 
-pub struct Tsc2007(pub Box<dyn I2c>);
+/// A TSC2007 on I2C.
+pub struct Tsc2007 {
+    pub i2c: Box<dyn I2c>,
+}
 
 impl Tsc2007 {
+    // These convert 12 bits, and leave the converter powered.
+    const MEASURE_X: u8 = 0xc4;
+    const MEASURE_Y: u8 = 0xd4;
+    const MEASURE_Z1: u8 = 0xe4;
+    const MEASURE_Z2: u8 = 0xf4;
     const POWER_DOWN: u8 = 0x00;
 
+    /// Sends a command, and returns its 12-bit result.
     fn command(&mut self, command: u8) -> io::Result<u16> {
         let mut result = [0; 2];
-        self.0.write_read(&[command], &mut result)?;
+        self.i2c.write_read(&[command], &mut result)?;
         Ok(u16::from_be_bytes(result) >> 4)
     }
 }
 
-impl Converter for Tsc2007 {
-    fn convert(&mut self, channel: Channel) -> io::Result<u16> {
+impl TouchConverter for Tsc2007 {
+    fn convert(&mut self, channel: TouchChannel) -> io::Result<u16> {
         self.command(match channel {
-            Channel::X => 0xc4,
-            Channel::Y => 0xd4,
-            Channel::Z1 => 0xe4,
-            Channel::Z2 => 0xf4,
+            TouchChannel::X => Self::MEASURE_X,
+            TouchChannel::Y => Self::MEASURE_Y,
+            TouchChannel::Z1 => Self::MEASURE_Z1,
+            TouchChannel::Z2 => Self::MEASURE_Z2,
         })
     }
 
-    /// The bus is slow enough for one conversion to be the whole settling time.
-    fn settle(&mut self, channel: Channel) -> io::Result<()> {
+    /// Converts once and discards the result. On I2C that takes longer than the plates need.
+    fn settle(&mut self, channel: TouchChannel) -> io::Result<()> {
         self.convert(channel).map(drop)
     }
 

@@ -1,118 +1,147 @@
-//! From a reading every few milliseconds to `down`, `move` and `up`.
+//! Turns a noisy sample every few milliseconds into `down`, `move` and `up`.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use super::measure::Reading;
-use super::{Phase, RawPoint};
+use super::event::Phase;
+use super::measure::TouchSample;
+use crate::hal::raw_point::RawPoint;
 
-/// The plates bounce as they meet and as they part, for up to this long (AGM-12864A).
+/// How long the plates may bounce as they meet and as they part, by the AGM-12864A's datasheet.
 const CHATTER: Duration = Duration::from_millis(15);
-/// Two readings of a finger that has landed agree within this: two dots in 128.
-const LANDED: u16 = 64;
-/// Noise alone does not move a position by this much: under one dot in 128.
+/// The most by which two samples of a finger that has landed differ. It is two pixels in 128.
+const LANDED_DISTANCE: u16 = 64;
+/// The most by which noise alone moves a position. It is under one pixel in 128.
 const JITTER: u16 = 24;
-/// As a finger lifts, the position runs away before the pressure shows it, for up to this many
-/// readings. So a reading counts only once that many good ones have followed it.
+/// How many firm samples must follow one before it counts. As a finger lifts, the position runs
+/// away for up to this many samples before the pressure shows it.
 const HELD_BACK: usize = 2;
 
+/// A change in a touch, at an uncalibrated position.
+#[derive(Clone, Copy, Debug)]
+pub struct FilteredTouch {
+    pub position: RawPoint,
+    pub phase: Phase,
+}
+
+/// Debounces a touch panel, and drops the positions that are noise.
 #[derive(Default)]
-pub struct Filter {
-    contact: Option<Contact>,
-    /// The latest firm readings with no other between them, oldest first.
+pub struct TouchFilter {
+    contact: Option<PlateContact>,
+    /// The positions of the latest unbroken run of firm samples, oldest first.
     firm: VecDeque<RawPoint>,
 }
 
-struct Contact {
+/// A period during which the plates touch, apart from chatter.
+struct PlateContact {
     began: Instant,
+    /// Since when the plates have been apart, if they are at present.
     open_since: Option<Instant>,
-    /// None until `down`.
+    /// The position that was last reported, or `None` until `down` has been.
     reported: Option<RawPoint>,
 }
 
-impl Filter {
+impl TouchFilter {
+    /// Returns whether nothing touches the panel.
     pub fn is_idle(&self) -> bool {
         self.contact.is_none()
     }
 
-    /// A reading takes a while: its pressure is from the start of that, its position from the end.
-    pub fn feed(&mut self, reading: Reading, taken: Range<Instant>) -> Option<(RawPoint, Phase)> {
-        let now = taken.start;
-        match reading {
-            Reading::Firm(raw) => {
-                self.firm.drain(..self.firm.len().saturating_sub(HELD_BACK + 1));
-                self.firm.push_back(raw);
-            }
-            _ => self.firm.clear(),
+    /// Takes the next sample, and returns the event that it causes, if any.
+    ///
+    /// A sample takes a while. Its pressure is from the start of `taken`, and its position from
+    /// the end.
+    pub fn feed(&mut self, sample: TouchSample, taken: Range<Instant>) -> Option<FilteredTouch> {
+        if let TouchSample::Firm(position) = sample {
+            // This keeps the sample that is held back, the one before it, and those after it.
+            self.firm.drain(..self.firm.len().saturating_sub(HELD_BACK + 1));
+            self.firm.push_back(position);
+        } else {
+            self.firm.clear();
         }
-        if reading == Reading::Open {
-            let open_since = *self.contact.as_mut()?.open_since.get_or_insert(now);
-            return if now - open_since >= CHATTER { self.release() } else { None };
+        if sample == TouchSample::Open {
+            let open_since = *self.contact.as_mut()?.open_since.get_or_insert(taken.start);
+            return if taken.start - open_since >= CHATTER { self.release() } else { None };
         }
-        let contact =
-            self.contact.get_or_insert(Contact { began: now, open_since: None, reported: None });
+
+        let new_contact = PlateContact { began: taken.start, open_since: None, reported: None };
+        let contact = self.contact.get_or_insert(new_contact);
         contact.open_since = None;
-        let firm = &*self.firm.make_contiguous();
-        let (raw, phase) = match contact.reported {
-            None => (landed(firm).filter(|_| taken.end - contact.began >= CHATTER)?, Phase::Down),
-            Some(last) => (trusted(firm).filter(|raw| raw.distance(last) > JITTER)?, Phase::Move),
+        let firm = self.firm.make_contiguous();
+        let touch = match contact.reported {
+            None => {
+                if taken.end - contact.began < CHATTER {
+                    return None;
+                }
+                let position = landing_position(firm)?;
+                // What came before the landing is not to be reported as a move after it.
+                self.firm.drain(..self.firm.len() - 1);
+                FilteredTouch { position, phase: Phase::Down }
+            }
+            Some(last) => {
+                let position = held_back_position(firm)?;
+                if position.distance(last) <= JITTER {
+                    return None;
+                }
+                FilteredTouch { position, phase: Phase::Move }
+            }
         };
-        if phase == Phase::Down {
-            // What came before the landing is not to be reported as a move after it.
-            self.firm.drain(..self.firm.len() - 1);
-        }
-        contact.reported = Some(raw);
-        Some((raw, phase))
+        contact.reported = Some(touch.position);
+        Some(touch)
     }
 
-    /// Ends a contact, at the last position reported for it.
-    pub fn release(&mut self) -> Option<(RawPoint, Phase)> {
+    /// Ends the contact. If it was reported as down, returns `up` at its last reported position.
+    pub fn release(&mut self) -> Option<FilteredTouch> {
         self.firm.clear();
-        Some((self.contact.take()?.reported?, Phase::Up))
+        let position = self.contact.take()?.reported?;
+        Some(FilteredTouch { position, phase: Phase::Up })
     }
 }
 
-/// A finger rolls as it lands, and is down once its path has straightened or stopped.
-fn landed(firm: &[RawPoint]) -> Option<RawPoint> {
+/// Returns where the finger has landed, if it has.
+///
+/// A finger rolls as it lands. It is down once its path has stopped or straightened.
+fn landing_position(firm: &[RawPoint]) -> Option<RawPoint> {
     match *firm {
-        [.., before, last] if before.distance(last) <= LANDED => Some(last),
-        [.., a, b, c]
-            if RawPoint { x: a.x.midpoint(c.x), y: a.y.midpoint(c.y) }.distance(b) <= JITTER =>
-        {
-            Some(b)
+        [.., before, last] if before.distance(last) <= LANDED_DISTANCE => Some(last),
+        [.., a, b, c] => {
+            let midpoint = RawPoint { x: a.x.midpoint(c.x), y: a.y.midpoint(c.y) };
+            if midpoint.distance(b) <= JITTER { Some(b) } else { None }
         }
         _ => None,
     }
 }
 
-/// The reading that has just been held back long enough. A lone wild one gives way to a neighbour.
-fn trusted(firm: &[RawPoint]) -> Option<RawPoint> {
+/// Returns the position that has now been held back for long enough, if there is one.
+///
+/// It is the median of that sample and its two neighbours, so a single wild one is dropped.
+fn held_back_position(firm: &[RawPoint]) -> Option<RawPoint> {
     let [before, held, after, _] = *firm else { return None };
-    let median = |axis: fn(RawPoint) -> u16| {
-        axis(held).clamp(axis(before).min(axis(after)), axis(before).max(axis(after)))
-    };
-    Some(RawPoint { x: median(|raw| raw.x), y: median(|raw| raw.y) })
+    let median = |a: u16, b: u16, c: u16| b.clamp(a.min(c), a.max(c));
+    Some(RawPoint { x: median(before.x, held.x, after.x), y: median(before.y, held.y, after.y) })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// The events for readings 5 ms apart: `-` open, `?` unsure, or the X of a firm one.
-    fn events(readings: &str) -> String {
-        let (mut filter, start) = (Filter::default(), Instant::now());
+    /// Returns the events for samples 5 ms apart. Each is `-` for open, `?` for uncertain, or the X
+    /// of a firm one.
+    fn events(samples: &str) -> String {
+        let mut filter = TouchFilter::default();
+        let start = Instant::now();
         let feed = |(index, word): (usize, &str)| {
-            let reading = match word {
-                "-" => Reading::Open,
-                "?" => Reading::Unsure,
-                x => Reading::Firm(RawPoint { x: x.parse().unwrap(), y: 2000 }),
+            let sample = match word {
+                "-" => TouchSample::Open,
+                "?" => TouchSample::Uncertain,
+                x => TouchSample::Firm(RawPoint { x: x.parse().unwrap(), y: 2000 }),
             };
             let now = start + Duration::from_millis(5 * index as u64);
-            let (raw, phase) = filter.feed(reading, now..now)?;
-            Some(format!("{} {phase} at {} ms", raw.x, 5 * index))
+            let FilteredTouch { position, phase } = filter.feed(sample, now..now)?;
+            Some(format!("{} {phase} at {} ms", position.x, 5 * index))
         };
-        readings.split_whitespace().enumerate().filter_map(feed).collect::<Vec<_>>().join(", ")
+        samples.split_whitespace().enumerate().filter_map(feed).collect::<Vec<_>>().join(", ")
     }
 
     #[test]
@@ -124,14 +153,15 @@ mod tests {
 
     #[test]
     fn a_glitch_or_a_brush_is_nothing() {
-        for readings in ["- 2000 - - - -", "2000 2000 2000 - - - -", "? ? ? ? ? ? - - - -"] {
-            assert_eq!(events(readings), "");
+        for samples in ["- 2000 - - - -", "2000 2000 2000 - - - -", "? ? ? ? ? ? - - - -"] {
+            assert_eq!(events(samples), "");
         }
     }
 
     #[test]
     fn chatter_does_not_split_a_press_but_a_real_gap_does() {
-        let (press, gap) = ("500 500 500 500 500 ", "- - - ");
+        let press = "500 500 500 500 500 ";
+        let gap = "- - - ";
         assert_eq!(events(&[press, gap, press, gap, "-"].concat()).matches("down").count(), 1);
         assert_eq!(
             events(&[press, gap, "- ", press, gap, "-"].concat()).matches("down").count(),

@@ -1,143 +1,184 @@
-//! Watches a touch panel: asleep or polling slowly while idle, sampling while it is pressed.
+//! Watches a touch panel. It sleeps or polls slowly while idle, and samples while it is pressed.
 
 use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::converter::{Ads7846, Converter, Tsc2007};
-use super::filter::Filter;
-use super::measure::{Reading, measure};
-use super::{InputEvent, Phase, RawPoint, Sensor, Vigil};
+use super::converter::{Ads7846, TouchConverter, Tsc2007};
+use super::event::InputEvent;
+use super::filter::{FilteredTouch, TouchFilter};
+use super::measure::{TouchSample, measure};
+use super::sensor::{Sensor, SensorHealth};
 use crate::hal::Platform;
 use crate::hal::clock::Clock;
 use crate::hal::evdev::EventDevice;
 use crate::hal::gpio::InputLines;
 use crate::hal::lines::Level;
+use crate::hal::raw_point::RawPoint;
 use crate::wiring::TouchSource;
 
-/// As Linux's drivers sample.
-const WHILE_PRESSED: Duration = Duration::from_millis(5);
-/// With the filter's 25 ms at worst, this still brings `down` within 40 ms.
-const WHILE_IDLE: Duration = Duration::from_millis(10);
+/// The time between samples while the panel is pressed. Linux's drivers use the same.
+const POLL_WHILE_PRESSED: Duration = Duration::from_millis(5);
+/// The time between samples otherwise. The filter takes 25 ms at worst, so `down` comes within 40 ms.
+const POLL_WHILE_IDLE: Duration = Duration::from_millis(10);
 
-/// The kernel reports only changes, up to 20 ms apart. A longer silence is a finger at rest.
-const STILL: Duration = Duration::from_millis(25);
+/// After this long without a new report from the kernel, the finger is taken to be at rest. The
+/// kernel reports only changes, up to 20 ms apart.
+const RESTING_AFTER: Duration = Duration::from_millis(25);
 
-/// Half of what it allows, for the sake of loose wires.
+/// The SPI clock for an ADS7846. It is half of what the chip allows, for the sake of loose wires.
 const ADS7846_HERTZ: u32 = 1_000_000;
 
-enum Source {
-    /// With its pen interrupt: low while the panel is pressed and the converter powered down.
-    Converter(Box<dyn Converter>, Option<InputLines>),
-    /// With the last contact that was passed on, and when.
-    Kernel(Box<dyn EventDevice>, Option<(RawPoint, Instant)>),
+/// Where the samples of a touch panel come from.
+enum TouchReader {
+    /// lcdfs drives the converter.
+    Direct {
+        converter: Box<dyn TouchConverter>,
+        /// The pen interrupt, which is low while the panel is pressed and the converter powered down.
+        pen: Option<InputLines>,
+    },
+    /// The kernel drives the converter.
+    Kernel { device: Box<dyn EventDevice>, last: Option<KernelReport> },
 }
 
-impl Source {
-    /// Sleeps until the panel may be pressed, if the source can tell.
-    fn wait(&mut self) -> io::Result<()> {
+/// A position from the kernel, with the time at which it was last passed on as a sample.
+#[derive(Clone, Copy)]
+struct KernelReport {
+    position: RawPoint,
+    passed_on: Instant,
+}
+
+impl TouchReader {
+    /// Sleeps until the panel may be pressed. Without a way to tell, it returns at once.
+    fn wait_for_press(&mut self) -> io::Result<()> {
         match self {
-            Self::Converter(_, None) => Ok(()),
-            Self::Converter(_, Some(pen)) => {
+            Self::Direct { pen: None, .. } => {}
+            Self::Direct { pen: Some(pen), .. } => {
                 // Conversions leave edges behind. The level is read after they are thrown away,
                 // so that no fall slips between the two.
                 pen.wait(Some(Duration::ZERO))?;
                 while pen.level(0)? == Level::High {
                     pen.wait(None)?;
                 }
-                Ok(())
             }
-            Self::Kernel(device, _) => {
+            Self::Kernel { device, .. } => {
                 while device.position()?.is_none() {
                     device.wait()?;
                 }
-                Ok(())
             }
         }
+        Ok(())
     }
 
-    /// None if there is nothing new.
-    fn read(&mut self, now: Instant) -> io::Result<Option<Reading>> {
+    /// Takes a sample. It returns `None` if the kernel has nothing new.
+    fn sample(&mut self, now: Instant) -> io::Result<Option<TouchSample>> {
         match self {
-            Self::Converter(converter, pen) => {
-                // Pressure lingers after a release, so the pen line has the last word.
-                let level = pen.as_mut().map(|pen| pen.level(0)).transpose()?;
-                let reading = measure(&mut **converter)?;
-                Ok(Some(if level == Some(Level::High) { Reading::Open } else { reading }))
-            }
-            Self::Kernel(device, last) => {
-                let Some(contact) = device.position()? else {
-                    *last = None;
-                    return Ok(Some(Reading::Open));
+            Self::Direct { converter, pen } => {
+                let is_pen_up = match pen {
+                    Some(pen) => pen.level(0)? == Level::High,
+                    None => false,
                 };
-                // One wild report must not count as several readings that agree.
-                if last.is_some_and(|(seen, when)| seen == contact && now - when < STILL) {
+                let sample = measure(&mut **converter)?;
+                // Pressure lingers after a release, so the pen line overrules it.
+                Ok(Some(if is_pen_up { TouchSample::Open } else { sample }))
+            }
+            Self::Kernel { device, last } => {
+                let Some(position) = device.position()? else {
+                    *last = None;
+                    return Ok(Some(TouchSample::Open));
+                };
+                // One wild report must not count as several samples that agree.
+                let is_repeat = last.is_some_and(|last| {
+                    last.position == position && now - last.passed_on < RESTING_AFTER
+                });
+                if is_repeat {
                     return Ok(None);
                 }
-                *last = Some((contact, now));
-                Ok(Some(Reading::Firm(contact)))
+                *last = Some(KernelReport { position, passed_on: now });
+                Ok(Some(TouchSample::Firm(position)))
             }
         }
     }
 }
 
-pub struct Touch {
-    source: Source,
+/// Samples one touch panel, and reports the filtered touches.
+pub struct TouchSensor {
+    source: TouchSource,
+    reader: TouchReader,
     clock: Arc<dyn Clock>,
-    filter: Filter,
-    vigil: Vigil,
-    next_look: Instant,
+    filter: TouchFilter,
+    health: SensorHealth,
+    next_poll: Instant,
 }
 
-impl Touch {
-    pub fn new(board: &dyn Platform, source: &TouchSource, pen: Option<InputLines>) -> Self {
-        let clock = board.clock();
-        let source = match source {
-            TouchSource::Ads7846(device) => Source::Converter(
-                Box::new(Ads7846 { spi: board.spi(device, ADS7846_HERTZ), clock: clock.clone() }),
-                pen,
-            ),
-            TouchSource::Tsc2007(at) => {
-                Source::Converter(Box::new(Tsc2007(board.i2c(&at.device, at.address))), pen)
+impl TouchSensor {
+    /// Creates the sensor. `pen` is the line of the converter's pen interrupt, if that is wired.
+    pub fn new(platform: &dyn Platform, source: &TouchSource, pen: Option<InputLines>) -> Self {
+        let clock = platform.clock();
+        let reader = match source {
+            TouchSource::Ads7846(device) => {
+                let spi = platform.spi(device, ADS7846_HERTZ);
+                let converter = Box::new(Ads7846 { spi, clock: clock.clone() });
+                TouchReader::Direct { converter, pen }
             }
-            TouchSource::Evdev(device) => Source::Kernel(board.evdev(device), None),
+            TouchSource::Tsc2007(address) => {
+                let i2c = platform.i2c(&address.device, address.address);
+                TouchReader::Direct { converter: Box::new(Tsc2007 { i2c }), pen }
+            }
+            TouchSource::Evdev(device) => {
+                TouchReader::Kernel { device: platform.evdev(device), last: None }
+            }
         };
-        let vigil = Vigil::new(clock.clone());
-        Self { source, filter: Filter::default(), vigil, next_look: clock.now(), clock }
+        Self {
+            source: source.clone(),
+            reader,
+            filter: TouchFilter::default(),
+            health: SensorHealth::new(clock.clone()),
+            next_poll: clock.now(),
+            clock,
+        }
     }
 
-    fn look(&mut self) -> io::Result<Option<(RawPoint, Phase)>> {
-        self.clock.sleep_until(self.next_look);
-        if self.vigil.works() && self.filter.is_idle() {
-            self.source.wait()?;
+    /// Waits until the next sample is due, takes it, and returns the event that it causes, if any.
+    fn poll(&mut self) -> io::Result<Option<FilteredTouch>> {
+        self.clock.sleep_until(self.next_poll);
+        if self.health.is_working() && self.filter.is_idle() {
+            self.reader.wait_for_press()?;
         }
         let start = self.clock.now();
-        let reading = self.source.read(start)?;
-        let event = reading.and_then(|reading| self.filter.feed(reading, start..self.clock.now()));
-        self.next_look = start + if self.filter.is_idle() { WHILE_IDLE } else { WHILE_PRESSED };
-        Ok(event)
+        let mut touch = None;
+        if let Some(sample) = self.reader.sample(start)? {
+            touch = self.filter.feed(sample, start..self.clock.now());
+            if !self.filter.is_idle() {
+                log::trace!("{}: {sample:?}", self.source);
+            }
+        }
+        let interval = if self.filter.is_idle() { POLL_WHILE_IDLE } else { POLL_WHILE_PRESSED };
+        self.next_poll = start + interval;
+        Ok(touch)
     }
 }
 
-impl Sensor for Touch {
+impl Sensor for TouchSensor {
     fn step(&mut self, report: &mut dyn FnMut(InputEvent)) {
-        let outcome = self.look();
-        let event = match outcome {
-            Ok(event) => event,
+        let outcome = self.poll();
+        let touch = match outcome {
+            Ok(touch) => touch,
+            // A touch that cannot be followed must not stay down.
             Err(_) => self.filter.release(),
         };
-        self.vigil.note(outcome.map(drop), report);
-        if let Some((raw, phase)) = event {
-            report(InputEvent::Touch(raw, phase));
+        self.health.record(outcome.map(drop), report);
+        if let Some(FilteredTouch { position, phase }) = touch {
+            report(InputEvent::Touch(position, phase));
         }
-        self.vigil.wait_if_broken();
+        self.health.sleep_if_failed();
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hal::gpio::{LineAddress, LineName};
+    use crate::hal::gpio::{InputMode, LineAddress, LineName};
     use crate::hal::lines::{ChipId, Line};
     use crate::input::Phase;
     use crate::sim::time::SimTime;
@@ -145,43 +186,46 @@ mod tests {
     use crate::sim::{Bench, gpio::GpioCallModel};
     use crate::wiring::I2cAddress;
 
-    struct Rig {
+    /// A simulated touch panel, with the sensor that watches it.
+    struct TouchFixture {
         bench: Bench,
         panel: SimTouchPanel,
-        touch: Touch,
+        touch: TouchSensor,
     }
 
-    fn rigs() -> Vec<Rig> {
+    /// Returns a fixture for each kind of converter, with and without a pen line.
+    fn fixtures() -> Vec<TouchFixture> {
         let ads7846 = TouchSource::Ads7846("/dev/spidev0.0".into());
         let tsc2007 =
             TouchSource::Tsc2007(I2cAddress { device: "/dev/i2c-1".into(), address: 0x48 });
-        let kernel = TouchSource::Evdev("/dev/input/event0".into());
-        // Whether its pen line can interrupt, if it has one.
-        let rig = |(source, pen): (&TouchSource, Option<bool>)| {
-            let bench =
-                Bench::new(SimTime::ticking(Duration::from_micros(1)), GpioCallModel::default());
-            bench.gpio.with_chip(ChipId(0), |chip| chip.can_interrupt = pen == Some(true));
+        vec![
+            TouchFixture::new(&ads7846, None),
+            TouchFixture::new(&ads7846, Some(InputMode::Interrupts)),
+            TouchFixture::new(&tsc2007, None),
+            TouchFixture::new(&tsc2007, Some(InputMode::Interrupts)),
+            TouchFixture::new(&TouchSource::Evdev("/dev/input/event0".into()), None),
+            TouchFixture::new(&ads7846, Some(InputMode::Polled)),
+        ]
+    }
+
+    impl TouchFixture {
+        /// Creates a fixture. `pen` says how the pen line can be watched, if there is one.
+        fn new(source: &TouchSource, pen: Option<InputMode>) -> Self {
+            let time = SimTime::ticking(Duration::from_micros(1));
+            let bench = Bench::new(time, GpioCallModel::default());
+            let can_interrupt = pen == Some(InputMode::Interrupts);
+            bench.gpio.with_chip(ChipId(0), |chip| chip.can_interrupt = can_interrupt);
             let panel = bench.attach_touch_panel(source.clone(), pen.map(|_| Line::from(4)));
             let address =
                 LineAddress { name: LineName::Offset(4), chip: None, has_own_chip: false };
             let pen = pen.map(|_| bench.input_lines(vec![address]));
-            Rig { touch: Touch::new(&bench, source, pen), panel, bench }
-        };
-        let rigs = [
-            (&ads7846, None),
-            (&ads7846, Some(true)),
-            (&tsc2007, None),
-            (&tsc2007, Some(true)),
-            (&kernel, None),
-            (&ads7846, Some(false)),
-        ];
-        rigs.map(rig).into()
-    }
+            Self { touch: TouchSensor::new(&bench, source, pen), panel, bench }
+        }
 
-    impl Rig {
-        /// Steps until the time is up or a touch has ended. Gives each event with its delay.
+        /// Steps until the time is up or a touch has ended. Returns each event with its delay.
         fn run(&mut self, millis: u64) -> Vec<(RawPoint, Phase, Duration)> {
-            let (start, mut events) = (self.bench.time.now(), Vec::new());
+            let start = self.bench.time.now();
+            let mut events = Vec::new();
             let elapsed = || self.bench.time.now() - start;
             while elapsed() < Duration::from_millis(millis)
                 && !matches!(events.last(), Some((_, Phase::Up, _)))
@@ -197,17 +241,17 @@ mod tests {
     }
 
     #[test]
-    fn every_noisy_press_is_one_down_and_one_up_within_two_dots() {
-        for mut rig in rigs() {
+    fn every_noisy_press_is_one_down_and_one_up_within_two_pixels() {
+        for mut fixture in fixtures() {
             let mut random = fastrand::Rng::with_seed(4);
-            rig.panel.state.lock().jitter = 20;
+            fixture.panel.state.lock().jitter = 20;
             for _ in 0..100 {
                 let at = [0.03 + 0.94 * random.f64(), random.f64()];
-                rig.panel.press(at);
-                let mut events = rig.run(300);
-                assert!(!rig.touch.filter.is_idle(), "the press has been lost: {events:?}");
-                rig.panel.lift();
-                events.extend(rig.run(300));
+                fixture.panel.press(at);
+                let mut events = fixture.run(300);
+                assert!(!fixture.touch.filter.is_idle(), "the press has been lost: {events:?}");
+                fixture.panel.lift();
+                events.extend(fixture.run(300));
 
                 let truth = RawPoint { x: (at[0] * 4096.0) as u16, y: (at[1] * 4096.0) as u16 };
                 assert!(
@@ -223,12 +267,16 @@ mod tests {
         }
     }
 
-    /// A kernel driver that makes these reports 20 ms apart.
-    struct Recording(Vec<RawPoint>, Arc<dyn Clock>, Instant);
+    /// A kernel driver that makes recorded reports, 20 ms apart.
+    struct RecordedDevice {
+        reports: Vec<RawPoint>,
+        clock: Arc<dyn Clock>,
+        start: Instant,
+    }
 
-    impl EventDevice for Recording {
+    impl EventDevice for RecordedDevice {
         fn position(&mut self) -> io::Result<Option<RawPoint>> {
-            Ok(self.0.get((self.1.now() - self.2).as_millis() as usize / 20).copied())
+            Ok(self.reports.get((self.clock.now() - self.start).as_millis() as usize / 20).copied())
         }
 
         fn wait(&mut self) -> io::Result<()> {
@@ -242,13 +290,13 @@ mod tests {
     fn a_recorded_finger_is_one_touch_without_its_wild_ends() {
         let xs = [3000, 397, 400, 376, 368, 364, 370, 374, 396, 416, 1500];
         let ys = [900, 2645, 2670, 2755, 2775, 2788, 2755, 2750, 2702, 2693, 3900];
-        let mut rig = rigs().remove(4);
-        let (reports, clock) =
-            (xs.into_iter().zip(ys).map(|(x, y)| RawPoint { x, y }), rig.bench.clock());
-        let recording = Recording(reports.collect(), clock.clone(), clock.now());
-        rig.touch.source = Source::Kernel(Box::new(recording), None);
+        let mut fixture = fixtures().remove(4);
+        let reports = xs.into_iter().zip(ys).map(|(x, y)| RawPoint { x, y }).collect();
+        let clock = fixture.bench.clock();
+        let recording = RecordedDevice { reports, start: clock.now(), clock };
+        fixture.touch.reader = TouchReader::Kernel { device: Box::new(recording), last: None };
 
-        let events = rig
+        let events = fixture
             .run(1000)
             .into_iter()
             .map(|(RawPoint { x, y }, phase, _)| format!("{x} {y} {phase}"));
@@ -260,35 +308,36 @@ mod tests {
 
     #[test]
     fn down_comes_within_40_ms() {
-        for (mut rig, seed) in
-            (0..50).flat_map(|seed| rigs().into_iter().map(move |rig| (rig, seed)))
-        {
-            rig.panel.state.lock().noise.seed(seed);
-            rig.touch.next_look += WHILE_IDLE;
-            rig.panel.press([0.3, 0.6]);
-            assert!(
-                matches!(rig.run(40)[..], [(_, Phase::Down, delay)] if delay.as_millis() <= 40)
-            );
+        for seed in 0..50 {
+            for mut fixture in fixtures() {
+                fixture.panel.state.lock().noise.seed(seed);
+                fixture.touch.next_poll += POLL_WHILE_IDLE;
+                fixture.panel.press([0.3, 0.6]);
+                assert!(
+                    matches!(fixture.run(40)[..], [(_, Phase::Down, delay)] if delay.as_millis() <= 40)
+                );
+            }
         }
     }
 
     #[test]
     fn a_converter_that_fails_ends_its_touch_and_is_tried_every_second() {
-        for mut rig in rigs().into_iter().take(4) {
-            rig.panel.press([0.5, 0.5]);
-            rig.run(100);
-            rig.panel.state.lock().converter_present = false;
-            let (start, mut reports) = (rig.bench.time.now(), Vec::new());
+        for mut fixture in fixtures().into_iter().take(4) {
+            fixture.panel.press([0.5, 0.5]);
+            fixture.run(100);
+            fixture.panel.state.lock().converter_present = false;
+            let start = fixture.bench.time.now();
+            let mut reports = Vec::new();
             for attempt in 0..3 {
-                rig.panel.state.lock().converter_present = attempt == 2;
-                rig.touch.step(&mut |report| reports.push(report));
+                fixture.panel.state.lock().converter_present = attempt == 2;
+                fixture.touch.step(&mut |report| reports.push(report));
             }
             use InputEvent::{Health, Touch};
             assert!(matches!(
                 reports[..],
                 [Health(Err(_)), Touch(_, Phase::Up), Health(Err(_)), Health(Ok(()))]
             ));
-            assert_eq!((rig.bench.time.now() - start).as_secs(), 2);
+            assert_eq!((fixture.bench.time.now() - start).as_secs(), 2);
         }
     }
 }
