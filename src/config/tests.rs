@@ -1,5 +1,10 @@
+//! Tests of the configuration's defaults, checks and messages.
+
+use std::time::Duration;
+
 use super::*;
 use crate::hal::gpio::LineName;
+use crate::model::MODELS;
 use crate::wiring::{Interface, Signal, TouchSource};
 
 const CHARACTER: &str =
@@ -11,7 +16,8 @@ fn parse(text: &str) -> Config {
     Config::parse("lcdfs.toml", text.as_bytes()).unwrap()
 }
 
-fn fault(text: &str) -> String {
+/// Returns the message for a configuration that must be refused.
+fn error_of(text: &str) -> String {
     Config::parse("lcdfs.toml", text.as_bytes()).unwrap_err().to_string()
 }
 
@@ -55,7 +61,7 @@ fn the_defaults_are_those_documented() {
 }
 
 #[test]
-fn a_fault_names_the_file_the_line_the_key_and_the_mend() {
+fn an_error_names_the_file_the_line_the_key_and_the_fix() {
     let cases = [
         ("modle = 'x'", "`modle`: there is no such key; did you mean `model`?"),
         ("read = true", "`read`: reading needs the R/W line; wire R/W"),
@@ -85,24 +91,30 @@ fn a_fault_names_the_file_the_line_the_key_and_the_mend() {
         ("knob = { a = 5 }", "`knob`: `b` is missing"),
         ("knob = { a = 5, b = 5 }", "`knob.b`: GPIO5 is also `knob.a`"),
         ("knob = { a = 5, b = 6, steps = 3 }", "`knob.steps`: 3 will not do; give 1, 2 or 4"),
-        ("sleep_after = 60", "`sleep_after`: without `backlight` there is no light"),
+        ("sleep_after = 60", "`sleep_after`: without `backlight` there is nothing to switch off"),
         ("sleep_after = '1m'", "`sleep_after`: \"1m\" will not do; give a number of seconds"),
         ("hello = “hi”", "type plain quotes"),
         ("rs = 4", "`rs`: duplicate key; remove one"),
+        ("knob = { a = 5, a = 6 }", "duplicate key; remove one"),
+        ("[display.lcd]", "duplicate key; remove one"),
+        ("hello = hi", "write `key = value`, with text in quotes"),
+        ("hello", "write `key = value`, with text in quotes"),
         ("\"\\e[2J\\n\" = 1", "`\\u{1b}[2J\\n`: there is no such key"),
     ];
     for (line, wanted) in cases {
-        let message = fault(&format!("{CHARACTER}{line}\n"));
+        let message = error_of(&format!("{CHARACTER}{line}\n"));
         assert!(message.starts_with("lcdfs.toml:6: ") && message.contains(wanted), "{message}");
     }
     assert_eq!(
-        fault("\n[display.lcd]\nmodel = 'wdg0151'"),
+        error_of("\n[display.lcd]\nmodel = 'wdg0151'"),
         "lcdfs.toml:2: `display.lcd`: `rs` is missing; add it, as in `rs = 25`"
     );
-    assert!(fault(&CHARACTER.replace("-ct", "")).ends_with("did you mean `wh2004l-ct`?"));
-    assert!(fault(&CHARACTER.replace("[display.lcd]", "")).ends_with("`[display.lcd]` above it"));
-    assert!(fault(&GRAPHIC.replace(", 5, 6, 12, 13", "")).ends_with("no 4-bit mode"));
-    assert!(fault(&CHARACTER.replace("lcd]", "'../x']")).contains("name becomes a file's"));
+    assert!(error_of(&CHARACTER.replace("-ct", "")).ends_with("did you mean `wh2004l-ct`?"));
+    assert!(
+        error_of(&CHARACTER.replace("[display.lcd]", "")).ends_with("`[display.lcd]` above it")
+    );
+    assert!(error_of(&GRAPHIC.replace(", 5, 6, 12, 13", "")).ends_with("no 4-bit mode"));
+    assert!(error_of(&CHARACTER.replace("lcd]", "'../x']")).contains("name becomes a file's"));
 }
 
 #[test]
@@ -118,8 +130,8 @@ fn a_module_on_i2c_or_spi_takes_only_the_keys_that_it_has_a_use_for() {
         ("ssd1306", "i2c = {}\ndc = 24", "`dc`: only an OLED on `spi`"),
         ("ssd1306", "i2c = {}\nread = true", "`read`: lcdfs only writes"),
         ("ssd1306", "i2c = {}\nbacklight = 18", "`backlight`: an OLED has none"),
-        ("ssd1306", "i2c = {}\nnegative = false", "`negative`: an OLED's dots are always light"),
-        ("ssd1306", "i2c = {}\nsize = '96x16'\nfont = '10x20'", "too large for 96x16 dots"),
+        ("ssd1306", "i2c = {}\nnegative = false", "`negative`: an OLED's pixels are always light"),
+        ("ssd1306", "i2c = {}\nsize = '96x16'\nfont = '10x20'", "too large for 96x16"),
         ("ssd1306", "spi = {}", "`dc` is missing"),
         ("ssd1306", "spi = {}\ndc = 24\ncs = 8", "`cs`: the select is the bus's own"),
         ("sh1106", "spi.hz = 8_000_000\ndc = 24", "to 4000000 Hz, the chip's limit"),
@@ -133,7 +145,7 @@ fn a_module_on_i2c_or_spi_takes_only_the_keys_that_it_has_a_use_for() {
         ("ks0108", "spi = {}", "`spi`: this module has no SPI"),
     ];
     for (model, keys, wanted) in cases {
-        let message = fault(&format!("[display.lcd]\nmodel = '{model}'\n{keys}"));
+        let message = error_of(&format!("[display.lcd]\nmodel = '{model}'\n{keys}"));
         assert!(message.contains(wanted), "{message}");
     }
 }
@@ -146,7 +158,7 @@ fn oleds_share_an_spi_bus_but_an_st7920_cannot() {
     };
     parse(&(on("a", "ssd1306", "0.0") + &on("b", "sh1106", "0.1") + &on("c", "st7920", "1.0")));
     assert!(
-        fault(&(on("a", "ssd1306", "0.0") + &on("b", "sh1106", "0.0")))
+        error_of(&(on("a", "ssd1306", "0.0") + &on("b", "sh1106", "0.0")))
             .contains("in use by display a")
     );
     let touch = "touch = { chip = 'ads7846', device = '/dev/spidev0.1' }";
@@ -155,22 +167,25 @@ fn oleds_share_an_spi_bus_but_an_st7920_cannot() {
         on("a", "st7920", "0.0") + &on("b", "st7920", "0.1"),
         on("a", "st7920", "0.0") + touch,
     ] {
-        assert!(fault(&text).contains("`spi`: an ST7920 takes in all that passes"), "{text}");
+        assert!(error_of(&text).contains("`spi`: an ST7920 takes in all that passes"), "{text}");
     }
 }
 
 #[test]
 fn displays_share_a_bus_but_nothing_else() {
     assert_eq!(parse(&format!("{CHARACTER}{GRAPHIC}")).displays.len(), 2);
-    let clash = |from: &str, to: &str| fault(&format!("{CHARACTER}{}", GRAPHIC.replace(from, to)));
+    let clash =
+        |from: &str, to: &str| error_of(&format!("{CHARACTER}{}", GRAPHIC.replace(from, to)));
     assert!(
         clash("e = 18", "e = 24").starts_with("lcdfs.toml:9: `e`: GPIO24 is also `e` on line 4")
     );
     assert!(clash("rs = 25", "rs = 22").contains("GPIO22 is also `data`"));
     assert!(clash("e = 18", "e = 18\nmount = '/mnt/lcd/big'").contains("neither inside the other"));
     assert!(
-        fault("[display.a]\nmodel = 'hd44780'\ni2c = {}\n[display.b]\nmodel = 'hd44780'\ni2c = {}")
-            .starts_with("lcdfs.toml:6: `i2c`: 0x27")
+        error_of(
+            "[display.a]\nmodel = 'hd44780'\ni2c = {}\n[display.b]\nmodel = 'hd44780'\ni2c = {}"
+        )
+        .starts_with("lcdfs.toml:6: `i2c`: 0x27")
     );
     let elsewhere = GRAPHIC.replace("e = 18", "e = 24\nchip = 'other'");
     assert_eq!(parse(&format!("{CHARACTER}{elsewhere}")).displays.len(), 2);
@@ -181,10 +196,11 @@ fn a_file_reads_the_same_however_it_was_saved() {
     let clean = format!("{CHARACTER}hello = \"\"\"\nПривет\nмир\"\"\"\n");
     let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
     let utf16: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let settings = |config| format!("{:?}", Config { text: String::new(), ..config });
     let commented = [clean.as_bytes(), b"# 5 \xb0C"].concat();
     for bytes in [windows.as_bytes(), &utf16, clean.replace('\n', "\r").as_bytes(), &commented] {
         let config = Config::parse("lcdfs.toml", bytes).unwrap();
-        assert_eq!(format!("{config:?}"), format!("{:?}", parse(&clean)));
+        assert_eq!(settings(config), settings(parse(&clean)));
     }
     let legacy = encoding_rs::WINDOWS_1251.encode(&clean).0;
     assert!(

@@ -37,7 +37,9 @@ pub fn locate<'a>(config: &'a Config, board: &dyn Platform) -> Result<Vec<Locate
         for (signal, spec) in &display.connections.wiring.0 {
             match finder.find(&spec.address) {
                 Ok(line) => wires.push((*signal, line)),
-                Err(error) if !error.is_transient() => return Err(spec.place.fault(error).into()),
+                Err(error) if !error.is_transient() => {
+                    return Err(spec.location.error(error).into());
+                }
                 Err(_) if signal.is_input() => {}
                 Err(error) => return Err(error).context(display.name.clone()),
             }

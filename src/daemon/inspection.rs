@@ -34,7 +34,9 @@ impl Inspection {
 
     /// What the board lacks is only a warning, since the file may be meant for another.
     pub fn findings(&mut self, config: &Config) -> Result<Findings, ConfigError> {
-        config::check_lines(&config.displays, |spec| self.finder.find(&spec.address).ok())?;
+        config::check_line_conflicts(&config.displays, |spec| {
+            self.finder.find(&spec.address).ok()
+        })?;
         let mut findings = Findings::default();
         let needed: Vec<_> = config.displays.iter().flat_map(|d| self.needs(d)).collect();
         let switched_on = self.header().map(|header| self.system.enabled_functions(header));
@@ -47,7 +49,7 @@ impl Inspection {
                 let Some(offset) = self.header_offset(&spec.address) else { continue };
                 let has_it = |function: &PinFunction| function.lines.contains(&offset);
                 let belongs = |name: &str, user: String| {
-                    spec.place.fault(format!(
+                    spec.location.error(format!(
                         "GPIO{offset} belongs to {name}, which {user}, and claiming it would \
                          break that until the next reboot; move the wire to a free line"
                     ))
@@ -58,7 +60,7 @@ impl Inspection {
                     warnings.push(belongs(name, format!("display {user} uses")));
                     if self.header().is_some() && findings.refusal.is_none() {
                         let refusal = format!("GPIO{offset} is needed for {name}; move the wire");
-                        findings.refusal = Some(spec.place.fault(refusal));
+                        findings.refusal = Some(spec.location.error(refusal));
                     }
                 } else if let Some(function) = switched_on.iter().flatten().find(|f| has_it(f)) {
                     warnings.push(belongs(function.name, "is switched on".into()));
@@ -111,10 +113,10 @@ impl Inspection {
         let mut first = None;
         for spec in specs(display) {
             match self.finder.find(&spec.address) {
-                Err(error) if error.is_ambiguity() => return Err(spec.place.fault(error)),
+                Err(error) if error.is_ambiguity() => return Err(spec.location.error(error)),
                 // These say that we cannot look, not that anything is wrong.
                 Ok(_) | Err(FindError::NoChips | FindError::Denied(_)) => {}
-                Err(error) => first = first.or(Some(spec.place.fault(error))),
+                Err(error) => first = first.or(Some(spec.location.error(error))),
             }
         }
         Ok(first)
@@ -128,7 +130,7 @@ impl Inspection {
         let spec = specs(display).find(is_bare_number)?;
         let [only] = self.finder.chips() else { return None };
         only.pi_generation().is_none().then(|| {
-            spec.place.fault(format!(
+            spec.location.error(format!(
                 "this board's GPIO chip is {only}, but the example's numbers are a Raspberry Pi's, \
                  and here they may be anything; look yours up with `gpioinfo`, and set `chip = \
                  {:?}` to say that you have",
@@ -152,7 +154,7 @@ impl Inspection {
         } else {
             "check the number".into()
         };
-        Some(spec.place.fault(format!(
+        Some(spec.location.error(format!(
             "a Pi's header ends at GPIO27, and only a Compute Module has GPIO{number}; {mend}"
         )))
     }
@@ -167,11 +169,11 @@ fn as_pins(numbers: &[(&LineSpec, u32)]) -> String {
     let assignment = |same_key: &[(&LineSpec, u32)]| {
         let pins: Vec<String> = same_key.iter().map(|(_, pin)| format!("\"pin{pin}\"")).collect();
         match &pins[..] {
-            [pin] => format!("{} = {pin}", same_key[0].0.place.key),
-            _ => format!("{} = [{}]", same_key[0].0.place.key, pins.join(", ")),
+            [pin] => format!("{} = {pin}", same_key[0].0.location.key),
+            _ => format!("{} = [{}]", same_key[0].0.location.key, pins.join(", ")),
         }
     };
-    let keys = numbers.chunk_by(|(a, _), (b, _)| a.place.key == b.place.key);
+    let keys = numbers.chunk_by(|(a, _), (b, _)| a.location.key == b.location.key);
     keys.map(assignment).collect::<Vec<_>>().join(", ")
 }
 
@@ -189,7 +191,7 @@ mod tests {
     /// The warnings, a line each, then the refusal.
     fn said(bench: &Bench, keys: &str) -> String {
         let findings = Inspection::new(bench).findings(&config(keys)).unwrap();
-        let refusal = findings.refusal.map(|fault| format!("refused: {fault}"));
+        let refusal = findings.refusal.map(|error| format!("refused: {error}"));
         let lines: Vec<String> =
             findings.warnings.iter().map(ConfigError::to_string).chain(refusal).collect();
         lines.join("\n")

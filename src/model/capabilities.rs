@@ -40,6 +40,13 @@ pub struct Capabilities {
     pub symptoms: &'static [&'static [Symptom]],
 }
 
+impl Capabilities {
+    /// Returns whether lcdfs can read this family's busy flag and RAM.
+    pub fn can_be_read(&self) -> bool {
+        self.parallel.is_some_and(|parallel| parallel.busy_time.is_some())
+    }
+}
+
 /// The voltage of a module's logic supply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Supply {
