@@ -1,121 +1,141 @@
-//! What an update costs on the bus, on the virtual clock, so that every run gives the same figures.
-//!
-//! The limit is the time that the busiest controller needs by the default waits alone.
+//! Measures what an update costs on the bus. It runs on the virtual clock, so every run gives the
+//! same figures.
 
 use std::time::{Duration, Instant};
 
-use lcdfs::config::{self, Config};
-use lcdfs::controller::panel::Panel;
+use lcdfs::config::{Config, DisplayConfig};
 use lcdfs::coords::Grid;
 use lcdfs::daemon::hardware;
 use lcdfs::daemon::simulation::Simulation;
-use lcdfs::model::{Family, MODELS, Model};
+use lcdfs::model::{MODELS, Model};
 use lcdfs::screen::Screen;
 use lcdfs::screen::bitmap::Bitmap;
 use lcdfs::screen::frame::{Brightness, Frame};
-use lcdfs::sim::{gpio::GpioCallModel, time::SimTime};
+use lcdfs::sim::gpio::GpioCallModel;
+use lcdfs::sim::time::SimTime;
+use lcdfs::wiring::Interface;
 
-struct Platform {
-    call: Duration,
-    tick: Duration,
+/// The speed of a board that drives the modules.
+struct HostTiming {
+    gpio_call: Duration,
+    clock_tick: Duration,
 }
 
-const PI_4: Platform =
-    Platform { call: Duration::from_nanos(1500), tick: Duration::from_nanos(19) };
-const PI_ZERO: Platform =
-    Platform { call: Duration::from_micros(20), tick: Duration::from_micros(1) };
+// The call times are about those in go-gpiocdev's published benchmarks.
+const PI_4: HostTiming =
+    HostTiming { gpio_call: Duration::from_nanos(1500), clock_tick: Duration::from_nanos(19) };
+const PI_ZERO: HostTiming =
+    HostTiming { gpio_call: Duration::from_micros(20), clock_tick: Duration::from_micros(1) };
 
+/// The clock of the simulator's I2C bus.
+const I2C_HERTZ: u32 = 400_000;
+
+/// A kind of update.
 #[derive(Clone, Copy, Debug)]
-enum Job {
+enum UpdateKind {
+    /// Every cell or pixel changes.
     Repaint,
+    /// One digit of a clock changes.
     Tick,
+    /// A long line moves on by one step.
     Scroll,
+    /// Every line moves up by one.
     Log,
 }
 
-struct Cost {
+/// What one update took.
+struct UpdateCost {
+    /// The bytes that the first display's controllers were sent.
     bytes: usize,
+    /// The calls to GPIO, I2C and SPI.
     calls: usize,
     time: Duration,
+    /// The least time in which the busiest controller could have taken its bytes.
     limit: Duration,
 }
 
-/// The frame before the job, and the frame after it.
-fn frames(job: Job, mut screen: Screen) -> [Frame; 2] {
+/// Returns the frame before an update, and the frame after it.
+fn frames(kind: UpdateKind, mut screen: Screen) -> [Frame; 2] {
     let start = Instant::now();
     let Grid { columns, rows } = screen.content.geometry().grid();
+    let size = screen.module.size;
     [0, 1].map(|step| {
-        let (content, pixels) = (&mut screen.content, screen.module.size);
-        match job {
-            Job::Repaint if screen.module.is_graphic() => {
+        let content = &mut screen.content;
+        match kind {
+            UpdateKind::Repaint if screen.module.is_graphic() => {
                 let mut noise = fastrand::Rng::with_seed(1);
-                content.set_pixels(Bitmap::from_fn(pixels.width, pixels.height, |_, _| {
-                    noise.bool() ^ (step == 1)
-                }));
+                let pixel = |_, _| noise.bool() ^ (step == 1);
+                content.set_pixels(Bitmap::from_fn(size.width, size.height, pixel));
             }
-            Job::Repaint => (0..rows).for_each(|row| {
-                content.set_line(row, &["ab", "ba"][step].repeat(columns / 2), start)
-            }),
-            Job::Tick => content.set_line(0, ["12:00:00", "12:00:01"][step], start),
-            Job::Log => (0..rows).for_each(|row| {
-                let mut random = fastrand::Rng::with_seed((row + step) as u64);
-                let line = String::from_iter((1..columns).map(|_| random.alphanumeric()));
-                content.set_line(row, &line, start)
-            }),
-            Job::Scroll => {
-                content.set_line(0, "The quick brown fox jumps over the lazy dog", start)
+            UpdateKind::Repaint => {
+                for row in 0..rows {
+                    content.set_line(row, &["ab", "ba"][step].repeat(columns / 2), start);
+                }
+            }
+            UpdateKind::Tick => content.set_line(0, ["12:00:00", "12:00:01"][step], start),
+            UpdateKind::Log => {
+                for row in 0..rows {
+                    let mut random = fastrand::Rng::with_seed((row + step) as u64);
+                    let line = String::from_iter((1..columns).map(|_| random.alphanumeric()));
+                    content.set_line(row, &line, start);
+                }
+            }
+            UpdateKind::Scroll => {
+                content.set_line(0, "The quick brown fox jumps over the lazy dog", start);
             }
         }
         screen.frame(start + Duration::from_millis(1500) * step as u32)
     })
 }
 
-/// The cost of a job on every display of a configuration, which must all be on one bus.
-fn cost(text: &str, board: &Platform, job: Job) -> Cost {
-    let config = Config::parse("bench", text.as_bytes()).unwrap();
-    let simulation = Simulation::of(
-        &config,
-        SimTime::ticking(board.tick),
-        GpioCallModel { cost: board.call, posted: false },
-    )
-    .unwrap();
+/// Returns the least time for each byte: the controller's or the serial bus's, whichever is longer.
+fn time_per_byte(display: &DisplayConfig) -> Duration {
+    let on_the_bus = match &display.connections.interface {
+        Interface::Parallel | Interface::Backpack(..) => Duration::ZERO,
+        Interface::I2c(_) => Duration::from_secs(9) / I2C_HERTZ,
+        Interface::Spi(port) => Duration::from_secs(8) / port.hertz,
+    };
+    on_the_bus.max(display.module.capabilities().time_per_byte)
+}
+
+/// Makes an update on every display of a configuration, which must all be on one bus.
+fn measure(config_text: &str, host: &HostTiming, kind: UpdateKind) -> UpdateCost {
+    let config = Config::parse("bench", config_text.as_bytes()).unwrap();
+    let calls = GpioCallModel { cost: host.gpio_call, posted: false };
+    let simulation = Simulation::new(&config, SimTime::ticking(host.clock_tick), calls).unwrap();
     let displays = hardware::locate(&config, &simulation.bench).unwrap();
-    let lit: Vec<_> = displays.iter().map(|display| (display, Brightness::FULL)).collect();
-    let mut panels: Vec<Panel> = hardware::panels(&lit, &simulation.bench).unwrap();
+    let displays: Vec<_> = displays.iter().map(|display| (display, Brightness::FULL)).collect();
+    let mut panels = hardware::panels(&displays, &simulation.bench).unwrap();
 
     let display = &config.displays[0];
     let probe = &simulation.displays[0].probe;
-    let [_, cost] =
-        frames(job, Screen::new(display.module, display.rotation, display.font)).map(|frame| {
-            let start = simulation.bench.time.now();
-            panels.iter_mut().for_each(|panel| panel.show(&frame).unwrap());
-            let busiest = probe.lcd().counts().map(|chip| chip.bytes).max().unwrap();
-            let counts = probe.lcd().take_counts();
-            let calls = std::mem::take(&mut probe.circuit.lock().calls);
-            assert_eq!(probe.visible_frame(), frame);
-            let (wait, waits) = match display.module.model.family {
-                Family::Hd44780 => (65.0, busiest),
-                Family::Ks0108 => (20.0, busiest),
-                // Its instruction bytes need no wait.
-                Family::Lc7981 => (40.0, busiest / 2),
-                Family::St7920 => (83.0, busiest),
-                // Nine clocks of I2C at 400 kHz.
-                Family::Ssd1306 | Family::Sh1106 => (22.5, busiest),
-                // Eight of SPI at 4 MHz.
-                Family::Ssd1309 => (2.0, busiest),
-            };
-            Cost {
-                bytes: counts.bytes,
-                calls,
-                time: simulation.bench.time.now() - start,
-                limit: Duration::from_secs_f64(wait / 1e6) * waits as u32,
-            }
-        });
-    cost
+    let mut show = |frame: Frame| {
+        let start = simulation.bench.time.now();
+        for panel in &mut panels {
+            panel.show(&frame).unwrap();
+        }
+        assert_eq!(probe.visible_frame(), frame);
+        let busiest = probe.lcd().counts().map(|chip| chip.bytes).max().unwrap();
+        let bytes = probe.lcd().take_counts().bytes;
+        UpdateCost {
+            bytes,
+            calls: std::mem::take(&mut probe.circuit.lock().calls),
+            time: simulation.bench.time.now() - start,
+            limit: time_per_byte(display) * busiest as u32,
+        }
+    };
+    let [before, after] = frames(kind, Screen::new(display.module, display.rotation, display.font));
+    show(before);
+    show(after)
 }
 
 fn millis(time: Duration) -> f64 {
     time.as_secs_f64() * 1000.0
+}
+
+/// Returns two columns of the table: the time, and its ratio to the limit.
+fn time_columns(cost: &UpdateCost) -> String {
+    format!("{:.2} | {:.2}", millis(cost.time), cost.time.div_duration_f64(cost.limit))
 }
 
 fn main() {
@@ -124,33 +144,31 @@ fn main() {
          Over limit | Pi Zero, ms | Over limit |"
     );
     println!("|---|---|--:|--:|--:|--:|--:|--:|--:|");
-    for (model, job) in MODELS
-        .iter()
-        .flat_map(|model| [Job::Repaint, Job::Tick, Job::Scroll, Job::Log].map(|job| (model, job)))
-    {
-        let [fast, slow] = [PI_4, PI_ZERO].map(|board| cost(config::example(model), &board, job));
-        let timed = |cost: &Cost| {
-            format!("{:.2} | {:.2}", millis(cost.time), cost.time.div_duration_f64(cost.limit))
-        };
-        let Cost { bytes, calls, limit, .. } = fast;
-        println!(
-            "| {} | {job:?} | {bytes} | {calls} | {:.2} | {} | {} |",
-            model.name,
-            millis(limit),
-            timed(&fast),
-            timed(&slow)
-        );
+    for model in &MODELS {
+        for kind in [UpdateKind::Repaint, UpdateKind::Tick, UpdateKind::Scroll, UpdateKind::Log] {
+            let pi_4 = measure(model.example, &PI_4, kind);
+            let pi_zero = measure(model.example, &PI_ZERO, kind);
+            let UpdateCost { bytes, calls, limit, .. } = pi_4;
+            println!(
+                "| {} | {kind:?} | {bytes} | {calls} | {:.2} | {} | {} |",
+                model.name,
+                millis(limit),
+                time_columns(&pi_4),
+                time_columns(&pi_zero)
+            );
+        }
     }
 
-    let example = config::example(Model::find("wh2004l-ct").unwrap());
-    let ten: String = (0..10)
+    let example = Model::find("wh2004l-ct").unwrap().example;
+    let ten_displays: String = (0..10)
         .map(|n| {
             example
                 .replace("display.lcd", &format!("display.lcd{n}"))
                 .replace("e = 24", &format!("e = {}", 30 + n))
         })
         .collect();
-    let [one, ten] = [example, &ten].map(|text| cost(text, &PI_4, Job::Repaint).time);
+    let one = measure(example, &PI_4, UpdateKind::Repaint).time;
+    let ten = measure(&ten_displays, &PI_4, UpdateKind::Repaint).time;
     println!(
         "\nTen 20x4 on one bus repaint in {:.1} ms on a Pi 4: {:.2} times one.",
         millis(ten),

@@ -31,7 +31,7 @@ pub struct SimulatedDisplay {
 }
 
 impl Simulation {
-    pub fn of(config: &Config, time: SimTime, calls: GpioCallModel) -> Result<Self> {
+    pub fn new(config: &Config, time: SimTime, calls: GpioCallModel) -> Result<Self> {
         let bench = Bench::new(time, calls);
         *bench.gpio.chips.lock() = chips_for(config);
         let attach = |LocatedDisplay { config, wiring, .. }: LocatedDisplay| {
@@ -52,7 +52,7 @@ impl Simulation {
     }
 
     pub fn in_real_time(config: &Config) -> Result<Self> {
-        Self::of(config, SimTime::real(), GpioCallModel::default())
+        Self::new(config, SimTime::real(), GpioCallModel::default())
     }
 
     pub(super) fn finger(&self, display: usize) -> Option<SimulatedTap> {

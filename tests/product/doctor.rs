@@ -22,7 +22,7 @@ fn bench(home: &Home, really: Changes) -> (Config, Simulation) {
     let text = std::fs::read_to_string(home.config()).unwrap();
     let real = really.iter().fold(text, |text, (from, to)| text.replacen(from, to, 1));
     let real = Config::parse("real", real.as_bytes()).unwrap();
-    let simulation = Simulation::of(
+    let simulation = Simulation::new(
         &real,
         SimTime::ticking(std::time::Duration::from_nanos(19)),
         GpioCallModel::default(),

@@ -1,9 +1,20 @@
-use super::*;
-use crate::screen::frame::Brightness;
-use crate::sim::backpack::SimBackpack;
-use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, Expander};
+//! Tests of character modules behind I2C backpacks.
 
-fn behind(board: &'static BackpackBoard, hertz: u32) -> (Rig, SimBackpack) {
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::fixture::{FrameCost, Frames, PanelFixture, Setup};
+use crate::bus::parallel::Bus;
+use crate::bus::{self, Options};
+use crate::controller::panel::Panel;
+use crate::hal::Platform;
+use crate::hal::gpio::Finder;
+use crate::screen::frame::{Brightness, Frame};
+use crate::sim::backpack::SimBackpack;
+use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, Expander, I2cAddress, Interface, Wiring};
+
+/// Returns a 20x4 behind this backpack, on an I2C bus with this clock.
+fn behind(board: &'static BackpackBoard, hertz: u32) -> (PanelFixture, SimBackpack) {
     let Setup { module, .. } = Setup::of("wh2004l-ct");
     let bench = Setup::of("wh2004l-ct").bench();
     let at = I2cAddress { device: "/dev/i2c-1".into(), address: 0x27 };
@@ -12,24 +23,27 @@ fn behind(board: &'static BackpackBoard, hertz: u32) -> (Rig, SimBackpack) {
     backpack.chip.lock().hertz = hertz;
     let bus = Bus::claim(&Finder::new(bench.gpio()), &[], bench.clock()).unwrap();
     let options = Options { wait_scale: 1.0, may_read: false, backlight: None };
-    let (interface, wiring) = (Interface::Backpack(at, board), Wiring(Vec::new()));
+    let interface = Interface::Backpack(at, board);
+    let wiring = Wiring(Vec::new());
     let link = bus::link(&bench, Arc::new(bus.into()), &module, &interface, &wiring, options);
-    (Rig { panel: Panel::new("lcd", &module, link.unwrap()), module, bench, probe }, backpack)
+    (
+        PanelFixture { panel: Panel::new("lcd", &module, link.unwrap()), module, bench, probe },
+        backpack,
+    )
 }
 
 #[test]
 fn every_board_shows_every_frame_at_every_speed() {
-    for (board, hertz) in BACKPACK_BOARDS
-        .iter()
-        .flat_map(|board| [100_000, 400_000, 1_000_000].map(|hertz| (board, hertz)))
-    {
-        let (mut rig, _) = behind(board, hertz);
-        let mut frames = Frames::new(rig.module);
-        for seed in 0..12 {
-            let frame = frames.after(seed);
-            rig.show(&frame);
-            rig.repair();
-            rig.assert_shows(&frame);
+    for board in &BACKPACK_BOARDS {
+        for hertz in [100_000, 400_000, 1_000_000] {
+            let (mut fixture, _) = behind(board, hertz);
+            let mut frames = Frames::new(fixture.module);
+            for seed in 0..12 {
+                let frame = frames.after(seed);
+                fixture.show(&frame);
+                fixture.repair();
+                fixture.assert_shows(&frame);
+            }
         }
     }
 }
@@ -37,25 +51,25 @@ fn every_board_shows_every_frame_at_every_speed() {
 #[test]
 fn a_usb_adapter_gets_messages_as_short_as_it_needs() {
     let adapters = [(61, 100_000), (61, 400_000), (16, 400_000), (2, 100_000), (8, 1_000_000)];
-    for (board, (max_message_length, hertz)) in
-        BACKPACK_BOARDS.iter().flat_map(|board| adapters.map(|adapter| (board, adapter)))
-    {
-        let (mut rig, backpack) = behind(board, hertz);
-        backpack.chip.lock().max_message_length = max_message_length;
-        backpack.chip.lock().latency = Duration::from_millis(1);
-        let frame = rig.text(&"abcdefghijklmnopqrs°\n".repeat(4));
-        rig.show(&frame);
-        rig.repair();
-        rig.assert_shows(&frame);
+    for board in &BACKPACK_BOARDS {
+        for (max_message_length, hertz) in adapters {
+            let (mut fixture, backpack) = behind(board, hertz);
+            backpack.chip.lock().max_message_length = max_message_length;
+            backpack.chip.lock().latency = Duration::from_millis(1);
+            let frame = fixture.text(&"abcdefghijklmnopqrs°\n".repeat(4));
+            fixture.show(&frame);
+            fixture.repair();
+            fixture.assert_shows(&frame);
+        }
     }
 }
 
 #[test]
 fn no_answer_suggests_only_addresses_that_the_expander_can_have() {
     for board in &BACKPACK_BOARDS {
-        let (mut rig, backpack) = behind(board, 100_000);
+        let (mut fixture, backpack) = behind(board, 100_000);
         backpack.chip.lock().plugged_in = false;
-        let message = rig.panel.show(&rig.text("")).unwrap_err().to_string();
+        let message = fixture.panel.show(&fixture.text("")).unwrap_err().to_string();
         assert!(message.contains("`address = 0x20`"), "{message}");
         assert_eq!(message.contains("0x3f"), board.expander == Expander::Pcf8574, "{message}");
     }
@@ -63,23 +77,23 @@ fn no_answer_suggests_only_addresses_that_the_expander_can_have() {
 
 #[test]
 fn a_repaint_is_a_few_transfers_of_four_bytes_a_character() {
-    let (mut rig, _) = behind(&BACKPACK_BOARDS[0], 100_000);
-    rig.show(&rig.text(""));
-    rig.probe.circuit.lock().calls = 0;
-    let (_, time) = rig.show(&rig.text(&"abcdefghijklmnopqrst\n".repeat(4)));
-    assert_eq!(rig.probe.circuit.lock().calls, 3);
+    let (mut fixture, _) = behind(&BACKPACK_BOARDS[0], 100_000);
+    fixture.show(&fixture.text(""));
+    fixture.probe.circuit.lock().calls = 0;
+    let FrameCost { time, .. } = fixture.show(&fixture.text(&"abcdefghijklmnopqrst\n".repeat(4)));
+    assert_eq!(fixture.probe.circuit.lock().calls, 3);
     assert!(time < (81 * 4 + 8) * Duration::from_micros(90), "{time:?}");
 }
 
 #[test]
 fn the_backlight_follows_the_frame_and_never_flickers() {
     for board in &BACKPACK_BOARDS {
-        let (mut rig, backpack) = behind(board, 100_000);
+        let (mut fixture, backpack) = behind(board, 100_000);
         for backlight in [Brightness::OFF, Brightness::FULL] {
-            rig.show(&Frame { backlight, ..rig.text("first") });
+            fixture.show(&Frame { backlight, ..fixture.text("first") });
             backpack.chip.lock().backlight_changes = 0;
-            rig.show(&Frame { backlight, ..rig.text("second") });
-            rig.repair();
+            fixture.show(&Frame { backlight, ..fixture.text("second") });
+            fixture.repair();
             let chip = backpack.chip.lock();
             assert_eq!(chip.is_backlight_on(), backlight == Brightness::FULL, "{}", board.name);
             assert_eq!(chip.backlight_changes, 0, "{}", board.name);
@@ -89,10 +103,10 @@ fn the_backlight_follows_the_frame_and_never_flickers() {
 
 #[test]
 fn a_missing_board_is_named_and_comes_up_when_plugged_in() {
-    let (mut rig, backpack) = behind(&BACKPACK_BOARDS[0], 100_000);
+    let (mut fixture, backpack) = behind(&BACKPACK_BOARDS[0], 100_000);
     backpack.chip.lock().plugged_in = false;
-    let message = rig.panel.show(&rig.text("late")).unwrap_err().to_string();
+    let message = fixture.panel.show(&fixture.text("late")).unwrap_err().to_string();
     assert!(message.contains("no answer") && message.contains("`address = 0x3f`"), "{message}");
     backpack.chip.lock().plugged_in = true;
-    rig.show(&rig.text("late"));
+    fixture.show(&fixture.text("late"));
 }

@@ -1,104 +1,108 @@
-use super::*;
+//! Tests of reading the busy flag and RAM.
+
+use std::time::Duration;
+
+use super::fixture::{FrameCost, PanelFixture, READABLE_MODELS, Setup};
 use crate::hal::lines::Level;
+use crate::screen::frame::Frame;
 use crate::sim::module::BadWire;
 
-const THREE: [&str; 3] = ["wh2004l-ct", "wdg0151", "wg16080a"];
-
-fn reading(model: &str) -> Rig {
+fn fixture_with_reads(model: &str) -> PanelFixture {
     Setup { reads: true, ..Setup::of(model) }.rig()
 }
 
-fn full(rig: &Rig, filler: &str) -> Frame {
-    rig.text(&(filler.repeat(26) + "\n").repeat(8))
+/// Returns a frame that is filled with one character.
+fn filled_frame(fixture: &PanelFixture, filler: &str) -> Frame {
+    fixture.text(&(filler.repeat(26) + "\n").repeat(8))
 }
 
 #[test]
 fn a_module_is_never_read_unless_that_is_allowed() {
-    for model in THREE {
-        let mut rig = Setup::of(model).rig();
-        rig.panel.show(&rig.text("safe")).unwrap();
-        rig.repair();
-        assert_eq!(rig.probe.lcd().take_counts().reads, 0);
-        assert_eq!(rig.panel.test_ram(&[1]).unwrap(), None);
+    for model in READABLE_MODELS {
+        let mut fixture = Setup::of(model).rig();
+        fixture.panel.show(&fixture.text("safe")).unwrap();
+        fixture.repair();
+        assert_eq!(fixture.probe.lcd().take_counts().reads, 0);
+        assert_eq!(fixture.panel.test_ram(&[1]).unwrap(), None);
     }
 }
 
 #[test]
 fn a_very_slow_chip_needs_no_setting() {
-    for (model, call_ns) in
-        THREE.into_iter().flat_map(|model| [(model, 0), (model, 1500), (model, 20_000)])
-    {
-        let mut rig = Setup { reads: true, call_ns, ..Setup::of(model) }.rig();
-        rig.probe.lcd().set_busy_scale(if model == "wdg0151" { 2.0 } else { 2.5 });
-        rig.show(&full(&rig, "a"));
-        rig.repair();
-        rig.show(&full(&rig, "M"));
+    for model in READABLE_MODELS {
+        for gpio_call_ns in [0, 1500, 20_000] {
+            let mut fixture = Setup { reads: true, gpio_call_ns, ..Setup::of(model) }.rig();
+            fixture.probe.lcd().set_busy_scale(if model == "wdg0151" { 2.0 } else { 2.5 });
+            fixture.show(&filled_frame(&fixture, "a"));
+            fixture.repair();
+            fixture.show(&filled_frame(&fixture, "M"));
+        }
     }
 }
 
 #[test]
 fn a_fast_chip_is_measured_and_then_timed() {
     for model in ["wh2004l-ct", "wg16080a"] {
-        let [blind, measured] = [false, true].map(|reads| {
-            let mut rig = Setup { reads, ..Setup::of(model) }.rig();
-            rig.probe.lcd().set_busy_scale(0.5);
-            rig.show(&full(&rig, "a"));
-            let (counts, time) = rig.show(&full(&rig, "M"));
+        let [unmeasured, measured] = [false, true].map(|reads| {
+            let mut fixture = Setup { reads, ..Setup::of(model) }.rig();
+            fixture.probe.lcd().set_busy_scale(0.5);
+            fixture.show(&filled_frame(&fixture, "a"));
+            let FrameCost { counts, time } = fixture.show(&filled_frame(&fixture, "M"));
             assert_eq!(counts.reads, 0);
             time
         });
-        assert!(measured < blind * 3 / 4, "{model}: {measured:?} against {blind:?}");
+        assert!(measured < unmeasured * 3 / 4, "{model}: {measured:?} against {unmeasured:?}");
     }
 }
 
 #[test]
 fn a_ks0108_is_never_hurried_however_quick_it_seems() {
-    for slowness in [0.2, 0.5, 1.0] {
-        let mut rig = Setup { reads: true, call_ns: 0, ..Setup::of("wdg0151") }.rig();
-        rig.probe.lcd().set_busy_scale(slowness);
-        rig.show(&full(&rig, "a"));
-        rig.repair();
-        rig.probe.lcd().set_busy_scale(1.0);
-        let (counts, time) = rig.show(&full(&rig, "M"));
+    for busy_scale in [0.2, 0.5, 1.0] {
+        let mut fixture = Setup { reads: true, gpio_call_ns: 0, ..Setup::of("wdg0151") }.rig();
+        fixture.probe.lcd().set_busy_scale(busy_scale);
+        fixture.show(&filled_frame(&fixture, "a"));
+        fixture.repair();
+        fixture.probe.lcd().set_busy_scale(1.0);
+        let FrameCost { counts, time } = fixture.show(&filled_frame(&fixture, "M"));
         assert!(time > counts.bytes as u32 / 2 * Duration::from_micros(20), "{time:?}");
     }
 }
 
 #[test]
 fn a_slow_ks0108_is_given_its_longest_busy_time() {
-    for (call_ns, slowness) in [0, 300, 1500, 5000].into_iter().zip([3.0, 1.5, 4.0, 2.2]) {
-        let mut rig = Setup { reads: true, call_ns, ..Setup::of("wdg0151") }.rig();
-        rig.probe.lcd().set_busy_scale(slowness);
+    for (gpio_call_ns, busy_scale) in [0, 300, 1500, 5000].into_iter().zip([3.0, 1.5, 4.0, 2.2]) {
+        let mut fixture = Setup { reads: true, gpio_call_ns, ..Setup::of("wdg0151") }.rig();
+        fixture.probe.lcd().set_busy_scale(busy_scale);
         for filler in ["a", "M"].repeat(10) {
-            rig.show(&full(&rig, filler));
-            rig.repair();
+            fixture.show(&filled_frame(&fixture, filler));
+            fixture.repair();
         }
     }
 }
 
 #[test]
 fn a_repair_counts_the_bytes_that_were_damaged() {
-    for model in THREE {
-        let mut rig = reading(model);
-        rig.show(&full(&rig, "°"));
-        assert_eq!(rig.repair(), 0);
+    for model in READABLE_MODELS {
+        let mut fixture = fixture_with_reads(model);
+        fixture.show(&filled_frame(&fixture, "°"));
+        assert_eq!(fixture.repair(), 0);
         for index in [2, 3, 17] {
-            rig.probe.lcd().damage_ram(index, 0x11);
+            fixture.probe.lcd().damage_ram(index, 0x11);
         }
-        assert_eq!((rig.repair(), rig.repair()), (3, 0), "{model}");
+        assert_eq!((fixture.repair(), fixture.repair()), (3, 0), "{model}");
     }
 }
 
 #[test]
 fn reads_that_give_nothing_or_a_stuck_flag_fall_back_to_timed_waits() {
-    for (model, level) in
-        THREE.into_iter().flat_map(|model| [(model, Level::Low), (model, Level::High)])
-    {
-        let mut rig = reading(model);
-        rig.probe.lcd().bad_reads = Some(BadWire::Stuck(7, level));
-        rig.show(&full(&rig, "a"));
-        rig.repair();
-        assert_eq!(rig.probe.lcd().take_counts().reads, 0);
-        rig.show(&full(&rig, "M"));
+    for model in READABLE_MODELS {
+        for level in [Level::Low, Level::High] {
+            let mut fixture = fixture_with_reads(model);
+            fixture.probe.lcd().bad_reads = Some(BadWire::Stuck(7, level));
+            fixture.show(&filled_frame(&fixture, "a"));
+            fixture.repair();
+            assert_eq!(fixture.probe.lcd().take_counts().reads, 0);
+            fixture.show(&filled_frame(&fixture, "M"));
+        }
     }
 }

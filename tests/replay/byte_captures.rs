@@ -1,4 +1,4 @@
-//! The recordings of the SSD1306 and the ST7920.
+//! Replays the bytes that other drivers send to an SSD1306 and to an ST7920.
 
 use std::fs;
 use std::path::Path;
@@ -13,16 +13,17 @@ use lcdfs::sim::gpio::GpioCallModel;
 use lcdfs::sim::{Bench, time::SimTime};
 use lcdfs::wiring::{I2cAddress, Interface, Signal, SpiPort, Wiring};
 
-use super::STEP;
+use super::EDGE_INTERVAL;
 
-/// So slow that not even a Clear needs a wait.
-const HERTZ: u32 = 1000;
+/// The SPI clock, which is so slow that not even a Clear needs a wait.
+const SPI_HERTZ: u32 = 1000;
 
-pub fn captures(folder: &Path) -> Result<()> {
+/// Fails unless every recording in the folder draws its picture and breaks no rule.
+pub fn check(folder: &Path) -> Result<()> {
     let i2c = Interface::I2c(I2cAddress { device: "/dev/i2c-1".into(), address: 0x3c });
-    let spi = Interface::Spi(SpiPort { device: "/dev/spidev0.0".into(), hertz: HERTZ });
-    let (no_lines, parallel) =
-        (Wiring(Vec::new()), Wiring::parallel(0, 1, &[2, 3, 4, 5, 6, 7, 8, 9]));
+    let spi = Interface::Spi(SpiPort { device: "/dev/spidev0.0".into(), hertz: SPI_HERTZ });
+    let no_lines = Wiring(Vec::new());
+    let parallel = Wiring::parallel(0, 1, &[2, 3, 4, 5, 6, 7, 8, 9]);
     let drawn = Bitmap::from_fn(128, 64, |x, y| {
         x == 0 || y == 0 || x == 127 || y == 63 || x == y || (x, y) == (100, 10)
     });
@@ -45,17 +46,19 @@ pub fn captures(folder: &Path) -> Result<()> {
         for line in fs::read_to_string(folder.join(name).with_extension("txt"))?.lines() {
             play(&bench, interface, line).with_context(|| format!("{name}: {line:.60}"))?;
         }
-        let glass = probe.visible_frame();
-        ensure!(glass.power && glass.pixels() == Some(&wanted), "{name}: {glass:?}");
+        let frame = probe.visible_frame();
+        ensure!(frame.power && frame.pixels() == Some(&wanted), "{name}: {frame:?}");
         println!("ok    {name}.txt ends with the right picture, and breaks no rule");
     }
     Ok(())
 }
 
-/// Bytes in hex, after `c` or `d` if line 0 tells which they are.
+/// Plays one line of a recording, which is bytes in hex.
+///
+/// If they follow a `c` or a `d`, GPIO line 0 tells the module that they are commands or data.
 fn play(bench: &Bench, interface: &Interface, line: &str) -> Result<()> {
     let drive = |line: u32, is_high| {
-        bench.time.advance(STEP);
+        bench.time.advance(EDGE_INTERVAL);
         let change = (Line::from(line), Some(Level::High.when(is_high)));
         bench.gpio.circuit.lock().call(|circuit| circuit.drive([change], bench.time.now()))
     };
@@ -64,21 +67,25 @@ fn play(bench: &Bench, interface: &Interface, line: &str) -> Result<()> {
     let bytes = words.map(|word| u8::from_str_radix(word, 16)).collect::<Result<Vec<u8>, _>>()?;
     match interface {
         Interface::I2c(at) => bench.i2c(&at.device, at.address).write(&bytes)?,
-        Interface::Spi(port) => bench.spi(&port.device, HERTZ).write(&bytes)?,
-        _ => {
+        Interface::Spi(port) => bench.spi(&port.device, SPI_HERTZ).write(&bytes)?,
+        Interface::Parallel | Interface::Backpack(..) => {
             for byte in bytes {
-                (0..8).try_for_each(|bit| drive(2 + bit, byte >> bit & 1 == 1))?;
-                drive(1, true).and_then(|()| drive(1, false))?;
+                for bit in 0..8 {
+                    drive(2 + bit, byte >> bit & 1 == 1)?;
+                }
+                drive(1, true)?;
+                drive(1, false)?;
             }
         }
     }
     Ok(())
 }
 
-/// A raw PBM of 128x64 ends with its raster.
+/// Reads a raw PBM file of 128x64 pixels, which ends with its raster.
 fn picture(path: &Path) -> Result<Bitmap> {
-    let (file, mut picture) = (fs::read(path)?, Bitmap::new(128, 64));
-    let raster = file.last_chunk::<1024>().filter(|_| file.starts_with(b"P4"));
-    picture.bytes_mut().copy_from_slice(raster.context("not a raw PBM")?);
+    let file = fs::read(path)?;
+    ensure!(file.starts_with(b"P4"), "not a raw PBM");
+    let mut picture = Bitmap::new(128, 64);
+    picture.bytes_mut().copy_from_slice(file.last_chunk::<1024>().context("too short")?);
     Ok(picture)
 }
