@@ -1,9 +1,10 @@
-//! Dots as a terminal's characters.
+//! Draws pixels with a terminal's characters.
 
+use crate::coords::{Grid, Size};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::widgets::blocks::quadrants;
 
-/// From the best looking to the most compact.
+/// A set of characters that each show a block of pixels, from the best looking to the most compact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mosaic {
     HalfBlocks,
@@ -12,34 +13,38 @@ pub enum Mosaic {
 }
 
 impl Mosaic {
-    /// The best in which these dots fit so many columns and rows.
-    pub fn fitting(pixels: &Bitmap, (columns, rows): (usize, usize)) -> Self {
+    /// Returns the best looking mosaic in which a picture fits the room, or else the most compact.
+    pub fn best_fit(pixels: &Bitmap, room: Grid) -> Self {
         let fits = |mosaic: &Self| {
-            pixels.width() <= columns * mosaic.cell().0 && pixels.height() <= rows * mosaic.cell().1
+            let block = mosaic.block_size();
+            pixels.width() <= room.columns * block.width
+                && pixels.height() <= room.rows * block.height
         };
         [Self::HalfBlocks, Self::Quadrants].into_iter().find(fits).unwrap_or(Self::Braille)
     }
 
-    /// How many dots one character holds, across and down.
-    pub fn cell(self) -> (usize, usize) {
+    /// Returns the size of the block of pixels that one character shows.
+    pub fn block_size(self) -> Size {
         match self {
-            Self::HalfBlocks => (1, 2),
-            Self::Quadrants => (2, 2),
-            Self::Braille => (2, 4),
+            Self::HalfBlocks => Size::new(1, 2),
+            Self::Quadrants => Size::new(2, 2),
+            Self::Braille => Size::new(2, 4),
         }
     }
 
+    /// Returns a picture as rows of text.
     pub fn rows(self, pixels: &Bitmap) -> Vec<String> {
-        let (across, down) = self.cell();
+        let block = self.block_size();
         let row = |top| {
             (0..pixels.width())
-                .step_by(across)
+                .step_by(block.width)
                 .map(|left| self.character(|x, y| pixels.get(left + x, top + y)))
                 .collect()
         };
-        (0..pixels.height()).step_by(down).map(row).collect()
+        (0..pixels.height()).step_by(block.height).map(row).collect()
     }
 
+    /// Returns the character for one block. `pixel` says whether its pixel at x and y is set.
     fn character(self, pixel: impl Fn(usize, usize) -> bool) -> char {
         match self {
             Self::HalfBlocks => quadrants(|_, y| pixel(0, y)),
@@ -50,14 +55,18 @@ impl Mosaic {
 }
 
 fn braille(pixel: impl Fn(usize, usize) -> bool) -> char {
-    /// From the lowest bit.
-    const PLACES: [(usize, usize); 8] =
-        [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
-    match PLACES.iter().rfold(0, |bits, &(x, y)| bits << 1 | u32::from(pixel(x, y))) {
-        // Some fonts draw the empty pattern as rings.
-        0 => ' ',
-        bits => char::from_u32(0x2800 + bits).unwrap_or(' '),
+    /// The bit of a Braille character's code for each pixel, by row and then by column.
+    const BITS: [[u32; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
+    let mut pattern = 0;
+    for (y, row) in BITS.iter().enumerate() {
+        for (x, bit) in row.iter().enumerate() {
+            if pixel(x, y) {
+                pattern |= bit;
+            }
+        }
     }
+    // Some fonts draw the empty pattern as rings.
+    if pattern == 0 { ' ' } else { char::from_u32(0x2800 + pattern).unwrap_or(' ') }
 }
 
 #[cfg(test)]
@@ -65,11 +74,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_dot_is_drawn_in_the_best_mosaic_that_fits() {
+    fn every_pixel_is_drawn_in_the_best_mosaic_that_fits() {
         let diagonal = Bitmap::from_fn(4, 4, |x, y| x == y);
-        let drawn = |room| Mosaic::fitting(&diagonal, room).rows(&diagonal);
-        assert_eq!(drawn((4, 2)), ["▀▄  ", "  ▀▄"]);
-        assert_eq!(drawn((3, 2)), ["▚ ", " ▚"]);
-        assert_eq!(drawn((9, 1)), ["⠑⢄"]);
+        let drawn =
+            |columns, rows| Mosaic::best_fit(&diagonal, Grid { columns, rows }).rows(&diagonal);
+        assert_eq!(drawn(4, 2), ["▀▄  ", "  ▀▄"]);
+        assert_eq!(drawn(3, 2), ["▚ ", " ▚"]);
+        assert_eq!(drawn(9, 1), ["⠑⢄"]);
     }
 }

@@ -1,4 +1,4 @@
-//! From the configuration to claimed lines, panels and sensors.
+//! Turns the configuration into claimed lines, panels and sensors.
 
 use std::sync::Arc;
 
@@ -21,22 +21,25 @@ use crate::input::touch::TouchSensor;
 use crate::screen::frame::Brightness;
 use crate::wiring::{Signal, Wiring};
 
-/// A display whose lines have been found. Nothing is claimed yet.
+/// A display whose GPIO lines have been found. Nothing is claimed yet.
 pub struct LocatedDisplay<'a> {
     pub config: &'a DisplayConfig,
+    /// The finder that found the lines, and so knows their chips.
     pub finder: Arc<Finder>,
-    /// Without the inputs whose chip is missing: those are looked for again and again.
+    /// The lines. An input whose chip is missing is left out, since its sensor keeps looking for it.
     pub wiring: Wiring,
 }
 
-pub fn locate<'a>(config: &'a Config, board: &dyn Platform) -> Result<Vec<LocatedDisplay<'a>>> {
-    let mut finder = Finder::new(board.gpio());
+/// Finds the GPIO lines of every display.
+pub fn locate<'a>(config: &'a Config, platform: &dyn Platform) -> Result<Vec<LocatedDisplay<'a>>> {
+    let mut finder = Finder::new(platform.gpio());
     let mut wirings = Vec::new();
     for display in &config.displays {
         let mut wires = Vec::new();
         for (signal, spec) in &display.connections.wiring.0 {
             match finder.find(&spec.address) {
                 Ok(line) => wires.push((*signal, line)),
+                // Only an error in the configuration stops systemd from trying again.
                 Err(error) if !error.is_transient() => {
                     return Err(spec.location.error(error).into());
                 }
@@ -53,7 +56,9 @@ pub fn locate<'a>(config: &'a Config, board: &dyn Platform) -> Result<Vec<Locate
         .collect())
 }
 
-/// The displays, by their places in the list, that are on each bus. One that shares no line is a bus by itself.
+/// Groups the displays into buses, and returns the indices of those on each.
+///
+/// Displays that share a line are on one bus. A display that shares none is a bus by itself.
 pub fn buses(displays: &[LocatedDisplay]) -> Vec<Vec<usize>> {
     let mut buses: Vec<Vec<usize>> = Vec::new();
     for (index, display) in displays.iter().enumerate() {
@@ -67,48 +72,61 @@ pub fn buses(displays: &[LocatedDisplay]) -> Vec<Vec<usize>> {
     buses
 }
 
-/// Claims one bus, and makes a panel for each display on it, with its backlight at this level.
+/// Claims the lines of one bus, and creates a panel for each display on it.
+///
+/// Each display comes with the brightness at which its backlight is to start.
 pub fn panels(
     displays: &[(&LocatedDisplay, Brightness)],
-    board: &dyn Platform,
+    platform: &dyn Platform,
 ) -> Result<Vec<Panel>> {
     let Some((first, _)) = displays.first() else { return Ok(Vec::new()) };
-    let wirings: Vec<&Wiring> = displays.iter().map(|(display, _)| &display.wiring).collect();
-    let bus = Bus::claim(&first.finder, &wirings, board.clock());
+    let mut wirings = Vec::new();
+    for (display, _) in displays {
+        display.log_wiring();
+        wirings.push(&display.wiring);
+    }
+    let bus = Bus::claim(&first.finder, &wirings, platform.clock());
     let bus = Arc::new(Mutex::new(bus.context(first.config.name.clone())?));
-    let panel = |&(display, brightness): &(&LocatedDisplay, Brightness)| {
+    let mut panels = Vec::new();
+    for &(display, brightness) in displays {
         let DisplayConfig { name, module, connections, wait_scale, .. } = display.config;
-        let backlight = display.backlight(board, brightness)?;
+        let backlight = display.backlight(platform, brightness)?;
         let options = Options { wait_scale: *wait_scale, may_read: connections.read, backlight };
         let interface = &connections.interface;
-        let link = bus::link(board, bus.clone(), module, interface, &display.wiring, options)?;
-        Ok(Panel::new(name, module, link))
-    };
-    displays.iter().map(panel).collect()
+        let link = bus::link(platform, bus.clone(), module, interface, &display.wiring, options)?;
+        panels.push(Panel::new(name, module, link));
+    }
+    Ok(panels)
 }
 
-/// Each finds and claims its lines by itself, and reports if it cannot.
-pub fn sensors(display: &DisplayConfig, board: &dyn Platform) -> Vec<(Component, Box<dyn Sensor>)> {
-    let connections = &display.connections;
+/// Creates the sensors for a display's touch panel, buttons and knob.
+///
+/// This cannot fail: each sensor finds and claims its own lines, and reports if it cannot.
+pub fn sensors(
+    display: &DisplayConfig,
+    platform: &dyn Platform,
+) -> Vec<(Component, Box<dyn Sensor>)> {
+    let DisplayConfig { name, connections, .. } = display;
     let address = |signal| connections.wiring.get(signal).map(|spec| spec.address.clone());
     let mut sensors: Vec<(Component, Box<dyn Sensor>)> = Vec::new();
     if let Some(source) = &connections.touch {
-        let pen = address(Signal::Pen).map(|pen| board.input_lines(vec![pen]));
-        sensors.push((Component::Touch, Box::new(TouchSensor::new(board, source, pen))));
+        let pen = address(Signal::Pen).map(|pen| platform.input_lines(vec![pen]));
+        let pen_line = if pen.is_some() { "a pen line" } else { "no pen line" };
+        log::debug!("{name}: touch through {source}, with {pen_line}");
+        sensors.push((Component::Touch, Box::new(TouchSensor::new(platform, source, pen))));
     }
     if !connections.buttons.is_empty() {
-        let lines = (0..connections.buttons.len()).map(Signal::Button).filter_map(address);
-        let buttons = ButtonSensor::new(
-            board.input_lines(lines.collect()),
-            board.clock(),
-            &connections.buttons,
-        );
+        log::debug!("{name}: buttons {}", connections.buttons.join(", "));
+        let addresses = (0..connections.buttons.len()).map(Signal::Button).filter_map(address);
+        let lines = platform.input_lines(addresses.collect());
+        let buttons = ButtonSensor::new(lines, platform.clock(), &connections.buttons);
         sensors.push((Component::Buttons, Box::new(buttons)));
     }
     if let Some(steps) = connections.knob_steps {
-        let lines = [Signal::KnobA, Signal::KnobB].into_iter().filter_map(address);
-        let knob = KnobSensor::new(board.input_lines(lines.collect()), board.clock(), steps);
-        sensors.push((Component::Knob, Box::new(knob)));
+        log::debug!("{name}: a knob with {steps} edges in a detent");
+        let addresses = [Signal::KnobA, Signal::KnobB].into_iter().filter_map(address);
+        let lines = platform.input_lines(addresses.collect());
+        sensors.push((Component::Knob, Box::new(KnobSensor::new(lines, platform.clock(), steps))));
     }
     sensors
 }
@@ -120,22 +138,34 @@ impl LocatedDisplay<'_> {
         self.wiring.0.iter().any(is_shared)
     }
 
+    /// Logs the line that was found for each signal.
+    fn log_wiring(&self) {
+        let mut wires = Vec::new();
+        for &(signal, line) in &self.wiring.0 {
+            if let Some(chip) = self.finder.chip_of(line) {
+                wires.push(format!("{signal} on {}", chip.describe_line(line.offset)));
+            }
+        }
+        if !wires.is_empty() {
+            log::debug!("{}: {}", self.config.name, wires.join(", "));
+        }
+    }
+
+    /// Returns the backlight's PWM channel, or claims its GPIO line, if it has either.
     fn backlight(
         &self,
-        board: &dyn Platform,
-        first: Brightness,
+        platform: &dyn Platform,
+        initial: Brightness,
     ) -> Result<Option<BacklightControl>> {
-        let connections = &self.config.connections;
+        let DisplayConfig { name, connections, .. } = self.config;
         let active = connections.backlight_active;
-        if let Some(pwm) = &connections.pwm {
-            return Ok(Some(BacklightControl::Pwm {
-                pwm: board.pwm(&pwm.chip, pwm.channel),
-                active,
-            }));
+        if let Some(channel) = &connections.pwm {
+            log::debug!("{name}: backlight on PWM {channel}, active {active:?}");
+            let pwm = platform.pwm(&channel.chip, channel.channel);
+            return Ok(Some(BacklightControl::Pwm { pwm, active }));
         }
-        let line = self.wiring.get(Signal::Backlight);
-        let claim =
-            line.map(|&line| BacklightControl::claim_gpio(&self.finder, line, active, first));
-        claim.transpose().context(self.config.name.clone())
+        let Some(&line) = self.wiring.get(Signal::Backlight) else { return Ok(None) };
+        let backlight = BacklightControl::claim_gpio(&self.finder, line, active, initial);
+        Ok(Some(backlight.context(name.clone())?))
     }
 }

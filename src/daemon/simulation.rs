@@ -1,4 +1,4 @@
-//! Puts on the simulator's bench just what a configuration describes.
+//! Builds a simulated board that has just what a configuration describes.
 
 use std::path::Path;
 
@@ -17,83 +17,98 @@ use crate::sim::touch::SimTouchPanel;
 use crate::sim::{Bench, Probe};
 use crate::wiring::Signal;
 
+/// A simulated board with every display of a configuration attached to it.
 pub struct Simulation {
     pub bench: Bench,
-    /// In the configuration's order.
+    /// The displays, in the configuration's order.
     pub displays: Vec<SimulatedDisplay>,
 }
 
+/// The handles to one simulated display's module and controls.
 pub struct SimulatedDisplay {
     pub probe: Probe,
+    /// The touch panel, if the display has one.
     pub panel: Option<SimTouchPanel>,
     pub knob: Option<SimKnob>,
+    /// The GPIO line that switches the backlight, if there is one.
     pub backlight: Option<Line>,
 }
 
 impl Simulation {
     pub fn new(config: &Config, time: SimTime, calls: GpioCallModel) -> Result<Self> {
         let bench = Bench::new(time, calls);
-        *bench.gpio.chips.lock() = chips_for(config);
-        let attach = |LocatedDisplay { config, wiring, .. }: LocatedDisplay| {
-            let (connections, pen) = (&config.connections, wiring.get(Signal::Pen).copied());
-            let panel =
-                connections.touch.clone().map(|source| bench.attach_touch_panel(source, pen));
-            let contacts = wiring.lines([Signal::KnobA, Signal::KnobB]).try_into().ok();
-            let knob = contacts.zip(connections.knob_steps);
-            let knob = knob.map(|([a, b], steps): ([Line; 2], u8)| bench.attach_knob(a, b, steps));
-            let backlight = wiring.get(Signal::Backlight).copied();
-            let probe = bench.connect(config.module, &connections.interface, wiring);
-            // Waits are only ever scaled down for a module that is known to be quick.
-            probe.lcd().set_busy_scale(config.wait_scale.min(1.0));
-            SimulatedDisplay { probe, panel, knob, backlight }
-        };
-        let displays = locate(config, &bench)?.into_iter().map(attach).collect();
+        *bench.gpio.chips.lock() = gpio_chips_for(config);
+        let located = locate(config, &bench)?;
+        let displays = located.into_iter().map(|display| attach(&bench, display)).collect();
         Ok(Self { bench, displays })
     }
 
+    /// Creates a simulation that runs on the real clock, and whose GPIO calls take no extra time.
     pub fn in_real_time(config: &Config) -> Result<Self> {
         Self::new(config, SimTime::real(), GpioCallModel::default())
     }
 
+    /// Returns a function that taps the touch panel of the display with this index, if it has one.
     pub(super) fn finger(&self, display: usize) -> Option<SimulatedTap> {
         let panel = self.displays[display].panel.clone()?;
         Some(Box::new(move |at| panel.tap(at)))
     }
 }
 
-/// A Pi's header, every other chip that is spoken of, and on them every line that is named.
-fn chips_for(config: &Config) -> Vec<SimChip> {
+/// Attaches one display's module, touch panel and knob to the bench.
+fn attach(bench: &Bench, display: LocatedDisplay) -> SimulatedDisplay {
+    let LocatedDisplay { config, wiring, .. } = display;
+    let connections = &config.connections;
+    let line = |signal| wiring.get(signal).copied();
+    let panel =
+        connections.touch.clone().map(|source| bench.attach_touch_panel(source, line(Signal::Pen)));
+    let knob = match (line(Signal::KnobA), line(Signal::KnobB), connections.knob_steps) {
+        (Some(a), Some(b), Some(steps)) => Some(bench.attach_knob(a, b, steps)),
+        _ => None,
+    };
+    let backlight = line(Signal::Backlight);
+    let probe = bench.connect(config.module, &connections.interface, wiring);
+    // Waits are only ever scaled down for a module that is known to be quick.
+    probe.lcd().set_busy_scale(config.wait_scale.min(1.0));
+    SimulatedDisplay { probe, panel, knob, backlight }
+}
+
+/// Returns a Pi's header chip and every other chip that the configuration names.
+///
+/// The chips have every line name that the configuration uses.
+fn gpio_chips_for(config: &Config) -> Vec<SimChip> {
     let wires = config.displays.iter().flat_map(|display| &display.connections.wiring.0);
     let addresses: Vec<&LineAddress> = wires.map(|(_, spec)| &spec.address).collect();
-    let mut wanted: Vec<&str> = addresses.iter().filter_map(|at| at.chip.as_deref()).collect();
-    wanted.sort_unstable();
-    wanted.dedup();
+    let mut chip_names: Vec<&str> = addresses.iter().filter_map(|it| it.chip.as_deref()).collect();
+    chip_names.sort_unstable();
+    chip_names.dedup();
 
-    let is_header = |label: &str| PiGeneration::from_label(label).is_some();
     let mut chips = vec![SimChip::new(&SimChip::pi_4().label, "the simulated header")];
-    for wanted in wanted {
-        match wanted {
-            label if is_header(label) => chips[0].label = label.into(),
-            // One path may be spelt both ways.
-            _ if chips.iter().any(|chip| is_asked_for(chip, wanted)) => {}
-            _ => chips.push(SimChip::new(wanted, Path::new("/dev").join(wanted))),
+    for name in chip_names {
+        // A chip may be there already, since one path can be spelt with and without /dev.
+        let exists = chips.iter().any(|chip| is_called(chip, name));
+        if PiGeneration::from_label(name).is_some() {
+            chips[0].label = name.into();
+        } else if !exists {
+            chips.push(SimChip::new(name, Path::new("/dev").join(name)));
         }
     }
-    for LineAddress { name, chip: wanted, .. } in addresses {
-        let LineName::Named(name) = name else { continue };
-        let has_it = |chip: &SimChip| chip.names.values().any(|known| known == name);
-        let index = wanted
+    for address in addresses {
+        let LineName::Named(name) = &address.name else { continue };
+        let index = address
+            .chip
             .as_deref()
-            .and_then(|wanted| chips.iter().position(|chip| is_asked_for(chip, wanted)));
-        let chip = &mut chips[index.unwrap_or(0)];
-        if !has_it(chip) {
-            // Above any offset that a configuration can give.
-            chip.names.insert(SimChip::LINE_COUNT - 1 - chip.names.len() as u32, name.clone());
+            .and_then(|wanted| chips.iter().position(|chip| is_called(chip, wanted)));
+        let names = &mut chips[index.unwrap_or(0)].names;
+        if !names.values().any(|known| known == name) {
+            // Named lines go at the top, above any offset that a configuration can give.
+            names.insert(SimChip::LINE_COUNT - 1 - names.len() as u32, name.clone());
         }
     }
     chips
 }
 
-fn is_asked_for(chip: &SimChip, wanted: &str) -> bool {
-    chip.label == wanted || chip.path == Some(Path::new("/dev").join(wanted))
+/// Returns whether a value of the key `chip` means this chip.
+fn is_called(chip: &SimChip, name: &str) -> bool {
+    chip.label == name || chip.path == Some(Path::new("/dev").join(name))
 }

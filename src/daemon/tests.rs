@@ -1,4 +1,4 @@
-//! Configurations on boards of several kinds.
+//! Tests of finding a configuration's lines on several kinds of board, and fixtures for such tests.
 
 use std::time::Duration;
 
@@ -12,9 +12,10 @@ use crate::screen::frame::Brightness;
 use crate::sim::gpio::{GpioCallModel, SimChip};
 use crate::sim::{Bench, time::SimTime};
 
+/// The keys for a character module on a Pi, as the examples have them.
 pub const USUAL: &str = "rs = 25\ne = 24\ndata = [23, 17, 27, 22]";
 
-/// Each chip is its label, then the names of its lines.
+/// Returns a board with these GPIO chips. Each is given as its label, then the names of its lines.
 pub fn board(chips: &[&[&str]]) -> Bench {
     let bench = Bench::new(SimTime::ticking(Duration::from_micros(1)), GpioCallModel::default());
     let chip = |(number, words): (usize, &&[&str])| {
@@ -26,6 +27,7 @@ pub fn board(chips: &[&[&str]]) -> Bench {
     bench
 }
 
+/// Returns a board that has several chips with named lines, as a BeagleBone has.
 pub fn beaglebone() -> Bench {
     board(&[
         &["gpio-0-31", "P8_25 [mmc1_dat0]", "P8_24 [mmc1_dat1]", "NC"],
@@ -34,13 +36,14 @@ pub fn beaglebone() -> Bench {
     ])
 }
 
+/// Returns a configuration of one HD44780 with these keys.
 pub fn config(keys: &str) -> Config {
     Config::parse("lcdfs.toml", format!("[display.lcd]\nmodel = 'hd44780'\n{keys}").as_bytes())
         .unwrap()
 }
 
-/// Where `rs` is found, as `chip/offset`, or why not.
-fn rs(bench: &Bench, chip: Option<&str>, spelling: &str) -> String {
+/// Returns where the line with this spelling is found, as `chip/offset`, or else the error.
+fn find_rs(bench: &Bench, chip: Option<&str>, spelling: &str) -> String {
     let chip = chip.map(|chip| format!("chip = '{chip}'")).unwrap_or_default();
     let others = "{ chip = 'gpiochip0', line = 90 }";
     let data = [1, 2, 3, 4].map(|n| others.replace("90", &format!("9{n}"))).join(", ");
@@ -58,7 +61,8 @@ fn rs(bench: &Bench, chip: Option<&str>, spelling: &str) -> String {
 
 #[test]
 fn a_line_is_found_however_it_is_spelt() {
-    let (bone, pi_5) = (beaglebone(), board(&[&["gpio-brcmstb"], &["pinctrl-rp1"]]));
+    let bone = beaglebone();
+    let pi_5 = board(&[&["gpio-brcmstb"], &["pinctrl-rp1"]]);
     let cases = [
         (&pi_5, None, "17", "1/17"),
         (&pi_5, None, "'pin11'", "1/17"),
@@ -75,14 +79,14 @@ fn a_line_is_found_however_it_is_spelt() {
         (&bone, None, "{ chip = '/dev/gpiochip2', line = 'GPIO3' }", "2/3"),
     ];
     for (bench, chip, spelling, wanted) in cases {
-        assert_eq!(rs(bench, chip, spelling), wanted, "{spelling}");
+        assert_eq!(find_rs(bench, chip, spelling), wanted, "{spelling}");
     }
 }
 
 #[test]
 fn a_line_that_is_missing_or_could_be_two_is_refused() {
-    let (bone, twins) =
-        (beaglebone(), board(&[&["pinctrl-bcm2711"], &["mcp23017"], &["mcp23017"]]));
+    let bone = beaglebone();
+    let twins = board(&[&["pinctrl-bcm2711"], &["mcp23017"], &["mcp23017"]]);
     let cases = [
         (&bone, None, "17", "lcd: no GPIO chip is a Raspberry Pi's header; set `chip` to one of"),
         (&bone, None, "'pin13'", "fault: lcdfs.toml:4: `rs`: \"pin13\" means a pin of a Raspberry"),
@@ -93,10 +97,10 @@ fn a_line_that_is_missing_or_could_be_two_is_refused() {
         (&twins, Some("mcp23017"), "1", "label: \"mcp23017\" (/dev/gpiochip1), \"mcp23017\" (/dev"),
     ];
     for (bench, chip, spelling, wanted) in cases {
-        let message = rs(bench, chip, spelling);
+        let message = find_rs(bench, chip, spelling);
         assert!(message.contains(wanted), "{message}");
     }
-    assert_eq!(rs(&twins, Some("gpiochip2"), "1"), "2/1");
+    assert_eq!(find_rs(&twins, Some("gpiochip2"), "1"), "2/1");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! On a terminal, the glass is drawn dot by dot, and the mouse is a finger.
+//! The demo on a terminal, which draws the panel pixel by pixel and takes the mouse for a finger.
 
 use std::env;
 use std::io::{self, Write};
@@ -18,6 +18,7 @@ use crossterm::{cursor, execute, queue};
 
 use crate::cli::mosaic::Mosaic;
 use crate::config::DisplayConfig;
+use crate::coords::Grid;
 use crate::daemon::Daemon;
 use crate::daemon::simulation::SimulatedDisplay;
 use crate::files::Access;
@@ -26,46 +27,55 @@ use crate::hal::lines::Level;
 use crate::model::{Colours, Rgb};
 use crate::screen::bitmap::Bitmap;
 
-const REFRESH: Duration = Duration::from_millis(30);
-/// The column and row of the glass's top left corner.
-const ORIGIN: (u16, u16) = (0, 1);
-/// Rows for the title above the glass, and the hints and the news below it.
-const CAPTIONS: usize = 4;
+/// The keys that press the demo's buttons, with the buttons' names.
+pub const BUTTON_KEYS: [(KeyCode, &str); 4] =
+    [(KeyCode::Up, "up"), (KeyCode::Down, "down"), (KeyCode::Enter, "ok"), (KeyCode::Esc, "back")];
 
-/// All that is drawn. Nothing is sent to the terminal while this stays the same.
+const REFRESH_INTERVAL: Duration = Duration::from_millis(30);
+/// The terminal's rows above the panel, which hold the title.
+const ROWS_ABOVE: usize = 1;
+/// The terminal's rows below the panel, which hold two example commands and the status line.
+const ROWS_BELOW: usize = 3;
+
+/// All that changes on the terminal. Nothing is redrawn while this stays the same.
 #[derive(PartialEq)]
-struct View {
+struct DemoView {
     pixels: Bitmap,
-    is_lit: bool,
-    room: (usize, usize),
+    is_backlight_on: bool,
+    /// The part of the terminal that the panel may fill.
+    room: Grid,
+    /// The name of the page that shows.
     page: String,
-    news: String,
+    /// The last line, which has the latest event or error.
+    status: String,
 }
 
+/// Draws the simulated module and passes keys and clicks to it, until the user or the daemon quits.
 pub fn show(
     daemon: &Daemon,
-    module: &SimulatedDisplay,
+    simulated: &SimulatedDisplay,
     display: &DisplayConfig,
-    hints: &[String],
+    commands: &[String],
 ) -> Result<()> {
-    // Not through the mount: a process that waits on its own mount cannot be killed.
+    // The files are used directly, because a process that waits on its own mount cannot be killed.
     let files = &daemon.files[0];
     let touches = files
         .update(|files| {
             files.open(Node::Root(RootFile::Events(EventFile::Touch)), Access::Read, Instant::now())
         })
         .ok();
-    let _terminal = TakenOver::new(touches.is_some())?;
+    let _terminal = RawTerminal::enter()?;
     let model = display.module.model;
-    let part = model.product.map_or(model.controller.into(), |product| product.to_string());
-    let title =
-        |page: &str| format!("{part}, simulated at its pins. Page: {page}. Press q to quit.");
+    let product = model.product.map_or(model.controller.into(), |product| product.to_string());
 
-    let mut news = String::from("Buttons: ↑, ↓, Enter, Escape. Knob: ←, →.");
+    let mut status = String::from("Buttons: ↑, ↓, Enter, Escape. Knob: ←, →.");
+    // Unless the mouse is captured, the example commands can be selected and copied.
     if touches.is_some() {
-        news += " Click or drag on the glass to touch it.";
+        execute!(io::stdout(), EnableMouseCapture)?;
+        status += " Click or drag on the display to touch it.";
     }
-    let (mut drawn, mut last_error) = (None, String::new());
+    let mut drawn = None;
+    let mut last_error = String::new();
     loop {
         if let Some(outcome) = daemon.has_ended() {
             return outcome;
@@ -73,138 +83,143 @@ pub fn show(
         while let Some(event) = touches
             .and_then(|handle| files.update(|files| files.read(handle, 0, 64, Instant::now())).ok())
         {
-            news = format!("touch: {}", String::from_utf8_lossy(&event).trim_end());
+            status = format!("touch: {}", String::from_utf8_lossy(&event).trim_end());
         }
         let error = files.lock().last_error().to_owned();
         if error != last_error {
-            (news, last_error) = (error.clone(), error);
+            status = error.clone();
+            last_error = error;
         }
         let (columns, rows) = terminal::size()?;
-        let view = View {
-            pixels: module.probe.visible_frame().render(display.module.rom),
-            is_lit: module
+        let view = DemoView {
+            pixels: simulated.probe.visible_frame().render(display.module.rom),
+            is_backlight_on: simulated
                 .backlight
-                .is_none_or(|line| module.probe.circuit.lock().level(line) == Some(Level::High)),
-            room: (columns.into(), usize::from(rows).saturating_sub(CAPTIONS)),
+                .is_none_or(|line| simulated.probe.circuit.lock().level(line) == Some(Level::High)),
+            room: Grid {
+                columns: columns.into(),
+                rows: usize::from(rows).saturating_sub(ROWS_ABOVE + ROWS_BELOW),
+            },
             page: files.lock().display().page().name.to_string(),
-            news: news.clone(),
+            status: status.clone(),
         };
         if drawn.as_ref() != Some(&view) {
-            draw(&view, display.module.colours(), &title(&view.page), hints)?;
+            let title =
+                format!("{product}, simulated at its pins. Page: {}. Press q to quit.", view.page);
+            draw(&view, display.module.colours(), &title, commands)?;
         }
         let view = drawn.insert(view);
-        match event::poll(REFRESH)?.then(event::read).transpose()? {
-            Some(Event::Key(key)) => match (key.code, key.modifiers) {
+        if !event::poll(REFRESH_INTERVAL)? {
+            continue;
+        }
+        match event::read()? {
+            Event::Key(key) => match (key.code, key.modifiers) {
                 (KeyCode::Char('q'), _) | (KeyCode::Char('c' | 'd'), KeyModifiers::CONTROL) => {
                     return Ok(());
                 }
-                (KeyCode::Left, _) => turn(module, -1),
-                (KeyCode::Right, _) => turn(module, 1),
+                (KeyCode::Left, _) => turn_knob(simulated, -1),
+                (KeyCode::Right, _) => turn_knob(simulated, 1),
                 (code, _) => {
-                    if let Some((_, name)) = super::KEYS.iter().find(|(key, _)| *key == code) {
+                    if let Some((_, name)) = BUTTON_KEYS.iter().find(|(key, _)| *key == code) {
                         files.update(|files| files.press(name, Instant::now()));
-                        news = format!("button: {name}");
+                        status = format!("button: {name}");
                     }
                 }
             },
-            Some(Event::Mouse(mouse)) => match mouse.kind {
-                MouseEventKind::ScrollUp => turn(module, -1),
-                MouseEventKind::ScrollDown => turn(module, 1),
-                _ => touch(module, view, mouse),
+            Event::Mouse(mouse) => match mouse.kind {
+                MouseEventKind::ScrollUp => turn_knob(simulated, -1),
+                MouseEventKind::ScrollDown => turn_knob(simulated, 1),
+                _ => move_finger(simulated, view, mouse),
             },
             _ => {}
         }
     }
 }
 
-fn turn(module: &SimulatedDisplay, detents: i32) {
-    if let Some(knob) = &module.knob {
+fn turn_knob(simulated: &SimulatedDisplay, detents: i32) {
+    if let Some(knob) = &simulated.knob {
         knob.turn(detents);
     }
 }
 
-fn touch(module: &SimulatedDisplay, view: &View, mouse: MouseEvent) {
-    let Some(panel) = &module.panel else { return };
-    let (across, down) = Mosaic::fitting(&view.pixels, view.room).cell();
-    // The middle of the character's first dot, as a share of the glass.
-    let share = |cell: u16, origin: u16, pixels: usize, all: usize| {
-        ((f64::from(cell) - f64::from(origin)) * pixels as f64 + 0.5) / all as f64
-    };
-    let at = [
-        share(mouse.column, ORIGIN.0, across, view.pixels.width()),
-        share(mouse.row, ORIGIN.1, down, view.pixels.height()),
-    ];
+/// Makes the simulated finger follow the mouse's left button.
+fn move_finger(simulated: &SimulatedDisplay, view: &DemoView, mouse: MouseEvent) {
+    let Some(touch_panel) = &simulated.panel else { return };
+    let block = Mosaic::best_fit(&view.pixels, view.room).block_size();
+    // The finger goes to the middle of the top left pixel of the character under the mouse.
+    let x = f64::from(mouse.column) * block.width as f64 + 0.5;
+    let y = (f64::from(mouse.row) - ROWS_ABOVE as f64) * block.height as f64 + 0.5;
+    let at = [x / view.pixels.width() as f64, y / view.pixels.height() as f64];
+    let is_on_the_panel = at.iter().all(|fraction| (0.0..1.0).contains(fraction));
     match mouse.kind {
         MouseEventKind::Down(MouseButton::Left) | MouseEventKind::Drag(MouseButton::Left)
-            if at.iter().all(|share| (0.0..1.0).contains(share)) =>
+            if is_on_the_panel =>
         {
-            panel.press(at)
+            touch_panel.press(at)
         }
-        MouseEventKind::Up(MouseButton::Left) => panel.lift(),
+        MouseEventKind::Up(MouseButton::Left) => touch_panel.lift(),
         _ => {}
     }
 }
 
-fn draw(view: &View, colours: Colours, title: &str, hints: &[String]) -> io::Result<()> {
+/// Redraws the whole terminal in one write.
+fn draw(view: &DemoView, colours: Colours, title: &str, commands: &[String]) -> io::Result<()> {
     let mut out = Vec::new();
-    let caption =
-        |out: &mut Vec<u8>, text: &str| queue!(out, Print(text), Clear(ClearType::UntilNewLine));
-    queue!(out, cursor::MoveTo(0, 0))?;
-    caption(&mut out, title)?;
+    queue!(out, cursor::MoveTo(0, 0), Print(title), Clear(ClearType::UntilNewLine))?;
 
-    let rows = Mosaic::fitting(&view.pixels, view.room).rows(&view.pixels);
-    for row in rows.iter().take(view.room.1) {
+    let colour = |rgb: Rgb| {
+        terminal_colour(if view.is_backlight_on { rgb } else { rgb.map(|part| part / 5 * 2) })
+    };
+    let rows = Mosaic::best_fit(&view.pixels, view.room).rows(&view.pixels);
+    for row in rows.iter().take(view.room.rows) {
         queue!(out, cursor::MoveToNextLine(1))?;
-        queue!(
-            out,
-            SetBackgroundColor(colour(colours.background, view.is_lit)),
-            SetForegroundColor(colour(colours.pixel, view.is_lit))
-        )?;
+        queue!(out, SetBackgroundColor(colour(colours.background)))?;
+        queue!(out, SetForegroundColor(colour(colours.pixel)))?;
         queue!(out, Print(row), ResetColor, Clear(ClearType::UntilNewLine))?;
     }
-    let is_cropped = rows.len() > view.room.1 || rows[0].chars().count() > view.room.0;
-    let news =
-        if is_cropped { "Make the terminal larger to see all of the glass." } else { &view.news };
-    let lead = ["In another terminal:", ""]
-        .into_iter()
-        .zip(hints)
-        .map(|(lead, hint)| format!("{lead:21} {hint}"));
-    for line in lead.chain([news.into()]) {
-        queue!(out, cursor::MoveToNextLine(1))?;
-        caption(&mut out, &line)?;
+
+    let mut captions = Vec::new();
+    for (label, command) in ["In another terminal:", ""].into_iter().zip(commands) {
+        captions.push(format!("{label:21} {command}"));
+    }
+    let is_cropped = rows.len() > view.room.rows || rows[0].chars().count() > view.room.columns;
+    if is_cropped {
+        captions.push("Make the terminal larger to see all of the display.".into());
+    } else {
+        captions.push(view.status.clone());
+    }
+    for caption in captions {
+        queue!(out, cursor::MoveToNextLine(1), Print(caption), Clear(ClearType::UntilNewLine))?;
     }
     queue!(out, Clear(ClearType::FromCursorDown))?;
     io::stdout().write_all(&out)?;
     io::stdout().flush()
 }
 
-fn colour(lit: Rgb, is_lit: bool) -> Color {
-    let [r, g, b] = lit.map(|part| if is_lit { part } else { part / 5 * 2 });
+/// Returns the nearest colour that the terminal can show.
+fn terminal_colour([r, g, b]: Rgb) -> Color {
     if env::var("COLORTERM").is_ok_and(|depth| depth == "truecolor" || depth == "24bit") {
         return Color::Rgb { r, g, b };
     }
-    // The nearest in xterm's cube, whose levels are 0, 95, 135, 175, 215 and 255.
+    // The levels of xterm's colour cube are 0, 95, 135, 175, 215 and 255.
     let level = |part: u8| if part < 48 { 0 } else { (part.max(95) - 35) / 40 };
     Color::AnsiValue(16 + 36 * level(r) + 6 * level(g) + level(b))
 }
 
-/// The terminal is given back when this is dropped.
-struct TakenOver;
+/// Keeps the terminal in raw mode and on its alternate screen, and restores it when dropped.
+struct RawTerminal;
 
-impl TakenOver {
-    fn new(wants_mouse: bool) -> io::Result<Self> {
+impl RawTerminal {
+    fn enter() -> io::Result<Self> {
         terminal::enable_raw_mode()?;
-        let taken = Self;
+        // The guard is made first, so that it restores the terminal if the next step fails.
+        let guard = Self;
         execute!(io::stdout(), EnterAlternateScreen, DisableLineWrap, cursor::Hide)?;
-        // Without it, the hints can be selected and copied.
-        if wants_mouse {
-            execute!(io::stdout(), EnableMouseCapture)?;
-        }
-        Ok(taken)
+        Ok(guard)
     }
 }
 
-impl Drop for TakenOver {
+impl Drop for RawTerminal {
     fn drop(&mut self) {
         let _ = execute!(
             io::stdout(),

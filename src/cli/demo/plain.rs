@@ -1,59 +1,69 @@
-//! Off a terminal, each new screen is printed as text.
+//! The demo without a terminal, which prints each new screen as text.
 
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, Sender};
 use std::thread;
 
-use super::Shown;
+use super::observer::ObservedScreen;
 use crate::cli::mosaic::Mosaic;
 use crate::daemon::StopReason;
 use crate::model::{Module, Rom};
 use crate::screen::fonts::rom;
 use crate::screen::frame::Cell;
 
-/// Prints on a thread of its own, and ends the demo if the output is closed.
+/// Starts a thread that prints the screens, and that ends the demo if the output is closed.
 pub fn start(
-    screens: Receiver<Shown>,
+    screens: Receiver<ObservedScreen>,
     module: Module,
-    hints: &[String],
+    commands: &[String],
     stop_sender: Sender<StopReason>,
 ) -> io::Result<()> {
-    let heading = format!("A simulated {}. Try:\n  {}\n", module.model.name, hints.join("\n  "));
-    let print = move || {
-        let mut last = String::new();
-        let new_screens = screens
-            .iter()
-            .map(|shown| boxed(&rows(&shown, module.rom)))
-            .filter(|text| std::mem::replace(&mut last, text.clone()) != *text);
-        let _ = [heading]
-            .into_iter()
-            .chain(new_screens)
-            .try_for_each(|text| io::stdout().write_all(text.as_bytes()));
+    let heading = format!("A simulated {}. Try:\n  {}\n", module.model.name, commands.join("\n  "));
+    thread::Builder::new().name("printer".into()).spawn(move || {
+        let _ = print_screens(&heading, screens, module.rom);
         let _ = stop_sender.send(StopReason::Asked);
-    };
-    thread::Builder::new().name("printer".into()).spawn(print).map(drop)
+    })?;
+    Ok(())
 }
 
-fn rows(Shown { glass, text }: &Shown, rom: Rom) -> Vec<String> {
-    let Some(rows) = glass.cells() else { return Mosaic::HalfBlocks.rows(&glass.render(rom)) };
-    let name = |row: usize, column: usize, cell| {
-        let meant = text.as_ref().map_or('?', |text| text.shown(row)[column]);
+/// Prints the heading, and then each screen that differs from the one before.
+fn print_screens(heading: &str, screens: Receiver<ObservedScreen>, rom: Rom) -> io::Result<()> {
+    io::stdout().write_all(heading.as_bytes())?;
+    let mut last = String::new();
+    for screen in screens {
+        let text = with_border(&text_rows(&screen, rom));
+        if text != last {
+            io::stdout().write_all(text.as_bytes())?;
+            last = text;
+        }
+    }
+    Ok(())
+}
+
+/// Returns a screen as rows of text: its characters, or a mosaic of its pixels.
+fn text_rows(ObservedScreen { frame, content }: &ObservedScreen, rom: Rom) -> Vec<String> {
+    let Some(rows) = frame.cells() else { return Mosaic::HalfBlocks.rows(&frame.render(rom)) };
+    let character = |row: usize, column: usize, cell| {
+        if !frame.power {
+            return ' ';
+        }
+        // The module cannot say whether its P is Latin or Cyrillic, or what a glyph in CGRAM stands
+        // for. So the character that was meant is printed, unless the module shows another.
+        let meant = content.as_ref().map_or('?', |content| content.shown(row)[column]);
         match cell {
-            _ if !glass.power => ' ',
-            // The glass cannot say whether its P is Latin or Cyrillic, or what a glyph stands for.
             Cell::Rom(code) if rom::encode(rom, meant) != Some(code) => {
                 rom::decode(rom, code).unwrap_or('?')
             }
-            _ => meant,
+            Cell::Rom(_) | Cell::Drawn(_) => meant,
         }
     };
-    let row = |(row, cells): (usize, &Vec<Cell>)| {
-        cells.iter().enumerate().map(|(column, &cell)| name(row, column, cell)).collect()
+    let text_row = |(row, cells): (usize, &Vec<Cell>)| {
+        cells.iter().enumerate().map(|(column, &cell)| character(row, column, cell)).collect()
     };
-    rows.iter().enumerate().map(row).collect()
+    rows.iter().enumerate().map(text_row).collect()
 }
 
-fn boxed(rows: &[String]) -> String {
+fn with_border(rows: &[String]) -> String {
     let edge = format!("+{}+\n", "-".repeat(rows.first().map_or(0, |row| row.chars().count())));
     format!("{edge}|{}|\n{edge}", rows.join("|\n|"))
 }
