@@ -1,4 +1,6 @@
-//! `lcdfs doctor`, and the manual's pictures of what it shows on a module that is wired wrongly.
+//! Tests of what a user can find out about a blank display: `lcdfs doctor` and the debug log.
+//!
+//! They also draw the manual's pictures of modules that are wired wrongly.
 
 use lcdfs::cli::doctor::Examination;
 use lcdfs::config::Config;
@@ -12,35 +14,38 @@ use lcdfs::sim::{gpio::GpioCallModel, time::SimTime};
 use nix::sys::signal::Signal;
 
 use crate::manuals::assert_current;
-use crate::support::{Home, Lcd, until};
+use crate::support::{Home, Lcd, Process, until};
 
-/// Text of a configuration, and what takes its place.
-type Changes<'a> = &'a [(&'a str, &'a str)];
+/// Replacements in the text of a configuration, each as the old text and the new.
+type Replacements<'a> = &'a [(&'a str, &'a str)];
 
-/// The example for a model, as `home` has it, with the module on the bench as `really` changes it.
-fn bench(home: &Home, really: Changes) -> (Config, Simulation) {
-    let text = std::fs::read_to_string(home.config()).unwrap();
-    let real = really.iter().fold(text, |text, (from, to)| text.replacen(from, to, 1));
-    let real = Config::parse("real", real.as_bytes()).unwrap();
-    let simulation = Simulation::new(
-        &real,
-        SimTime::ticking(std::time::Duration::from_nanos(19)),
-        GpioCallModel::default(),
-    )
-    .unwrap();
-    simulation.displays[0].probe.circuit.lock().lenient = true;
-    (Config::load(&home.config()).unwrap(), simulation)
+/// A configuration, and simulated hardware that may differ from it.
+struct DoctorFixture {
+    config: Config,
+    simulation: Simulation,
 }
 
-fn examine((config, simulation): &(Config, Simulation)) -> Examination {
-    let mut examination = Examination::default();
-    examination.of(config, &simulation.bench);
-    examination
+impl DoctorFixture {
+    /// Loads the configuration in `home`, and builds the hardware that it would describe after
+    /// the replacements in `really`.
+    fn new(home: &Home, really: Replacements) -> Self {
+        let text = std::fs::read_to_string(home.config()).unwrap();
+        let real = really.iter().fold(text, |text, (from, to)| text.replacen(from, to, 1));
+        let real = Config::parse("real", real.as_bytes()).unwrap();
+        let time = SimTime::ticking(std::time::Duration::from_nanos(19));
+        let simulation = Simulation::new(&real, time, GpioCallModel::default()).unwrap();
+        simulation.displays[0].probe.circuit.lock().lenient = true;
+        Self { config: Config::load(&home.config()).unwrap(), simulation }
+    }
+
+    fn examine(&self) -> Examination {
+        Examination::run(&self.config, &self.simulation.bench)
+    }
 }
 
 #[test]
 fn each_wiring_fault_looks_different() {
-    let cases: [(&str, &str, Changes, Option<BadWire>); 17] = [
+    let cases: [(&str, &str, Replacements, Option<BadWire>); 17] = [
         ("character", "hd44780", &[], None),
         ("character-swapped", "hd44780", &[("[5, 6, 12, 13", "[5, 6, 13, 12")], None),
         ("character-stuck", "hd44780", &[], Some(BadWire::Stuck(0, Level::Low))),
@@ -68,38 +73,38 @@ fn each_wiring_fault_looks_different() {
             .replace("\"128x64\"", if name == "oled-higher" { "\"128x32\"" } else { "\"128x64\"" })
             .replace("[23, 17, 27, 22]", "[5, 6, 12, 13, 16, 19, 20, 21]");
         std::fs::write(home.config(), eight_bits).unwrap();
-        let bench = bench(&home, really);
-        let probe = &bench.1.displays[0].probe;
+        let fixture = DoctorFixture::new(&home, really);
+        let probe = &fixture.simulation.displays[0].probe;
         probe.lcd().bad_wire = bad_wire;
-        assert!(examine(&bench).report.contains("cannot be checked"));
+        assert!(fixture.examine().report.contains("cannot be checked"));
 
         let module = probe.lcd().module;
-        let look = probe.visible_frame().render(module.rom);
-        assert!(!seen.contains(&look), "{name}");
+        let picture = probe.visible_frame().render(module.rom);
+        assert!(!seen.contains(&picture), "{name}");
         assert_current(
             &format!("docs/pictures/{name}.png"),
-            &snapshot::png(&look, module.colours()).unwrap(),
+            &snapshot::png(&picture, module.colours()).unwrap(),
         );
-        seen.push(look);
+        seen.push(picture);
     }
 }
 
 #[test]
 fn with_reads_it_names_the_bad_wire() {
-    let bench = bench(&Home::new("wh2004l-ct", "rw = 18\nread = true"), &[]);
-    assert!(examine(&bench).report.contains("ok       lcd: RAM reads back as written"));
-    bench.1.displays[0].probe.lcd().bad_wire = Some(BadWire::Shorted(5, 6));
-    assert!(examine(&bench).report.contains("PROBLEM  lcd: DB5 and DB6 are shorted"));
+    let fixture = DoctorFixture::new(&Home::new("wh2004l-ct", "rw = 18\nread = true"), &[]);
+    assert!(fixture.examine().report.contains("ok       lcd: RAM reads back as written"));
+    fixture.simulation.displays[0].probe.lcd().bad_wire = Some(BadWire::Shorted(5, 6));
+    assert!(fixture.examine().report.contains("PROBLEM  lcd: DB5 and DB6 are shorted"));
 }
 
 #[test]
 fn it_names_a_held_line_a_missing_converter_and_a_stale_mount() {
     let home = Home::new("agm12864a", "");
     home.run().0.end(Some(Signal::SIGKILL));
-    let bench = bench(&home, &[]);
-    let finder = Finder::new(bench.1.bench.gpio());
+    let fixture = DoctorFixture::new(&home, &[]);
+    let finder = Finder::new(fixture.simulation.bench.gpio());
     let held = OutputLines::claim(&finder, &[(Line::from(24), Level::Low)]).unwrap();
-    let Examination { report, problems, .. } = examine(&bench);
+    let Examination { report, problems, .. } = fixture.examine();
     assert!(
         problems == 2
             && report.contains("is a stale mount")
@@ -108,8 +113,8 @@ fn it_names_a_held_line_a_missing_converter_and_a_stale_mount() {
     );
 
     drop(held);
-    bench.1.displays[0].panel.as_ref().unwrap().state.lock().converter_present = false;
-    assert!(examine(&bench).report.contains("PROBLEM  lcd: touch: the converter gives nothing"));
+    fixture.simulation.displays[0].panel.as_ref().unwrap().state.lock().converter_present = false;
+    assert!(fixture.examine().report.contains("PROBLEM  lcd: touch: the converter gives nothing"));
 }
 
 #[test]
@@ -119,7 +124,7 @@ fn it_lists_the_addresses_at_which_a_missing_backpack_may_be() {
         let text = format!("[display.lcd]\nmodel = 'hd44780'\nmount = {:?}", home.mount());
         std::fs::write(home.config(), format!("{text}\ni2c = {{ board = '{board}' }}")).unwrap();
     };
-    let report = |address| examine(&bench(&home, &[("i2c = {", address)])).report;
+    let report = |address| DoctorFixture::new(&home, &[("i2c = {", address)]).examine().report;
     write("pcf8574");
     assert!(report("i2c = { address = 0x3a,").contains("a chip answers at 0x3a; try `address"));
     assert!(!report("i2c = {").contains("answer"));
@@ -146,7 +151,7 @@ fn it_says_to_restart_when_the_file_has_changed_but_not_for_a_comment() {
 }
 
 #[test]
-fn on_a_running_display_it_borrows_the_glass_and_loses_no_write_even_if_killed() {
+fn on_a_running_display_it_borrows_the_display_and_loses_no_write_even_if_killed() {
     let lcd = Lcd::new("wh0802a-ct", "");
     lcd.sh("echo before > line1");
     let mut doctor = lcd.spawn("exec lcdfs doctor --config ../lcdfs.toml");
@@ -162,6 +167,63 @@ fn it_says_what_would_hide_the_test_picture() {
     let lcd = Lcd::new("wh0802a-ct", "");
     lcd.sh("echo off > power");
     let mut doctor = lcd.spawn("exec lcdfs doctor --config ../lcdfs.toml");
-    while !doctor.line().contains("the glass is switched off; write `on` to") {}
+    while !doctor.line().contains("is switched off; write `on` to") {}
     assert_eq!(lcd.sh("cat power"), "off\n");
+}
+
+#[test]
+fn its_output_has_all_that_a_bug_report_needs() {
+    let home = Home::new("wh0802a-ct", "chip = '/dev/null'");
+    let output = String::from_utf8(home.lcdfs(&["doctor"]).output().unwrap().stdout).unwrap();
+    let kernel = std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap();
+    assert!(output.starts_with(concat!("lcdfs    ", env!("CARGO_PKG_VERSION"))), "{output}");
+    for wanted in ["\nboard    ", "\nsystem   ", &kernel, " | chip = '/dev/null'\n", "\nPROBLEM  "]
+    {
+        assert!(output.contains(wanted), "{wanted:?} is not in {output}");
+    }
+}
+
+/// Returns the log of a simulated daemon, with no repairs, that is given twenty frames.
+fn log_of(home: &Home, level: &str) -> String {
+    let path = home.path().join("log");
+    let mut command = home.lcdfs(&["run", "--simulate"]);
+    command.env("RUST_LOG", level).stderr(std::fs::File::create(&path).unwrap());
+    let mut daemon = Process::new(&mut command);
+    let log = || std::fs::read_to_string(&path).unwrap();
+    until("it is up", || log().contains(": simulated ").then_some(()));
+    home.sh("for n in {1..20}; do echo Hi$n > line1; sync line1; done");
+    assert_eq!(daemon.end(Some(Signal::SIGTERM)), Some(0));
+    log()
+}
+
+#[test]
+fn the_debug_log_tells_what_was_found_and_chosen_but_nothing_for_each_frame() {
+    let cases: [(&str, &str, &[&str]); 4] = [
+        (
+            "wh2004l-ct",
+            "rw = 18\nread = true",
+            &["RS on GPIO25", "4-bit parallel, a GPIO call takes", "after a write to RAM busy at"],
+        ),
+        ("agm12864a", "", &["lcd: touch through ADS7846", "busy time not measured"]),
+        ("ssd1306", "", &["I2C, 0x3c on /dev/i2c-1, ", "messages of up to"]),
+        ("ssd1309", "", &["SPI, /dev/spidev0.0, mode 0 at 4000000 Hz"]),
+    ];
+    for (model, keys, wanted) in cases {
+        let log = log_of(&Home::new(model, &format!("heal_every = 0\n{keys}")), "debug");
+        for wanted in ["a GPIO chip with", "lcd: initialising (start)"].iter().chain(wanted) {
+            assert!(log.contains(wanted), "{wanted:?} is not in {log}");
+        }
+        assert!(log.lines().count() < 20, "{log}");
+    }
+}
+
+#[test]
+fn the_trace_log_has_the_bytes_and_the_usual_log_has_neither() {
+    let home = Home::new("wh0802a-ct", "heal_every = 0\nrw = 18\nread = true");
+    let log = log_of(&home, "trace");
+    let bytes = ["pulse 38 38 38 20", "instruction 28 06 02 01", "read 55 aa", "data 48 69 31"];
+    for wanted in bytes {
+        assert!(log.contains(&format!("lcd: chip 0 {wanted}")), "{wanted:?} is not in {log}");
+    }
+    assert_eq!(log_of(&home, "info").lines().filter(|line| line.starts_with("debug")).count(), 0);
 }

@@ -1,4 +1,6 @@
-//! Whether the service could open a display's devices. That root can says nothing.
+//! Checks whether the service could open a display's devices.
+//!
+//! `doctor` usually runs as root, which can open anything, so it has to judge by owner and mode.
 
 use std::ffi::CString;
 use std::fs::{self, Metadata};
@@ -10,20 +12,30 @@ use nix::unistd::{Gid, Group, Uid, User, getgrouplist};
 use crate::daemon::hardware::LocatedDisplay;
 use crate::wiring::TouchSource;
 
+/// The `User=` of lcdfs.service.
 const USER: &str = "lcdfs";
-/// The unit's `SupplementaryGroups=`.
+/// The `SupplementaryGroups=` of lcdfs.service.
 const GROUPS: [&str; 5] = ["gpio", "i2c", "spi", "input", "dialout"];
 
+// The permission bits of a file's mode.
 const READ: u32 = 0o4;
 const WRITE: u32 = 0o2;
 
+/// The user and the groups with which the service runs.
 pub struct ServiceUser {
     uid: Uid,
     groups: Vec<Gid>,
 }
 
+/// A file that a display uses, with the permission bits that it needs on it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct NeededAccess {
+    path: PathBuf,
+    permissions: u32,
+}
+
 impl ServiceUser {
-    /// None where the package is not installed.
+    /// Looks the user up. It returns `None` where the package is not installed.
     pub fn find() -> Option<Self> {
         let user = User::from_name(USER).ok()??;
         let mut groups = getgrouplist(&CString::new(USER).ok()?, user.gid).ok()?;
@@ -31,47 +43,66 @@ impl ServiceUser {
         Some(Self { uid: user.uid, groups })
     }
 
-    /// A message for each device that is there, but closed to the service.
-    pub fn refusals(&self, display: &LocatedDisplay) -> Vec<String> {
-        let refusal = |(path, needs): (PathBuf, u32)| {
-            let file = fs::metadata(&path).ok().filter(|file| !self.may(file, needs))?;
-            let group = Group::from_gid(file.gid().into()).ok().flatten();
-            let mend = match group.filter(|_| file.gid() != 0 && file.mode() >> 3 & needs == needs)
-            {
-                Some(group) => format!("run `sudo adduser {USER} {}` and restart it", group.name),
-                None => "give the device to the group gpio, with mode 0660, in a udev rule".into(),
-            };
-            Some(format!("the service's user, {USER}, may not open {}; {mend}", path.display()))
-        };
-        devices(display).into_iter().filter_map(refusal).collect()
+    /// Returns a message for each of a display's devices that exists but that this user may not open.
+    pub fn denials(&self, display: &LocatedDisplay) -> Vec<String> {
+        let mut denials = Vec::new();
+        for NeededAccess { path, permissions } in needed_access(display) {
+            let Ok(file) = fs::metadata(&path) else { continue };
+            if self.permissions_on(&file) & permissions != permissions {
+                let hint = hint(&file, permissions);
+                let path = path.display();
+                denials.push(format!("the service's user, {USER}, may not open {path}; {hint}"));
+            }
+        }
+        denials
     }
 
-    fn may(&self, file: &Metadata, needs: u32) -> bool {
-        let rights = if file.uid() == self.uid.as_raw() {
+    /// Returns a file's mode, shifted so that the bits that apply to this user are the lowest three.
+    fn permissions_on(&self, file: &Metadata) -> u32 {
+        if file.uid() == self.uid.as_raw() {
             file.mode() >> 6
         } else if self.groups.contains(&file.gid().into()) {
             file.mode() >> 3
         } else {
             file.mode()
-        };
-        rights & needs == needs
+        }
     }
 }
 
-fn devices(display: &LocatedDisplay) -> Vec<(PathBuf, u32)> {
+/// Says how to give the service these permissions on a file. Joining root's group is never advised.
+fn hint(file: &Metadata, permissions: u32) -> String {
+    let joining_helps = file.gid() != 0 && file.mode() >> 3 & permissions == permissions;
+    match Group::from_gid(file.gid().into()) {
+        Ok(Some(group)) if joining_helps => {
+            format!("run `sudo adduser {USER} {}` and restart it", group.name)
+        }
+        _ => "give the device to the group gpio, with mode 0660, in a udev rule".into(),
+    }
+}
+
+/// Returns each device that a display uses, once.
+fn needed_access(display: &LocatedDisplay) -> Vec<NeededAccess> {
     let connections = &display.config.connections;
-    let chips = display.wiring.0.iter().filter_map(|&(_, line)| display.finder.chip_of(line));
-    let mut devices: Vec<_> = chips.map(|chip| (chip.path.clone(), READ)).collect();
-    devices.extend(connections.interface.device().map(|device| (device.into(), READ | WRITE)));
-    devices.extend(connections.pwm.iter().map(|pwm| (pwm.chip.join("export"), WRITE)));
-    devices.extend(connections.touch.iter().map(|source| match source {
-        TouchSource::Ads7846(device) => (device.clone(), READ | WRITE),
-        TouchSource::Tsc2007(at) => (at.device.clone(), READ | WRITE),
-        TouchSource::Evdev(device) => (device.clone(), READ),
-    }));
-    devices.sort();
-    devices.dedup();
-    devices
+    let mut needed = Vec::new();
+    let mut need = |path: PathBuf, permissions| needed.push(NeededAccess { path, permissions });
+    for chip in display.wiring.0.iter().filter_map(|&(_, line)| display.finder.chip_of(line)) {
+        need(chip.path.clone(), READ);
+    }
+    if let Some(device) = connections.interface.device() {
+        need(device.into(), READ | WRITE);
+    }
+    if let Some(pwm) = &connections.pwm {
+        need(pwm.chip.join("export"), WRITE);
+    }
+    match &connections.touch {
+        Some(TouchSource::Ads7846(device)) => need(device.clone(), READ | WRITE),
+        Some(TouchSource::Tsc2007(address)) => need(address.device.clone(), READ | WRITE),
+        Some(TouchSource::Evdev(device)) => need(device.clone(), READ),
+        None => {}
+    }
+    needed.sort();
+    needed.dedup();
+    needed
 }
 
 #[cfg(test)]
@@ -94,12 +125,12 @@ mod tests {
         let device = tempfile::NamedTempFile::new().unwrap();
         let config = config(&format!("i2c = {{ device = {:?} }}", device.path()));
         let display = &locate(&config, &board(&[])).unwrap()[0];
-        let refusals = |mode, groups| {
+        let denials = |mode, groups| {
             fs::set_permissions(&device, fs::Permissions::from_mode(mode)).unwrap();
-            ServiceUser { uid: Uid::from_raw(64999), groups }.refusals(display).len()
+            ServiceUser { uid: Uid::from_raw(64999), groups }.denials(display).len()
         };
         let its_group = vec![fs::metadata(&device).unwrap().gid().into()];
-        assert_eq!([0o660, 0o640, 0o600].map(|mode| refusals(mode, its_group.clone())), [0, 1, 1]);
-        assert_eq!([0o660, 0o666].map(|mode| refusals(mode, vec![])), [1, 0]);
+        assert_eq!([0o660, 0o640, 0o600].map(|mode| denials(mode, its_group.clone())), [0, 1, 1]);
+        assert_eq!([0o660, 0o666].map(|mode| denials(mode, vec![])), [1, 0]);
     }
 }

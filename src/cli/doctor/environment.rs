@@ -1,0 +1,69 @@
+//! Describes the program, the machine and the configuration, for a bug report.
+
+use std::env::consts::ARCH;
+
+use crate::config::Config;
+use crate::hal::system::SystemInfo;
+use crate::screen::text::printable;
+
+/// Returns the text that `doctor` prints before its checks.
+///
+/// The configuration's lines are numbered, since messages refer to them by number.
+pub fn describe(config: &Config, system: &SystemInfo) -> String {
+    let or_unknown = |fact: Option<String>| fact.unwrap_or("unknown".into());
+    let mut lines = vec![
+        format!("lcdfs    {} for {ARCH}", env!("CARGO_PKG_VERSION")),
+        format!("board    {}", or_unknown(system.board_model())),
+        format!("kernel   {}", or_unknown(system.kernel_release())),
+        format!("system   {}", or_unknown(system.os_name())),
+        format!("config   {}", config.file.display()),
+    ];
+    for (number, line) in (1..).zip(config.text.lines()) {
+        lines.push(format!("{number:6} | {line}"));
+    }
+    let mut text = String::new();
+    for line in lines {
+        text += printable(&line).trim_end();
+        text += "\n";
+    }
+    text + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::daemon::tests::config;
+
+    #[test]
+    fn it_names_the_board_the_kernel_and_the_system() {
+        let root = tempfile::tempdir().unwrap();
+        let files = [
+            ("sys/firmware/devicetree/base/model", "Raspberry Pi 4 Model B Rev 1.4\0"),
+            ("proc/sys/kernel/osrelease", "6.12.25+rpt-rpi-v8\n"),
+            ("etc/os-release", "NAME=Debian\nPRETTY_NAME=\"Debian GNU/Linux 12\"\n"),
+        ];
+        for (path, content) in files {
+            let path = root.path().join(path);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, content).unwrap();
+        }
+        let text = describe(&config("i2c = {}"), &SystemInfo { root: Some(root.path().into()) });
+        assert_eq!(
+            text.lines().skip(1).take(3).collect::<Vec<_>>(),
+            [
+                "board    Raspberry Pi 4 Model B Rev 1.4",
+                "kernel   6.12.25+rpt-rpi-v8",
+                "system   Debian GNU/Linux 12",
+            ]
+        );
+    }
+
+    #[test]
+    fn what_is_not_known_is_said_so_and_the_configuration_cannot_control_the_terminal() {
+        let text = describe(&config("i2c = {} # \u{9b}2J"), &SystemInfo { root: None });
+        assert!(text.contains("board    unknown\n"), "{text}");
+        assert!(text.contains("     3 | i2c = {} # \\u{9b}2J\n"), "{text}");
+    }
+}
