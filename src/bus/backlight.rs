@@ -16,7 +16,8 @@ pub enum BacklightControl {
 }
 
 impl BacklightControl {
-    /// Claims a GPIO line at the level for `initial`, so that a restart does not flash the backlight.
+    /// Claims a GPIO line at the level for `initial`, so that a restart does not flash the
+    /// backlight.
     pub fn claim_gpio(
         finder: &Finder,
         line: Line,

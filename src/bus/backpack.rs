@@ -1,8 +1,8 @@
 //! The link to a character module behind an I2C port expander.
 //!
-//! Each byte on the bus sets all eight of the expander's pins. A byte takes 90 µs at 100 kHz, so the
-//! bus keeps every set-up time and pulse width by itself. On a faster bus, idle bytes that change
-//! nothing fill the controller's busy time.
+//! Each byte on the bus sets all eight of the expander's pins. A byte takes 90 µs at 100 kHz, so
+//! the bus keeps every set-up time and pulse width by itself. On a faster bus, idle bytes that
+//! change nothing fill the controller's busy time.
 
 use std::io;
 use std::sync::Arc;

@@ -39,7 +39,7 @@ pub struct BusyPoll {
 
 /// The extremes of the polls after a number of writes to RAM.
 ///
-/// Its times are counted from the write, and are fractions of `default_wait`.
+/// All times are counted from the write, and are fractions of `default_wait`.
 struct BusyMeasurement {
     writes: u32,
     /// The datasheet's wait after a write to RAM.

@@ -10,7 +10,8 @@ use crate::screen::frame::Brightness;
 pub struct Options {
     /// The factor by which the default waits are multiplied.
     pub wait_scale: f64,
-    /// Whether the module may be read. Without a level shifter, a read can destroy the board's pins.
+    /// Whether the module may be read. Without a level shifter, a read can destroy the board's
+    /// pins.
     pub may_read: bool,
     /// The backlight's own line or PWM channel, if it has one.
     pub backlight: Option<BacklightControl>,
@@ -104,7 +105,8 @@ pub trait Link: Send {
         false
     }
 
-    /// Reads a chip's data register, which keeps it busy for `busy`. Fails unless [`Link::can_read`].
+    /// Reads a chip's data register, which keeps it busy for `busy`. Fails unless
+    /// [`Link::can_read`].
     fn read_data(&mut self, _chip: usize, _busy: Duration) -> io::Result<u8> {
         Err(io::ErrorKind::Unsupported.into())
     }

@@ -80,7 +80,8 @@ impl WiringRow {
 struct WiringTable<'a> {
     display: &'a DisplayConfig,
     inspection: &'a mut Inspection,
-    /// Whether to print a Pi's pin numbers. On another board, following them can reverse the supply.
+    /// Whether to print a Pi's pin numbers. On another board, following them can reverse the
+    /// supply.
     is_for_a_pi: bool,
 }
 

@@ -121,7 +121,8 @@ fn check_spi_bus_sharing(
     Ok(())
 }
 
-/// Returns the bus that an SPI device is on. `/dev/spidev0.1` is the second select of `/dev/spidev0`.
+/// Returns the bus that an SPI device is on. `/dev/spidev0.1` is the second select of
+/// `/dev/spidev0`.
 fn spi_bus(device: &Path) -> PathBuf {
     device.canonicalize().unwrap_or(device.into()).with_extension("")
 }

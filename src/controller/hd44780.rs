@@ -35,7 +35,8 @@ const SET_DDRAM_ADDRESS: u8 = 0x80;
 /// The wait after most bytes. The datasheet's 37 µs and tADD are for 270 kHz, and come to 61 µs
 /// with the slowest oscillator, of 190 kHz.
 const EXECUTION_WAIT: Duration = Duration::from_micros(65);
-/// The wait after Clear Display and Return Home. The datasheet's 1.52 ms come to 2.17 ms at 190 kHz.
+/// The wait after Clear Display and Return Home. The datasheet's 1.52 ms come to 2.17 ms at 190
+/// kHz.
 const CLEAR_OR_HOME_WAIT: Duration = Duration::from_micros(2500);
 /// The wait after the first pulse of the datasheet's "initializing by instruction". It asks for
 /// 4.1 ms, and this is enough for a clone that is a third as fast.
@@ -43,7 +44,8 @@ const FIRST_RESYNC_WAIT: Duration = Duration::from_millis(6);
 /// The wait after the later pulses of that sequence, for which the datasheet asks for 100 µs.
 const RESYNC_WAIT: Duration = Duration::from_micros(200);
 /// The longest wait during which a repair may leave a healthy chip with the wrong number of lines.
-/// With the pulses around it, it stays under 1 ms. Users of Prusa's firmware saw 4.5 ms as a flicker.
+/// With the pulses around it, it stays under 1 ms. Users of Prusa's firmware saw 4.5 ms as a
+/// flicker.
 const MAX_WAIT_IN_WRONG_MODE: Duration = Duration::from_micros(600);
 
 const DDRAM_SIZE: usize = 80;
@@ -258,7 +260,8 @@ impl Driver for Hd44780Driver {
             }
             send_instruction(link, chip, FUNCTION_SET | width_flag | self.lines_flag())?;
             send_instruction(link, chip, ENTRY_MODE_SET | ID_INCREMENT)?;
-            // This undoes a shift of the display, and unlike Clear Display it leaves the text alone.
+            // This undoes a shift of the display, and unlike Clear Display it leaves the text
+            // alone.
             link.write(chip, Register::Instruction, RETURN_HOME, Busy::For(CLEAR_OR_HOME_WAIT))?;
             self.modes[chip].current_cursor = None;
         }

@@ -86,7 +86,8 @@ fn set_mode(link: &mut dyn Link, power: DisplayPower) -> io::Result<()> {
 
 /// Sets the address of the next read or write.
 ///
-/// Both halves are always sent, and in this order, because setting the lower can carry into the upper.
+/// Both halves are always sent, and in this order, because setting the lower can carry into the
+/// upper.
 fn set_cursor(link: &mut dyn Link, address: usize) -> io::Result<()> {
     set_register(link, SET_CURSOR_LOWER_ADDRESS, address as u8)?;
     set_register(link, SET_CURSOR_UPPER_ADDRESS, (address >> 8) as u8)

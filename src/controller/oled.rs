@@ -119,7 +119,6 @@ struct OledPanel {
 }
 
 /// The SSD1306. Its clock, precharge and VCOMH are those that u8g2, luma and Adafruit use.
-#[rustfmt::skip]
 pub const SSD1306: OledChip = OledChip {
     stop_effects: &[
         &[DEACTIVATE_SCROLL],
@@ -138,17 +137,52 @@ pub const SSD1306: OledChip = OledChip {
     supply_wait: None,
     addressing: OledAddressing::Horizontal,
     panels: &[
-        OledPanel { size: Size::new(128, 64), first_column: 0, com_pins: COM_PINS_ALTERNATIVE, full_contrast: 0xcf, needs_internal_iref: false },
-        OledPanel { size: Size::new(128, 32), first_column: 0, com_pins: COM_PINS_SEQUENTIAL, full_contrast: 0x8f, needs_internal_iref: false },
-        OledPanel { size: Size::new(96, 16), first_column: 0, com_pins: COM_PINS_SEQUENTIAL, full_contrast: 0xaf, needs_internal_iref: false },
-        OledPanel { size: Size::new(72, 40), first_column: 28, com_pins: COM_PINS_ALTERNATIVE, full_contrast: 0xaf, needs_internal_iref: true },
-        OledPanel { size: Size::new(64, 48), first_column: 32, com_pins: COM_PINS_ALTERNATIVE, full_contrast: 0xcf, needs_internal_iref: false },
-        OledPanel { size: Size::new(64, 32), first_column: 32, com_pins: COM_PINS_ALTERNATIVE, full_contrast: 0xcf, needs_internal_iref: false },
+        OledPanel {
+            size: Size::new(128, 64),
+            first_column: 0,
+            com_pins: COM_PINS_ALTERNATIVE,
+            full_contrast: 0xcf,
+            needs_internal_iref: false,
+        },
+        OledPanel {
+            size: Size::new(128, 32),
+            first_column: 0,
+            com_pins: COM_PINS_SEQUENTIAL,
+            full_contrast: 0x8f,
+            needs_internal_iref: false,
+        },
+        OledPanel {
+            size: Size::new(96, 16),
+            first_column: 0,
+            com_pins: COM_PINS_SEQUENTIAL,
+            full_contrast: 0xaf,
+            needs_internal_iref: false,
+        },
+        OledPanel {
+            size: Size::new(72, 40),
+            first_column: 28,
+            com_pins: COM_PINS_ALTERNATIVE,
+            full_contrast: 0xaf,
+            needs_internal_iref: true,
+        },
+        OledPanel {
+            size: Size::new(64, 48),
+            first_column: 32,
+            com_pins: COM_PINS_ALTERNATIVE,
+            full_contrast: 0xcf,
+            needs_internal_iref: false,
+        },
+        OledPanel {
+            size: Size::new(64, 32),
+            first_column: 32,
+            com_pins: COM_PINS_ALTERNATIVE,
+            full_contrast: 0xcf,
+            needs_internal_iref: false,
+        },
     ],
 };
 
 /// The SSD1309, whose panel has an external supply. Its clock, precharge and VCOMH are u8g2's.
-#[rustfmt::skip]
 pub const SSD1309: OledChip = OledChip {
     stop_effects: &[
         &[SET_COMMAND_LOCK, UNLOCK],
@@ -163,13 +197,16 @@ pub const SSD1309: OledChip = OledChip {
     at_every_init: &[&[SET_MEMORY_ADDRESSING_MODE, HORIZONTAL_ADDRESSING]],
     supply_wait: None,
     addressing: OledAddressing::Horizontal,
-    panels: &[
-        OledPanel { size: Size::new(128, 64), first_column: 0, com_pins: COM_PINS_ALTERNATIVE, full_contrast: 0x6f, needs_internal_iref: false },
-    ],
+    panels: &[OledPanel {
+        size: Size::new(128, 64),
+        first_column: 0,
+        com_pins: COM_PINS_ALTERNATIVE,
+        full_contrast: 0x6f,
+        needs_internal_iref: false,
+    }],
 };
 
 /// The SH1106, whose RAM is 132 columns wide. Its clock, precharge and VCOMH are its reset values.
-#[rustfmt::skip]
 pub const SH1106: OledChip = OledChip {
     stop_effects: &[&[END_READ_MODIFY_WRITE]],
     display_clock: 0x50,
@@ -187,9 +224,13 @@ pub const SH1106: OledChip = OledChip {
     // The datasheet gives the DC-DC converter this long to settle.
     supply_wait: Some(Duration::from_millis(100)),
     addressing: OledAddressing::Page,
-    panels: &[
-        OledPanel { size: Size::new(128, 64), first_column: 2, com_pins: COM_PINS_ALTERNATIVE, full_contrast: 0xcf, needs_internal_iref: false },
-    ],
+    panels: &[OledPanel {
+        size: Size::new(128, 64),
+        first_column: 2,
+        com_pins: COM_PINS_ALTERNATIVE,
+        full_contrast: 0xcf,
+        needs_internal_iref: false,
+    }],
 };
 
 /// Drives the controller of a small monochrome OLED module.
@@ -324,10 +365,10 @@ impl Driver for OledDriver {
             send_commands(link, &self.chip.at_start_only.concat())?;
         }
         send_commands(link, &self.chip.at_every_init.concat())?;
-        if let (InitKind::Start, Some(wait)) = (kind, self.chip.supply_wait) {
-            link.drain(wait)?;
+        match self.chip.supply_wait {
+            Some(wait) if kind == InitKind::Start => link.drain(wait),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     fn set_frame(&mut self, frame: &Frame) {
@@ -363,7 +404,8 @@ impl Driver for OledDriver {
     fn describe(&self) -> String {
         let OledPanel { first_column, com_pins, full_contrast, .. } = self.panel;
         format!(
-            "first column {first_column}, COM pins {com_pins:#04x}, full contrast {full_contrast:#04x}"
+            "first column {first_column}, COM pins {com_pins:#04x}, \
+             full contrast {full_contrast:#04x}"
         )
     }
 }

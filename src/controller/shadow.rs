@@ -5,7 +5,8 @@ use std::ops::Range;
 
 /// What each byte of a controller's RAM should hold, and what it is believed to hold.
 ///
-/// Its addresses run from 0 without gaps. Each driver says how they map to its controller's.
+/// The shadow's addresses run from 0 without gaps. Each driver says how they map to its
+/// controller's.
 pub struct ShadowRam {
     /// The byte that each address should hold, or `None` where it does not matter.
     pub target: Vec<Option<u8>>,

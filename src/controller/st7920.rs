@@ -89,7 +89,8 @@ fn function_set(link: &mut dyn Link, flags: u8) -> io::Result<()> {
     send_instructions(link, &[FUNCTION_SET | width_flag | flags])
 }
 
-/// Brings the chip from any state into step with the bus, and into the extended set with graphics on.
+/// Brings the chip from any state into step with the bus, and into the extended set with graphics
+/// on.
 ///
 /// This works in whichever order the chip takes the three flags of Function Set. On a healthy chip,
 /// no two of them change at once.

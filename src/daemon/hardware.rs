@@ -26,7 +26,8 @@ pub struct LocatedDisplay<'a> {
     pub config: &'a DisplayConfig,
     /// The finder that found the lines, and so knows their chips.
     pub finder: Arc<Finder>,
-    /// The lines. An input whose chip is missing is left out, since its sensor keeps looking for it.
+    /// The lines. An input whose chip is missing is left out, since its sensor keeps looking for
+    /// it.
     pub wiring: Wiring,
 }
 

@@ -69,8 +69,8 @@ impl Inspection {
         Self { finder, system }
     }
 
-    /// Checks a configuration. It fails if two keys turn out to be one line, or one key to be either
-    /// of two lines.
+    /// Checks a configuration. It fails if two keys turn out to be one line, or one key to be
+    /// either of two lines.
     ///
     /// A line or a chip that the board lacks is only a warning, since the file may be meant for
     /// another board.

@@ -21,7 +21,8 @@ pub fn table() -> Vec<Entry> {
     parse(&fs::read("/proc/self/mounts").unwrap_or_default())
 }
 
-/// Parses a table of mounts. It takes bytes, since one path that is not UTF-8 must not hide the rest.
+/// Parses a table of mounts. It takes bytes, since one path that is not UTF-8 must not hide the
+/// rest.
 pub fn parse(table: &[u8]) -> Vec<Entry> {
     let entry = |line: &[u8]| match line.split(|&byte| byte == b' ').collect::<Vec<_>>()[..] {
         [source, path, kind, ..] => Some(Entry {

@@ -1,7 +1,7 @@
-//! A rotary encoder: two contacts that close and open a quarter of a cycle apart.
+//! Decodes a rotary encoder, which has two contacts that close and open a quarter of a cycle apart.
 //!
 //! Each edge moves it a step forwards or back, and only arriving at a detent counts. A contact that
-//! bounces, or a knob that is half turned and let go, takes back the steps that it made.
+//! bounces, or a knob that is half turned and released, takes back the steps that it made.
 
 use std::io;
 use std::sync::Arc;
@@ -18,7 +18,8 @@ pub const BUTTONS: [&str; 2] = ["next", "previous"];
 
 /// How long the contacts bounce. This is the usual debounce time for an EC11, the commonest knob.
 const BOUNCE: Duration = Duration::from_millis(5);
-/// How often lines that cannot interrupt are polled. At 50 detents a second, an edge comes every 5 ms.
+/// How often lines that cannot interrupt are polled. At 50 detents a second, an edge comes every 5
+/// ms.
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
 
 /// Decodes a rotary encoder, and reports each detent as the press of a button.
@@ -184,7 +185,8 @@ mod tests {
             Self { bench, sim_knob, knob }
         }
 
-        /// Steps the sensor until the knob has come to rest. Returns the first letter of each press.
+        /// Steps the sensor until the knob has come to rest. Returns the first letter of each
+        /// press.
         fn presses(&mut self) -> String {
             let mut letters = String::new();
             loop {

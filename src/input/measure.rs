@@ -23,7 +23,8 @@ const FULL_SCALE: u16 = 4095;
 const MAX_FIRM_RESISTANCE: f64 = 5.0;
 /// The greatest resistance that counts as a contact at all, in the same unit.
 const MAX_TOUCH_RESISTANCE: f64 = 15.0;
-/// The noise that is allowed for on Z1 and Z2, which are at opposite rails while the plates are apart.
+/// The noise that is allowed for on Z1 and Z2, which are at opposite rails while the plates are
+/// apart.
 const RAIL_NOISE: u16 = 32;
 /// The most by which the conversions of a resting finger differ. It is 1.5 % of the panel.
 const MAX_SPREAD: u16 = 64;

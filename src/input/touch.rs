@@ -19,7 +19,8 @@ use crate::wiring::TouchSource;
 
 /// The time between samples while the panel is pressed. Linux's drivers use the same.
 const POLL_WHILE_PRESSED: Duration = Duration::from_millis(5);
-/// The time between samples otherwise. The filter takes 25 ms at worst, so `down` comes within 40 ms.
+/// The time between samples otherwise. The filter takes 25 ms at worst, so `down` comes within 40
+/// ms.
 const POLL_WHILE_IDLE: Duration = Duration::from_millis(10);
 
 /// After this long without a new report from the kernel, the finger is taken to be at rest. The
@@ -34,7 +35,8 @@ enum TouchReader {
     /// lcdfs drives the converter.
     Direct {
         converter: Box<dyn TouchConverter>,
-        /// The pen interrupt, which is low while the panel is pressed and the converter powered down.
+        /// The pen interrupt, which is low while the panel is pressed and the converter powered
+        /// down.
         pen: Option<InputLines>,
     },
     /// The kernel drives the converter.
@@ -180,7 +182,7 @@ mod tests {
     use super::*;
     use crate::hal::gpio::{InputMode, LineAddress, LineName};
     use crate::hal::lines::{ChipId, Line};
-    use crate::input::Phase;
+    use crate::input::event::Phase;
     use crate::sim::time::SimTime;
     use crate::sim::touch::SimTouchPanel;
     use crate::sim::{Bench, gpio::GpioCallModel};

@@ -13,7 +13,8 @@ pub struct Symptom {
 pub(super) const ANY_LCD: &[Symptom] = &[
     Symptom {
         seen: "Nothing, or all pixels driven",
-        cause: "contrast: turn the potentiometer from end to end; then check the supply, E, and that R/W \
+        cause: "contrast: turn the potentiometer from end to end; then check the \
+                supply, E, and that R/W \
          is grounded",
     },
     Symptom {
@@ -59,7 +60,8 @@ pub(super) const CHIP_SELECTS: &[Symptom] = &[
 pub(super) const ST7920: &[Symptom] = &[
     Symptom {
         seen: "Nothing, at any contrast",
-        cause: "RESET is not high; or PSB is wrong: low for SPI, with CS high, and high for a parallel bus",
+        cause: "RESET is not high; or PSB is wrong: low for SPI, with CS high, and \
+                high for a parallel bus",
     },
     Symptom {
         seen: "A blink at each repair",

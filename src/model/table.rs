@@ -27,7 +27,8 @@ pub struct Model {
     /// The default of the key `negative`: whether a driven pixel is light on a dark background.
     pub negative: bool,
     pub colours: Colours,
-    /// Its pins on a parallel bus, from pin 1. The list is empty where makers do not agree.
+    /// The module's pins on a parallel bus, from pin 1. The list is empty where makers do not
+    /// agree.
     pub connector: &'static [Pin],
     /// A commented, working configuration, which `lcdfs example` prints.
     pub example: &'static str,

@@ -155,7 +155,8 @@ impl SimModule {
         Some(Level::High.when(byte >> bit & 1 == 1))
     }
 
-    /// Returns what the panel shows. If `power` is false it is blank, and the rest is what RAM holds.
+    /// Returns what the panel shows. If `power` is false it is blank, and the rest is what RAM
+    /// holds.
     pub fn visible_frame(&self) -> Frame {
         let mut frame = Frame { power: !self.is_blanked, ..Frame::blank(&self.module) };
         if let FrameData::Cells(rows, _) = &mut frame.data {

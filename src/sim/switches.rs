@@ -1,4 +1,5 @@
-//! The simulated contacts that pull a board's inputs low: buttons, a knob, and a converter's pen interrupt.
+//! The simulated contacts that pull a board's inputs low: buttons, a knob, and a converter's pen
+//! interrupt.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;

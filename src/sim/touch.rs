@@ -270,7 +270,8 @@ impl I2c for SimTouchPanel {
                 0xc => SimChannel::X,
                 0xd => SimChannel::Y,
                 0xe => SimChannel::Z1,
-                // Z2 is 0xf. The other functions measure temperatures, and their results are unused.
+                // Z2 is 0xf. The other functions measure temperatures, and their results are
+                // unused.
                 _ => SimChannel::Z2,
             };
             state.powered = command & 0x04 != 0;

@@ -13,7 +13,7 @@ use lcdfs::sim::gpio::GpioCallModel;
 use lcdfs::sim::{Bench, time::SimTime};
 use lcdfs::wiring::{I2cAddress, Interface, Signal, SpiPort, Wiring};
 
-use super::EDGE_INTERVAL;
+use super::timing::EDGE_INTERVAL;
 
 /// The SPI clock, which is so slow that not even a Clear needs a wait.
 const SPI_HERTZ: u32 = 1000;

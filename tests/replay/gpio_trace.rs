@@ -10,7 +10,7 @@ use lcdfs::daemon::simulation::Simulation;
 use lcdfs::hal::lines::{Level, Line};
 use lcdfs::screen::snapshot;
 
-use super::EDGE_INTERVAL;
+use super::timing::EDGE_INTERVAL;
 
 /// Fails unless, at each marker `glass NAME` in the trace, every display looks like the copy of its
 /// `screen.png` that was saved under that name.

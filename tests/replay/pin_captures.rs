@@ -11,7 +11,7 @@ use lcdfs::screen::frame::{Cell, Frame};
 use lcdfs::sim::circuit::Circuit;
 use lcdfs::wiring::Wiring;
 
-use super::EDGE_INTERVAL;
+use super::timing::EDGE_INTERVAL;
 
 /// A recording, and what the real module showed at its end.
 struct PinCapture<'a> {
@@ -60,7 +60,7 @@ fn codes(row: &[Cell]) -> Vec<u8> {
 
 /// Plays a recording, and returns what the module shows at its end.
 ///
-/// Its columns are the time, RS, E and DB4 to DB7. Its first row is a state, not an edge.
+/// The table's columns are the time, RS, E and DB4 to DB7. The first row is a state, not an edge.
 fn play(table: &str, module: Module) -> Result<Frame> {
     let mut circuit = Circuit::default();
     let mut now = Instant::now();

@@ -8,15 +8,12 @@
 mod byte_captures;
 mod gpio_trace;
 mod pin_captures;
+mod timing;
 
 use std::env;
 use std::path::Path;
-use std::time::Duration;
 
 use anyhow::{Result, bail};
-
-/// The time that is put between any two edges. It is longer than every wait.
-const EDGE_INTERVAL: Duration = Duration::from_millis(50);
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();

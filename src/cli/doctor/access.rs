@@ -43,7 +43,8 @@ impl ServiceUser {
         Some(Self { uid: user.uid, groups })
     }
 
-    /// Returns a message for each of a display's devices that exists but that this user may not open.
+    /// Returns a message for each of a display's devices that exists but that this user may not
+    /// open.
     pub fn denials(&self, display: &LocatedDisplay) -> Vec<String> {
         let mut denials = Vec::new();
         for NeededAccess { path, permissions } in needed_access(display) {
@@ -57,7 +58,8 @@ impl ServiceUser {
         denials
     }
 
-    /// Returns a file's mode, shifted so that the bits that apply to this user are the lowest three.
+    /// Returns a file's mode, shifted so that the bits that apply to this user are the lowest
+    /// three.
     fn permissions_on(&self, file: &Metadata) -> u32 {
         if file.uid() == self.uid.as_raw() {
             file.mode() >> 6

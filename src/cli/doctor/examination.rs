@@ -45,7 +45,8 @@ impl Examination {
         examination
     }
 
-    /// Returns whether a running display shows the test picture, and will only until this is dropped.
+    /// Returns whether a running display shows the test picture, and will only until this is
+    /// dropped.
     pub fn holds_a_test_page(&self) -> bool {
         !self.test_pages.is_empty()
     }
@@ -107,7 +108,8 @@ impl Examination {
         match mountpoint::mount_state(&display.mount) {
             MountState::Live => {
                 self.ok(&format!(
-                    "{name}: lcdfs is running and serves {mount}, so the test goes through its files"
+                    "{name}: lcdfs is running and serves {mount}, so the test goes through \
+                     its files"
                 ));
                 let problems_before = self.problems;
                 if let Err(error) = self.test_through_files(display) {
@@ -243,7 +245,8 @@ impl Examination {
 
     fn note_not_readable(&mut self, name: &str) {
         self.note(&format!(
-            "{name}: the module is not read, so its wires cannot be checked; only the picture can tell"
+            "{name}: the module is not read, so its wires cannot be checked; only the \
+             picture can tell"
         ));
     }
 

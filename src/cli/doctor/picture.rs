@@ -62,7 +62,8 @@ fn diagonals(Size { width, height }: Size) -> Bitmap {
 
 /// Draws a border, a chequer, and the size in figures.
 ///
-/// A shift of two columns breaks the border. The chequer turns to stripes if every other row is lost.
+/// A shift of two columns breaks the border. The chequer turns to stripes if every other row is
+/// lost.
 fn size_label(Size { width, height }: Size) -> Bitmap {
     let mut picture = Bitmap::from_fn(width, height, |x, y| {
         let is_border = x == 0 || y == 0 || x == width - 1 || y == height - 1;

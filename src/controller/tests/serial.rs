@@ -100,7 +100,7 @@ fn backlight_is_an_oleds_contrast_and_0_is_dark() {
         let frame = Frame { backlight: Brightness::new(percent).unwrap(), ..fixture.text("dim") };
         fixture.panel.show(&frame).unwrap();
         let lcd = fixture.probe.lcd();
-        lcd.contrast().filter(|_| lcd.visible_frame().power)
+        if lcd.visible_frame().power { lcd.contrast() } else { None }
     });
     assert_eq!(contrasts, [Some(0xcf), Some(0x26), Some(1), None]);
 }

@@ -215,7 +215,8 @@ impl InputRequest for CdevInputRequest {
                 }
             }
         }
-        // They may be out of order, since in the kernel each line has a thread and each chip a queue.
+        // They may be out of order, since in the kernel each line has a thread and each chip a
+        // queue.
         edges.sort_by_key(|&(time, _)| time);
         Ok(edges.into_iter().map(|(_, edge)| edge).collect())
     }

@@ -106,7 +106,8 @@ impl ControllerLogic for SimLc7981 {
             0x4 => {}
             0x8 => self.start[0] = bus,
             0x9 => self.start[1] = bus,
-            // The cursor is a counter. When its bit 7 goes from 1 to 0 it carries, whatever the cause.
+            // The cursor is a counter. When its bit 7 goes from 1 to 0 it carries, whatever the
+            // cause.
             0xa => self.cursor = u16::from_le_bytes([bus, high.wrapping_add((low & !bus) >> 7)]),
             0xb => self.cursor = u16::from_le_bytes([low, bus]),
             // Write display data, bit clear and bit set

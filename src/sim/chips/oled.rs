@@ -83,7 +83,8 @@ impl SimOledKind {
 pub struct SimOled {
     kind: SimOledKind,
     size: PanelSize,
-    /// The RAM, by page and then by segment pin. So a remap of the columns acts only on later writes.
+    /// The RAM, by page and then by segment pin. So a remap of the columns acts only on later
+    /// writes.
     ram: Vec<u8>,
     /// The command that is being received, with its parameters so far.
     command: Vec<u8>,
@@ -223,7 +224,8 @@ impl SimOled {
 
     /// Returns the line of RAM that a row of the panel shows, or `None` if its pin is not scanned.
     fn line_of_row(&self, y: usize) -> Option<usize> {
-        // Panels that are low and wide are wired from one side of the chip, and the others from both.
+        // Panels that are low and wide are wired from one side of the chip, and the others from
+        // both.
         let PanelSize { width, height, .. } = self.size;
         let panel_arrangement = if height <= 32 && width > 64 { 0x02 } else { 0x12 };
         let wired_pin = com_pin(height - 1 - y, panel_arrangement);
