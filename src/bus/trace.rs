@@ -67,6 +67,8 @@ impl TracingLink {
     }
 }
 
+// A method that is left to its default would make the link behave differently while it is traced.
+#[deny(clippy::missing_trait_methods)]
 impl Link for TracingLink {
     fn prepare(&mut self) -> io::Result<()> {
         self.log_pending();

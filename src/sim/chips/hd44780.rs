@@ -9,6 +9,7 @@ use crate::screen::text::terminal::Position;
 use crate::sim::controller::{
     ActivityCounts, BusTiming, ControllerLogic, ReadAnswer, SimSpiPort, Violation,
 };
+use CountDirection::{Down, Up};
 
 /// The strictest timing of either chip at either voltage.
 const TIMING: BusTiming = BusTiming {
@@ -40,6 +41,14 @@ pub struct SimHd44780 {
     registers: Hd44780Registers,
 }
 
+/// The way in which a counter moves.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum CountDirection {
+    #[default]
+    Up,
+    Down,
+}
+
 /// An HD44780's registers. The default is what its reset circuit leaves.
 #[derive(Default)]
 struct Hd44780Registers {
@@ -51,7 +60,8 @@ struct Hd44780Registers {
     address: u8,
     /// Whether the address counter points into CGRAM rather than DDRAM.
     in_cgram: bool,
-    decrements: bool,
+    /// The way in which the address counter moves after an access to RAM.
+    direction: CountDirection,
     /// Whether each write to DDRAM shifts the display.
     shifts: bool,
     /// How far the display has moved left.
@@ -93,8 +103,8 @@ impl SimHd44780 {
                 registers.two_lines = bit(3);
             }
             // Cursor or Display Shift
-            0x18.. => registers.shift_display(!bit(2)),
-            0x10.. => registers.step(bit(2)),
+            0x18.. => registers.shift_display(if bit(2) { Down } else { Up }),
+            0x10.. => registers.step(if bit(2) { Up } else { Down }),
             // Display On/Off Control
             0x08.. => {
                 counts.count_blanking(registers.on, bit(2));
@@ -104,7 +114,7 @@ impl SimHd44780 {
             }
             // Entry Mode Set
             0x04.. => {
-                registers.decrements = !bit(1);
+                registers.direction = if bit(1) { Up } else { Down };
                 registers.shifts = bit(0);
             }
             // Return Home, and Clear Display, which includes it
@@ -113,7 +123,7 @@ impl SimHd44780 {
                 registers.in_cgram = false;
                 registers.shift = 0;
                 if instruction == 0x01 {
-                    registers.decrements = false;
+                    registers.direction = Up;
                     self.ram[..CGRAM].fill(b' ');
                     counts.clears += 1;
                 }
@@ -143,26 +153,27 @@ impl SimHd44780 {
 
 impl Hd44780Registers {
     /// Moves the address counter on by one.
-    fn step(&mut self, forwards: bool) {
+    fn step(&mut self, direction: CountDirection) {
         if self.in_cgram {
-            self.address = (self.address + if forwards { 1 } else { 63 }) % 64;
+            self.address = (self.address + if direction == Up { 1 } else { 63 }) % 64;
             return;
         }
-        self.address = match (self.address, forwards, self.two_lines) {
-            (0x27, true, true) => 0x40,
-            (0x40, false, true) => 0x27,
-            (0x4f, true, false) => 0,
+        self.address = match (self.address, direction, self.two_lines) {
+            (0x27, Up, true) => 0x40,
+            (0x40, Down, true) => 0x27,
+            (0x4f, Up, false) => 0,
             // The datasheet does not say where this leads, so here it leads somewhere useless.
-            (0x67, true, true) => 0x11,
-            (0, false, true) => 0x67,
-            (0, false, false) => 0x4f,
-            (address, true, _) => (address + 1) % 128,
-            (address, false, _) => address - 1,
+            (0x67, Up, true) => 0x11,
+            (0, Down, true) => 0x67,
+            (0, Down, false) => 0x4f,
+            (address, Up, _) => (address + 1) % 128,
+            (address, Down, _) => address - 1,
         };
     }
 
-    fn shift_display(&mut self, left: bool) {
-        self.shift = (self.shift + if left { 1 } else { 79 }) % 80;
+    /// Shifts the display by one cell. Counting up moves it to the left.
+    fn shift_display(&mut self, direction: CountDirection) {
+        self.shift = (self.shift + if direction == Up { 1 } else { 79 }) % 80;
     }
 }
 
@@ -195,9 +206,9 @@ impl ControllerLogic for SimHd44780 {
         }
         counts.write_ram(self.cell(), byte);
         let registers = &mut self.registers;
-        registers.step(!registers.decrements);
+        registers.step(registers.direction);
         if registers.shifts && !registers.in_cgram {
-            registers.shift_display(!registers.decrements);
+            registers.shift_display(registers.direction);
         }
         Ok(RAM_ACCESS)
     }
@@ -213,7 +224,7 @@ impl ControllerLogic for SimHd44780 {
             None => byte,
         };
         if rs {
-            self.registers.step(!self.registers.decrements);
+            self.registers.step(self.registers.direction);
         }
         Some(ReadAnswer { byte: output, busy: if rs { RAM_ACCESS } else { Duration::ZERO } })
     }
