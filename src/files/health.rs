@@ -6,6 +6,7 @@ use std::{fmt, io};
 
 use crate::screen::text::printable;
 
+/// A piece of a display's hardware that can have a fault of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Component {
     Display,
@@ -25,15 +26,19 @@ impl fmt::Display for Component {
     }
 }
 
+/// One display's faults, last error and counters, which `status` reports.
 #[derive(Default)]
 pub struct Health {
-    /// The display's, for the log.
+    /// The display's name, for the log.
     name: String,
     faults: BTreeSet<Component>,
     limiter: RateLimiter,
     pub last_error: String,
+    /// How many frames have been painted.
     pub frames: u64,
+    /// How many repairs have run.
     pub heals: u64,
+    /// How many bytes of the module's RAM the repairs have found to be wrong.
     pub damaged_bytes: u64,
 }
 
@@ -42,28 +47,34 @@ impl Health {
         Self { name: name.into(), ..Self::default() }
     }
 
-    pub fn is_faulty(&self, part: Component) -> bool {
-        self.faults.contains(&part)
+    pub fn is_faulty(&self, component: Component) -> bool {
+        self.faults.contains(&component)
     }
 
     pub fn has_faults(&self) -> bool {
         !self.faults.is_empty()
     }
 
+    /// Notes whether a component has just worked.
+    ///
     /// The log gets a line for a fault and one for the recovery, however many retries lie between.
-    pub fn record(&mut self, part: Component, outcome: io::Result<()>) {
-        match outcome {
-            Ok(()) if self.faults.remove(&part) => log::info!("{}: {part} works again", self.name),
+    pub fn record(&mut self, component: Component, result: io::Result<()>) {
+        match result {
+            Ok(()) if self.faults.remove(&component) => {
+                log::info!("{}: {component} works again", self.name)
+            }
             Ok(()) => {}
             Err(error) => {
-                self.last_error = printable(&format!("{part}: {error}"));
-                if self.faults.insert(part) {
+                self.last_error = printable(&format!("{component}: {error}"));
+                if self.faults.insert(component) {
                     log::error!("{}: {}; trying again every second", self.name, self.last_error);
                 }
             }
         }
     }
 
+    /// Puts a warning in `last_error` and in the log.
+    ///
     /// A script that repeats its mistake in a loop is logged once, and several that take turns
     /// only now and then.
     pub fn warn(&mut self, message: &str) {
@@ -73,8 +84,8 @@ impl Health {
         }
         match self.limiter.take(Instant::now()) {
             Some(0) => log::warn!("{}: {message}", self.name),
-            Some(left_out) => {
-                log::warn!("{}: {message} ({left_out} before it not logged)", self.name)
+            Some(suppressed) => {
+                log::warn!("{}: {message} ({suppressed} before it not logged)", self.name)
             }
             None => {}
         }
@@ -82,27 +93,28 @@ impl Health {
     }
 }
 
-/// Ten lines of the log at once, and then one a minute.
+/// Allows ten lines in the log at once, and then one a minute.
 #[derive(Default)]
 struct RateLimiter {
-    /// When the lines so far will have been paid for.
-    paid: Option<Instant>,
-    left_out: u64,
+    /// When the lines so far would have been logged, at one every [`Self::INTERVAL`].
+    busy_until: Option<Instant>,
+    /// How many lines have been left out since the last one that was logged.
+    suppressed: u64,
 }
 
 impl RateLimiter {
-    const COST: Duration = Duration::from_secs(60);
-    const CREDIT: Duration = Duration::from_secs(600);
+    const INTERVAL: Duration = Duration::from_secs(60);
+    const BURST_TIME: Duration = Duration::from_secs(600);
 
-    /// If a line may be logged, how many were left out before it.
+    /// If a line may be logged now, returns how many were left out before it.
     fn take(&mut self, now: Instant) -> Option<u64> {
-        let paid = self.paid.unwrap_or(now).max(now) + Self::COST;
-        if paid > now + Self::CREDIT {
-            self.left_out += 1;
+        let busy_until = self.busy_until.unwrap_or(now).max(now) + Self::INTERVAL;
+        if busy_until > now + Self::BURST_TIME {
+            self.suppressed += 1;
             return None;
         }
-        self.paid = Some(paid);
-        Some(std::mem::take(&mut self.left_out))
+        self.busy_until = Some(busy_until);
+        Some(std::mem::take(&mut self.suppressed))
     }
 }
 
@@ -111,8 +123,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_flood_of_complaints_gets_ten_lines_and_then_one_a_minute() {
-        let (start, mut limiter) = (Instant::now(), RateLimiter::default());
+    fn a_flood_of_warnings_gets_ten_lines_and_then_one_a_minute() {
+        let start = Instant::now();
+        let mut limiter = RateLimiter::default();
         let each_second = (0..=120).map(|second| start + Duration::from_secs(second));
         let lines: Vec<u64> = each_second.filter_map(|now| limiter.take(now)).collect();
         assert_eq!(lines, [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 50, 59]);

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::Files;
 use super::error::FsError;
+use super::events::EventSubject;
 use super::health::Component;
 use super::node::{EventFile, Node, RootFile};
 use super::values::FileCommand;
@@ -43,15 +44,16 @@ impl Files {
     fn button(&mut self, name: &str, phase: Phase, now: Instant) {
         let listener = self.listener(&[EventFile::Buttons]);
         let target = self.display.route_press(name, phase, listener, now);
-        self.queue_event(target, EventFile::Buttons, name, phase);
+        self.queue_event(target, EventFile::Buttons, EventSubject::Button(name.into()), phase);
         self.wake_display(now);
     }
 
     fn touch(&mut self, raw: RawPoint, phase: Phase, now: Instant) {
         let listener = self.listener(&[EventFile::Touch, EventFile::TouchRaw]);
         if let Some((target, point)) = self.display.route_touch(raw, phase, listener, now) {
-            self.queue_event(target, EventFile::Touch, &format!("{} {}", point.x, point.y), phase);
-            self.queue_event(target, EventFile::TouchRaw, &format!("{} {}", raw.x, raw.y), phase);
+            self.queue_event(target, EventFile::Touch, EventSubject::Touch(point), phase);
+            let raw = Point::new(raw.x.into(), raw.y.into());
+            self.queue_event(target, EventFile::TouchRaw, EventSubject::Touch(raw), phase);
         }
         self.wake_display(now);
     }
@@ -68,13 +70,19 @@ impl Files {
     }
 
     /// Adds an event to the queue of everyone who has that file of the target open.
-    fn queue_event(&mut self, target: EventTarget, kind: EventFile, subject: &str, phase: Phase) {
+    fn queue_event(
+        &mut self,
+        target: EventTarget,
+        kind: EventFile,
+        subject: EventSubject,
+        phase: Phase,
+    ) {
         for file in self.open.files_mut() {
             if file.node.events() != Some((target, kind)) {
                 continue;
             }
             if let Some(events) = &mut file.events {
-                events.push(subject, phase);
+                events.push(subject.clone(), phase);
             }
             file.wake_poller();
         }

@@ -7,24 +7,28 @@ use crate::display::page_id::PageId;
 use crate::display::state::State;
 use crate::screen::text::takes_a_cell;
 
+/// A file or folder in a display's mount. Whether a given display has it is up to [`super::Files`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {
     Folder(Folder),
-    /// One that belongs to the display as a whole.
     Root(RootFile),
-    /// Those of `main` are at the top too.
+    /// A file of one page. The content files of `main` also appear in the root folder.
     Page(PageId, PageFile),
+    /// The file in `glyphs/` that holds the user's shape for this character.
     Glyph(char),
 }
 
+/// A folder in a display's mount.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Folder {
     Root,
     Glyphs,
     Pages,
+    /// The folder of one page, under `pages/`.
     Page(PageId),
 }
 
+/// A file in the root folder that belongs to the display as a whole, and not to a page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RootFile {
     Png,
@@ -37,9 +41,10 @@ pub enum RootFile {
     Events(EventFile),
 }
 
+/// A file that each page has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PageFile {
-    /// Rows count from 0 here, and from 1 in names.
+    /// The `lineN` of a row. Rows count from 0 here, and from 1 in names.
     Line(usize),
     Bar(usize),
     Text,
@@ -56,7 +61,7 @@ pub enum PageFile {
     Events(EventFile),
 }
 
-/// Its reads wait.
+/// A file whose reads wait for the next touch or press.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EventFile {
     Touch,
@@ -65,6 +70,7 @@ pub enum EventFile {
 }
 
 impl RootFile {
+    /// Every file with its name. Inode numbers follow from this order.
     pub const ALL: [(Self, &str); 10] = [
         (Self::Page, "page"),
         (Self::Png, "screen.png"),
@@ -80,7 +86,7 @@ impl RootFile {
 }
 
 impl PageFile {
-    /// All but those of which each row has one.
+    /// Every file with its name, except `lineN` and `barN`, of which each row has one.
     pub const SINGLE: [(Self, &str); 14] = [
         (Self::Text, "text"),
         (Self::Fb, "fb"),
@@ -98,7 +104,7 @@ impl PageFile {
         (Self::Events(EventFile::Buttons), "buttons"),
     ];
 
-    /// Some programs choose the format by the name, so `image` answers to these too.
+    /// The extensions with which `image` can also be opened, since some programs go by the name.
     const EXTENSIONS: [&str; 11] =
         ["png", "jpg", "jpeg", "gif", "bmp", "pbm", "pgm", "ppm", "pnm", "webp", "xbm"];
 
@@ -110,7 +116,7 @@ impl PageFile {
         }
     }
 
-    /// Whether that of `main` is at the top too.
+    /// Whether the file holds or styles content. Those files of `main` are also in the root folder.
     pub fn is_content(self) -> bool {
         use PageFile::*;
         match self {
@@ -126,8 +132,9 @@ impl PageFile {
             return is_known.then_some(Self::Image);
         }
         let row = |prefix| name.strip_prefix(prefix)?.parse::<usize>().ok()?.checked_sub(1);
-        let of_a_row = row("line").map(Self::Line).or(row("bar").map(Self::Bar));
-        find_in(&Self::SINGLE, name).or(of_a_row.filter(|file| file.name() == name))
+        let row_file = row("line").map(Self::Line).or(row("bar").map(Self::Bar));
+        // The comparison rejects other spellings of a number, such as `line01`.
+        find_in(&Self::SINGLE, name).or(row_file.filter(|file| file.name() == name))
     }
 }
 
@@ -147,7 +154,7 @@ impl Folder {
         }
     }
 
-    /// What a name in it would mean, whether or not the display has that file.
+    /// What a name in this folder would mean, whether or not the display has that file.
     pub fn child(self, name: &str, state: &State) -> Option<Node> {
         match self {
             Self::Root if name == "glyphs" => Some(Node::Folder(Self::Glyphs)),
@@ -165,7 +172,7 @@ impl Folder {
 }
 
 impl Node {
-    /// Empty for the folder of a page that has been removed.
+    /// The name in its folder. It is empty for the folder of a page that has been removed.
     pub fn name(self, state: &State) -> String {
         match self {
             Self::Folder(Folder::Root) => ".".into(),
@@ -188,6 +195,12 @@ impl Node {
         matches!(self, Self::Page(_, file) if file == wanted)
     }
 
+    /// Whether all the lines that are written make one value. In other files the last line counts.
+    pub(super) fn takes_many_lines(self) -> bool {
+        matches!(self, Self::Root(RootFile::Alert) | Self::Glyph(_))
+    }
+
+    /// If this is an event file, whose events it gets and of which kind.
     pub fn events(self) -> Option<(EventTarget, EventFile)> {
         match self {
             Self::Root(RootFile::Events(file)) => Some((EventTarget::Root, file)),
@@ -196,7 +209,7 @@ impl Node {
         }
     }
 
-    /// The page that it is in. What belongs to the display goes by `main`.
+    /// The page that this belongs to. For what belongs to the display as a whole, that is `main`.
     pub fn page(self) -> PageId {
         match self {
             Self::Page(page, _) | Self::Folder(Folder::Page(page)) => page,
@@ -205,10 +218,11 @@ impl Node {
     }
 }
 
+/// The character that a name in `glyphs/` stands for.
 fn glyph_named(name: &str) -> Option<char> {
     let character = match name.strip_prefix("U+").or(name.strip_prefix("u+")) {
         Some(digits) => char::from_u32(u32::from_str_radix(digits, 16).ok()?)?,
-        // As text loses it, a name loses the selector that makes an emoji of ❤.
+        // Text is composed and loses its variation selectors, so a name must be treated alike.
         None => {
             let composed = || name.nfc().filter(|&c| takes_a_cell(c)).collect::<String>().parse();
             name.parse().or_else(|_| composed()).ok()?

@@ -19,13 +19,15 @@ impl Files {
         self.reason_if_missing(node).is_none()
     }
 
-    /// None if the display has this file.
+    /// Says why the display lacks this file, or returns `None` if it has it.
     pub(super) fn reason_if_missing(&self, node: Node) -> Option<String> {
         let Some(Page { screen, .. }) = self.state().page(node.page()) else {
             return Some("its page has been removed".into());
         };
-        let (is_graphic, rows) = (screen.font().is_some(), screen.content.rows());
-        let unless = |exists: bool, why: &str| (!exists).then(|| why.to_owned());
+        let is_graphic = screen.module.is_graphic();
+        let rows = screen.content.rows();
+        let unless =
+            |exists: bool, reason: &str| if exists { None } else { Some(reason.to_owned()) };
         let needs =
             |has_it, key| unless(has_it, &format!("this display's configuration has no `{key}`"));
         let events = |file| match file {
@@ -93,6 +95,7 @@ impl Files {
         }
     }
 
+    /// The files and folders that this display has in a folder.
     pub fn list(&self, folder: Folder) -> Vec<Node> {
         let mut nodes: Vec<Node> = match folder {
             Folder::Root => {
@@ -115,13 +118,14 @@ impl Files {
         nodes
     }
 
+    /// Every file that a page of this many rows could have.
     fn files_of(&self, page: PageId) -> impl Iterator<Item = PageFile> {
         let rows = 0..self.state().page(page).map_or(0, |page| page.screen.content.rows());
         let of_rows = rows.clone().map(PageFile::Line).chain(rows.map(PageFile::Bar));
         of_rows.chain(PageFile::SINGLE.map(|(file, _)| file))
     }
 
-    /// From the top.
+    /// The path from the root folder, for messages.
     pub(super) fn path(&self, node: Node) -> String {
         match node {
             Node::Glyph(_) => format!("glyphs/{}", self.name(node)),

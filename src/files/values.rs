@@ -1,10 +1,11 @@
-//! What the text written to a file of values means.
+//! What a value means: the change or the command that its text stands for in each file.
 
+use std::fmt::Display;
 use std::time::Duration;
 
 use super::config::FilesConfig;
 use super::node::{EventFile, Node, PageFile, RootFile};
-use crate::coords::Point;
+use crate::coords::{Point, Size};
 use crate::display::change::{Change, Edit, PageChange};
 use crate::display::page_settings::{self, PageOrder, Priority};
 use crate::display::scheduler::PageRequest;
@@ -14,35 +15,10 @@ use crate::screen::Screen;
 use crate::screen::fonts::notation::ParseError;
 use crate::screen::fonts::{FONTS, Font};
 use crate::screen::frame::{Brightness, CursorShape};
+use crate::screen::widgets::bar::Bar;
 
-pub enum Parsed {
-    Change(Change),
-    Command(FileCommand),
-}
-
-/// Unlike a value, it is not replaced by the next: each line is carried out.
-pub enum FileCommand {
-    /// On this dot of a simulated panel.
-    Tap(Point),
-    /// A simulated button, by its name.
-    Press(String),
-    ShowPage(PageRequest),
-}
-
-pub struct InvalidValue {
-    pub reason: String,
-    /// More text could still make it valid.
-    pub is_unfinished: bool,
-}
-
-impl Node {
-    /// Whether all the lines written make one value. Elsewhere the last line counts.
-    pub(super) fn takes_many_lines(self) -> bool {
-        matches!(self, Self::Root(RootFile::Alert) | Self::Glyph(_))
-    }
-}
-
-const SWITCHES: [(&str, bool); 8] = [
+/// The words that `power` and `backlight` take for on and off.
+const SWITCH_WORDS: [(&str, bool); 8] = [
     ("on", true),
     ("off", false),
     ("true", true),
@@ -53,7 +29,29 @@ const SWITCHES: [(&str, bool); 8] = [
     ("0", false),
 ];
 
-/// What a value's meaning depends on.
+/// The meaning of a valid value.
+pub enum Parsed {
+    Change(Change),
+    Command(FileCommand),
+}
+
+/// Something that a write sets off. Unlike a change, it is not replaced by the next line.
+pub enum FileCommand {
+    /// Taps this pixel of a simulated touch panel.
+    Tap(Point),
+    /// Presses the simulated button of this name.
+    Press(String),
+    ShowPage(PageRequest),
+}
+
+/// Why a text is not a valid value.
+pub struct InvalidValue {
+    pub reason: String,
+    /// Whether more text could still make it valid.
+    pub is_unfinished: bool,
+}
+
+/// What a value's meaning depends on, besides its text and its file.
 #[derive(Clone, Copy)]
 pub struct ParseContext<'a> {
     pub state: &'a State,
@@ -61,91 +59,74 @@ pub struct ParseContext<'a> {
 }
 
 impl<'a> ParseContext<'a> {
-    /// Its size is that of every page.
+    /// The screen of `main`, which has the same size in pixels as every page's.
     pub fn screen(self) -> &'a Screen {
         &self.state.main().screen
     }
 }
 
+/// Parses the text of a value for one file.
 pub fn parse(node: Node, text: &str, context: ParseContext) -> Result<Parsed, InvalidValue> {
-    let screen = context.screen();
-    let value = Value { text, word: text.trim() };
-    let change = match node {
-        Node::Page(page, file) => Change::Page(page, value.for_a_page(file, screen)?),
+    let value = ValueText { text, word: text.trim() };
+    match node {
+        Node::Page(page, file) => {
+            Ok(Parsed::Change(Change::Page(page, value.page_change(file, context.screen())?)))
+        }
+        Node::Root(file) => value.for_root_file(file, context),
         Node::Glyph(character) => match text.parse() {
-            Ok(glyph) => Change::Glyph(character, Some(glyph)),
+            Ok(glyph) => Ok(Parsed::Change(Change::Glyph(character, Some(glyph)))),
             Err(error) => {
                 let is_unfinished = error == ParseError::Unfinished;
-                return Err(InvalidValue { reason: format!("{error}"), is_unfinished });
+                Err(InvalidValue { reason: format!("{error}"), is_unfinished })
             }
         },
-        Node::Root(RootFile::Alert) => Change::Alert(text.into()),
-        Node::Root(RootFile::Backlight) => Change::Backlight(value.brightness()?),
-        Node::Root(RootFile::Power) => Change::Power(value.switch("it takes `on` or `off`")?),
-        Node::Root(RootFile::Calibration) => Change::Calibration(value.calibration(screen)?),
-        Node::Root(RootFile::Events(EventFile::Touch)) => {
-            return value.tap(screen).map(Parsed::Command);
-        }
-        Node::Root(RootFile::Events(EventFile::Buttons)) => {
-            return value.press(&context.config.press_names()).map(Parsed::Command);
-        }
-        Node::Root(RootFile::Page) => return value.turn(context.state).map(Parsed::Command),
-        Node::Root(RootFile::Png | RootFile::Status | RootFile::Events(EventFile::TouchRaw))
-        | Node::Folder(_) => {
-            return Err(value.not_a_value());
-        }
-    };
-    Ok(Parsed::Change(change))
+        Node::Folder(_) => Err(value.not_a_value()),
+    }
 }
 
-struct Value<'a> {
+/// The text of a value, with a method that reads it for each kind of file.
+struct ValueText<'a> {
     text: &'a str,
-    /// The same without blanks around it.
+    /// The text without the blanks around it.
     word: &'a str,
 }
 
-impl Value<'_> {
-    fn for_a_page(&self, file: PageFile, screen: &Screen) -> Result<PageChange, InvalidValue> {
+impl ValueText<'_> {
+    fn for_root_file(&self, file: RootFile, context: ParseContext) -> Result<Parsed, InvalidValue> {
+        use Parsed::Command;
+        let screen = context.screen();
+        let change = match file {
+            RootFile::Alert => Change::Alert(self.text.into()),
+            RootFile::Backlight => Change::Backlight(self.brightness()?),
+            RootFile::Power => Change::Power(self.switch("it takes `on` or `off`")?),
+            RootFile::Calibration => Change::Calibration(self.calibration(screen)?),
+            RootFile::Page => return self.page_request(context.state).map(Command),
+            RootFile::Events(EventFile::Touch) => return self.tap(screen).map(Command),
+            RootFile::Events(EventFile::Buttons) => {
+                return self.press(&context.config.press_names()).map(Command);
+            }
+            RootFile::Png | RootFile::Status | RootFile::Events(EventFile::TouchRaw) => {
+                return Err(self.not_a_value());
+            }
+        };
+        Ok(Parsed::Change(change))
+    }
+
+    fn page_change(&self, file: PageFile, screen: &Screen) -> Result<PageChange, InvalidValue> {
         Ok(match file {
             PageFile::Line(row) => PageChange::Content(Edit::Line(row, self.text.into())),
-            PageFile::Bar(row) if self.word.is_empty() => PageChange::Content(Edit::Bar(row, None)),
-            PageFile::Bar(row) => {
-                // Any words could turn out to be the label.
-                let bar = self.text.parse().map_err(|error| self.invalid(error, true))?;
-                PageChange::Content(Edit::Bar(row, Some(bar)))
-            }
+            PageFile::Bar(row) => PageChange::Content(Edit::Bar(row, self.bar()?)),
             PageFile::Big => PageChange::Content(Edit::Big(self.text.into())),
-            PageFile::Cursor => {
-                PageChange::Cursor(CursorShape::find(self.word).ok_or_else(|| {
-                    self.not_among(
-                        CursorShape::ALL.map(CursorShape::name),
-                        "it takes `off`, `line` or `block`",
-                    )
-                })?)
-            }
+            PageFile::Cursor => PageChange::Cursor(self.cursor()?),
             PageFile::Font => PageChange::Font(self.font(screen)?),
             PageFile::Priority => {
-                let priority = self.word.parse().ok().and_then(Priority::new);
-                PageChange::Priority(
-                    priority
-                        .ok_or_else(|| self.invalid("it takes 0 to 9", self.word.is_empty()))?,
-                )
+                PageChange::Priority(self.number(Priority::new, "it takes 0 to 9")?)
             }
-            PageFile::Order => {
-                let order = self.word.parse().ok().and_then(PageOrder::new);
-                PageChange::Order(
-                    order.ok_or_else(|| self.invalid("it takes 0 to 99", self.word.is_empty()))?,
-                )
-            }
+            PageFile::Order => PageChange::Order(self.number(PageOrder::new, "it takes 0 to 99")?),
             PageFile::Seconds => {
                 PageChange::Seconds(self.seconds(&[], "it takes seconds, from 0.01")?)
             }
-            PageFile::Expires if self.word.eq_ignore_ascii_case("never") => {
-                PageChange::Expires(None)
-            }
-            PageFile::Expires => PageChange::Expires(Some(
-                self.seconds(&["never"], "it takes seconds, from 0.01, or `never`")?,
-            )),
+            PageFile::Expires => PageChange::Expires(self.lifetime()?),
             PageFile::Text
             | PageFile::Fb
             | PageFile::Image
@@ -154,100 +135,145 @@ impl Value<'_> {
         })
     }
 
-    fn switch(&self, expected: &str) -> Result<bool, InvalidValue> {
-        let known = SWITCHES.iter().find(|(name, _)| name.eq_ignore_ascii_case(self.word));
-        known
-            .map(|&(_, on)| on)
-            .ok_or_else(|| self.not_among(SWITCHES.map(|(name, _)| name), expected))
+    /// Reads a bar. A blank text gives `None`, which removes the bar.
+    fn bar(&self) -> Result<Option<Bar>, InvalidValue> {
+        if self.word.is_empty() {
+            return Ok(None);
+        }
+        // Any words could turn out to be the label of a number that follows.
+        self.text.parse().map(Some).map_err(|error| self.unfinished(error))
     }
 
-    /// A decimal is rounded, but not down to nothing.
+    fn cursor(&self) -> Result<CursorShape, InvalidValue> {
+        let names = CursorShape::ALL.map(CursorShape::name);
+        CursorShape::find(self.word)
+            .ok_or_else(|| self.not_among(names, "it takes `off`, `line` or `block`"))
+    }
+
+    /// Reads a small whole number, whose range `check` knows.
+    fn number<T>(&self, check: fn(u8) -> Option<T>, expected: &str) -> Result<T, InvalidValue> {
+        if self.word.is_empty() {
+            return Err(self.unfinished(expected));
+        }
+        self.word.parse().ok().and_then(check).ok_or_else(|| self.invalid(expected))
+    }
+
+    fn switch(&self, expected: &str) -> Result<bool, InvalidValue> {
+        match SWITCH_WORDS.iter().find(|(name, _)| name.eq_ignore_ascii_case(self.word)) {
+            Some(&(_, is_on)) => Ok(is_on),
+            None => Err(self.not_among(SWITCH_WORDS.map(|(name, _)| name), expected)),
+        }
+    }
+
+    /// Reads a percentage or a switch. A decimal is rounded, but never down to 0.
     fn brightness(&self) -> Result<Brightness, InvalidValue> {
         let expected = "it takes 0 to 100, `on` or `off`";
+        if self.word == "." {
+            return Err(self.unfinished(expected));
+        }
         let percent = match decimal(self.word.strip_suffix('%').unwrap_or(self.word)) {
             Some(percent @ 0.0..1.0) => percent.ceil(),
             Some(percent @ 1.0..=100.0) => percent.round(),
-            _ if self.word == "." => return Err(self.invalid(expected, true)),
-            _ if self.switch(expected)? => 100.0,
-            _ => 0.0,
+            _ => {
+                return Ok(if self.switch(expected)? { Brightness::FULL } else { Brightness::OFF });
+            }
         };
-        Brightness::new(percent as u8).ok_or_else(|| self.invalid(expected, false))
+        Brightness::new(percent as u8).ok_or_else(|| self.invalid(expected))
     }
 
+    /// Reads a number of seconds. `words` are the other values that the file takes.
     fn seconds(&self, words: &[&str], expected: &str) -> Result<Duration, InvalidValue> {
-        decimal(self.word).and_then(page_settings::seconds).ok_or_else(|| {
-            self.not_among(["0.0", ".0", "0,0"].iter().chain(words).copied(), expected)
-        })
+        // These numbers are too small, but start ones that are not.
+        let starts = ["0.0", ".0", "0,0"];
+        let seconds = decimal(self.word).and_then(page_settings::seconds);
+        seconds.ok_or_else(|| self.not_among(starts.iter().chain(words).copied(), expected))
     }
 
-    fn turn(&self, state: &State) -> Result<FileCommand, InvalidValue> {
-        let names = state.pages().map(|(_, page)| page.name.as_str()).chain(["next", "previous"]);
+    fn lifetime(&self) -> Result<Option<Duration>, InvalidValue> {
+        if self.word.eq_ignore_ascii_case("never") {
+            return Ok(None);
+        }
+        self.seconds(&["never"], "it takes seconds, from 0.01, or `never`").map(Some)
+    }
+
+    fn page_request(&self, state: &State) -> Result<FileCommand, InvalidValue> {
         let request = match self.word {
             "next" => Some(PageRequest::Next),
             "previous" => Some(PageRequest::Previous),
             name => state.page_named(name).map(PageRequest::Page),
         };
+        let names = state.pages().map(|(_, page)| page.name.as_str()).chain(["next", "previous"]);
         let expected = "there is no such page; give a name from `pages/`, `next` or `previous`";
         request.map(FileCommand::ShowPage).ok_or_else(|| self.not_among(names, expected))
     }
 
     fn press(&self, buttons: &[&str]) -> Result<FileCommand, InvalidValue> {
+        if buttons.contains(&self.word) {
+            return Ok(FileCommand::Press(self.word.into()));
+        }
         let expected = format!("the buttons are {}", buttons.join(", "));
-        let button = buttons.iter().find(|&&name| name == self.word).map(|&name| name.into());
-        button
-            .map(FileCommand::Press)
-            .ok_or_else(|| self.not_among(buttons.iter().copied(), &expected))
+        Err(self.not_among(buttons.iter().copied(), &expected))
     }
 
     fn font(&self, screen: &Screen) -> Result<&'static Font, InvalidValue> {
-        let names = FONTS.each_ref().map(|font| font.name);
-        let font = Font::find(self.word)
-            .ok_or_else(|| self.not_among(names, &format!("the fonts are {}", names.join(", "))))?;
-        font.require_room(screen.size()).map_err(|reason| self.invalid(reason, false))?;
-        font.load().map(|()| font).map_err(|error| self.invalid(error, false))
+        let Some(font) = Font::find(self.word) else {
+            let names = FONTS.each_ref().map(|font| font.name);
+            return Err(self.not_among(names, &format!("the fonts are {}", names.join(", "))));
+        };
+        font.require_room(screen.size()).map_err(|reason| self.invalid(reason))?;
+        font.load().map_err(|error| self.invalid(error))?;
+        Ok(font)
     }
 
     fn calibration(&self, screen: &Screen) -> Result<Calibration, InvalidValue> {
-        let size = screen.module.size;
         let is_numeric = self.word.chars().all(|c| c.is_ascii_digit() || "+-.eE \t".contains(c));
-        Calibration::parse(self.text, size.into()).map_err(|error| self.invalid(error, is_numeric))
+        Calibration::parse(self.text, screen.module.size.into())
+            .map_err(|error| if is_numeric { self.unfinished(error) } else { self.invalid(error) })
     }
 
     fn tap(&self, screen: &Screen) -> Result<FileCommand, InvalidValue> {
-        let (width, height) = (screen.content.pixels().width(), screen.content.pixels().height());
+        let Size { width, height } = screen.size();
         let expected = format!("a tap is `X Y`, from 0 0 to {} {}", width - 1, height - 1);
         let numbers: Result<Vec<usize>, _> = self.word.split_whitespace().map(str::parse).collect();
         match numbers.as_deref() {
             Ok(&[x, y]) if x < width && y < height => Ok(FileCommand::Tap(Point::new(x, y))),
-            Ok(&[]) => Err(self.invalid(expected, true)),
-            Ok(&[x]) => Err(self.invalid(expected, x < width)),
-            _ => Err(self.invalid(expected, false)),
+            Ok(&[]) => Err(self.unfinished(expected)),
+            Ok(&[x]) if x < width => Err(self.unfinished(expected)),
+            _ => Err(self.invalid(expected)),
         }
     }
 
-    fn invalid(&self, expected: impl ToString, is_unfinished: bool) -> InvalidValue {
-        let shown: String = self.word.chars().take(40).collect();
-        InvalidValue { reason: format!("{shown:?}: {}", expected.to_string()), is_unfinished }
+    /// The error for a text that no more text can make valid.
+    fn invalid(&self, expected: impl Display) -> InvalidValue {
+        let start: String = self.word.chars().take(40).collect();
+        InvalidValue { reason: format!("{start:?}: {expected}"), is_unfinished: false }
     }
 
+    /// The error for a text that more text may make valid.
+    fn unfinished(&self, expected: impl Display) -> InvalidValue {
+        InvalidValue { is_unfinished: true, ..self.invalid(expected) }
+    }
+
+    /// The error for a text that is none of these words. It is unfinished if it starts one of them.
     fn not_among<'a>(
         &self,
         words: impl IntoIterator<Item = &'a str>,
         expected: &str,
     ) -> InvalidValue {
         let start = self.text.trim_start().to_lowercase();
-        self.invalid(
-            expected,
-            words.into_iter().any(|word| word.to_lowercase().starts_with(&start)),
-        )
+        if words.into_iter().any(|word| word.to_lowercase().starts_with(&start)) {
+            self.unfinished(expected)
+        } else {
+            self.invalid(expected)
+        }
     }
 
     fn not_a_value(&self) -> InvalidValue {
-        self.invalid("this file takes no value", false)
+        self.invalid("this file takes no value")
     }
 }
 
-/// With a point or a comma.
+/// Reads a number that may have a decimal point or a decimal comma.
 fn decimal(text: &str) -> Option<f64> {
     text.trim_end().replace(',', ".").parse().ok()
 }
