@@ -12,6 +12,7 @@ use sd_notify::NotifyState;
 use crate::config::Config;
 use crate::fuse::mountpoint::{self, SERVICE_SOURCE};
 
+/// Whether systemd has started this process, and waits to hear that it is ready.
 pub fn is_supervising() -> bool {
     std::env::var_os("NOTIFY_SOCKET").is_some()
 }
@@ -22,14 +23,14 @@ pub fn notify(states: &[NotifyState]) {
     }
 }
 
-/// Runs as root before the daemon.
+/// Mounts every display and passes the descriptors to systemd. This runs as root, before the daemon.
 pub fn mount_all(config: &Config) -> Result<()> {
     unmount_all()?;
     config.displays.iter().try_for_each(|display| mountpoint::clear_stale_mount(&display.mount))?;
     for display in &config.displays {
         mountpoint::make(&display.mount)?;
         let device = mountpoint::mount_as_root(&display.mount, SERVICE_SOURCE)?;
-        // One that an earlier start left in the store belongs to a mount that is gone.
+        // A descriptor that an earlier start left in the store belongs to a mount that is gone.
         notify(&[NotifyState::FdStoreRemove, NotifyState::FdName(&display.name)]);
         let store = [NotifyState::FdStore, NotifyState::FdName(&display.name)];
         sd_notify::notify_with_fds(&store, &[device.as_fd()])
@@ -38,7 +39,7 @@ pub fn mount_all(config: &Config) -> Result<()> {
     await_systemd()
 }
 
-/// systemd drops the messages of a process that has ended before it reads them.
+/// Waits until systemd has read our messages. It drops those of a process that has ended before it reads them.
 fn await_systemd() -> Result<()> {
     let (closed_by_systemd, sent) = nix::unistd::pipe()?;
     sd_notify::notify_with_fds(&[NotifyState::Custom("BARRIER=1")], &[sent.as_fd()])?;
@@ -47,16 +48,20 @@ fn await_systemd() -> Result<()> {
     Ok(())
 }
 
-/// Runs as root after the daemon, however that ended. The configuration may have changed since.
+/// Unmounts what [`mount_all`] has mounted. This runs as root after the daemon, however that ended.
+///
+/// It goes by the mount table, since the configuration may have changed meanwhile.
 pub fn unmount_all() -> Result<()> {
-    for (path, _) in mountpoint::mounts().iter().filter(|(_, source)| source == SERVICE_SOURCE) {
-        mountpoint::unmount(path)?;
-        mountpoint::remove_if_ours(path);
+    for mount in mountpoint::mounts().iter().filter(|mount| mount.source == SERVICE_SOURCE) {
+        mountpoint::unmount(&mount.path)?;
+        mountpoint::remove_if_ours(&mount.path);
     }
     Ok(())
 }
 
-/// The descriptors of the mounts, by display. Call this once, before any other file is opened.
+/// Takes the descriptors of the mounts, by their displays' names.
+///
+/// Call this once, before any other file is opened.
 pub fn take_mounts() -> Result<HashMap<String, OwnedFd>> {
     let take = |(descriptor, name): (_, String)| {
         // While systemd keeps a copy, a client of a daemon that has died would wait for ever.

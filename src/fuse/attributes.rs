@@ -10,28 +10,31 @@ use super::inode;
 use crate::files::Files;
 use crate::files::node::{Folder, Node, PageFile};
 
-/// Sizes change with every write, so the kernel must not keep them.
+/// The TTL of what the kernel must not keep, such as a size, which changes with every write.
 pub const UNCACHED: Duration = Duration::ZERO;
-/// It saves a round trip on each open.
+/// The TTL of what never changes. Caching that saves a round trip on each open.
 const CACHED: Duration = Duration::from_secs(3600);
 
-/// What all the files of a display have in common.
-pub struct Common {
-    pub owner: (Uid, Gid),
+/// The attributes that all the files of a display have in common.
+pub struct SharedAttributes {
+    pub owner: Uid,
+    pub group: Gid,
+    /// When the daemon started, which is the time of every file.
     pub started: SystemTime,
 }
 
-impl Common {
+impl SharedAttributes {
+    /// What `stat` reports of a file.
     pub fn attributes(&self, files: &Files, node: Node, now: Instant) -> Result<FileAttr, Errno> {
         if !files.exists(node) {
             return Err(Errno::ENOENT);
         }
         let size = files.contents(node, now)?.len() as u64;
         let perm = match node {
-            // The kernel would refuse to make a file without asking, and no reason could be given.
+            // Were this read-only, the kernel would refuse to make a file, and we could not say why.
             Node::Folder(Folder::Root) => 0o775,
             Node::Folder(_) => 0o770,
-            // They refuse a writer, but `rm -r` would ask about each if they said so.
+            // These cannot be written, but `rm -r` would ask about each if its mode said so.
             Node::Page(_, PageFile::Events(_)) => 0o660,
             _ if files.is_writable(node) => 0o660,
             _ => 0o440,
@@ -48,8 +51,8 @@ impl Common {
             kind: kind(node),
             perm,
             nlink: 1,
-            uid: self.owner.0.as_raw(),
-            gid: self.owner.1.as_raw(),
+            uid: self.owner.as_raw(),
+            gid: self.group.as_raw(),
             rdev: 0,
             blksize: 4096,
             flags: 0,
@@ -61,12 +64,13 @@ pub fn kind(node: Node) -> FileType {
     if matches!(node, Node::Folder(_)) { FileType::Directory } else { FileType::RegularFile }
 }
 
+/// How long the kernel may remember that a name leads to this file.
 pub fn entry_ttl(files: &Files, node: Node) -> Duration {
     let has_fonts = files.display().state().main().screen.font().is_some();
     match node {
-        // It has several names, and may have been removed under another.
+        // A glyph has several names, and may have been removed under another.
         Node::Glyph(_) => UNCACHED,
-        // It may go with its lease, and another page may take its name.
+        // A page may go with its lease, and another page may take its name.
         Node::Folder(Folder::Page(_)) => UNCACHED,
         // A larger font may take away any row but the first.
         Node::Page(_, PageFile::Line(1..) | PageFile::Bar(1..)) if has_fonts => UNCACHED,
@@ -74,6 +78,7 @@ pub fn entry_ttl(files: &Files, node: Node) -> Duration {
     }
 }
 
+/// How long the kernel may keep this file's attributes.
 pub fn attr_ttl(node: Node) -> Duration {
     match node {
         Node::Folder(Folder::Root | Folder::Glyphs | Folder::Pages) => CACHED,
@@ -81,11 +86,13 @@ pub fn attr_ttl(node: Node) -> Duration {
     }
 }
 
-/// Direct, so that every read and write arrives as it was made. Only a picture cares about FLUSH.
+/// The flags with which a file is opened.
+///
+/// Direct I/O makes every read and write arrive as it was made. Only `image` needs FLUSH.
 pub fn open_flags(node: Node) -> FopenFlags {
     let mut flags = FopenFlags::FOPEN_DIRECT_IO;
     flags.set(FopenFlags::FOPEN_NOFLUSH, !node.is(PageFile::Image));
-    // With a position, a second reader of one descriptor would wait for its lock, deaf to signals.
+    // If it had a position, a second reader of one descriptor would wait for that, and be unkillable.
     flags.set(FopenFlags::FOPEN_STREAM, node.events().is_some());
     flags
 }

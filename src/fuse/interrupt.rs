@@ -1,7 +1,7 @@
 //! Lets a signal end a waiting read.
 //!
 //! fuser 0.19 answers FUSE_INTERRUPT with ENOSYS. The kernel then never sends another, and a
-//! waiting `cat` sits in D state, deaf even to SIGKILL. But fuser logs each request first. So this
+//! waiting `cat` sits in D state, where even SIGKILL does not end it. But fuser logs each request first. So this
 //! logger watches for that line and answers the interrupted request, after which the kernel rejects
 //! the ENOSYS as too late and interrupts stay on. A callback in fuser would replace all this.
 
@@ -12,26 +12,29 @@ use log::{Level, LevelFilter, Log, Metadata, Record};
 use crate::files::{RequestId, SharedFiles};
 
 thread_local! {
-    /// Each mount has one thread, and request numbers are only unique within a mount.
+    /// The files that this thread serves. Request numbers are only unique within one mount.
     static SERVED: OnceCell<SharedFiles> = const { OnceCell::new() };
 }
 
 /// Notes which files this thread serves.
 pub(super) fn serve(files: &SharedFiles) {
-    SERVED.with(|served| _ = served.get_or_init(|| files.clone()));
+    SERVED.with(|served| {
+        served.get_or_init(|| files.clone());
+    });
 }
 
-/// Makes `logger` the program's logger, with the watch in front of it. Only the first call counts.
+/// Makes `logger` the program's logger, behind an [`InterruptWatcher`]. Only the first call counts.
 pub fn install_logger(logger: env_logger::Logger) {
     let level = logger.filter().max(LevelFilter::Debug);
-    if log::set_boxed_logger(Box::new(Watch(logger))).is_ok() {
+    if log::set_boxed_logger(Box::new(InterruptWatcher(logger))).is_ok() {
         log::set_max_level(level);
     }
 }
 
-struct Watch(env_logger::Logger);
+/// A logger that acts on fuser's report of an interrupt, and passes every record on.
+struct InterruptWatcher(env_logger::Logger);
 
-impl Log for Watch {
+impl Log for InterruptWatcher {
     fn enabled(&self, metadata: &Metadata) -> bool {
         metadata.target() == "fuser::request" || self.0.enabled(metadata)
     }
@@ -47,7 +50,7 @@ impl Log for Watch {
                     });
                 }
             }
-            // The rejected ENOSYS.
+            // fuser reports that the kernel has rejected its ENOSYS, which is what we want.
             ("fuser::reply", _) if record.args().to_string().contains("No such file") => return,
             _ => {}
         }
@@ -59,6 +62,8 @@ impl Log for Watch {
     }
 }
 
+/// If this line of fuser's reports an interrupt, returns the request that is interrupted.
+///
 /// The operation is known by its place in the line, because file names are logged too.
 fn interrupted(line: &str) -> Option<RequestId> {
     let (_, operation) = line.split_once(") ino 0x")?.1.split_once(' ')?;

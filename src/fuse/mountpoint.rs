@@ -16,53 +16,57 @@ use nix::unistd::Uid;
 
 use crate::hal::mounts;
 
-/// What the mount table gives as the source of a mount made by hand, and by the service.
+/// The source that the mount table gives for a mount that `lcdfs run` has made.
 pub const SOURCE: &str = "lcdfs";
+/// The source that the mount table gives for a mount that the service has made.
 pub const SERVICE_SOURCE: &str = "lcdfs.service";
 
-/// The sticky bit marks a folder as made by us, so that it is still removed after a crash.
-const OURS: u32 = 0o1755;
+/// The mode of a folder that we make. Its sticky bit marks it, so it is removed even after a crash.
+const MADE_BY_US: u32 = 0o1755;
 
+/// What kind of lcdfs mount there is on a folder.
 #[derive(Debug, PartialEq, Eq)]
 pub enum MountState {
     None,
-    /// A mount whose daemon has died.
+    /// The mount's daemon has died.
     Stale,
     Live,
-    /// One whose daemon is there, but does not answer.
-    Frozen,
+    /// The mount's daemon is there, but does not answer.
+    Unresponsive,
 }
 
-/// A daemon answers in microseconds, even while its bus is stuck.
-const PATIENCE: Duration = Duration::from_secs(3);
+/// How long a daemon has to answer. It normally takes microseconds, even while its bus is stuck.
+const TIMEOUT: Duration = Duration::from_secs(3);
 
-/// Every lcdfs mount, with its source.
-pub fn mounts() -> Vec<(PathBuf, String)> {
+/// Every lcdfs mount in the mount table.
+pub fn mounts() -> Vec<mounts::Entry> {
     let is_ours = |entry: &mounts::Entry| {
         entry.kind.starts_with("fuse") && [SOURCE, SERVICE_SOURCE].contains(&&*entry.source)
     };
-    mounts::table().into_iter().filter(is_ours).map(|entry| (entry.path, entry.source)).collect()
+    mounts::table().into_iter().filter(is_ours).collect()
 }
 
-/// As the mount table would spell it, even if it is a dead mount that cannot be looked at.
+/// Spells a path as the mount table would, even if it is a dead mount that cannot be looked at.
 pub fn resolved(path: &Path) -> PathBuf {
     let path = fs::read_link(path).map_or(path.into(), |target| path.with_file_name(target));
     let by_parent = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(by_parent).unwrap_or(path)
 }
 
+/// Finds out what is mounted on a folder. This returns even if its daemon hangs.
 pub fn mount_state(path: &Path) -> MountState {
-    // A call to a frozen daemon never returns, so a thread makes it, and is left behind if need be.
+    // A call to a daemon that hangs never returns, so a thread makes it, and may be left behind.
     let (sender, answer) = mpsc::channel();
-    let place = path.to_owned();
-    match thread::Builder::new().spawn(move || sender.send(ask(&place))) {
-        Ok(_) => answer.recv_timeout(PATIENCE).unwrap_or(MountState::Frozen),
-        Err(_) => ask(path),
+    let owned_path = path.to_owned();
+    match thread::Builder::new().spawn(move || sender.send(probe(&owned_path))) {
+        Ok(_) => answer.recv_timeout(TIMEOUT).unwrap_or(MountState::Unresponsive),
+        Err(_) => probe(path),
     }
 }
 
+/// Fails if the folder is served by a daemon that does not answer.
 pub fn require_responsive(path: &Path) -> Result<()> {
-    ensure!(mount_state(path) != MountState::Frozen, no_answer(path));
+    ensure!(mount_state(path) != MountState::Unresponsive, no_answer(path));
     Ok(())
 }
 
@@ -74,9 +78,9 @@ fn no_answer(path: &Path) -> String {
     )
 }
 
-fn ask(path: &Path) -> MountState {
+fn probe(path: &Path) -> MountState {
     let path = resolved(path);
-    if mounts().iter().all(|(mounted, _)| *mounted != path) {
+    if mounts().iter().all(|mount| mount.path != path) {
         return MountState::None;
     }
     // Unlike stat, this is never answered from the kernel's cache.
@@ -92,7 +96,7 @@ pub fn clear_stale_mount(path: &Path) -> Result<()> {
         match mount_state(path) {
             MountState::None => return Ok(()),
             MountState::Stale => unmount(path)?,
-            MountState::Frozen => bail!(no_answer(path)),
+            MountState::Unresponsive => bail!(no_answer(path)),
             MountState::Live => bail!(
                 "{} is being served by another lcdfs; stop that one first, or mount elsewhere",
                 path.display()
@@ -101,6 +105,7 @@ pub fn clear_stale_mount(path: &Path) -> Result<()> {
     }
 }
 
+/// Makes the folder to mount on, with its parents, if it is missing.
 pub fn make(path: &Path) -> Result<()> {
     match fs::read_dir(path).map(|mut entries| entries.next()) {
         Ok(None) => {}
@@ -114,7 +119,7 @@ pub fn make(path: &Path) -> Result<()> {
                 fs::create_dir_all(path)?;
                 // Whatever the umask, users must be able to get there.
                 missing.iter().try_for_each(|folder| {
-                    fs::set_permissions(folder, Permissions::from_mode(OURS))
+                    fs::set_permissions(folder, Permissions::from_mode(MADE_BY_US))
                 })
             };
             make().with_context(|| {
@@ -128,11 +133,13 @@ pub fn make(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// With the folder gone, a write with no daemon fails, instead of landing in a plain file.
+/// Removes the folders that [`make`] has made.
+///
+/// A write with no daemon then fails, instead of landing in a plain file.
 pub fn remove_if_ours(path: &Path) {
     for folder in path.ancestors() {
         let is_ours = fs::metadata(folder)
-            .is_ok_and(|metadata| metadata.permissions().mode() & 0o7777 == OURS);
+            .is_ok_and(|metadata| metadata.permissions().mode() & 0o7777 == MADE_BY_US);
         if !is_ours || fs::remove_dir(folder).is_err() {
             return;
         }
@@ -160,7 +167,7 @@ pub fn mount_as_root(path: &Path, source: &str) -> Result<OwnedFd> {
     Ok(device.into())
 }
 
-/// At once, even if clients hold files open.
+/// Unmounts at once, even if clients hold files open.
 pub fn unmount(path: &Path) -> Result<()> {
     let failed = || format!("cannot unmount {}", path.display());
     if Uid::effective().is_root() {
@@ -179,7 +186,8 @@ mod tests {
     #[test]
     fn only_the_folders_that_we_made_are_removed() {
         let home = tempfile::tempdir().unwrap();
-        let (ours, theirs) = (home.path().join("a/b"), home.path().join("theirs"));
+        let ours = home.path().join("a/b");
+        let theirs = home.path().join("theirs");
         fs::create_dir(&theirs).unwrap();
         for path in [&ours, &theirs] {
             make(path).unwrap();

@@ -1,4 +1,4 @@
-//! The kernel's requests, turned into calls on [`Files`].
+//! Turns the kernel's requests into calls on [`Files`].
 
 use std::ffi::OsStr;
 use std::io;
@@ -13,50 +13,54 @@ use fuser::{
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
 
-use super::attributes::{Common, UNCACHED, attr_ttl, entry_ttl, kind, open_flags};
+use super::attributes::{SharedAttributes, UNCACHED, attr_ttl, entry_ttl, kind, open_flags};
 use super::{inode, interrupt};
 use crate::files::node::{Node, PageFile};
 use crate::files::{Access, Files, Handle, Readiness, Reply, RequestId, SharedFiles, WriteMode};
 use crate::sync::Activity;
 
+/// The most bytes in one WRITE request, which bounds how long a flood can hold the display's lock.
 /// The kernel splits a longer write into several requests, and other clients get in between them.
-/// That bounds how long a flood of text can hold the display's lock.
 const MAX_WRITE: u32 = 32 << 10;
 
-pub struct Adapter {
+/// The filesystem as fuser sees it. Each method passes one request on to a display's files.
+pub struct FuseAdapter {
     pub files: SharedFiles,
     pub activity: Activity,
-    pub common: Common,
+    pub shared: SharedAttributes,
 }
 
-impl Adapter {
-    fn with<T>(&self, job: impl FnOnce(&mut Files, Instant) -> T) -> T {
+impl FuseAdapter {
+    /// Runs one operation on the files, and tells it the time.
+    fn with_files<T>(&self, job: impl FnOnce(&mut Files, Instant) -> T) -> T {
         interrupt::serve(&self.files);
         self.activity.during(|| self.files.update(|files| job(files, Instant::now())))
     }
 
     fn attributes(&self, node: Node) -> Result<FileAttr, Errno> {
-        self.with(|files, now| self.common.attributes(files, node, now))
+        self.with_files(|files, now| self.shared.attributes(files, node, now))
     }
 
-    /// Answers with a file's name, for the kernel to keep as long as it may.
-    fn enter(&self, node: Result<Node, Errno>, reply: ReplyEntry) {
-        let entry = self.with(|files, now| {
-            Ok((entry_ttl(files, node?), self.common.attributes(files, node?, now)?))
+    /// Answers a look-up with a file's attributes, and says how long the kernel may keep its name.
+    fn reply_with_entry(&self, node: Result<Node, Errno>, reply: ReplyEntry) {
+        let entry = self.with_files(|files, now| {
+            Ok((entry_ttl(files, node?), self.shared.attributes(files, node?, now)?))
         });
         match entry {
-            Ok((lasts, found)) => reply.entry_with_ttls(&UNCACHED, &lasts, &found, Generation(0)),
-            Err(errno) => reply.error(code(errno)),
+            Ok((ttl, found)) => reply.entry_with_ttls(&UNCACHED, &ttl, &found, Generation(0)),
+            Err(errno) => reply.error(fuse_errno(errno)),
         }
     }
 }
 
+/// What a name in a folder would mean.
 fn child(files: &Files, parent: INodeNo, name: &OsStr) -> Result<Node, Errno> {
-    let place = inode::folder(parent).zip(name.to_str());
-    place.and_then(|(folder, name)| files.child(folder, name)).ok_or(Errno::ENOENT)
+    let folder = inode::folder(parent).ok_or(Errno::ENOENT)?;
+    let name = name.to_str().ok_or(Errno::ENOENT)?;
+    files.child(folder, name).ok_or(Errno::ENOENT)
 }
 
-fn code(errno: Errno) -> fuser::Errno {
+fn fuse_errno(errno: Errno) -> fuser::Errno {
     fuser::Errno::from_i32(errno as i32)
 }
 
@@ -64,24 +68,25 @@ fn id(request: &Request) -> RequestId {
     RequestId(request.unique().0)
 }
 
-fn answer(reply: ReplyEmpty, outcome: Result<(), Errno>) {
-    match outcome {
+fn answer(reply: ReplyEmpty, result: Result<(), Errno>) {
+    match result {
         Ok(()) => reply.ok(),
-        Err(errno) => reply.error(code(errno)),
+        Err(errno) => reply.error(fuse_errno(errno)),
     }
 }
 
-fn later(reply: ReplyEmpty) -> Reply {
-    Box::new(|outcome| answer(reply, outcome.map(drop)))
+/// Wraps a reply, so that the files can send it when the call has finished waiting.
+fn deferred(reply: ReplyEmpty) -> Reply {
+    Box::new(|result| answer(reply, result.map(drop)))
 }
 
-impl Filesystem for Adapter {
+impl Filesystem for FuseAdapter {
     fn init(&mut self, _: &Request, config: &mut KernelConfig) -> io::Result<()> {
         // Without this, the truncate of `>` comes with no handle to tie it to its writer.
         config
             .add_capabilities(InitFlags::FUSE_ATOMIC_O_TRUNC)
             .map_err(|_| io::Error::other("the kernel's FUSE is too old"))?;
-        // For mmap of `fb`, from Linux 6.6.
+        // This lets `fb` be mapped, from Linux 6.6.
         let _ = config.add_capabilities(InitFlags::FUSE_DIRECT_IO_ALLOW_MMAP);
         // RELEASE is a background request. If it had to queue, a read could overtake it.
         let _ = config.set_max_background(1024);
@@ -90,18 +95,18 @@ impl Filesystem for Adapter {
     }
 
     fn lookup(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEntry) {
-        self.enter(self.with(|files, _| child(files, parent, name)), reply);
+        self.reply_with_entry(self.with_files(|files, _| child(files, parent, name)), reply);
     }
 
     fn getattr(&self, _: &Request, ino: INodeNo, _: Option<FileHandle>, reply: ReplyAttr) {
-        let Some(node) = inode::node(ino) else { return reply.error(code(Errno::ENOENT)) };
+        let Some(node) = inode::node(ino) else { return reply.error(fuse_errno(Errno::ENOENT)) };
         match self.attributes(node) {
             Ok(attributes) => reply.attr(&attr_ttl(node), &attributes),
-            Err(errno) => reply.error(code(errno)),
+            Err(errno) => reply.error(fuse_errno(errno)),
         }
     }
 
-    /// Only a truncate to nothing has a meaning. The rest is accepted for `cp -p`, scp and vim.
+    /// Truncates a file to nothing. Any other change is accepted for `cp -p`, scp and vim.
     fn setattr(
         &self,
         request: &Request,
@@ -121,8 +126,9 @@ impl Filesystem for Adapter {
         _kill_suid_gid: bool,
         reply: ReplyAttr,
     ) {
-        let outcome = self.with(|files, now| match (size, handle) {
+        let result = self.with_files(|files, now| match (size, handle) {
             (Some(0), Some(handle)) => files.truncate(Handle(handle.0), now),
+            // `truncate(2)` on a path is the same as `: > FILE`.
             (Some(0), None) => {
                 let handle = files.open(
                     inode::node(ino).ok_or(Errno::ENOENT)?,
@@ -134,9 +140,9 @@ impl Filesystem for Adapter {
             }
             _ => Ok(()),
         });
-        match outcome {
+        match result {
             Ok(()) => self.getattr(request, ino, handle, reply),
-            Err(errno) => reply.error(code(errno)),
+            Err(errno) => reply.error(fuse_errno(errno)),
         }
     }
 
@@ -148,8 +154,10 @@ impl Filesystem for Adapter {
         offset: u64,
         mut reply: ReplyDirectory,
     ) {
-        let Some(folder) = inode::folder(ino) else { return reply.error(code(Errno::ENOENT)) };
-        let mut entries: Vec<_> = self.with(|files, _| {
+        let Some(folder) = inode::folder(ino) else {
+            return reply.error(fuse_errno(Errno::ENOENT));
+        };
+        let mut entries: Vec<_> = self.with_files(|files, _| {
             files
                 .list(folder)
                 .into_iter()
@@ -160,10 +168,12 @@ impl Filesystem for Adapter {
             (1, Node::Folder(folder), ".".into()),
             (2, Node::Folder(folder.parent()), "..".into()),
         ]);
-        // An entry's place follows from its inode, so none is skipped when others are removed.
-        entries.sort_by_key(|&(place, ..)| place);
-        for (place, node, name) in entries.into_iter().filter(|&(place, ..)| place > offset) {
-            if reply.add(inode::number(node), place, kind(node), name) {
+        // An entry's position follows from its inode, so none is skipped when others are removed.
+        entries.sort_by_key(|&(position, ..)| position);
+        for (position, node, name) in
+            entries.into_iter().filter(|&(position, ..)| position > offset)
+        {
+            if reply.add(inode::number(node), position, kind(node), name) {
                 break;
             }
         }
@@ -178,7 +188,7 @@ impl Filesystem for Adapter {
         _kill_suid_gid: bool,
         reply: ReplyOpen,
     ) {
-        let Some(node) = inode::node(ino) else { return reply.error(code(Errno::ENOENT)) };
+        let Some(node) = inode::node(ino) else { return reply.error(fuse_errno(Errno::ENOENT)) };
         let flags = OFlag::from_bits_retain(flags.0);
         let mode = if flags.contains(OFlag::O_TRUNC) {
             WriteMode::Truncate
@@ -192,9 +202,9 @@ impl Filesystem for Adapter {
             OFlag::O_WRONLY => Access::Write(mode),
             _ => Access::ReadWrite(mode),
         };
-        match self.with(|files, now| files.open(node, access, now)) {
+        match self.with_files(|files, now| files.open(node, access, now)) {
             Ok(handle) => reply.opened(FileHandle(handle.0), open_flags(node)),
-            Err(errno) => reply.error(code(errno)),
+            Err(errno) => reply.error(fuse_errno(errno)),
         }
     }
 
@@ -210,7 +220,7 @@ impl Filesystem for Adapter {
         _: Owner,
         reply: ReplyCreate,
     ) {
-        let created = self.with(|files, _| {
+        let created = self.with_files(|files, _| {
             files.create(
                 inode::folder(parent).ok_or(Errno::ENOENT)?,
                 name.to_str().ok_or(Errno::EINVAL)?,
@@ -224,13 +234,13 @@ impl Filesystem for Adapter {
                 FileHandle(handle.0),
                 open_flags(node),
             ),
-            Err(errno) => reply.error(code(errno)),
+            Err(errno) => reply.error(fuse_errno(errno)),
         }
     }
 
     fn unlink(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
-        let outcome = self.with(|files, now| files.unlink(child(files, parent, name)?, now));
-        answer(reply, outcome);
+        let result = self.with_files(|files, now| files.unlink(child(files, parent, name)?, now));
+        answer(reply, result);
     }
 
     fn mkdir(
@@ -243,15 +253,15 @@ impl Filesystem for Adapter {
         _: Owner,
         reply: ReplyEntry,
     ) {
-        let made = self.with(|files, now| {
+        let made = self.with_files(|files, now| {
             files.mkdir(inode::folder(parent).ok_or(Errno::ENOENT)?, &name.to_string_lossy(), now)
         });
-        self.enter(made, reply);
+        self.reply_with_entry(made, reply);
     }
 
     fn rmdir(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEmpty) {
-        let outcome = self.with(|files, now| files.rmdir(child(files, parent, name)?, now));
-        answer(reply, outcome);
+        let result = self.with_files(|files, now| files.rmdir(child(files, parent, name)?, now));
+        answer(reply, result);
     }
 
     fn read(
@@ -265,20 +275,21 @@ impl Filesystem for Adapter {
         reader: Option<LockOwner>,
         reply: ReplyData,
     ) {
-        let (handle, size) = (Handle(handle.0), size as usize);
-        let reply: Reply = Box::new(|outcome| match outcome {
+        let handle = Handle(handle.0);
+        let size = size as usize;
+        let reply: Reply = Box::new(|result| match result {
             Ok(bytes) => reply.data(bytes),
-            Err(errno) => reply.error(code(errno)),
+            Err(errno) => reply.error(fuse_errno(errno)),
         });
-        // Only the kernel's cache reads on nobody's behalf.
+        // A read with no lock owner fills the kernel's page cache for `mmap`.
         if let (Some(Node::Page(page, PageFile::Fb)), None) = (inode::node(ino), reader) {
-            let outcome = self.with(|files, _| files.read_mapped(page, offset, size));
-            return reply(outcome.as_deref().map_err(|&errno| errno));
+            let result = self.with_files(|files, _| files.read_mapped(page, offset, size));
+            return reply(result.as_deref().map_err(|&errno| errno));
         }
         let may_wait = !OFlag::from_bits_retain(flags.0).contains(OFlag::O_NONBLOCK);
-        self.with(|files, now| match files.read(handle, offset, size, now) {
+        self.with_files(|files, now| match files.read(handle, offset, size, now) {
             Err(Errno::EAGAIN) if may_wait => files.await_event(handle, size, id(request), reply),
-            outcome => reply(outcome.as_deref().map_err(|&errno| errno)),
+            result => reply(result.as_deref().map_err(|&errno| errno)),
         });
     }
 
@@ -292,11 +303,11 @@ impl Filesystem for Adapter {
         flags: PollFlags,
         reply: ReplyPoll,
     ) {
-        // It is kept, because edge-triggered epoll does not ask again.
+        // The notifier is kept and used again, because edge-triggered epoll does not ask again.
         let waker = Box::new(move || drop(notifier.clone().notify()));
         let waker = flags.contains(PollFlags::FUSE_POLL_SCHEDULE_NOTIFY).then_some(waker as _);
         let readable = PollEvents::POLLOUT | PollEvents::POLLIN | PollEvents::POLLRDNORM;
-        reply.poll(match self.with(|files, _| files.poll(Handle(handle.0), waker)) {
+        reply.poll(match self.with_files(|files, _| files.poll(Handle(handle.0), waker)) {
             Readiness::Waiting => PollEvents::POLLOUT,
             Readiness::Readable => readable,
             Readiness::Changed => readable | PollEvents::POLLPRI,
@@ -320,19 +331,21 @@ impl Filesystem for Adapter {
         let handle = Handle(handle.0);
         if is_mapped {
             // This must not wait, because an invalidation may be waiting for it.
-            return match self.with(|files, now| files.write_mapped(handle, offset, bytes, now)) {
+            return match self
+                .with_files(|files, now| files.write_mapped(handle, offset, bytes, now))
+            {
                 Ok(count) => reply.written(count as u32),
-                Err(errno) => reply.error(code(errno)),
+                Err(errno) => reply.error(fuse_errno(errno)),
             };
         }
-        self.with(|files, now| match files.write(handle, offset, bytes, now) {
+        self.with_files(|files, now| match files.write(handle, offset, bytes, now) {
             // The bytes have been taken, even if a signal ends the wait.
             Ok(count) => files.finish_write(
                 handle,
                 id(request),
                 Box::new(move |_| reply.written(count as u32)),
             ),
-            Err(errno) => reply.error(code(errno)),
+            Err(errno) => reply.error(fuse_errno(errno)),
         });
     }
 
@@ -344,7 +357,9 @@ impl Filesystem for Adapter {
         _: LockOwner,
         reply: ReplyEmpty,
     ) {
-        self.with(|files, now| files.flush(Handle(handle.0), id(request), later(reply), now));
+        self.with_files(|files, now| {
+            files.flush(Handle(handle.0), id(request), deferred(reply), now)
+        });
     }
 
     fn fsync(
@@ -355,7 +370,9 @@ impl Filesystem for Adapter {
         _datasync: bool,
         reply: ReplyEmpty,
     ) {
-        self.with(|files, now| files.sync(Some(Handle(handle.0)), id(request), later(reply), now));
+        self.with_files(|files, now| {
+            files.sync(Some(Handle(handle.0)), id(request), deferred(reply), now)
+        });
     }
 
     fn fsyncdir(
@@ -366,7 +383,7 @@ impl Filesystem for Adapter {
         _datasync: bool,
         reply: ReplyEmpty,
     ) {
-        self.with(|files, now| files.sync(None, id(request), later(reply), now));
+        self.with_files(|files, now| files.sync(None, id(request), deferred(reply), now));
     }
 
     fn release(
@@ -379,7 +396,7 @@ impl Filesystem for Adapter {
         _flush: bool,
         reply: ReplyEmpty,
     ) {
-        self.with(|files, now| files.release(Handle(handle.0), now));
+        self.with_files(|files, now| files.release(Handle(handle.0), now));
         reply.ok();
     }
 }

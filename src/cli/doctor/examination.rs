@@ -117,7 +117,7 @@ impl Examination {
                 }
                 return Ok(self.problems == problems_before);
             }
-            MountState::Frozen => return Err(anyhow!("{name}: lcdfs has stopped answering")),
+            MountState::Unresponsive => return Err(anyhow!("{name}: lcdfs has stopped answering")),
             MountState::Stale => self.problem(anyhow!(
                 "{name}: {mount} is a stale mount; starting lcdfs clears it, as does `umount -l`"
             )),
@@ -300,7 +300,7 @@ fn outdated_mount(config: &Config) -> Option<PathBuf> {
             is_described(path) || mounted.status("config_file") == Some(config.file.clone());
         is_ours && mounted.status("config_digest").is_some_and(|read: String| read != config.digest)
     };
-    let mounts = mountpoint::mounts().into_iter().map(|(path, _)| path);
+    let mounts = mountpoint::mounts().into_iter().map(|mount| mount.path);
     mounts.filter(|path| mountpoint::mount_state(path) == MountState::Live).find(is_outdated)
 }
 
