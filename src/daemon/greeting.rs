@@ -1,12 +1,14 @@
-//! Fills in `{hostname}` and `{ip}`.
+//! Fills in `{hostname}` and `{ip}` in the configuration's `hello` and `goodbye`.
 
 use crate::hal::network;
 use crate::screen::text::line::clean;
 
+/// Whether the template has a field, whose value may change while the daemon runs.
 pub fn can_change(template: &str) -> bool {
     template.contains("{hostname}") || template.contains("{ip}")
 }
 
+/// Fills in the fields, and drops any escapes and controls, as a write to a file would.
 pub fn fill_in(template: &str) -> String {
     let mut text = template.to_owned();
     if text.contains("{ip}") {

@@ -9,15 +9,16 @@ pub mod store;
 pub mod systemd;
 #[cfg(test)]
 pub(crate) mod tests;
-mod timekeeper;
+mod timer;
+mod watchdog;
 mod worker;
 
 use std::collections::HashMap;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::thread;
 use std::time::Instant;
+use std::{io, thread};
 
 use anyhow::{Result, bail};
 
@@ -36,29 +37,34 @@ use hardware::LocatedDisplay;
 use inspection::Inspection;
 use simulation::Simulation;
 use store::Store;
-use timekeeper::Timekeeper;
+use timer::TimerThread;
 use worker::Worker;
 
+/// Wraps a display's files in another source of frames, which can watch what is painted.
+pub type Observer<'a> = &'a dyn Fn(SharedFiles) -> Box<dyn FrameSource>;
+
+/// How a daemon is to run, apart from its configuration.
 #[derive(Default)]
 pub struct StartOptions<'a> {
-    /// Takes the place of the hardware.
+    /// The simulation that takes the place of the hardware, if any.
     pub simulation: Option<&'a Simulation>,
     pub store: Store,
     pub decoders: Decoders,
-    /// Mounts that have been made for us, by display.
+    /// The descriptors of the mounts that the service has made, by their displays' names.
     pub premounted: HashMap<String, OwnedFd>,
-    /// Stands between each display's files and its painter.
-    pub observer: Option<&'a dyn Fn(SharedFiles) -> Box<dyn FrameSource>>,
+    pub observer: Option<Observer<'a>>,
 }
 
 /// Why the daemon should stop.
 pub enum StopReason {
+    /// A signal has asked it to.
     Asked,
+    /// Somebody has taken this mount away.
     Unmounted(PathBuf),
 }
 
 impl StopReason {
-    fn outcome(self) -> Result<()> {
+    fn into_result(self) -> Result<()> {
         match self {
             Self::Asked => Ok(()),
             Self::Unmounted(path) => bail!("{} has been unmounted", path.display()),
@@ -66,92 +72,103 @@ impl StopReason {
     }
 }
 
-/// It stops when dropped.
+/// The running displays, with their mounts and threads. Dropping it stops them all.
 pub struct Daemon {
-    /// In the configuration's order.
+    /// Each display's files, in the configuration's order.
     pub files: Vec<SharedFiles>,
+    /// Makes [`Self::wait`] return.
     pub stop_sender: Sender<StopReason>,
-    ends: Receiver<StopReason>,
+    stop_reasons: Receiver<StopReason>,
+    /// The template of each display's `goodbye`.
     goodbyes: Vec<Option<String>>,
-    // These are dropped in this order: what was written is saved and shown before the mounts go.
+    // These are dropped in this order, so what was written is saved and shown before the mounts go.
     _workers: Vec<Worker>,
     _mounts: Vec<Mount>,
 }
 
+/// The signals that wake the daemon's threads.
+struct Wakers {
+    /// One for each bus.
+    painters: Vec<Notify>,
+    timer: Notify,
+}
+
 impl Daemon {
-    /// Returns once the files exist. No pin moves unless every mount point is free.
+    /// Starts every display, and returns once the files exist.
+    ///
+    /// No pin moves unless every mount point is free, and nothing is painted until every output has
+    /// been claimed and every display mounted.
     pub fn start(config: &Config, mut options: StartOptions) -> Result<Self> {
         let linux = Linux::default();
-        let board: &dyn Platform =
-            options.simulation.map_or(&linux, |simulation| &simulation.bench);
-        let findings = Inspection::new(board).findings(config)?;
+        let platform: &dyn Platform = match options.simulation {
+            Some(simulation) => &simulation.bench,
+            None => &linux,
+        };
+        let findings = Inspection::new(platform).findings(config)?;
         findings.log();
         // No real bus can suffer from a simulated claim.
         if let (Some(refusal), None) = (findings.refusal, options.simulation) {
             return Err(refusal.into());
         }
-        let displays = hardware::locate(config, board)?;
-        for display in &config.displays {
-            if display.gid()?.is_none() {
-                log::warn!("{}: there is no group `video`; name another in `group`", display.name);
-            }
-            if !options.premounted.contains_key(&display.name) {
-                mountpoint::clear_stale_mount(&display.mount)?;
-            }
-        }
+        let displays = hardware::locate(config, platform)?;
+        prepare_mount_points(config, &options)?;
 
         let buses = hardware::buses(&displays);
-        let bells = Bells {
-            painters: buses.iter().map(|_| Notify::default()).collect(),
-            timekeeper: Notify::default(),
-        };
-        let files = open_files(config, &buses, &bells, &options)?;
+        let painter_wakers = buses.iter().map(|_| Notify::default()).collect();
+        let wakers = Wakers { painters: painter_wakers, timer: Notify::default() };
+        let files = create_files(config, &buses, &wakers, &options)?;
         let each_display = || config.displays.iter().zip(&files);
-        let mut timekeeper = Timekeeper::new(each_display(), options.store.clone());
-        // So that the greeting is in the first frame.
-        timekeeper.step();
+        let mut timer = TimerThread::new(each_display(), options.store.clone());
+        // This puts the greeting into the first frame.
+        timer.step();
 
-        // Nothing is painted until every output is claimed and every display mounted.
-        let (mut painters, mut mounts) = (Vec::new(), Vec::new());
+        let mut painters = Vec::new();
         for bus in &buses {
-            let members = bus.iter().map(|&index| (&displays[index], &files[index]));
-            painters.push((painter(members, board, &options)?, &config.displays[bus[0]].name));
+            let members: Vec<_> =
+                bus.iter().map(|&index| (&displays[index], &files[index])).collect();
+            painters.push(create_painter(&members, platform, options.observer)?);
         }
-        let (stop_sender, ends) = mpsc::channel();
+        let (stop_sender, stop_reasons) = mpsc::channel();
+        let mut mounts = Vec::new();
         for (display, files) in each_display() {
-            let mount =
-                mount(display, files, options.premounted.remove(&display.name), &stop_sender)?;
-            timekeeper.watch(format!("the mount of {}", display.name), mount.activity.clone());
+            let premounted = options.premounted.remove(&display.name);
+            let mount = mount(display, files, premounted, stop_sender.clone())?;
+            timer.watch(format!("the mount of {}", display.name), mount.activity.clone());
             mounts.push(mount);
         }
 
         for (display, files) in each_display() {
-            for (part, sensor) in hardware::sensors(display, board) {
-                listen(part, sensor, files)?;
+            for (component, sensor) in hardware::sensors(display, platform) {
+                spawn_sensor(component, sensor, files)?;
             }
         }
         let mut workers = Vec::new();
-        for ((painter, name), bell) in painters.into_iter().zip(bells.painters) {
+        for ((painter, wake), bus) in painters.into_iter().zip(wakers.painters).zip(&buses) {
             let activity = Activity::default();
-            timekeeper.watch(format!("the painter of {name}"), activity.clone());
+            timer.watch(
+                format!("the painter of {}", config.displays[bus[0]].name),
+                activity.clone(),
+            );
             let step = move |painter: &mut Painter| activity.during(|| painter.step());
-            workers.push(Worker::spawn("painter", bell, painter, step, Painter::finish)?);
+            workers.push(Worker::spawn("painter", wake, painter, step, Painter::finish)?);
         }
-        let (step, finish) = (Timekeeper::step, Timekeeper::finish);
-        workers.insert(0, Worker::spawn("timekeeper", bells.timekeeper, timekeeper, step, finish)?);
+        let timer =
+            Worker::spawn("timer", wakers.timer, timer, TimerThread::step, TimerThread::finish)?;
+        // The timer stops first, so that saving does not wait for a slow bus.
+        workers.insert(0, timer);
 
         let goodbyes = config.displays.iter().map(|display| display.goodbye.clone()).collect();
-        Ok(Self { files, stop_sender, ends, goodbyes, _workers: workers, _mounts: mounts })
+        Ok(Self { files, stop_sender, stop_reasons, goodbyes, _workers: workers, _mounts: mounts })
     }
 
-    /// Runs until told to stop, or until someone takes a mount away.
+    /// Runs until the daemon is told to stop, or until somebody takes a mount away.
     pub fn wait(&self) -> Result<()> {
-        self.ends.recv().map_or(Ok(()), StopReason::outcome)
+        self.stop_reasons.recv().map_or(Ok(()), StopReason::into_result)
     }
 
     /// What [`Self::wait`] would return, if it would return at once.
     pub fn has_ended(&self) -> Option<Result<()>> {
-        self.ends.try_recv().ok().map(StopReason::outcome)
+        self.stop_reasons.try_recv().ok().map(StopReason::into_result)
     }
 }
 
@@ -164,107 +181,117 @@ impl Drop for Daemon {
     }
 }
 
-struct Bells {
-    /// One for each bus.
-    painters: Vec<Notify>,
-    timekeeper: Notify,
+/// Clears stale mounts away, and fails if another daemon serves one of the mount points.
+fn prepare_mount_points(config: &Config, options: &StartOptions) -> Result<()> {
+    for display in &config.displays {
+        if display.gid()?.is_none() {
+            log::warn!("{}: there is no group `video`; name another in `group`", display.name);
+        }
+        if !options.premounted.contains_key(&display.name) {
+            mountpoint::clear_stale_mount(&display.mount)?;
+        }
+    }
+    Ok(())
 }
 
-/// Each display's files, as the last daemon left them.
-fn open_files(
+/// Creates each display's files, with what the last daemon has left in them.
+fn create_files(
     config: &Config,
     buses: &[Vec<usize>],
-    bells: &Bells,
+    wakers: &Wakers,
     options: &StartOptions,
 ) -> Result<Vec<SharedFiles>> {
     let picture_budget = PictureBudget::default();
-    let open = |(index, display): (usize, &DisplayConfig)| {
-        let DisplayConfig { name, connections, .. } = display;
+    let mut files = Vec::new();
+    for (index, display) in config.displays.iter().enumerate() {
+        let DisplayConfig { name, connections, module, .. } = display;
         let bus = buses.iter().take_while(|bus| !bus.contains(&index)).count();
-        let setup = FilesConfig {
+        let files_config = FilesConfig {
             name: name.clone(),
             config_file: config.file.display().to_string(),
             config_digest: config.digest.clone(),
             legacy_encoding: display.legacy_encoding,
-            has_backlight: connections.has_backlight(&display.module),
+            has_backlight: connections.has_backlight(module),
             has_touch: connections.touch.is_some(),
             buttons: connections.buttons.clone(),
             has_knob: connections.knob_steps.is_some(),
             reads_module: connections.read,
             is_simulated: options.simulation.is_some(),
             simulated_tap: options.simulation.and_then(|simulation| simulation.finger(index)),
-            wake_painter: bells.painters[bus].clone(),
-            wake_timer: bells.timekeeper.clone(),
-            decoder: if display.module.is_graphic() {
-                Some(options.decoders.spawn()?)
-            } else {
-                None
-            },
+            wake_painter: wakers.painters[bus].clone(),
+            wake_timer: wakers.timer.clone(),
+            decoder: if module.is_graphic() { Some(options.decoders.spawn()?) } else { None },
             picture_budget: picture_budget.clone(),
         };
-        let blank = Screen::new(display.module, display.rotation, display.font);
-        let fresh = State::new(blank, display.alert_time);
-        let mut state = options.store.load_screen(name, &fresh).unwrap_or(fresh);
-        if setup.has_touch {
-            let stored = options.store.load_calibration(name, display.module.size.into());
-            state.calibration = stored.unwrap_or(state.calibration);
-        }
-        let now = Instant::now();
-        Ok(SharedFiles::new(
-            setup,
-            Display::new(state, now).with_sleep_timeout(display.sleep_after, now),
-        ))
-    };
-    config.displays.iter().enumerate().map(open).collect()
+        files.push(SharedFiles::new(files_config, restore_display(display, &options.store)));
+    }
+    Ok(files)
 }
 
-/// Claims the bus that these displays are on.
-fn painter<'a>(
-    members: impl Iterator<Item = (&'a LocatedDisplay<'a>, &'a SharedFiles)> + Clone,
-    board: &dyn Platform,
-    options: &StartOptions,
+/// Creates a display with its saved screen and calibration, or blank if it has none.
+fn restore_display(config: &DisplayConfig, store: &Store) -> Display {
+    let blank = Screen::new(config.module, config.rotation, config.font);
+    let fresh = State::new(blank, config.alert_time);
+    let mut state = store.load_screen(&config.name, &fresh).unwrap_or(fresh);
+    if config.connections.touch.is_some() {
+        let stored = store.load_calibration(&config.name, config.module.size.into());
+        state.calibration = stored.unwrap_or(state.calibration);
+    }
+    let now = Instant::now();
+    Display::new(state, now).with_sleep_timeout(config.sleep_after, now)
+}
+
+/// Claims the bus that these displays are on, and creates its painter.
+fn create_painter(
+    members: &[(&LocatedDisplay, &SharedFiles)],
+    platform: &dyn Platform,
+    observer: Option<Observer>,
 ) -> Result<Painter> {
-    let lit: Vec<_> = members
-        .clone()
-        .map(|(display, files)| (display, files.lock().display().state().backlight))
-        .collect();
-    let displays =
-        hardware::panels(&lit, board)?.into_iter().zip(members).map(|(panel, (display, files))| {
-            let source = match options.observer {
-                Some(observe) => observe(files.clone()),
-                None => Box::new(files.clone()),
-            };
-            PanelTask::new(panel, source, display.config.heal_every)
-        });
-    Ok(Painter::new(displays.collect(), board.clock()))
+    let mut with_brightness = Vec::new();
+    for &(display, files) in members {
+        with_brightness.push((display, files.lock().display().state().backlight));
+    }
+    let panels = hardware::panels(&with_brightness, platform)?;
+    let mut tasks = Vec::new();
+    for (panel, &(display, files)) in panels.into_iter().zip(members) {
+        let source = match observer {
+            Some(observe) => observe(files.clone()),
+            None => Box::new(files.clone()),
+        };
+        tasks.push(PanelTask::new(panel, source, display.config.heal_every));
+    }
+    Ok(Painter::new(tasks, platform.clock()))
 }
 
+/// Mounts a display. The daemon stops if that mount is taken away.
 fn mount(
     display: &DisplayConfig,
     files: &SharedFiles,
     premounted: Option<OwnedFd>,
-    stop_sender: &Sender<StopReason>,
+    stop_sender: Sender<StopReason>,
 ) -> Result<Mount> {
-    let (stop_sender, path) = (stop_sender.clone(), display.mount.clone());
+    let path = display.mount.clone();
     let on_end = move || drop(stop_sender.send(StopReason::Unmounted(path)));
     Mount::new(&display.mount, premounted, display.gid()?, files.clone(), on_end)
 }
 
-/// The thread may sleep on its line for ever, so it is not joined. It ends with the files.
-fn listen(
-    part: Component,
+/// Starts the thread that passes a sensor's events to the files.
+///
+/// The thread may sleep on its line for ever, so it is not joined. It ends once the files have gone.
+fn spawn_sensor(
+    component: Component,
     mut sensor: Box<dyn Sensor>,
     files: &SharedFiles,
-) -> std::io::Result<()> {
+) -> io::Result<()> {
     let files = files.downgrade();
-    let listen = move || {
+    thread::Builder::new().name(component.to_string()).spawn(move || {
         while files.upgrade().is_some() {
-            sensor.step(&mut |report| {
+            sensor.step(&mut |event| {
                 if let Some(files) = files.upgrade() {
-                    files.update(|files| files.input(part, report, Instant::now()));
+                    files.update(|files| files.input(component, event, Instant::now()));
                 }
             });
         }
-    };
-    thread::Builder::new().name(part.to_string()).spawn(listen).map(drop)
+    })?;
+    Ok(())
 }

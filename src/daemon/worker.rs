@@ -1,4 +1,4 @@
-//! A thread that sleeps until it is rung or its next job is due.
+//! A thread that sleeps until it is notified or its next job is due.
 
 use std::io;
 use std::sync::Arc;
@@ -8,38 +8,42 @@ use std::time::Instant;
 
 use crate::sync::Notify;
 
-/// Dropping it waits for the thread to finish.
+/// The handle of a painter's or the timer's thread. Dropping it stops the thread and waits for it.
 pub struct Worker {
     must_stop: Arc<AtomicBool>,
-    doorbell: Notify,
+    wake: Notify,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Worker {
-    /// `step` does what is due and returns when to come again.
+    /// Starts a thread that calls `step` whenever it wakes, and `finish` when it is stopped.
+    ///
+    /// `step` does what is due, and returns when to call it again.
     pub fn spawn<T: Send + 'static>(
         name: &str,
-        doorbell: Notify,
+        wake: Notify,
         mut state: T,
         step: impl Fn(&mut T) -> Option<Instant> + Send + 'static,
         finish: fn(T),
     ) -> io::Result<Self> {
         let must_stop = Arc::new(AtomicBool::new(false));
-        let (stop, bell) = (must_stop.clone(), doorbell.clone());
-        let thread = thread::Builder::new().name(name.into()).spawn(move || {
-            while !stop.load(Ordering::Acquire) {
-                bell.wait(step(&mut state));
+        let mut worker = Self { must_stop: must_stop.clone(), wake: wake.clone(), thread: None };
+        worker.thread = Some(thread::Builder::new().name(name.into()).spawn(move || {
+            while !must_stop.load(Ordering::Acquire) {
+                wake.wait(step(&mut state));
             }
             finish(state);
-        })?;
-        Ok(Self { must_stop, doorbell, thread: Some(thread) })
+        })?);
+        Ok(worker)
     }
 }
 
 impl Drop for Worker {
     fn drop(&mut self) {
         self.must_stop.store(true, Ordering::Release);
-        self.doorbell.notify();
-        let _ = self.thread.take().map(JoinHandle::join);
+        self.wake.notify();
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }

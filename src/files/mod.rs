@@ -51,8 +51,7 @@ use crate::display::Display;
 use crate::display::change::{Change, PageChange};
 use crate::display::page_id::PageId;
 use crate::display::state::State;
-use crate::painter::Version;
-use crate::screen::frame::Frame;
+use crate::painter::{CurrentFrame, Version};
 use error::FsError;
 use health::Health;
 use mmap::CachedFrame;
@@ -116,10 +115,10 @@ impl Files {
         &self.display
     }
 
-    /// The frame for this moment, its version, and when it will next change by itself.
-    pub fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
-        let (frame, changes) = self.display.frame(now);
-        (frame, self.version, changes)
+    /// What the panel should show at this moment.
+    pub fn frame(&self, now: Instant) -> CurrentFrame {
+        let (frame, changes_at) = self.display.frame(now);
+        CurrentFrame { frame, version: self.version, changes_at }
     }
 
     pub fn last_error(&self) -> &str {

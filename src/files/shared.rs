@@ -10,8 +10,7 @@ use super::Files;
 use super::config::FilesConfig;
 use super::health::Component;
 use crate::display::Display;
-use crate::painter::{FrameSource, PaintEvent, Version};
-use crate::screen::frame::Frame;
+use crate::painter::{CurrentFrame, FrameSource, PaintEvent, Version};
 
 /// A counted reference to one display's [`Files`], behind their lock.
 #[derive(Clone)]
@@ -60,7 +59,7 @@ impl FrameSource for SharedFiles {
         self.lock().version
     }
 
-    fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
+    fn frame(&self, now: Instant) -> CurrentFrame {
         self.lock().frame(now)
     }
 

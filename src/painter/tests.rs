@@ -1,23 +1,47 @@
+//! The painter's timing, on the virtual clock.
+
+use std::time::Duration;
+
 use parking_lot::Mutex;
 
 use super::*;
 use crate::bus::parallel::Bus;
 use crate::bus::{self, Options};
+use crate::controller::panel::Panel;
 use crate::controller::tests::{Frames, Setup};
 use crate::hal::Platform;
 use crate::hal::gpio::Finder;
-use crate::screen::frame::{Cursor, FrameData};
+use crate::model::Module;
+use crate::screen::frame::{Cursor, Frame, FrameData};
 use crate::sim::{Bench, Probe};
 use crate::wiring::{Interface, Signal, Wiring};
 
-type Written = (Frames, Frame, Version, Vec<PaintEvent>);
-
+/// Stands in for a display's files. Clones share their state.
 #[derive(Clone)]
-struct Writer(Arc<Mutex<Written>>);
+struct FakeSource(Arc<Mutex<FakeSourceState>>);
 
-impl Writer {
+/// What a [`FakeSource`] shows, and what it has been told.
+struct FakeSourceState {
+    frames: Frames,
+    frame: Frame,
+    version: Version,
+    events: Vec<PaintEvent>,
+}
+
+impl FakeSource {
+    fn new(module: Module) -> Self {
+        let state = FakeSourceState {
+            frames: Frames::new(module),
+            frame: Frame::blank(&module),
+            version: Version(0),
+            events: Vec::new(),
+        };
+        Self(Arc::new(Mutex::new(state)))
+    }
+
+    /// Changes the screen, and returns its new frame.
     fn write(&self) -> Frame {
-        let (frames, frame, version, _) = &mut *self.0.lock();
+        let FakeSourceState { frames, frame, version, .. } = &mut *self.0.lock();
         version.0 += 1;
         *frame = Frame { power: true, ..frames.after(version.0) };
         match &mut frame.data {
@@ -27,40 +51,41 @@ impl Writer {
         frame.clone()
     }
 
-    /// A letter for each outcome since the last call.
-    fn outcomes(&self) -> String {
-        let letter = |outcome| match outcome {
+    /// Returns a letter for each event since the last call: shown, repaired or failed.
+    fn events(&self) -> String {
+        let letter = |event| match event {
             PaintEvent::Shown(_) => 'S',
             PaintEvent::Repaired { .. } => 'R',
             PaintEvent::Failed(_) => 'F',
         };
-        self.0.lock().3.drain(..).map(letter).collect()
+        self.0.lock().events.drain(..).map(letter).collect()
     }
 }
 
-impl FrameSource for Writer {
+impl FrameSource for FakeSource {
     fn version(&self) -> Version {
-        self.0.lock().2
+        self.0.lock().version
     }
 
-    fn frame(&self, _now: Instant) -> (Frame, Version, Option<Instant>) {
-        let (_, frame, version, _) = &*self.0.lock();
-        (frame.clone(), *version, None)
+    fn frame(&self, _now: Instant) -> CurrentFrame {
+        let state = self.0.lock();
+        CurrentFrame { frame: state.frame.clone(), version: state.version, changes_at: None }
     }
 
-    fn report(&self, outcome: PaintEvent) {
-        self.0.lock().3.push(outcome);
+    fn report(&self, event: PaintEvent) {
+        self.0.lock().events.push(event);
     }
 }
 
-struct Rig {
+/// A painter with simulated displays on one bus.
+struct PainterFixture {
     bench: Bench,
     painter: Painter,
-    displays: Vec<(Writer, Probe)>,
+    displays: Vec<(FakeSource, Probe)>,
 }
 
-impl Rig {
-    /// These models on one bus, each with its own E, started.
+impl PainterFixture {
+    /// Puts these models on one bus, each with its own E, and paints their first frames.
     fn new(models: &[&str], heal_every: Option<u64>) -> Self {
         let setups: Vec<_> =
             models.iter().map(|model| Setup { narrow: false, ..Setup::of(model) }).collect();
@@ -70,42 +95,36 @@ impl Rig {
         };
         let wirings: Vec<_> = setups.iter().zip(30..).map(with_own_e).collect();
         let bench = setups[0].bench();
-        let bus = Bus::claim(
-            &Finder::new(bench.gpio()),
-            &wirings.iter().collect::<Vec<_>>(),
-            bench.clock(),
-        )
-        .unwrap();
-        let (bus, mut displays, mut painted) = (Arc::new(Mutex::new(bus)), Vec::new(), Vec::new());
+        let finder = Finder::new(bench.gpio());
+        let bus = Bus::claim(&finder, &Vec::from_iter(&wirings), bench.clock()).unwrap();
+        let bus = Arc::new(Mutex::new(bus));
+
+        let mut displays = Vec::new();
+        let mut tasks = Vec::new();
         for (Setup { module, .. }, wiring) in setups.iter().zip(&wirings) {
             let options = Options { wait_scale: 1.0, may_read: false, backlight: None };
             let link =
                 bus::link(&bench, bus.clone(), module, &Interface::Parallel, wiring, options);
-            let writer = Writer(Arc::new(Mutex::new((
-                Frames::new(*module),
-                Frame::blank(module),
-                Version(0),
-                Vec::new(),
-            ))));
-            writer.write();
             let panel = Panel::new("lcd", module, link.unwrap());
-            painted.push(PanelTask::new(
-                panel,
-                Box::new(writer.clone()),
-                heal_every.map(Duration::from_secs),
-            ));
-            displays.push((writer, bench.attach(*module, wiring.clone())));
+            let source = FakeSource::new(*module);
+            source.write();
+            let heal_every = heal_every.map(Duration::from_secs);
+            tasks.push(PanelTask::new(panel, Box::new(source.clone()), heal_every));
+            displays.push((source, bench.attach(*module, wiring.clone())));
         }
-        let mut rig = Self { painter: Painter::new(painted, bench.clock()), bench, displays };
-        rig.run(500, || ());
-        rig.displays.iter().for_each(|(writer, _)| assert_eq!(writer.outcomes(), "S"));
-        rig
+        let mut fixture = Self { painter: Painter::new(tasks, bench.clock()), bench, displays };
+        fixture.run(500, || ());
+        for (source, _) in &fixture.displays {
+            assert_eq!(source.events(), "S");
+        }
+        fixture
     }
 
     /// Runs for so many milliseconds, calling `between` before each step. Returns the time worked.
     fn run(&mut self, millis: u64, mut between: impl FnMut()) -> Duration {
         let clock = self.bench.clock();
-        let (end, mut worked) = (clock.now() + Duration::from_millis(millis), Duration::ZERO);
+        let end = clock.now() + Duration::from_millis(millis);
+        let mut worked = Duration::ZERO;
         while clock.now() < end {
             between();
             let start = clock.now();
@@ -119,60 +138,62 @@ impl Rig {
 
 #[test]
 fn with_nothing_due_the_painter_asks_for_no_wake_up() {
-    assert_eq!(Rig::new(&["wh2004l-ct"], None).painter.step(), None);
+    assert_eq!(PainterFixture::new(&["wh2004l-ct"], None).painter.step(), None);
 }
 
 #[test]
 fn under_a_flood_it_rests_half_the_time_and_the_newest_frame_wins() {
-    let mut rig = Rig::new(&["wg16080a"], None);
-    let (writer, probe) = rig.displays[0].clone();
-    let worked = rig.run(3000, || drop(writer.write()));
+    let mut fixture = PainterFixture::new(&["wg16080a"], None);
+    let (source, probe) = fixture.displays[0].clone();
+    let worked = fixture.run(3000, || drop(source.write()));
     assert!((1400..1600).contains(&worked.as_millis()), "{worked:?}");
-    let last = writer.write();
-    rig.run(300, || ());
+    let last = source.write();
+    fixture.run(300, || ());
     assert_eq!(probe.visible_frame(), last);
 }
 
 #[test]
 fn displays_that_share_a_bus_take_turns_and_are_still_repaired() {
-    let mut rig = Rig::new(&["wg16080a", "wh0802a-ct", "agm12864a"], Some(1));
-    let displays = rig.displays.clone();
-    rig.run(2000, || displays.iter().for_each(|(writer, _)| drop(writer.write())));
-    let outcomes: Vec<String> = displays.iter().map(|(writer, _)| writer.outcomes()).collect();
-    let shown: Vec<usize> = outcomes.iter().map(|outcomes| outcomes.matches('S').count()).collect();
-    assert!(shown.iter().all(|count| count.abs_diff(shown[0]) <= 1 && *count > 5), "{outcomes:?}");
+    let mut fixture = PainterFixture::new(&["wg16080a", "wh0802a-ct", "agm12864a"], Some(1));
+    let displays = fixture.displays.clone();
+    fixture.run(2000, || displays.iter().for_each(|(source, _)| drop(source.write())));
+    let events: Vec<String> = displays.iter().map(|(source, _)| source.events()).collect();
+    let shown: Vec<usize> = events.iter().map(|events| events.matches('S').count()).collect();
+    assert!(shown.iter().all(|count| count.abs_diff(shown[0]) <= 1 && *count > 5), "{events:?}");
     assert!(
-        outcomes.iter().all(|outcomes| outcomes.contains('R') && !outcomes.contains('F')),
-        "{outcomes:?}"
+        events.iter().all(|events| events.contains('R') && !events.contains('F')),
+        "{events:?}"
     );
 
-    let last: Vec<Frame> = displays.iter().map(|(writer, _)| writer.write()).collect();
-    rig.run(500, || ());
+    let last: Vec<Frame> = displays.iter().map(|(source, _)| source.write()).collect();
+    fixture.run(500, || ());
     assert_eq!(displays.iter().map(|(_, probe)| probe.visible_frame()).collect::<Vec<_>>(), last);
 }
 
 #[test]
 fn a_write_goes_ahead_of_a_repair_that_has_begun() {
-    let mut rig = Rig::new(&["wg16080a"], Some(1));
-    let (writer, probe) = rig.displays[0].clone();
+    let mut fixture = PainterFixture::new(&["wg16080a"], Some(1));
+    let (source, probe) = fixture.displays[0].clone();
     probe.lcd().take_counts();
+    let deadline = fixture.bench.clock().now() + Duration::from_secs(10);
     while probe.lcd().take_counts().bytes < 100 {
-        rig.run(1, || ());
+        assert!(fixture.bench.clock().now() < deadline, "no repair has begun");
+        fixture.run(1, || ());
     }
-    writer.write();
-    rig.run(300, || ());
-    assert_eq!(writer.outcomes(), "SR");
+    source.write();
+    fixture.run(300, || ());
+    assert_eq!(source.events(), "SR");
 }
 
 #[test]
 fn a_fault_is_retried_every_second_and_the_newest_frame_shows_after_it() {
-    let mut rig = Rig::new(&["wh2004l-ct"], None);
-    let (writer, probe) = rig.displays[0].clone();
+    let mut fixture = PainterFixture::new(&["wh2004l-ct"], None);
+    let (source, probe) = fixture.displays[0].clone();
     probe.circuit.lock().fails_after = Some(3);
-    rig.run(2500, || drop(writer.write()));
-    assert_eq!(writer.outcomes().trim_start_matches('S'), "FFF");
+    fixture.run(2500, || drop(source.write()));
+    assert_eq!(source.events().trim_start_matches('S'), "FFF");
     probe.circuit.lock().fails_after = None;
-    let last = writer.write();
-    rig.run(1000, || ());
-    assert_eq!((writer.outcomes(), probe.visible_frame()), ("S".into(), last));
+    let last = source.write();
+    fixture.run(1000, || ());
+    assert_eq!((source.events(), probe.visible_frame()), ("S".into(), last));
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use parking_lot::Mutex;
 
 use crate::files::SharedFiles;
-use crate::painter::{FrameSource, PaintEvent, Version};
+use crate::painter::{CurrentFrame, FrameSource, PaintEvent, Version};
 use crate::screen::content::Content;
 use crate::screen::frame::Frame;
 use crate::sim::Probe;
@@ -38,7 +38,7 @@ impl FrameSource for FrameObserver {
         self.files.version()
     }
 
-    fn frame(&self, now: Instant) -> (Frame, Version, Option<Instant>) {
+    fn frame(&self, now: Instant) -> CurrentFrame {
         let files = self.files.lock();
         *self.content.lock() = Some(files.display().visible(now).0.into_owned());
         files.frame(now)

@@ -165,7 +165,7 @@ fn a_long_line_scrolls_and_the_same_text_does_not_restart_it() {
         assert_eq!(lcd.panel(), wanted);
     }
     assert_eq!((lcd.cat("line1"), lcd.cat("text")), ("0123456789\n".into(), "01234567\n\n".into()));
-    assert_eq!(lcd.files.frame(lcd.now).2, Some(lcd.now + Duration::from_millis(300)));
+    assert_eq!(lcd.files.frame(lcd.now).changes_at, Some(lcd.now + Duration::from_millis(300)));
 }
 
 #[test]
@@ -180,7 +180,7 @@ fn an_alert_covers_the_screen_for_a_while() {
     );
     lcd.wait(1);
     assert_eq!(lcd.panel(), "now|", "what does not fit gets a screen of its own");
-    assert_eq!(lcd.files.frame(lcd.now).2, Some(lcd.now + Duration::from_secs(5)));
+    assert_eq!(lcd.files.frame(lcd.now).changes_at, Some(lcd.now + Duration::from_secs(5)));
     lcd.wait(5000);
     assert_eq!([lcd.panel(), lcd.cat("alert")], ["|under", ""]);
     for dismissal in ["", "\n", "\r\n"] {
@@ -282,7 +282,7 @@ fn compare(whole: &Fixture, split: &Fixture, path: &str, bytes: &[u8], sizes: &[
         rest = after;
     }
     split.close(handle).unwrap();
-    assert_eq!(split.files.frame(split.now).0, whole.files.frame(whole.now).0);
+    assert_eq!(split.files.frame(split.now).frame, whole.files.frame(whole.now).frame);
 
     let text = whole.cat(path);
     assert_eq!(split.cat(path), text);

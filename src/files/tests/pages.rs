@@ -73,7 +73,7 @@ fn a_hidden_page_costs_no_frame_and_no_wake_up() {
     lcd.wait(1000);
     let files = &lcd.files;
     files.update(|files| files.take_due_saves(lcd.now));
-    let (_, version, changes) = files.frame(lcd.now);
+    let CurrentFrame { version, changes_at: changes, .. } = files.frame(lcd.now);
     assert_eq!((version, changes, files.update(|files| files.tick(lcd.now))), (before, None, None));
 }
 

@@ -188,7 +188,7 @@ fn an_animation_plays_at_its_own_pace_until_something_else_is_written() {
     lcd.put("image", gif).unwrap();
 
     let last_byte = |time| {
-        let (frame, _, next) = lcd.files.frame(time);
+        let CurrentFrame { frame, changes_at: next, .. } = lcd.files.frame(time);
         (frame.pixels().unwrap().bytes()[1023], next)
     };
     let change = last_byte(lcd.now).1.unwrap();
@@ -245,7 +245,7 @@ fn all_files_use_the_rotated_axes() {
     let corners = Rotation::ALL.map(|rotation| {
         let lcd = Fixture::with("agm12864a", rotation, FilesConfig::default());
         lcd.put("fb", [&[0x80][..], &[0; 1023]].concat()).unwrap();
-        let pixels = lcd.files.frame(lcd.now).0.pixels().unwrap().clone();
+        let pixels = lcd.files.frame(lcd.now).frame.pixels().unwrap().clone();
         (
             lcd.cat("status").contains("width=64\nheight=128"),
             [(0, 0), (127, 0), (127, 63), (0, 63)].iter().position(|&(x, y)| pixels.get(x, y)),

@@ -17,7 +17,7 @@ impl Fixture {
     }
 
     fn light(&self) -> u8 {
-        self.files.frame(self.now).0.backlight.percent()
+        self.files.frame(self.now).frame.backlight.percent()
     }
 }
 
@@ -26,11 +26,11 @@ fn the_light_goes_out_on_time_and_its_file_reads_what_was_written() {
     let mut lcd = Fixture::asleep();
     assert_eq!((lcd.light(), lcd.cat("backlight")), (0, "60\n".into()));
     lcd.put("power", "on\n").unwrap();
-    assert_eq!(lcd.files.frame(lcd.now).2, Some(lcd.now + Duration::from_secs(10)));
+    assert_eq!(lcd.files.frame(lcd.now).changes_at, Some(lcd.now + Duration::from_secs(10)));
     lcd.wait(9_999);
     assert_eq!(lcd.light(), 60);
     lcd.wait(1);
-    assert_eq!((lcd.light(), lcd.files.frame(lcd.now).2), (0, None));
+    assert_eq!((lcd.light(), lcd.files.frame(lcd.now).changes_at), (0, None));
 }
 
 #[test]

@@ -329,7 +329,7 @@ proptest! {
         for step in steps {
             comparison.take(step);
             // Like the painter, this paints only when it has been told of a change.
-            let (frame, version, _) = comparison.lcd.files.frame(comparison.lcd.now);
+            let CurrentFrame { frame, version, .. } = comparison.lcd.files.frame(comparison.lcd.now);
             if painted.replace(version) != Some(version) || matches!(step, PageStep::Restart) {
                 module.show(&frame);
             }

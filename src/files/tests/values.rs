@@ -56,14 +56,15 @@ fn a_value_fails_in_the_write_after_which_it_cannot_become_valid() {
         ("glyphs/A", "###", "###"),
     ];
     for (path, good, bad) in cases {
-        let (before, handle) = (lcd.files.frame(lcd.now).0, lcd.open(path, WriteMode::Truncate));
+        let (before, handle) =
+            (lcd.files.frame(lcd.now).frame, lcd.open(path, WriteMode::Truncate));
         assert_eq!(
             (lcd.write(handle, good), lcd.write(handle, bad)),
             (Ok(()), Err(Errno::EINVAL)),
             "{path}"
         );
         lcd.close(handle).unwrap();
-        assert_eq!(lcd.files.frame(lcd.now).0, before);
+        assert_eq!(lcd.files.frame(lcd.now).frame, before);
         assert!(lcd.error().starts_with(&format!("{path}: ")));
     }
 }
@@ -188,7 +189,7 @@ fn bars_big_digits_and_accents_share_the_slots() {
     };
     // Two slots for the digits, and six for the text. The bar rounds to a whole cell.
     assert_eq!(
-        lcd.files.frame(lcd.now).0.cells().unwrap().iter().map(drawn).collect::<Vec<_>>(),
+        lcd.files.frame(lcd.now).frame.cells().unwrap().iter().map(drawn).collect::<Vec<_>>(),
         [4, 6, 0, 6]
     );
 }

@@ -1,0 +1,90 @@
+//! When one panel is due to be painted, repaired, or tried again after a failure.
+
+use std::io;
+use std::time::{Duration, Instant};
+
+use super::source::{CurrentFrame, FrameSource, PaintEvent, Version};
+use crate::controller::panel::{Panel, Progress};
+use crate::hal::clock::Clock;
+
+const RETRY_INTERVAL: Duration = Duration::from_secs(1);
+
+/// One panel, with the source of its frames and the times at which it next needs the bus.
+pub struct PanelTask {
+    panel: Panel,
+    source: Box<dyn FrameSource>,
+    /// The time between repairs, if there are to be any.
+    heal_every: Option<Duration>,
+    state: TaskState,
+}
+
+/// Whether a panel works.
+#[derive(Clone, Copy)]
+enum TaskState {
+    /// The panel must be initialised: at first, and after a failure.
+    Down { retry_at: Option<Instant> },
+    /// The panel shows this version.
+    Up { shown: Version, changes_at: Option<Instant>, repair_at: Option<Instant> },
+}
+
+impl PanelTask {
+    pub fn new(panel: Panel, source: Box<dyn FrameSource>, heal_every: Option<Duration>) -> Self {
+        Self { panel, source, heal_every, state: TaskState::Down { retry_at: None } }
+    }
+
+    pub(super) fn is_initialised(&self) -> bool {
+        matches!(self.state, TaskState::Up { .. })
+    }
+
+    /// When a frame must next be sent, if ever.
+    pub(super) fn paint_due(&self, now: Instant) -> Option<Instant> {
+        match self.state {
+            TaskState::Down { retry_at } => Some(retry_at.unwrap_or(now)),
+            TaskState::Up { shown, changes_at, .. } if shown == self.source.version() => changes_at,
+            TaskState::Up { .. } => Some(now),
+        }
+    }
+
+    /// When the next repair starts. While one is running, that time is in the past.
+    pub(super) fn repair_due(&self) -> Option<Instant> {
+        match self.state {
+            TaskState::Down { .. } => None,
+            TaskState::Up { repair_at, .. } => repair_at,
+        }
+    }
+
+    /// Sends the current frame, after initialising the panel if need be.
+    pub(super) fn paint(&mut self, clock: &dyn Clock) {
+        let CurrentFrame { frame, version, changes_at } = self.source.frame(clock.now());
+        if let Err(error) = self.panel.show(&frame) {
+            return self.fail(error, clock);
+        }
+        let repair_at = self.repair_due().or(self.next_repair(clock));
+        self.state = TaskState::Up { shown: version, changes_at, repair_at };
+        self.source.report(PaintEvent::Shown(version));
+    }
+
+    /// Runs one step of a repair.
+    pub(super) fn repair(&mut self, clock: &dyn Clock) {
+        match self.panel.repair() {
+            Ok(Progress::Continues) => {}
+            Ok(Progress::Done { damaged_bytes }) => {
+                let next = self.next_repair(clock);
+                if let TaskState::Up { repair_at, .. } = &mut self.state {
+                    *repair_at = next;
+                }
+                self.source.report(PaintEvent::Repaired { damaged_bytes });
+            }
+            Err(error) => self.fail(error, clock),
+        }
+    }
+
+    fn next_repair(&self, clock: &dyn Clock) -> Option<Instant> {
+        clock.now().checked_add(self.heal_every?)
+    }
+
+    fn fail(&mut self, error: io::Error, clock: &dyn Clock) {
+        self.state = TaskState::Down { retry_at: Some(clock.now() + RETRY_INTERVAL) };
+        self.source.report(PaintEvent::Failed(error));
+    }
+}
