@@ -1,11 +1,13 @@
-//! A rectangle of dots.
+//! A rectangle of pixels that are either on or off.
 
 use std::fmt;
 use std::ops::Range;
 
 use crate::coords::{Point, Size};
 
-/// Packed as a PBM raster: rows from the top, the high bit on the left, 1 for a driven dot.
+/// A picture with one bit for each pixel.
+///
+/// It is packed as a PBM raster: rows run from the top, the high bit is on the left, and 1 is on.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Bitmap {
     width: usize,
@@ -52,15 +54,15 @@ impl Bitmap {
         &mut self.bytes
     }
 
-    /// Dots beyond the edge are undriven.
+    /// Whether a pixel is on. Pixels beyond the edge are off.
     pub fn get(&self, x: usize, y: usize) -> bool {
         self.locate(x, y).is_some_and(|(index, mask)| self.bytes[index] & mask != 0)
     }
 
-    /// Dots beyond the edge are dropped.
-    pub fn set(&mut self, x: usize, y: usize, driven: bool) {
+    /// Turns a pixel on or off. Pixels beyond the edge are ignored.
+    pub fn set(&mut self, x: usize, y: usize, on: bool) {
         match self.locate(x, y) {
-            Some((index, mask)) if driven => self.bytes[index] |= mask,
+            Some((index, mask)) if on => self.bytes[index] |= mask,
             Some((index, mask)) => self.bytes[index] &= !mask,
             None => {}
         }
@@ -84,7 +86,7 @@ impl Bitmap {
         }
     }
 
-    /// Adds another's dots, with its top left corner there.
+    /// Turns on the pixels that are on in `other`, whose top left corner is put at the given point.
     pub fn stamp(&mut self, other: &Self, Point { x: left, y: top }: Point) {
         for y in 0..other.height {
             for x in (0..other.width).filter(|&x| other.get(x, y)) {
@@ -108,12 +110,13 @@ impl Bitmap {
         self.width.div_ceil(8)
     }
 
+    /// The index of a pixel's byte, and the mask of its bit.
     fn locate(&self, x: usize, y: usize) -> Option<(usize, u8)> {
         (x < self.width && y < self.height).then(|| (y * self.stride() + x / 8, 0x80 >> (x % 8)))
     }
 }
 
-/// A line a row, `#` for a driven dot.
+/// Prints one line for each row, with `#` for a pixel that is on.
 impl fmt::Display for Bitmap {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         (0..self.height).try_for_each(|y| {

@@ -1,4 +1,4 @@
-//! A finished screen: all that a controller needs to know.
+//! A finished screen, which is all that a controller's driver needs to know.
 
 use super::bitmap::Bitmap;
 use super::fonts::glyph::{self, Glyph};
@@ -6,15 +6,17 @@ use super::fonts::rom;
 use super::text::terminal::Position;
 use crate::model::{Module, PanelSize, Rom};
 
+/// What one position of a character display shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cell {
+    /// A character of the controller's ROM, by its code.
     Rom(u8),
-    /// Needs a CGRAM slot.
+    /// A shape that the ROM lacks, and that therefore needs a CGRAM slot.
     Drawn(Glyph),
 }
 
 impl Cell {
-    /// A ROM character is drawn in a font much like the ROM's, not dot for dot.
+    /// The cell's pixels. A ROM character is drawn in a font that only resembles the ROM's.
     pub fn render(self, rom: Rom) -> Glyph {
         const UNKNOWN_GLYPH: Glyph = Glyph([31, 17, 17, 17, 17, 17, 31, 0]);
         match self {
@@ -24,6 +26,7 @@ impl Cell {
     }
 }
 
+/// How a character display marks the place where the next character will go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum CursorShape {
     #[default]
@@ -48,7 +51,7 @@ impl CursorShape {
     }
 }
 
-/// From 0 to 100.
+/// The level of a backlight or of an OLED, as a percentage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Brightness(u8);
 
@@ -64,7 +67,9 @@ impl Brightness {
         self.0
     }
 
-    /// Takes the percentage as CIE 1976 lightness, in which equal steps look equal.
+    /// The fraction of full light, from 0 to 1.
+    ///
+    /// The percentage is taken as CIE 1976 lightness, in which equal steps look equal.
     pub fn share_of_light(self) -> f64 {
         match f64::from(self.0) {
             lightness @ ..=8.0 => lightness / 903.3,
@@ -73,21 +78,25 @@ impl Brightness {
     }
 }
 
+/// Everything that a module should show at one moment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
     pub data: FrameData,
+    /// Whether the display is switched on.
     pub power: bool,
     pub backlight: Brightness,
 }
 
+/// The part of a frame that goes into the controller's display RAM.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum FrameData {
-    /// Rows, with no more different glyphs than CGRAM holds.
+    /// The rows of a character display. They hold no more different glyphs than CGRAM does.
     Cells(Vec<Vec<Cell>>, Cursor),
-    /// On the axes of the glass.
+    /// The pixels of a graphic display, already rotated to the panel's own axes.
     Pixels(Bitmap),
 }
 
+/// The hardware cursor of a character display.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cursor {
     pub shape: CursorShape,
@@ -124,7 +133,7 @@ impl Frame {
         }
     }
 
-    /// The dots that are on, with a gap of one between and around character cells.
+    /// Draws the frame as the panel shows it, with a gap of one pixel around each character cell.
     pub fn render(&self, rom: Rom) -> Bitmap {
         let mut pixels = match &self.data {
             FrameData::Cells(rows, cursor) => Self::render_cells(rows, *cursor, rom),
@@ -137,21 +146,28 @@ impl Frame {
     }
 
     fn render_cells(rows: &[Vec<Cell>], cursor: Cursor, rom: Rom) -> Bitmap {
-        let (across, down) = (glyph::WIDTH + 1, glyph::HEIGHT + 1);
+        const FULL_ROW: u8 = 0b11111;
+        let pitch_x = glyph::WIDTH + 1;
+        let pitch_y = glyph::HEIGHT + 1;
         let columns = rows.first().map_or(0, Vec::len);
-        let mut pixels = Bitmap::new(1 + columns * across, 1 + rows.len() * down);
+        let mut pixels = Bitmap::new(1 + columns * pitch_x, 1 + rows.len() * pitch_y);
         for (row, cells) in rows.iter().enumerate() {
             for (column, cell) in cells.iter().enumerate() {
-                let mut render = cell.render(rom);
-                match cursor.shape {
-                    _ if cursor.at != (Position { row, column }) => {}
-                    CursorShape::Off => {}
-                    CursorShape::Line => render.0[glyph::HEIGHT - 1] = 31,
-                    CursorShape::Block => render.0.fill(31),
+                let mut shape = cell.render(rom);
+                if cursor.at == (Position { row, column }) {
+                    match cursor.shape {
+                        CursorShape::Off => {}
+                        CursorShape::Line => shape.0[glyph::HEIGHT - 1] = FULL_ROW,
+                        CursorShape::Block => shape.0.fill(FULL_ROW),
+                    }
                 }
                 for y in 0..glyph::HEIGHT {
                     for x in 0..glyph::WIDTH {
-                        pixels.set(1 + column * across + x, 1 + row * down + y, render.pixel(x, y));
+                        pixels.set(
+                            1 + column * pitch_x + x,
+                            1 + row * pitch_y + y,
+                            shape.pixel(x, y),
+                        );
                     }
                 }
             }

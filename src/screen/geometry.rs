@@ -10,10 +10,12 @@ use super::text::{CONTINUATION, line, spelling};
 use crate::coords::{Grid, Size};
 use crate::model::Rom;
 
-/// On the axes that the files use.
+/// The size of a display after rotation, and the characters that it can show.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Geometry {
+    /// A character display. The user has drawn a glyph for each character in `own_glyphs`.
     Characters { columns: usize, rows: usize, rom: Rom, own_glyphs: Arc<[char]> },
+    /// A graphic display, on which text is drawn in `font`.
     Pixels { width: usize, height: usize, font: &'static Font },
 }
 
@@ -63,7 +65,7 @@ impl Geometry {
         }
     }
 
-    /// Each character, followed by a [`CONTINUATION`] for every further cell that it takes.
+    /// Converts text to cells: each character, then a [`CONTINUATION`] for each further cell it takes.
     pub fn cells(&self, text: &str) -> Vec<char> {
         let cells = |character| {
             iter::once(character).chain(iter::repeat_n(CONTINUATION, self.width_of(character) - 1))
@@ -71,8 +73,9 @@ impl Geometry {
         text.chars().flat_map(cells).collect()
     }
 
-    /// As many cells, each with a character that the display has. Only a font's wide character is
-    /// still followed by a [`CONTINUATION`].
+    /// Replaces each character that the display lacks with its spelling, in the same number of cells.
+    ///
+    /// In the result, only a font's wide character is followed by a [`CONTINUATION`].
     pub fn spelt(&self, cells: &[char]) -> Vec<char> {
         let mut spelt = Vec::with_capacity(cells.len());
         for cells in cells.chunk_by(|_, &next| next == CONTINUATION) {
@@ -82,15 +85,18 @@ impl Geometry {
         spelt
     }
 
-    /// Text from anywhere as the cells of one row, with nothing left that a display would act on.
+    /// Converts untrusted text to the cells of one row, without control characters or escapes.
     pub fn plain_cells(&self, text: &str) -> Vec<char> {
         let words = text.replace(['\t', '\n', '\r'], " ");
         self.spelt(&self.cells(&line::clean(&words).replace('\t', " ")))
     }
 
+    /// The cells that stand for one character on this display.
     fn spell(&self, character: char) -> Vec<char> {
+        if character.is_ascii() {
+            return vec![character];
+        }
         match self {
-            _ if character.is_ascii() => vec![character],
             Self::Characters { own_glyphs, .. } if own_glyphs.contains(&character) => {
                 vec![character]
             }

@@ -28,11 +28,12 @@ use geometry::Geometry;
 use rotation::Rotation;
 use text::line;
 
+/// One page's content, with what is needed to turn it into a [`Frame`] for the module.
 #[derive(Clone, Debug)]
 pub struct Screen {
     pub module: Module,
     pub rotation: Rotation,
-    /// The configuration's, which the `font` file may have overridden.
+    /// The font that the configuration names. The `font` file may have chosen another.
     configured_font: &'static Font,
     pub content: Content,
     pub cursor: CursorShape,
@@ -55,7 +56,7 @@ impl Screen {
         Self { module, rotation, configured_font: font, content, cursor: CursorShape::Off }
     }
 
-    /// On the axes that the files use.
+    /// The size after rotation, in characters or in pixels.
     pub fn size(&self) -> Size {
         self.rotation.size(self.module.size.into())
     }
@@ -65,7 +66,7 @@ impl Screen {
         self.configured_font
     }
 
-    /// None on a character display.
+    /// The font in use. A character display has none.
     pub fn font(&self) -> Option<&'static Font> {
         match *self.content.geometry() {
             Geometry::Characters { .. } => None,
@@ -87,21 +88,21 @@ impl Screen {
         }
     }
 
-    /// A character that was spelt out takes one cell once the user has drawn it.
+    /// Sets the characters that the user has drawn glyphs for, each of which then takes one cell.
     pub fn set_user_glyphs(&mut self, own_glyphs: Arc<[char]>, now: Instant) {
         if let Geometry::Characters { columns, rows, rom, .. } = *self.content.geometry() {
             self.content.set_geometry(Geometry::Characters { columns, rows, rom, own_glyphs }, now);
         }
     }
 
-    /// Lines from the top left, broken at the edge: a greeting or a goodbye.
+    /// Lays out a greeting or a goodbye from the top left, and wraps its lines at the edge.
     pub fn notice(&self, text: &str) -> Content {
         let (geometry, columns) = (self.content.geometry(), self.content.columns());
         let rows = text.lines().flat_map(|line| line::wrap(&geometry.cells(line), columns));
         Content::of_rows(geometry.clone(), &rows.collect::<Vec<_>>())
     }
 
-    /// How any content looks on this screen's glass.
+    /// Converts content into what this screen's module is sent: rotated pixels, or cells.
     pub fn frame_data(
         &self,
         content: &Content,
@@ -122,7 +123,7 @@ impl Screen {
         }
     }
 
-    /// This alone, with none of a display's settings.
+    /// The frame for this screen alone, without a display's alert, glyphs or backlight setting.
     pub fn frame(&self, now: Instant) -> Frame {
         self.frame_data(&self.content.at(now).0, self.cursor, &UserGlyphs::new()).into()
     }

@@ -1,9 +1,9 @@
-//! Between the axes that the files use and those of the glass.
+//! Converts between the axes that the files use and those of the panel.
 
 use super::bitmap::Bitmap;
 use crate::coords::{Point, Size};
 
-/// How far the picture is turned clockwise on the glass.
+/// How far the picture is turned clockwise on the panel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Rotation {
     #[default]

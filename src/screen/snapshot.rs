@@ -1,13 +1,15 @@
-//! The glass as a PNG file.
+//! Encodes what a panel shows as a PNG file.
 
 use super::bitmap::Bitmap;
 use crate::model::Colours;
 
-/// Pixels to a dot, each way.
+/// One pixel of the panel becomes a square of this many pixels a side.
 const SCALE: usize = 4;
 
+/// Returns a PNG file of the pixels, enlarged and in the module's colours.
 pub fn png(pixels: &Bitmap, colours: Colours) -> Result<Vec<u8>, png::EncodingError> {
-    let (width, height) = (pixels.width() * SCALE, pixels.height() * SCALE);
+    let width = pixels.width() * SCALE;
+    let height = pixels.height() * SCALE;
     let mut raster = Vec::new();
     for y in 0..pixels.height() {
         let row = Bitmap::from_fn(width, 1, |x, _| pixels.get(x / SCALE, y));

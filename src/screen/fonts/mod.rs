@@ -15,20 +15,24 @@ use crate::screen::bitmap::Bitmap;
 use crate::screen::text::CONTINUATION;
 use crate::screen::text::width_cache::WidthCache;
 
+/// A monospaced bitmap font.
 pub struct Font {
     pub name: &'static str,
-    /// Of a cell.
+    /// The width of a cell, in pixels.
     pub width: usize,
+    /// The height of a cell, in pixels.
     pub height: usize,
-    table: Table,
+    table: GlyphTable,
     /// How many cells each character takes when it is spelt in this font.
     widths: WidthCache,
 }
 
-/// Sorted lines, each a code point, a colon and the glyph's rows from the top, all in hex.
-enum Table {
+/// A font's glyphs, in the `.hex` format of GNU Unifont.
+///
+/// The lines are sorted. Each holds a code point, a colon and the glyph's rows from the top, in hex.
+enum GlyphTable {
     BuiltIn(&'static [u8]),
-    /// It is megabytes long, so it is read only once it is chosen.
+    /// A file from another package. It is megabytes long, so it is read only when the font is chosen.
     File {
         path: &'static str,
         package: &'static str,
@@ -42,13 +46,13 @@ macro_rules! font {
             name: concat!($width, "x", $height),
             width: $width,
             height: $height,
-            table: Table::BuiltIn(include_bytes!(concat!($width, "x", $height, ".hex"))),
+            table: GlyphTable::BuiltIn(include_bytes!(concat!($width, "x", $height, ".hex"))),
             widths: WidthCache::new(),
         }
     };
 }
 
-/// Those that a graphic display offers.
+/// The fonts that a graphic display offers.
 pub static FONTS: [Font; 7] = [
     font!(4, 6),
     font!(5, 8),
@@ -64,13 +68,13 @@ static SIX_BY_THIRTEEN: &Font = &FONTS[3];
 static SIX_BY_NINE: Font = font!(6, 9);
 
 impl Font {
-    /// In the format of GNU Unifont.
+    /// A font of 8x16 cells in a `.hex` file, which `package` installs.
     pub const fn in_file(name: &'static str, path: &'static str, package: &'static str) -> Self {
         Self {
             name,
             width: 8,
             height: 16,
-            table: Table::File { path, package, read: OnceLock::new() },
+            table: GlyphTable::File { path, package, read: OnceLock::new() },
             widths: WidthCache::new(),
         }
     }
@@ -79,9 +83,9 @@ impl Font {
         FONTS.iter().find(|font| font.name.eq_ignore_ascii_case(name))
     }
 
-    /// Until this has worked, a font that is not built in has no characters.
+    /// Reads the font's file, if it has one. Until then such a font has no characters.
     pub fn load(&self) -> io::Result<()> {
-        let Table::File { path, package, read } = &self.table else { return Ok(()) };
+        let GlyphTable::File { path, package, read } = &self.table else { return Ok(()) };
         if read.get().is_none() {
             let unusable = |why: String| {
                 io::Error::other(format!(
@@ -98,16 +102,16 @@ impl Font {
     /// The cache of characters' widths. A font that is not loaded has none, as its widths will change.
     pub fn widths(&self) -> Option<&WidthCache> {
         match &self.table {
-            Table::File { read, .. } if read.get().is_none() => None,
+            GlyphTable::File { read, .. } if read.get().is_none() => None,
             _ => Some(&self.widths),
         }
     }
 
-    /// A glass must have room for one row, and in it for a wide character.
+    /// Checks that a panel of this size has room for one row, and in it for a wide character.
     pub fn require_room(&self, Size { width, height }: Size) -> Result<(), String> {
         if width < 2 * self.width || height < self.height {
             return Err(format!(
-                "this font is too large for {width}x{height} dots; choose a smaller one"
+                "this font is too large for {width}x{height} pixels; choose a smaller one"
             ));
         }
         Ok(())
@@ -117,13 +121,13 @@ impl Font {
         self.digits(character).is_some() || self.symbol(character).is_some()
     }
 
-    /// Whether it takes two cells.
+    /// Whether the character takes two cells.
     pub fn is_wide(&self, character: char) -> bool {
         self.width <= 8
             && self.digits(character).is_some_and(|digits| digits.len() == 4 * self.height)
     }
 
-    /// Draws a row of cells with its top left corner there.
+    /// Draws a row of cells with its top left corner at the given point.
     pub fn draw(&self, cells: &[char], Point { x: left, y: top }: Point, canvas: &mut Bitmap) {
         for (column, &cell) in
             cells.iter().enumerate().filter(|&(_, &c)| c != ' ' && c != CONTINUATION)
@@ -137,17 +141,18 @@ impl Font {
         }
     }
 
-    /// The character's rows from the top, each with its leftmost dot in the high bit.
+    /// The character's rows from the top, each with its leftmost pixel in the high bit.
     fn rows(&self, character: char) -> Option<impl Iterator<Item = u16>> {
         let digits = self.digits(character)?;
         let rows = digits.chunks(digits.len() / self.height);
         Some(rows.map(|row| (hex(row) << (16 - 4 * row.len())) as u16))
     }
 
+    /// The hex digits of the character's glyph, if the font has a complete one.
     fn digits(&self, character: char) -> Option<&[u8]> {
         let table = match &self.table {
-            Table::BuiltIn(table) => table,
-            Table::File { read, .. } => &read.get()?[..],
+            GlyphTable::BuiltIn(table) => table,
+            GlyphTable::File { read, .. } => &read.get()?[..],
         };
         let is_whole = |digits: &&[u8]| [2 * self.height, 4 * self.height].contains(&digits.len());
         digits_of(table, character).filter(is_whole)
@@ -170,7 +175,9 @@ impl Font {
     }
 }
 
-/// A binary search, which needs no parsing beforehand and so no memory.
+/// Finds the hex digits of a character's glyph in a table.
+///
+/// It is a binary search of the text itself, so the table needs no parsing and no more memory.
 fn digits_of(mut table: &[u8], character: char) -> Option<&[u8]> {
     let is_newline = |byte: &u8| *byte == b'\n';
     while !table.is_empty() {
@@ -235,7 +242,7 @@ mod tests {
         let scripts = ('!'..='~').chain('¡'..='ſ').chain('Α'..='Ρ').chain('α'..='ω');
         let scripts = scripts.chain('А'..='я').chain("ЁёЄєІіЇїҐґЎў←↑→↓".chars());
         for character in scripts.chain('א'..='ת').chain('─'..='▓') {
-            for font in FONTS.iter().filter(|font| matches!(font.table, Table::BuiltIn(_))) {
+            for font in FONTS.iter().filter(|font| matches!(font.table, GlyphTable::BuiltIn(_))) {
                 assert!(font.rows(character).is_some(), "{font:?} lacks {character}");
             }
         }

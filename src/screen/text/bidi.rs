@@ -1,10 +1,10 @@
-//! A row from the order in which it is read to the order in which it stands on the glass.
+//! Right-to-left text, by the Unicode bidirectional algorithm (UAX #9).
 
 use unicode_bidi::{BidiClass, ParagraphBidiInfo, bidi_class};
 
 use super::cells::CONTINUATION;
 
-/// Blanks at either end stay where they are, so the text does too.
+/// Changes a row from logical to visual order. Blanks at either end stay, so the text does not move.
 pub fn reorder(row: &mut [char]) {
     if !row.iter().any(|&cell| matches!(bidi_class(cell), BidiClass::R | BidiClass::AL)) {
         return;
@@ -24,6 +24,7 @@ pub fn reorder(row: &mut [char]) {
     row.copy_from_slice(&visual);
 }
 
+/// The character that takes this one's place in right-to-left text, such as `)` for `(`.
 fn mirrored(character: char) -> char {
     const PAIRS: [[char; 2]; 6] =
         [['(', ')'], ['[', ']'], ['{', '}'], ['<', '>'], ['«', '»'], ['≤', '≥']];

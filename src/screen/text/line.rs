@@ -6,10 +6,11 @@ use super::cells::CONTINUATION;
 use super::character::compose;
 use super::escape::{Action, EscapeParser};
 
-/// The last line written. Text after a CR or a newline starts it anew.
+/// The last line that a writer has written. Text after a CR or a newline replaces it.
 #[derive(Clone, Debug, Default)]
 pub struct LastLine {
     text: String,
+    /// The CR or newline that came after the text, if one has.
     ended_by: Option<Action>,
 }
 
@@ -39,7 +40,9 @@ impl LastLine {
             }
             // What a CR or a newline has ended is not edited any more.
             _ if self.ended_by.is_some() => {}
-            Action::Backspace => drop(self.text.pop()),
+            Action::Backspace => {
+                self.text.pop();
+            }
             Action::Accent(mark) => {
                 let base = self.text.pop();
                 self.text.extend(base.map(|base| compose(base, mark)));
@@ -56,7 +59,7 @@ impl LastLine {
     }
 }
 
-/// Text from anywhere but a file, cleaned as a write to one would be.
+/// Removes escapes and control characters from text, as a write to a line's file would.
 pub fn clean(text: &str) -> String {
     let clean_line = |line: &str| {
         let mut last = LastLine::default();
@@ -66,14 +69,14 @@ pub fn clean(text: &str) -> String {
     text.lines().map(clean_line).collect::<Vec<_>>().join("\n")
 }
 
-/// A line's cells, with tabs sharing out the free space. It may be longer than the row.
+/// Expands a line's tabs, which share the row's free space. The result may be longer than the row.
 pub fn lay_out(line: &[char], columns: usize) -> Vec<char> {
     let parts: Vec<&[char]> = line.split(|&cell| cell == '\t').collect();
     let tabs = parts.len() - 1;
     let free = columns.saturating_sub(line.len() - tabs);
     let mut cells = Vec::new();
     if free < tabs {
-        // With nothing to share, a tab still parts two words.
+        // With nothing to share, a tab still separates two words.
         let text = line.iter().skip_while(|&&cell| cell == '\t');
         cells.extend(text.map(|&cell| if cell == '\t' { ' ' } else { cell }));
     } else {
@@ -90,12 +93,12 @@ pub fn lay_out(line: &[char], columns: usize) -> Vec<char> {
     cells
 }
 
-/// A line laid out and broken at the edge, as one row or more.
+/// Lays a line out, and breaks it at the edge into one row or more.
 pub fn wrap(line: &[char], columns: usize) -> Vec<Vec<char>> {
     break_up(&lay_out(line, columns), columns, |_| None)
 }
 
-/// The same, but a word is broken only if it is longer than a row.
+/// Lays a line out, and breaks it into rows at spaces. Only a word longer than a row is split.
 pub fn wrap_at_spaces(line: &[char], columns: usize) -> Vec<Vec<char>> {
     break_up(&lay_out(line, columns), columns, |cells| {
         let indent = cells.iter().take_while(|&&cell| cell == ' ').count();
@@ -105,7 +108,9 @@ pub fn wrap_at_spaces(line: &[char], columns: usize) -> Vec<Vec<char>> {
     })
 }
 
-/// `good_break` gives where the first row of some cells should end, and where the next starts.
+/// Breaks cells into rows.
+///
+/// `good_break` returns where the first row of some cells should end, and where the next starts.
 fn break_up(
     mut cells: &[char],
     columns: usize,
