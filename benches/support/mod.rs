@@ -28,7 +28,7 @@ impl Daemon {
         let home = tempfile::tempdir().unwrap();
         let mut text = String::new();
         for (index, model) in models.iter().enumerate() {
-            let example = config::example(Model::find(model).unwrap());
+            let example = Model::find(model).unwrap().example;
             text += &example.replace("display.lcd", &format!("display.lcd{index}"));
             text += &format!("chip = 'chip{index}'\nmount = '{}/{index}'\n", home.path().display());
         }

@@ -113,7 +113,7 @@ impl<'a> WiringTable<'a> {
                 rows.push(["-".into(), row.signal, row.gpio, row.connect_to]);
             }
         }
-        super::table(&rows)
+        super::output::table(&rows)
     }
 
     /// Returns whether [`Self::module_pins`] is the module's real connector, in order.

@@ -1,4 +1,4 @@
-//! The commands.
+//! The command line: its arguments, and the code that each command runs.
 
 mod check;
 mod demo;
@@ -6,12 +6,12 @@ pub mod doctor;
 mod logging;
 mod models;
 mod mosaic;
+mod output;
 mod run;
 mod stop;
 mod wait;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::os::fd::AsFd;
 use std::panic;
@@ -30,6 +30,9 @@ use crate::display::page_settings;
 use crate::hal::Linux;
 use crate::model::{MODELS, Model};
 use crate::screen::text::printable;
+use logging::Logging;
+use output::{print, print_bytes};
+use stop::StopSignals;
 
 /// Drives LCD and OLED modules, and mounts each as a folder of plain files.
 #[derive(Parser)]
@@ -39,13 +42,14 @@ pub struct Cli {
     command: Command,
 }
 
+/// The subcommands. The comment on each variant and field is its text in `--help`.
 #[derive(Subcommand)]
 enum Command {
     /// Run the daemon in the foreground
     Run {
         #[command(flatten)]
         file: ConfigFile,
-        /// Put simulated modules behind the drivers
+        /// Drive simulated modules instead of the hardware
         #[arg(long)]
         simulate: bool,
     },
@@ -57,7 +61,7 @@ enum Command {
         #[arg(long, value_name = "DIR", default_value = "/tmp/lcd", value_hint = ValueHint::DirPath)]
         mount: PathBuf,
     },
-    /// List the models
+    /// List the supported models
     Models,
     /// Print a working configuration for a model
     Example {
@@ -77,21 +81,21 @@ enum Command {
     Monitor {
         #[arg(default_value = DEFAULT_MOUNT, value_hint = ValueHint::DirPath)]
         mount: PathBuf,
-        /// Show only these
+        /// Show only these pages
         #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
         pages: Vec<Topic>,
     },
-    /// Let the front panel choose one of some items, and print it
+    /// Show a menu on a mounted display, and print the item that is chosen
     Menu {
         #[arg(value_hint = ValueHint::DirPath)]
         mount: PathBuf,
-        /// A line above the items
+        /// A line to show above the items
         #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
         title: Option<OsString>,
-        /// Give up after so long with no input
-        #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+        /// Give up after this many seconds without input
+        #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
         timeout: Option<Duration>,
-        /// By default, the lines of standard input
+        /// The items to choose from [default: the lines of standard input]
         #[arg(value_name = "ITEM", allow_negative_numbers = true)]
         items: Vec<OsString>,
     },
@@ -99,8 +103,8 @@ enum Command {
     Lcdproc {
         #[arg(default_value = DEFAULT_MOUNT, value_hint = ValueHint::DirPath)]
         mount: PathBuf,
-        /// An address, a port, or both
-        #[arg(long, value_name = "ADDRESS", value_parser = address, default_value_t = LCDPROC)]
+        /// The address, the port, or both, to listen on
+        #[arg(long, value_name = "ADDRESS", value_parser = parse_address, default_value_t = LCDPROC_ADDRESS)]
         listen: SocketAddr,
     },
     /// The privileged steps of lcdfs.service
@@ -111,21 +115,25 @@ enum Command {
     Decoder,
 }
 
+/// What lcdfs.service runs as root, before and after the daemon.
 #[derive(Subcommand)]
 enum ServiceStep {
+    /// Mount every display, and pass the mounts to systemd
     Mount(ConfigFile),
+    /// Unmount every display of the service
     Unmount,
 }
 
+// The `--config` option, which several commands share. clap would print a doc comment as their help.
 #[derive(Args)]
 struct ConfigFile {
-    /// The configuration
+    /// The configuration file
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(default_value = config::DEFAULT_PATH)]
     config: PathBuf,
 }
 
-/// Takes part numbers too, but offers only the names.
+/// Parses a model's name or part number. The help and the shell's completion offer only the names.
 #[derive(Clone)]
 struct ModelName;
 
@@ -151,27 +159,29 @@ impl clap::builder::TypedValueParser for ModelName {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse()
         .ok()
         .and_then(page_settings::seconds)
         .ok_or("give a number of seconds, 0.01 or more")
 }
 
-fn address(text: &str) -> Result<SocketAddr, &'static str> {
+fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
     let text = text.replace("localhost", "127.0.0.1");
-    let ip_alone = text.parse().map(|ip| SocketAddr::new(ip, LCDPROC.port()));
-    let port_alone =
-        text.trim_start_matches(':').parse().map(|port| SocketAddr::new(LCDPROC.ip(), port));
+    let ip_alone = text.parse().map(|ip| SocketAddr::new(ip, LCDPROC_ADDRESS.port()));
+    let port_alone = text
+        .trim_start_matches(':')
+        .parse()
+        .map(|port| SocketAddr::new(LCDPROC_ADDRESS.ip(), port));
     let address = text.parse().or(ip_alone).ok().or(port_alone.ok());
-    address.ok_or("give an address in figures, a port, or both, as in 127.0.0.1:13666")
+    address.ok_or("give a numeric address, a port, or both, as in 127.0.0.1:13666")
 }
 
 const DEFAULT_MOUNT: &str = "/mnt/lcd";
-const LCDPROC: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 13666);
+const LCDPROC_ADDRESS: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 13666);
 
-/// sysexits.h's EX_CONFIG, on which systemd does not restart the service.
-const FAULTY_CONFIGURATION: u8 = 78;
+/// The exit status for a faulty configuration, from sysexits.h. systemd does not restart on it.
+const EX_CONFIG: u8 = 78;
 
 pub fn main() -> ExitCode {
     // Whatever the build's profile, a daemon that has lost a thread must end, not hang its mounts.
@@ -181,17 +191,14 @@ pub fn main() -> ExitCode {
         process::abort();
     }));
     let command = Cli::parse().command;
-    logging::start(matches!(command, Command::Demo { .. }) && demo::draws_live());
+    let draws_on_terminal = matches!(command, Command::Demo { .. }) && demo::draws_live();
+    logging::start(if draws_on_terminal { Logging::Off } else { Logging::On });
     match execute(command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.is::<menu::Declined>() => ExitCode::FAILURE,
         Err(error) => {
             logging::fatal(&printable(&format!("{error:#}")));
-            if error.is::<ConfigError>() {
-                ExitCode::from(FAULTY_CONFIGURATION)
-            } else {
-                ExitCode::FAILURE
-            }
+            if error.is::<ConfigError>() { ExitCode::from(EX_CONFIG) } else { ExitCode::FAILURE }
         }
     }
 }
@@ -204,9 +211,12 @@ fn execute(command: Command) -> Result<()> {
         }
         Command::Demo { model, mount } => demo::run(model, &mount),
         Command::Models => print(&models::list()),
-        Command::Example { model } => print(config::example(model)),
+        Command::Example { model } => print(model.example),
         Command::Check(file) => print(&check::report(&file.load()?, &Linux::default())?),
-        Command::Doctor(file) => doctor::run(&file.load()?),
+        Command::Doctor(file) => {
+            doctor::print_machine()?;
+            doctor::run(&file.load()?)
+        }
         Command::Calibrate { mount } => calibrate::run(&mount, print),
         Command::Monitor { mount, pages } => {
             wait::for_display_if_asked(&mount);
@@ -217,7 +227,7 @@ fn execute(command: Command) -> Result<()> {
         }
         Command::Lcdproc { mount, listen } => {
             wait::for_display_if_asked(&mount);
-            lcdproc::run(&mount, listen, stop::StopRequests::block()?.as_a_file()?.as_fd())
+            lcdproc::run(&mount, listen, StopSignals::block()?.signal_fd()?.as_fd())
         }
         Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),
         Command::Service(ServiceStep::Unmount) => crate::daemon::systemd::unmount_all(),
@@ -231,29 +241,4 @@ impl ConfigFile {
         config.require_a_display()?;
         Ok(config)
     }
-}
-
-fn print(text: &str) -> Result<()> {
-    print_bytes(text.as_bytes())
-}
-
-/// A reader that has seen enough, such as `head`, is no error.
-fn print_bytes(bytes: &[u8]) -> Result<()> {
-    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
-}
-
-/// Columns, each as wide as its widest cell.
-fn table<const N: usize>(rows: &[[String; N]]) -> String {
-    let widths: [usize; N] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
-    });
-    let line = |row: &[String; N]| {
-        let cells: Vec<String> =
-            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
-        cells.join("  ").trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
 }

@@ -15,5 +15,5 @@ pub fn list() -> String {
             format!("{} {unit}", sizes.join(", ")),
         ]);
     }
-    super::table(&rows)
+    super::output::table(&rows)
 }

@@ -1,11 +1,11 @@
-//! `lcdfs run`.
+//! `lcdfs run`, which runs the daemon in the foreground.
 
 use std::path::Path;
 
 use anyhow::Result;
 use sd_notify::NotifyState;
 
-use super::stop::StopRequests;
+use super::stop::StopSignals;
 use crate::config::Config;
 use crate::daemon::simulation::Simulation;
 use crate::daemon::store::{HardwareKind, Store};
@@ -13,9 +13,10 @@ use crate::daemon::{Daemon, StartOptions, StopReason, systemd};
 use crate::fuse::mountpoint;
 use crate::hal::memory;
 
+/// Runs the daemon until a signal stops it or it fails.
 pub fn run(file: &Path, hardware: HardwareKind) -> Result<()> {
     let premounted = systemd::take_mounts()?;
-    memory::be_frugal();
+    memory::tune_allocator();
     let config = Config::load(file)?;
     match config.require_a_display() {
         // A fresh install is no failure.
@@ -27,13 +28,13 @@ pub fn run(file: &Path, hardware: HardwareKind) -> Result<()> {
         outcome => outcome?,
     }
 
-    // Before the signals are held back, so that Ctrl-C ends the wait.
+    // This comes before the signals are blocked, so that Ctrl-C ends the wait.
     for display in config.displays.iter().filter(|display| !premounted.contains_key(&display.name))
     {
         mountpoint::require_responsive(&display.mount)?;
     }
 
-    let stop_requests = StopRequests::block()?;
+    let stop_signals = StopSignals::block()?;
     let simulation = match hardware {
         HardwareKind::Real => None,
         HardwareKind::Simulated => Some(Simulation::in_real_time(&config)?),
@@ -46,7 +47,7 @@ pub fn run(file: &Path, hardware: HardwareKind) -> Result<()> {
     };
     let daemon = Daemon::start(&config, options)?;
     let stop_sender = daemon.stop_sender.clone();
-    stop_requests.then(move || drop(stop_sender.send(StopReason::Asked)))?;
+    stop_signals.on_arrival(move || drop(stop_sender.send(StopReason::Asked)))?;
     for display in &config.displays {
         let simulated = if simulation.is_some() { "simulated " } else { "" };
         log::info!(
@@ -62,6 +63,8 @@ pub fn run(file: &Path, hardware: HardwareKind) -> Result<()> {
     outcome
 }
 
+/// Mounts the displays before the service's daemon starts.
+///
 /// A faulty configuration is left for the daemon to report: only its exit status can tell systemd
 /// not to try again.
 pub fn mount_for_service(file: &Path) -> Result<()> {

@@ -5,23 +5,24 @@ use std::{io, thread};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::SignalFd;
 
-pub struct StopRequests(SigSet);
+/// SIGTERM, SIGINT and SIGHUP, blocked so that the command can stop in an orderly way.
+pub struct StopSignals(SigSet);
 
-impl StopRequests {
-    /// Holds them back, here and in every thread that is started from now on.
+impl StopSignals {
+    /// Blocks the signals in this thread, and in every thread that it starts from now on.
     pub fn block() -> io::Result<Self> {
         let set = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP]);
         set.thread_block()?;
         Ok(Self(set))
     }
 
-    /// A file that can be read once one has come.
-    pub fn as_a_file(&self) -> io::Result<SignalFd> {
+    /// Returns a descriptor that becomes readable when one of the signals arrives.
+    pub fn signal_fd(&self) -> io::Result<SignalFd> {
         Ok(SignalFd::new(&self.0)?)
     }
 
-    /// Runs `stop` on a thread of its own when one comes, or at once if one has.
-    pub fn then(self, stop: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    /// Runs `stop` on a thread of its own when one of the signals arrives, or if one is pending.
+    pub fn on_arrival(self, stop: impl FnOnce() + Send + 'static) -> io::Result<()> {
         let wait = move || {
             let _ = self.0.wait();
             stop();

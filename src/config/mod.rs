@@ -19,7 +19,6 @@ pub use display::{DisplayConfig, KEYS, no_such_model};
 pub use error::ConfigError;
 pub use line::LineSpec;
 
-use crate::model::Model;
 use error::Location;
 use source::ConfigSource;
 use value::TomlTable;
@@ -93,9 +92,4 @@ impl Config {
         }
         Ok(())
     }
-}
-
-/// Returns a commented, working configuration for a model.
-pub fn example(model: &Model) -> &'static str {
-    model.example
 }

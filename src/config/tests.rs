@@ -24,7 +24,7 @@ fn error_of(text: &str) -> String {
 #[test]
 fn every_example_is_valid_and_keeps_off_the_pins_of_i2c_spi_and_the_uart() {
     for model in &MODELS {
-        let config = parse(example(model));
+        let config = parse(model.example);
         let [display] = &config.displays[..] else { panic!("{}", model.name) };
         assert_eq!((display.name.as_str(), display.module.model.name), ("lcd", model.name));
         for (signal, spec) in &display.connections.wiring.0 {

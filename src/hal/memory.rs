@@ -1,8 +1,9 @@
-//! Keeps fuser's buffers from costing memory that they do not use.
+//! Settings of the memory allocator.
 
-/// Keeps large buffers from costing memory that they do not use: fuser allocates 16 MiB for each
-/// mount, twice, and touches only the start.
-pub fn be_frugal() {
+/// Keeps fuser's buffers from costing memory that they do not use.
+///
+/// fuser allocates 16 MiB for each mount, twice, and touches only the start.
+pub fn tune_allocator() {
     // That start would otherwise cost a huge page.
     let _ = nix::sys::prctl::set_thp_disable(true);
 

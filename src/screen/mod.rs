@@ -97,7 +97,8 @@ impl Screen {
 
     /// Lays out a greeting or a goodbye from the top left, and wraps its lines at the edge.
     pub fn notice(&self, text: &str) -> Content {
-        let (geometry, columns) = (self.content.geometry(), self.content.columns());
+        let geometry = self.content.geometry();
+        let columns = self.content.columns();
         let rows = text.lines().flat_map(|line| line::wrap(&geometry.cells(line), columns));
         Content::of_rows(geometry.clone(), &rows.collect::<Vec<_>>())
     }

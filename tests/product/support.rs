@@ -38,7 +38,7 @@ impl Home {
     /// Writes the model's example configuration, without its greetings and with `keys` added.
     pub fn new(model: &str, keys: &str) -> Self {
         let home = Self { folder: tempfile::tempdir().unwrap(), program: BINARY.into() };
-        let example = config::example(Model::find(model).unwrap()).lines();
+        let example = Model::find(model).unwrap().example.lines();
         let example: Vec<_> = example
             .filter(|line| !line.starts_with("hello") && !line.starts_with("goodbye"))
             .collect();

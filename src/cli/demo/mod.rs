@@ -10,7 +10,7 @@ use std::sync::mpsc;
 
 use anyhow::Result;
 
-use super::stop::StopRequests;
+use super::stop::StopSignals;
 use crate::config::{Config, DisplayConfig};
 use crate::daemon::simulation::Simulation;
 use crate::daemon::{Daemon, StartOptions, StopReason};
@@ -33,7 +33,7 @@ pub fn draws_live() -> bool {
 }
 
 pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
-    let stop_requests = StopRequests::block()?;
+    let stop_signals = StopSignals::block()?;
     let config = demo_config(model, mount)?;
     let display = &config.displays[0];
     let simulation = Simulation::in_real_time(&config)?;
@@ -50,7 +50,7 @@ pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
     }
     let daemon = Daemon::start(&config, options)?;
     let stop_sender = daemon.stop_sender.clone();
-    stop_requests.then(move || drop(stop_sender.send(StopReason::Asked)))?;
+    stop_signals.on_arrival(move || drop(stop_sender.send(StopReason::Asked)))?;
 
     let commands = example_commands(display);
     if is_live {

@@ -6,27 +6,33 @@ use crate::config::Config;
 use crate::hal::system::SystemInfo;
 use crate::screen::text::printable;
 
-/// Returns the text that `doctor` prints before its checks.
-///
-/// The configuration's lines are numbered, since messages refer to them by number.
-pub fn describe(config: &Config, system: &SystemInfo) -> String {
+/// Returns the lines that name the program, the board, the kernel and the operating system.
+pub fn describe_machine(system: &SystemInfo) -> String {
     let or_unknown = |fact: Option<String>| fact.unwrap_or("unknown".into());
-    let mut lines = vec![
+    printable_lines(&[
         format!("lcdfs    {} for {ARCH}", env!("CARGO_PKG_VERSION")),
         format!("board    {}", or_unknown(system.board_model())),
         format!("kernel   {}", or_unknown(system.kernel_release())),
         format!("system   {}", or_unknown(system.os_name())),
-        format!("config   {}", config.file.display()),
-    ];
+    ])
+}
+
+/// Returns the configuration's path and text. Its lines are numbered, as messages refer to them.
+pub fn describe_config(config: &Config) -> String {
+    let mut lines = vec![format!("config   {}", config.file.display())];
     for (number, line) in (1..).zip(config.text.lines()) {
         lines.push(format!("{number:6} | {line}"));
     }
+    printable_lines(&lines) + "\n"
+}
+
+fn printable_lines(lines: &[String]) -> String {
     let mut text = String::new();
     for line in lines {
-        text += printable(&line).trim_end();
+        text += printable(line).trim_end();
         text += "\n";
     }
-    text + "\n"
+    text
 }
 
 #[cfg(test)]
@@ -49,7 +55,7 @@ mod tests {
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, content).unwrap();
         }
-        let text = describe(&config("i2c = {}"), &SystemInfo { root: Some(root.path().into()) });
+        let text = describe_machine(&SystemInfo { root: Some(root.path().into()) });
         assert_eq!(
             text.lines().skip(1).take(3).collect::<Vec<_>>(),
             [
@@ -62,8 +68,9 @@ mod tests {
 
     #[test]
     fn what_is_not_known_is_said_so_and_the_configuration_cannot_control_the_terminal() {
-        let text = describe(&config("i2c = {} # \u{9b}2J"), &SystemInfo { root: None });
+        let text = describe_machine(&SystemInfo { root: None });
         assert!(text.contains("board    unknown\n"), "{text}");
+        let text = describe_config(&config("i2c = {} # \u{9b}2J"));
         assert!(text.contains("     3 | i2c = {} # \\u{9b}2J\n"), "{text}");
     }
 }

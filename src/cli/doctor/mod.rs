@@ -16,7 +16,7 @@ use anyhow::{Result, ensure};
 
 pub use examination::Examination;
 
-use super::print;
+use super::output::print;
 use crate::config::Config;
 use crate::fuse::mountpoint;
 use crate::hal::{Linux, Platform};
@@ -24,14 +24,19 @@ use crate::hal::{Linux, Platform};
 /// How long the picture stays on a running display if nobody is there to press Enter.
 const UNATTENDED_TIME: Duration = Duration::from_secs(3);
 
-/// Prints all that a bug report needs, and fails if it finds a problem.
+/// Prints the version and the machine. A bug report needs them even if no configuration loads.
+pub fn print_machine() -> Result<()> {
+    print(&environment::describe_machine(&Linux::default().system()))
+}
+
+/// Prints the configuration and the result of each check, and fails if it finds a problem.
 pub fn run(config: &Config) -> Result<()> {
     for display in &config.displays {
         mountpoint::require_responsive(&display.mount)?;
     }
     let platform = Linux::default();
     // This goes out first, so that it is there even if a device then hangs.
-    print(&environment::describe(config, &platform.system()))?;
+    print(&environment::describe_config(config))?;
     let examination = Examination::run(config, &platform);
     let printed = print(&examination.report);
 

@@ -21,7 +21,7 @@ pub fn describe(screen: &Screen) -> String {
     format!(
         "The display should show:\n\n    {}\n\n{}",
         picture.join("\n    "),
-        crate::cli::table(&table)
+        crate::cli::output::table(&table)
     )
 }
 
