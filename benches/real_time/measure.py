@@ -15,7 +15,7 @@ PROGRAM = sys.argv[1]
 PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
 # Each job goes back and forth between two screens.
 CHARACTERS = [("a" * 80, "b" * 80), ("a" * 80, "a" * 47 + "b" + "a" * 32)]
-DOTS = [("a" * 1024, "b" * 1024), ("a" * 1024, "b" + "a" * 1023)]
+PIXELS = [("a" * 1024, "b" * 1024), ("a" * 1024, "b" + "a" * 1023)]
 WATCH_SECONDS = 42
 
 Process = subprocess.Popen[bytes]
@@ -141,7 +141,7 @@ def load(model: str) -> None:
 row("Model", "Program", "Whole screen, ms", "One byte, ms", "From a new process, ms")
 print("|---|---|--:|--:|--:|")
 race("wh2004l-ct", "text", CHARACTERS, ["luma.lcd", "RPLCD"])
-race("ssd1306", "fb", DOTS, ["luma.oled"])
+race("ssd1306", "fb", PIXELS, ["luma.oled"])
 lcdproc()
 print()
 row("Model", "Idle", "Daemon, MiB", "With the dashboard", "Its own, MiB")

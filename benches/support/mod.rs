@@ -8,7 +8,6 @@ use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
-use lcdfs::config;
 use lcdfs::model::Model;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::mounted::Mounted;
+use super::mounted::MountedDisplay;
 use super::page::{Drawing, LeasedPage};
 use crate::coords::{Point, Size};
 use crate::input::RawPoint;
@@ -21,7 +21,7 @@ const PRIORITY: u8 = 9;
 
 /// Calibrates the touch panel of the display at `path`. The prompts and the result go to `print`.
 pub fn run(path: &Path, print: impl Fn(&str) -> Result<()>) -> Result<()> {
-    let display = Mounted::open(path)?;
+    let display = MountedDisplay::open(path)?;
     ensure!(
         display.file("touch_raw").exists(),
         "{} has no touch panel; add `touch` to its configuration",
@@ -34,21 +34,21 @@ pub fn run(path: &Path, print: impl Fn(&str) -> Result<()>) -> Result<()> {
         display.status::<String>("last_error").unwrap_or_default()
     );
 
-    display.end_if_it_freezes()?;
+    display.exit_if_daemon_hangs()?;
     if let Some(reason) = display.what_hides_pages() {
         log::warn!("{reason}");
     }
     let calibration = measure(&display, &print).context("the calibration is unchanged")?;
     let written = display.write("calibration", format!("{calibration}\n").as_bytes());
     if let Err(error) = written.and_then(|()| display.sync("calibration")) {
-        let reason: Option<String> = Mounted::open(path)?.status("last_error");
+        let reason: Option<String> = MountedDisplay::open(path)?.status("last_error");
         return Err(error.context(reason.unwrap_or_default()));
     }
     print(&format!("Calibrated: {calibration}\n"))
 }
 
 /// Shows each cross in turn, and fits a calibration to the raw positions of the touches.
-fn measure(display: &Mounted, print: impl Fn(&str) -> Result<()>) -> Result<Calibration> {
+fn measure(display: &MountedDisplay, print: impl Fn(&str) -> Result<()>) -> Result<Calibration> {
     let size = display.pixel_size().context("`status` gives no size")?;
     let rotation = display.status("rotate").and_then(Rotation::from_degrees).unwrap_or_default();
     let mut page = LeasedPage::interrupting(display, "calibrate", PRIORITY)?;

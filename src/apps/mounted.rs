@@ -18,14 +18,14 @@ use crate::screen::fonts::{self, Font};
 use crate::screen::geometry::Geometry;
 
 /// A client's handle to a display that the daemon has mounted.
-pub struct Mounted {
+pub struct MountedDisplay {
     /// The mount point.
     path: PathBuf,
     /// The keys and values of the file `status`, read once when the display was opened.
     status: HashMap<String, String>,
 }
 
-impl Mounted {
+impl MountedDisplay {
     /// Opens the display that is mounted at `path`. It fails if the daemon does not answer.
     pub fn open(path: &Path) -> Result<Self> {
         mountpoint::require_responsive(path)?;
@@ -45,7 +45,7 @@ impl Mounted {
 
     /// Starts a thread that exits this process if the daemon stops answering. Without it, a call to
     /// one of the display's files would block for ever.
-    pub fn end_if_it_freezes(&self) -> io::Result<()> {
+    pub fn exit_if_daemon_hangs(&self) -> io::Result<()> {
         let path = self.path.clone();
         let watch = move || loop {
             thread::sleep(Duration::from_millis(500));
@@ -136,7 +136,7 @@ impl Mounted {
         let read = |name| fs::read_to_string(self.file(name)).unwrap_or_default();
         let path = |name| self.file(name).display().to_string();
         if read("power") == "off\n" {
-            Some(format!("the glass is switched off; write `on` to {}", path("power")))
+            Some(format!("the display is switched off; write `on` to {}", path("power")))
         } else if read("backlight") == "0\n" {
             Some(format!("the backlight is off; write `on` to {}", path("backlight")))
         } else if !read("alert").is_empty() {

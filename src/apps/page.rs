@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use super::mounted::{self, Mounted};
+use super::mounted::{self, MountedDisplay};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::Font;
 
@@ -34,7 +34,7 @@ pub enum Drawing {
 impl LeasedPage {
     /// Creates the page and takes its lease. An existing page of that name is taken over, because
     /// an earlier run may have died between the two steps.
-    pub fn new(display: &Mounted, name: &str, priority: u8) -> Result<Self> {
+    pub fn new(display: &MountedDisplay, name: &str, priority: u8) -> Result<Self> {
         let path = display.file("pages").join(name);
         let lease = create_and_lease(&path)
             .with_context(|| format!("cannot make the page {}", path.display()))?;
@@ -45,7 +45,7 @@ impl LeasedPage {
 
     /// Creates a page for a dialogue with the user, and wakes the display. The page is named after
     /// this process, and its turn lasts a day so that no other page of its priority replaces it.
-    pub fn interrupting(display: &Mounted, purpose: &str, priority: u8) -> Result<Self> {
+    pub fn interrupting(display: &MountedDisplay, purpose: &str, priority: u8) -> Result<Self> {
         let page = Self::new(display, &format!("{purpose}-{}", std::process::id()), priority)?;
         page.set_turn(Duration::from_secs(86_400))?;
         display.wake()?;

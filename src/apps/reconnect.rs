@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use nix::errno::Errno;
 
-use super::mounted::Mounted;
+use super::mounted::MountedDisplay;
 
 /// The time between attempts to open a display.
 pub const RETRY_INTERVAL: Duration = Duration::from_millis(250);
@@ -17,10 +17,10 @@ pub const RETRY_INTERVAL: Duration = Duration::from_millis(250);
 const STARTUP_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Opens the display, waiting up to [`STARTUP_TIMEOUT`] for it to be mounted.
-pub fn open_at_startup(path: &Path) -> Result<Mounted> {
+pub fn open_at_startup(path: &Path) -> Result<MountedDisplay> {
     let deadline = Instant::now() + STARTUP_TIMEOUT;
     loop {
-        match Mounted::open(path) {
+        match MountedDisplay::open(path) {
             Err(error) if is_disconnect(&error) && Instant::now() < deadline => {
                 thread::sleep(RETRY_INTERVAL);
             }
@@ -30,10 +30,10 @@ pub fn open_at_startup(path: &Path) -> Result<Mounted> {
 }
 
 /// Waits for the display to come back, and opens it. Returns `None` if the deadline passes first.
-pub fn reopen(path: &Path, deadline: Option<Instant>) -> Option<Mounted> {
+pub fn reopen(path: &Path, deadline: Option<Instant>) -> Option<MountedDisplay> {
     while deadline.is_none_or(|deadline| Instant::now() < deadline) {
         thread::sleep(RETRY_INTERVAL);
-        if let Ok(display) = Mounted::open(path) {
+        if let Ok(display) = MountedDisplay::open(path) {
             return Some(display);
         }
     }

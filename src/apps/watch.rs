@@ -10,7 +10,7 @@ use std::time::Instant;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
 
-use super::mounted::Mounted;
+use super::mounted::MountedDisplay;
 use crate::input::Phase;
 
 /// Sleeps until one of the files is ready, a signal arrives, or the deadline passes.
@@ -32,7 +32,7 @@ pub fn is_ready(file: &PollFd) -> bool {
 pub struct CurrentPage(File);
 
 impl CurrentPage {
-    pub fn open(display: &Mounted) -> io::Result<Self> {
+    pub fn open(display: &MountedDisplay) -> io::Result<Self> {
         File::open(display.file("page")).map(Self)
     }
 

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::hal::gpio::{Finder, OutputLines};
+use crate::hal::gpio::{LineFinder, OutputLines};
 use crate::hal::lines::{Level, Line};
 use crate::hal::pwm::Pwm;
 use crate::screen::frame::Brightness;
@@ -19,7 +19,7 @@ impl BacklightControl {
     /// Claims a GPIO line at the level for `initial`, so that a restart does not flash the
     /// backlight.
     pub fn claim_gpio(
-        finder: &Finder,
+        finder: &LineFinder,
         line: Line,
         active: Level,
         initial: Brightness,

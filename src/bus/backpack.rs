@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use super::backlight::BacklightControl;
 use super::i2c_writer::I2cWriter;
-use super::link::{Busy, Link, Options, Register};
+use super::link::{Busy, Link, LinkOptions, Register};
 use crate::hal::Platform;
 use crate::hal::clock::Clock;
 use crate::hal::lines::Level;
@@ -64,7 +64,7 @@ impl BackpackLink {
         platform: &dyn Platform,
         address: &I2cAddress,
         board: &'static BackpackBoard,
-        options: Options,
+        options: LinkOptions,
     ) -> Self {
         Self {
             writer: I2cWriter::new(platform.i2c(&address.device, address.address)),

@@ -7,7 +7,7 @@ use super::backlight::BacklightControl;
 use crate::screen::frame::Brightness;
 
 /// The settings that every kind of [`Link`] takes from the configuration.
-pub struct Options {
+pub struct LinkOptions {
     /// The factor by which the default waits are multiplied.
     pub wait_scale: f64,
     /// Whether the module may be read. Without a level shifter, a read can destroy the board's

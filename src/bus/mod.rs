@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-pub use link::{Busy, Link, Options, Register};
+pub use link::{Busy, Link, LinkOptions, Register};
 pub use trace::TracingLink;
 
 use crate::hal::Platform;
@@ -27,7 +27,7 @@ use crate::model::{I2cSupport, Module};
 use crate::wiring::{Interface, Wiring};
 use backpack::BackpackLink;
 use i2c::I2cTransport;
-use parallel::Bus;
+use parallel::GpioBus;
 use parallel_link::ParallelLink;
 use serial::{ControlLines, SerialLink};
 use spi::SpiTransport;
@@ -37,11 +37,11 @@ use spi::SpiTransport;
 /// It fails only if the module's family lacks this interface.
 pub fn link(
     platform: &dyn Platform,
-    bus: Arc<Mutex<Bus>>,
+    bus: Arc<Mutex<GpioBus>>,
     module: &Module,
     interface: &Interface,
     wiring: &Wiring,
-    options: Options,
+    options: LinkOptions,
 ) -> io::Result<Box<dyn Link>> {
     let clock = platform.clock();
     let capabilities = module.capabilities();

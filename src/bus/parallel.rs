@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::hal::clock::Clock;
-use crate::hal::gpio::{Finder, OutputLines};
+use crate::hal::gpio::{LineFinder, OutputLines};
 use crate::hal::lines::{Level, Line};
 use crate::wiring::{Signal, Wiring};
 
@@ -37,7 +37,7 @@ const AFTER_FAILURE: Duration = Duration::from_millis(50);
 ///
 /// It remembers each line's level, so that a call moves only the lines that change. It also holds
 /// the D/C and RESET lines of modules on I2C or SPI.
-pub struct Bus {
+pub struct GpioBus {
     /// The least time that one GPIO call has been measured to take.
     pub call_time: Duration,
     outputs: OutputLines,
@@ -57,7 +57,7 @@ pub struct Bus {
     changes: Vec<(Line, Level)>,
 }
 
-/// One line of a [`Bus`].
+/// One line of a [`GpioBus`].
 struct BusLine {
     signal: Signal,
     line: Line,
@@ -93,11 +93,15 @@ pub struct BusSample {
     pub not_after: Instant,
 }
 
-impl Bus {
+impl GpioBus {
     /// Claims the output lines of these displays, except those of their backlights.
     ///
     /// Modules that have a RESET line are held in reset until the bus is first used.
-    pub fn claim(finder: &Finder, wirings: &[&Wiring], clock: Arc<dyn Clock>) -> io::Result<Self> {
+    pub fn claim(
+        finder: &LineFinder,
+        wirings: &[&Wiring],
+        clock: Arc<dyn Clock>,
+    ) -> io::Result<Self> {
         let mut lines: Vec<BusLine> = Vec::new();
         for &(signal, line) in wirings.iter().flat_map(|wiring| &wiring.0) {
             if let Some(known) = lines.iter_mut().find(|known| known.line == line) {
@@ -314,7 +318,7 @@ fn is_enable(signal: Signal) -> bool {
     matches!(signal, Signal::E | Signal::E2)
 }
 
-impl Drop for Bus {
+impl Drop for GpioBus {
     /// Leaves E low, because Raspberry Pi kernels go on driving a line's last level.
     fn drop(&mut self) {
         let _ = self.drive_signals(is_enable, Level::Low);

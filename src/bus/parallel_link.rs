@@ -8,8 +8,8 @@ use parking_lot::Mutex;
 
 use super::backlight::BacklightControl;
 use super::busy_timing::{BusyPoll, BusyTiming};
-use super::link::{Busy, Link, Options, Register};
-use super::parallel::{Bus, BusSample, NextPulse};
+use super::link::{Busy, Link, LinkOptions, Register};
+use super::parallel::{BusSample, GpioBus, NextPulse};
 use crate::hal::clock::Clock;
 use crate::hal::lines::{Level, Line};
 use crate::model::{BusyTime, Module, ParallelSupport};
@@ -25,9 +25,9 @@ const MIN_SLEEP: Duration = Duration::from_micros(25);
 /// The most controller chips on one module, which a 192x64 KS0108 has.
 const MAX_CHIPS: usize = 3;
 
-/// Sends one display's bytes over a [`Bus`], and keeps track of when each of its chips is ready.
+/// Sends one display's bytes over a [`GpioBus`], and keeps track of when each of its chips is ready.
 pub struct ParallelLink {
-    bus: Arc<Mutex<Bus>>,
+    bus: Arc<Mutex<GpioBus>>,
     clock: Arc<dyn Clock>,
     pins: ParallelPins,
     /// The least time between the two nibbles of a byte on a 4-bit bus.
@@ -88,12 +88,12 @@ impl ParallelPins {
 
 impl ParallelLink {
     pub fn new(
-        bus: Arc<Mutex<Bus>>,
+        bus: Arc<Mutex<GpioBus>>,
         clock: Arc<dyn Clock>,
         module: &Module,
         support: ParallelSupport,
         wiring: &Wiring,
-        options: Options,
+        options: LinkOptions,
     ) -> Self {
         let has_encoded_selects = module.select_count() == 3 && !wiring.has(Signal::Select(2));
         let pins = ParallelPins {

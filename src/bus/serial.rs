@@ -7,8 +7,8 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use super::backlight::BacklightControl;
-use super::link::{Busy, Link, Options, Register};
-use super::parallel::Bus;
+use super::link::{Busy, Link, LinkOptions, Register};
+use super::parallel::GpioBus;
 use crate::hal::clock::Clock;
 use crate::hal::lines::Level;
 use crate::screen::frame::Brightness;
@@ -24,9 +24,9 @@ pub trait Transport: Send {
 
 /// The few GPIO lines of a module on I2C or SPI: D/C, a select and RESET.
 ///
-/// They are held by a [`Bus`], since displays may share them.
+/// They are held by a [`GpioBus`], since displays may share them.
 pub struct ControlLines {
-    pub bus: Arc<Mutex<Bus>>,
+    pub bus: Arc<Mutex<GpioBus>>,
     pub wiring: Wiring,
 }
 
@@ -56,7 +56,12 @@ pub struct SerialLink<T> {
 }
 
 impl<T: Transport> SerialLink<T> {
-    pub fn new(transport: T, lines: ControlLines, clock: Arc<dyn Clock>, options: Options) -> Self {
+    pub fn new(
+        transport: T,
+        lines: ControlLines,
+        clock: Arc<dyn Clock>,
+        options: LinkOptions,
+    ) -> Self {
         Self {
             transport,
             lines,

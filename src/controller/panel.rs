@@ -42,7 +42,7 @@ struct RepairState {
 
 /// The outcome of one step of a repair.
 #[derive(Debug, PartialEq, Eq)]
-pub enum Progress {
+pub enum RepairProgress {
     Continues,
     Done {
         /// How many bytes of RAM were wrong. It is 0 unless the module may be read.
@@ -92,12 +92,12 @@ impl Panel {
 
     /// Does the next step of a repair, or begins one. A step takes a few milliseconds, and a frame
     /// may be shown between any two.
-    pub fn repair(&mut self) -> io::Result<Progress> {
+    pub fn repair(&mut self) -> io::Result<RepairProgress> {
         let progress = self.transaction(|panel| match panel.repair.take() {
             None => panel.begin_repair(),
             Some(repair) => panel.continue_repair(repair),
         })?;
-        if let Progress::Done { damaged_bytes } = progress {
+        if let RepairProgress::Done { damaged_bytes } = progress {
             if log::log_enabled!(log::Level::Debug) {
                 let link = self.link.describe();
                 log::debug!("{}: repaired, {damaged_bytes} damaged bytes seen; {link}", self.name);
@@ -156,7 +156,7 @@ impl Panel {
     }
 
     /// Does the first step of a repair, which sets the backlight and every register.
-    fn begin_repair(&mut self) -> io::Result<Progress> {
+    fn begin_repair(&mut self) -> io::Result<RepairProgress> {
         log::debug!("{}: initialising (repair)", self.name);
         self.link.prepare()?;
         if let Some(brightness) = self.backlight {
@@ -164,11 +164,11 @@ impl Panel {
         }
         self.driver.init(&mut *self.link, InitKind::Repair)?;
         self.repair = Some(RepairState { next_address: 0, damaged_bytes: 0 });
-        Ok(Progress::Continues)
+        Ok(RepairProgress::Continues)
     }
 
     /// Rewrites the next part of RAM.
-    fn continue_repair(&mut self, repair: RepairState) -> io::Result<Progress> {
+    fn continue_repair(&mut self, repair: RepairState) -> io::Result<RepairProgress> {
         let shadow = self.driver.shadow();
         let ram_end = shadow.addresses().end;
         let end = ram_end.min(repair.next_address + shadow.repair_step);
@@ -185,10 +185,10 @@ impl Panel {
         }
         self.driver.flush(&mut *self.link)?;
         if is_last_step {
-            return Ok(Progress::Done { damaged_bytes });
+            return Ok(RepairProgress::Done { damaged_bytes });
         }
         self.repair = Some(RepairState { next_address: end, damaged_bytes });
-        Ok(Progress::Continues)
+        Ok(RepairProgress::Continues)
     }
 
     /// Disables reads unless RAM reads back as it was written.

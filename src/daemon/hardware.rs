@@ -6,13 +6,13 @@ use anyhow::{Context, Result};
 use parking_lot::Mutex;
 
 use crate::bus::backlight::BacklightControl;
-use crate::bus::parallel::Bus;
-use crate::bus::{self, Options};
+use crate::bus::parallel::GpioBus;
+use crate::bus::{self, LinkOptions};
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::files::Component;
 use crate::hal::Platform;
-use crate::hal::gpio::Finder;
+use crate::hal::gpio::LineFinder;
 use crate::hal::lines::Line;
 use crate::input::Sensor;
 use crate::input::buttons::ButtonSensor;
@@ -25,7 +25,7 @@ use crate::wiring::{Signal, Wiring};
 pub struct LocatedDisplay<'a> {
     pub config: &'a DisplayConfig,
     /// The finder that found the lines, and so knows their chips.
-    pub finder: Arc<Finder>,
+    pub finder: Arc<LineFinder>,
     /// The lines. An input whose chip is missing is left out, since its sensor keeps looking for
     /// it.
     pub wiring: Wiring,
@@ -33,7 +33,7 @@ pub struct LocatedDisplay<'a> {
 
 /// Finds the GPIO lines of every display.
 pub fn locate<'a>(config: &'a Config, platform: &dyn Platform) -> Result<Vec<LocatedDisplay<'a>>> {
-    let mut finder = Finder::new(platform.gpio());
+    let mut finder = LineFinder::new(platform.gpio());
     let mut wirings = Vec::new();
     for display in &config.displays {
         let mut wires = Vec::new();
@@ -86,13 +86,14 @@ pub fn panels(
         display.log_wiring();
         wirings.push(&display.wiring);
     }
-    let bus = Bus::claim(&first.finder, &wirings, platform.clock());
+    let bus = GpioBus::claim(&first.finder, &wirings, platform.clock());
     let bus = Arc::new(Mutex::new(bus.context(first.config.name.clone())?));
     let mut panels = Vec::new();
     for &(display, brightness) in displays {
         let DisplayConfig { name, module, connections, wait_scale, .. } = display.config;
         let backlight = display.backlight(platform, brightness)?;
-        let options = Options { wait_scale: *wait_scale, may_read: connections.read, backlight };
+        let options =
+            LinkOptions { wait_scale: *wait_scale, may_read: connections.read, backlight };
         let interface = &connections.interface;
         let link = bus::link(platform, bus.clone(), module, interface, &display.wiring, options)?;
         panels.push(Panel::new(name, module, link));

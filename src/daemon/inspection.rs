@@ -3,7 +3,7 @@
 
 use crate::config::{self, Config, ConfigError, DisplayConfig, LineSpec};
 use crate::hal::Platform;
-use crate::hal::gpio::{ChipInfo, FindError, Finder, LineAddress, LineName};
+use crate::hal::gpio::{ChipInfo, FindError, LineAddress, LineFinder, LineName};
 use crate::hal::lines::Offset;
 use crate::hal::pi;
 use crate::hal::system::{PinFunction, SystemInfo};
@@ -13,7 +13,7 @@ use crate::wiring::TouchSource;
 ///
 /// It claims no line, so it is safe while a daemon runs.
 pub struct Inspection {
-    finder: Finder,
+    finder: LineFinder,
     system: SystemInfo,
 }
 
@@ -49,7 +49,7 @@ struct NumberedLine<'a> {
 
 impl Inspection {
     pub fn new(platform: &dyn Platform) -> Self {
-        let finder = Finder::new(platform.gpio());
+        let finder = LineFinder::new(platform.gpio());
         let system = platform.system();
         if log::log_enabled!(log::Level::Debug) {
             log::debug!(

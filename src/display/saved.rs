@@ -256,7 +256,8 @@ mod tests {
         let second =
             fresh("agm12864a").restored(&first.save(Timestamp::now()).unwrap(), Timestamp::now());
         for state in [first, second.unwrap()] {
-            let (page, content) = (state.main(), &state.main().screen.content);
+            let page = state.main();
+            let content = &state.main().screen.content;
             let pixels: String =
                 content.pixels().bytes().iter().map(|byte| format!("{byte:02x}")).collect();
             assert!(FORMAT_1_GRAPHIC.contains(&format!("dots = \"{pixels}\"")) && page.has_content);

@@ -12,7 +12,7 @@ use crate::display::scheduler::PageRequest;
 use crate::display::state::State;
 use crate::input::calibration::Calibration;
 use crate::screen::Screen;
-use crate::screen::fonts::notation::ParseError;
+use crate::screen::fonts::notation::GlyphParseError;
 use crate::screen::fonts::{FONTS, Font};
 use crate::screen::frame::{Brightness, CursorShape};
 use crate::screen::widgets::bar::Bar;
@@ -76,7 +76,7 @@ pub fn parse(node: Node, text: &str, context: ParseContext) -> Result<Parsed, In
         Node::Glyph(character) => match text.parse() {
             Ok(glyph) => Ok(Parsed::Change(Change::Glyph(character, Some(glyph)))),
             Err(error) => {
-                let is_unfinished = error == ParseError::Unfinished;
+                let is_unfinished = error == GlyphParseError::Unfinished;
                 Err(InvalidValue { reason: format!("{error}"), is_unfinished })
             }
         },

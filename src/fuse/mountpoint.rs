@@ -39,8 +39,8 @@ pub enum MountState {
 const TIMEOUT: Duration = Duration::from_secs(3);
 
 /// Every lcdfs mount in the mount table.
-pub fn mounts() -> Vec<mounts::Entry> {
-    let is_ours = |entry: &mounts::Entry| {
+pub fn mounts() -> Vec<mounts::MountEntry> {
+    let is_ours = |entry: &mounts::MountEntry| {
         entry.kind.starts_with("fuse") && [SOURCE, SERVICE_SOURCE].contains(&&*entry.source)
     };
     mounts::table().into_iter().filter(is_ours).collect()

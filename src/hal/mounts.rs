@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 /// One mounted filesystem: a line of /proc/self/mounts.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Entry {
+pub struct MountEntry {
     /// The device, or whatever name the filesystem gave in its place.
     pub source: String,
     /// The mount point.
@@ -17,15 +17,15 @@ pub struct Entry {
 }
 
 /// Returns the mounts that this process sees, or none if the table cannot be read.
-pub fn table() -> Vec<Entry> {
+pub fn table() -> Vec<MountEntry> {
     parse(&fs::read("/proc/self/mounts").unwrap_or_default())
 }
 
 /// Parses a table of mounts. It takes bytes, since one path that is not UTF-8 must not hide the
 /// rest.
-pub fn parse(table: &[u8]) -> Vec<Entry> {
+pub fn parse(table: &[u8]) -> Vec<MountEntry> {
     let entry = |line: &[u8]| match line.split(|&byte| byte == b' ').collect::<Vec<_>>()[..] {
-        [source, path, kind, ..] => Some(Entry {
+        [source, path, kind, ..] => Some(MountEntry {
             source: String::from_utf8_lossy(source).into(),
             path: unescape(path),
             kind: String::from_utf8_lossy(kind).into(),

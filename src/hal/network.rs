@@ -8,7 +8,7 @@ use nix::net::if_::InterfaceFlags;
 
 /// One IP address of one network interface.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Address {
+pub struct InterfaceIp {
     pub interface: String,
     pub ip: IpAddr,
 }
@@ -20,20 +20,20 @@ pub fn hostname() -> String {
 /// Returns the addresses by which this machine can be reached.
 ///
 /// The first is the one that someone on the same network would most likely type.
-pub fn addresses() -> Vec<Address> {
+pub fn addresses() -> Vec<InterfaceIp> {
     let addresses = getifaddrs().into_iter().flatten().filter_map(running_address).collect();
     best_first(addresses, &fs::read_to_string("/proc/self/net/route").unwrap_or_default())
 }
 
 /// Returns the entry's IP address, if it has one and its interface is running.
-fn running_address(entry: InterfaceAddress) -> Option<Address> {
+fn running_address(entry: InterfaceAddress) -> Option<InterfaceIp> {
     if !entry.flags.contains(InterfaceFlags::IFF_RUNNING) {
         return None;
     }
     let address = entry.address?;
     let v4 = address.as_sockaddr_in().map(|v4| v4.ip().into());
     let v6 = address.as_sockaddr_in6().map(|v6| v6.ip().into());
-    Some(Address { interface: entry.interface_name, ip: v4.or(v6)? })
+    Some(InterfaceIp { interface: entry.interface_name, ip: v4.or(v6)? })
 }
 
 /// How useful an address is to someone who wants to reach this machine, from best to worst.
@@ -47,7 +47,7 @@ enum AddressRank {
 }
 
 /// Ranks an address. Loopback and link-local IPv6 addresses are of no use, and get no rank.
-fn rank(address: &Address, routes: &str) -> Option<AddressRank> {
+fn rank(address: &InterfaceIp, routes: &str) -> Option<AddressRank> {
     if address.ip.is_loopback() {
         return None;
     }
@@ -66,7 +66,7 @@ fn rank(address: &Address, routes: &str) -> Option<AddressRank> {
 }
 
 /// Drops the useless addresses and sorts the others. `routes` is the text of /proc/net/route.
-fn best_first(mut addresses: Vec<Address>, routes: &str) -> Vec<Address> {
+fn best_first(mut addresses: Vec<InterfaceIp>, routes: &str) -> Vec<InterfaceIp> {
     addresses.retain(|address| rank(address, routes).is_some());
     addresses.sort_by_cached_key(|address| rank(address, routes));
     addresses
@@ -86,8 +86,8 @@ mod tests {
             ("docker0", "172.17.0.1"),
             ("wlan0", "192.0.2.7"),
         ];
-        let addresses =
-            addresses.map(|(name, ip)| Address { interface: name.into(), ip: ip.parse().unwrap() });
+        let addresses = addresses
+            .map(|(name, ip)| InterfaceIp { interface: name.into(), ip: ip.parse().unwrap() });
         let best = best_first(addresses.into(), "Iface\tDestination\nwlan0\t00000000\t010200C0\n");
         assert_eq!(
             Vec::from_iter(best.iter().map(|address| address.ip.to_string())),

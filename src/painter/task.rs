@@ -4,7 +4,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use super::source::{CurrentFrame, FrameSource, PaintEvent, Version};
-use crate::controller::panel::{Panel, Progress};
+use crate::controller::panel::{Panel, RepairProgress};
 use crate::hal::clock::Clock;
 
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
@@ -67,8 +67,8 @@ impl PanelTask {
     /// Runs one step of a repair.
     pub(super) fn repair(&mut self, clock: &dyn Clock) {
         match self.panel.repair() {
-            Ok(Progress::Continues) => {}
-            Ok(Progress::Done { damaged_bytes }) => {
+            Ok(RepairProgress::Continues) => {}
+            Ok(RepairProgress::Done { damaged_bytes }) => {
                 let next = self.next_repair(clock);
                 if let TaskState::Up { repair_at, .. } = &mut self.state {
                     *repair_at = next;

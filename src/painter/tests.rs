@@ -5,12 +5,12 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use super::*;
-use crate::bus::parallel::Bus;
-use crate::bus::{self, Options};
+use crate::bus::parallel::GpioBus;
+use crate::bus::{self, LinkOptions};
 use crate::controller::panel::Panel;
-use crate::controller::tests::{Frames, Setup};
+use crate::controller::tests::{RandomFrames, TestSetup};
 use crate::hal::Platform;
-use crate::hal::gpio::Finder;
+use crate::hal::gpio::LineFinder;
 use crate::model::Module;
 use crate::screen::frame::{Cursor, Frame, FrameData};
 use crate::sim::{Bench, Probe};
@@ -22,7 +22,7 @@ struct FakeSource(Arc<Mutex<FakeSourceState>>);
 
 /// What a [`FakeSource`] shows, and what it has been told.
 struct FakeSourceState {
-    frames: Frames,
+    frames: RandomFrames,
     frame: Frame,
     version: Version,
     events: Vec<PaintEvent>,
@@ -31,7 +31,7 @@ struct FakeSourceState {
 impl FakeSource {
     fn new(module: Module) -> Self {
         let state = FakeSourceState {
-            frames: Frames::new(module),
+            frames: RandomFrames::new(module),
             frame: Frame::blank(&module),
             version: Version(0),
             events: Vec::new(),
@@ -87,22 +87,24 @@ struct PainterFixture {
 impl PainterFixture {
     /// Puts these models on one bus, each with its own E, and paints their first frames.
     fn new(models: &[&str], heal_every: Option<u64>) -> Self {
-        let setups: Vec<_> =
-            models.iter().map(|model| Setup { narrow: false, ..Setup::of(model) }).collect();
-        let with_own_e = |(setup, e): (&Setup, u32)| {
+        let setups: Vec<_> = models
+            .iter()
+            .map(|model| TestSetup { is_4bit: false, ..TestSetup::of(model) })
+            .collect();
+        let with_own_e = |(setup, e): (&TestSetup, u32)| {
             let shared = setup.wiring().0.into_iter().filter(|(signal, _)| signal.is_shareable());
             Wiring(shared.collect()).with(Signal::E, e)
         };
         let wirings: Vec<_> = setups.iter().zip(30..).map(with_own_e).collect();
         let bench = setups[0].bench();
-        let finder = Finder::new(bench.gpio());
-        let bus = Bus::claim(&finder, &Vec::from_iter(&wirings), bench.clock()).unwrap();
+        let finder = LineFinder::new(bench.gpio());
+        let bus = GpioBus::claim(&finder, &Vec::from_iter(&wirings), bench.clock()).unwrap();
         let bus = Arc::new(Mutex::new(bus));
 
         let mut displays = Vec::new();
         let mut tasks = Vec::new();
-        for (Setup { module, .. }, wiring) in setups.iter().zip(&wirings) {
-            let options = Options { wait_scale: 1.0, may_read: false, backlight: None };
+        for (TestSetup { module, .. }, wiring) in setups.iter().zip(&wirings) {
+            let options = LinkOptions { wait_scale: 1.0, may_read: false, backlight: None };
             let link =
                 bus::link(&bench, bus.clone(), module, &Interface::Parallel, wiring, options);
             let panel = Panel::new("lcd", module, link.unwrap());

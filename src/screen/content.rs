@@ -208,8 +208,8 @@ impl Content {
         }
         self.clear();
         match big::lay_out(text.trim(), &self.geometry) {
-            big::Layout::Rows(rows) => self.set_rows(&rows),
-            big::Layout::Pixels(pixels) => self.layer = PixelLayer::new(pixels),
+            big::BigLayout::Rows(rows) => self.set_rows(&rows),
+            big::BigLayout::Pixels(pixels) => self.layer = PixelLayer::new(pixels),
         }
         self.big = Some(text.into());
     }

@@ -176,7 +176,8 @@ mod tests {
 
     #[test]
     fn a_row_that_was_saved_at_one_cell_a_character_loses_none() {
-        let (screen, full) = (blank("wh2004l-ct"), "東京".repeat(10));
+        let screen = blank("wh2004l-ct");
+        let full = "東京".repeat(10);
         let mut saved = screen.save();
         saved.rows[0] = SavedRow::Text(full.clone());
         assert_eq!(screen.restored(&saved, Instant::now()).unwrap().content.line(0), full);
@@ -184,7 +185,8 @@ mod tests {
 
     #[test]
     fn a_picture_with_text_and_its_font_comes_back() {
-        let (now, mut screen) = (Instant::now(), blank("wg16080a"));
+        let now = Instant::now();
+        let mut screen = blank("wg16080a");
         screen.set_font(Font::find("9x15").unwrap(), now);
         screen.content.set_line(1, "over \"a\" picture", now);
         screen
@@ -212,7 +214,8 @@ mod tests {
 
     #[test]
     fn a_font_changed_in_the_configuration_takes_effect() {
-        let (now, mut screen) = (Instant::now(), blank("wg16080a"));
+        let now = Instant::now();
+        let mut screen = blank("wg16080a");
         screen.content.set_line(0, "kept", now);
         let mut larger = Screen::new(screen.module, Rotation::None, Font::find("10x20").unwrap());
         let restored = larger.restored(&screen.save(), now).unwrap();

@@ -41,7 +41,7 @@ enum SimChannel {
 
 /// How the touch panel's axes lie on the display.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Orientation {
+pub struct TouchOrientation {
     /// Whether the panel's X runs along the display's Y.
     pub swapped: bool,
     /// Whether the panel's X, and its Y, run backwards.
@@ -75,7 +75,7 @@ struct Gesture {
 
 /// The state of a touch panel, of the finger on it and of its converter.
 pub struct TouchPanelState {
-    pub orientation: Orientation,
+    pub orientation: TouchOrientation,
     pub converter_present: bool,
     /// The most by which a conversion is off, apart from spikes.
     pub jitter: i32,
@@ -103,7 +103,7 @@ pub struct TouchPanelState {
 impl SimTouchPanel {
     pub fn new(time: SimTime, pen: Option<PenLine>) -> Self {
         let state = TouchPanelState {
-            orientation: Orientation::default(),
+            orientation: TouchOrientation::default(),
             converter_present: true,
             jitter: 6,
             spike_percent: 2,
@@ -192,7 +192,7 @@ impl TouchPanelState {
 
     /// Returns the finger's exact X and Y in the converter's units.
     fn ideal_position(&self) -> [f64; 2] {
-        let Orientation { swapped, mirrored } = self.orientation;
+        let TouchOrientation { swapped, mirrored } = self.orientation;
         let along = |axis: usize| self.finger[axis ^ usize::from(swapped)];
         [0, 1].map(|axis| 4096.0 * if mirrored[axis] { 1.0 - along(axis) } else { along(axis) })
     }

@@ -26,17 +26,17 @@ as() { setpriv --reuid nobody --regid nogroup "$1" sh -ec "$2"; }
 logged() { journalctl -q -u lcdfs -p "$1..$1" | grep -q "$2"; }
 everything() { cat $lcd/{text,line2,bar4,cursor,glyphs/@} "$panel"/{fb,text,font} | cksum; }
 
-# Notes what the files hold, for the glass to be compared with at this point of the trace.
-expect_glass() {
+# Notes what the files hold, for the panel to be compared with at this point of the trace.
+expect_panel() {
     sync $lcd/text "$panel/text"
     cat $lcd/screen.png >"$OUT/$1.lcd.png"
     cat "$panel/screen.png" >"$OUT/$1.panel.png"
-    echo "glass $1" >"$MARK"
+    echo "panel $1" >"$MARK"
 }
 
 came_back() {
     soon is SubState running && soon test -e "$panel/status" && mounted 2 &&
-        [ "$(everything)" = "$before" ] && expect_glass "$1"
+        [ "$(everything)" = "$before" ] && expect_panel "$1"
 }
 
 fresh_install() {
@@ -77,7 +77,7 @@ first_use() {
     check "a member of video writes" as --groups=video "echo Привет > $lcd/line1; echo Hello > '$panel/line2'"
     check "an outsider cannot write" not as --clear-groups "echo no > $lcd/line1"
     check "an outsider cannot read" not as --clear-groups "cat $lcd/text"
-    expect_glass first-write
+    expect_panel first-write
 }
 
 decoder() { pgrep -x lcdfs-decoder; }
@@ -208,9 +208,9 @@ other_systems() {
     chgrp gpio /dev/gpiochip0
 
     RUNTIME_DIRECTORY=/tmp ./lcdfs-armhf run 2>/dev/null &
-    check "the armhf program drives the glass" soon sh -c "test -e '$panel/status' && echo 32-bit >$lcd/line1"
+    check "the armhf program drives the panel" soon sh -c "test -e '$panel/status' && echo 32-bit >$lcd/line1"
     check "and decodes a picture" cp $lcd/screen.png "$panel/image"
-    expect_glass armhf
+    expect_panel armhf
     kill $! && wait $!
 }
 
@@ -268,7 +268,7 @@ after_reboot() {
     systemctl stop lcdfs-monitor@lcd
     check "and leaves no page when stopped" soon grep -qx main $lcd/page
     systemctl restart lcdfs
-    expect_glass rebooted
+    expect_panel rebooted
 
     systemctl start lcdfs-monitor@lcd
     dpkg --purge lcdfs >/dev/null

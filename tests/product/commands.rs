@@ -17,7 +17,7 @@ fn outcome(command: &mut Command) -> (Option<i32>, String) {
 #[test]
 fn every_model_is_listed_and_its_example_checks_and_runs() {
     let (_, list) = outcome(Command::new(BINARY).arg("models"));
-    assert_eq!(list.lines().count(), 13);
+    assert_eq!(list.lines().count(), lcdfs::model::MODELS.len() + 1);
     for model in list.lines().skip(1).filter_map(|line| line.split(' ').next()) {
         let (status, example) =
             outcome(Command::new(BINARY).args(["example", &model.to_uppercase()]));

@@ -6,7 +6,7 @@ use lcdfs::cli::doctor::Examination;
 use lcdfs::config::Config;
 use lcdfs::daemon::simulation::Simulation;
 use lcdfs::hal::Platform;
-use lcdfs::hal::gpio::{Finder, OutputLines};
+use lcdfs::hal::gpio::{LineFinder, OutputLines};
 use lcdfs::hal::lines::{Level, Line};
 use lcdfs::screen::snapshot;
 use lcdfs::sim::module::BadWire;
@@ -102,7 +102,7 @@ fn it_names_a_held_line_a_missing_converter_and_a_stale_mount() {
     let home = Home::new("agm12864a", "");
     home.run().0.end(Some(Signal::SIGKILL));
     let fixture = DoctorFixture::new(&home, &[]);
-    let finder = Finder::new(fixture.simulation.bench.gpio());
+    let finder = LineFinder::new(fixture.simulation.bench.gpio());
     let held = OutputLines::claim(&finder, &[(Line::from(24), Level::Low)]).unwrap();
     let Examination { report, problems, .. } = fixture.examine();
     assert!(

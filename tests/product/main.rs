@@ -3,11 +3,11 @@
 mod apps;
 mod commands;
 mod doctor;
-mod glass;
 mod lcdproc;
 mod life_cycle;
 mod manuals;
 mod pages;
+mod panel;
 mod pictures;
 mod releases;
 mod support;

@@ -2,12 +2,12 @@
 
 use std::fs;
 
-use lcdfs::sim::touch::Orientation;
+use lcdfs::sim::touch::TouchOrientation;
 use nix::sys::signal::Signal;
 
 use crate::support::{Home, Lcd, Process, until};
 
-/// The dot of the next `down`.
+/// The position of the next `down`.
 fn next_down(reader: &mut Process) -> (i32, i32) {
     loop {
         if let [x, y, "down"] = reader.line().split(' ').collect::<Vec<_>>()[..] {
@@ -64,7 +64,8 @@ fn the_second_reader_of_one_descriptor_can_be_killed() {
     };
     let touch = fs::File::open(home.mount().join("touch")).unwrap();
     let cat = || Process::new(std::process::Command::new("cat").stdin(touch.try_clone().unwrap()));
-    let (first, mut second) = (cat(), cat());
+    let first = cat();
+    let mut second = cat();
     [&first, &second].into_iter().for_each(waits);
     assert_eq!(second.end(Some(Signal::SIGKILL)), None);
 }
@@ -112,7 +113,7 @@ fn calibration_is_right_in_all_eight_orientations_and_under_rotate() {
         for case in 0..8 {
             scope.spawn(move || {
                 let lcd = Lcd::new("agm12864a", &format!("rotate = {}", case % 4 * 90));
-                let orientation = Orientation {
+                let orientation = TouchOrientation {
                     swapped: case & 4 != 0,
                     mirrored: [case & 2 != 0, (case ^ case >> 2) & 1 != 0],
                 };

@@ -12,7 +12,7 @@ use lcdfs::screen::snapshot;
 
 use super::timing::EDGE_INTERVAL;
 
-/// Fails unless, at each marker `glass NAME` in the trace, every display looks like the copy of its
+/// Fails unless, at each marker `panel NAME` in the trace, every display looks like the copy of its
 /// `screen.png` that was saved under that name.
 pub fn check(config: &Path, folder: &Path) -> Result<()> {
     let config = Config::load(config)?;
@@ -38,7 +38,7 @@ pub fn check(config: &Path, folder: &Path) -> Result<()> {
                     .call(|circuit| circuit.drive([(line, level)], now))
                     .context(event.to_owned())?;
             }
-            [.., "tracing_mark_write:", "glass", marker] => {
+            [.., "tracing_mark_write:", "panel", marker] => {
                 for (display, simulated) in config.displays.iter().zip(&simulation.displays) {
                     let shown = simulated.probe.visible_frame().render(display.module.rom);
                     let shown = snapshot::png(&shown, display.module.colours())?;

@@ -7,7 +7,7 @@ use std::fs;
 
 use anyhow::Result;
 
-use crate::apps::mounted::Mounted;
+use crate::apps::mounted::MountedDisplay;
 use crate::model::Model;
 
 /// A backlight mode, as set by the `backlight` command or by `screen_set -backlight`.
@@ -99,7 +99,7 @@ struct SavedLevel {
 impl BacklightOverride {
     /// Sets the backlight for `request`. It does nothing if the request has not changed, or if the
     /// display has no `backlight` file.
-    pub fn apply(&mut self, request: BacklightRequest, display: &Mounted) -> Result<()> {
+    pub fn apply(&mut self, request: BacklightRequest, display: &MountedDisplay) -> Result<()> {
         if request == self.requested || !display.file("backlight").exists() {
             return Ok(());
         }

@@ -10,7 +10,7 @@ use crate::screen::text::terminal::Position;
 use crate::screen::text::{bidi, text_of};
 use crate::screen::widgets::bar;
 use crate::screen::widgets::blocks::{self, CellEdges};
-use crate::screen::widgets::segments::{Digit, LitSegments};
+use crate::screen::widgets::segments::{DigitStyle, LitSegments};
 
 /// An off-screen picture of the display that is addressed in character cells, as LCDproc's widgets
 /// are. Whatever is drawn replaces the whole of each cell that it touches, and is clipped to the
@@ -121,7 +121,7 @@ impl CellCanvas {
         if let Surface::Pixels(pixels, _) = &mut self.surface {
             let Size { width, height } = self.cell_size;
             let stroke = width / 2;
-            let digit = Digit {
+            let digit = DigitStyle {
                 width: 3 * width - stroke,
                 height: rows * height - 2,
                 stroke,

@@ -30,7 +30,7 @@ use std::time::Instant;
 use anyhow::{Result, anyhow};
 use nix::poll::{PollFd, PollFlags};
 
-use super::mounted::Mounted;
+use super::mounted::MountedDisplay;
 use super::reconnect::{self, RETRY_INTERVAL};
 use super::watch::{self, is_ready};
 use backlight::{BacklightOverride, BacklightRequest};
@@ -180,7 +180,7 @@ impl EventLoop<'_> {
     fn sync_pages(&mut self, ready: &PollOutcome, now: Instant) -> Result<Option<Instant>> {
         if self.pages.is_none() && now >= self.next_reconnect {
             let port = self.listener.local_addr()?.port();
-            if let Ok(display) = Mounted::open(self.mount_point) {
+            if let Ok(display) = MountedDisplay::open(self.mount_point) {
                 self.pages = PageSync::open(display, port, &mut self.server).ok();
             }
             self.next_reconnect = now + RETRY_INTERVAL;

@@ -11,7 +11,7 @@ use super::client::LcdprocClient;
 use super::protocol::{Server, key_for_button};
 use super::render::render;
 use super::screen::{ClientScreen, TICK};
-use crate::apps::mounted::Mounted;
+use crate::apps::mounted::MountedDisplay;
 use crate::apps::page::LeasedPage;
 use crate::apps::reconnect;
 use crate::apps::watch::{CurrentPage, EventReader};
@@ -22,7 +22,7 @@ use crate::screen::geometry::Geometry;
 /// The link between the clients' screens and one running daemon. It writes each screen to a page,
 /// and passes button presses and changes of page back. It is replaced when the daemon restarts.
 pub struct PageSync {
-    pub display: Mounted,
+    pub display: MountedDisplay,
     /// The start of every page's name.
     name_prefix: String,
     current_page: CurrentPage,
@@ -84,7 +84,7 @@ impl ScreenTurn {
 impl PageSync {
     /// Opens the display's event files, and gives `server` the display's geometry. The `port` goes
     /// into the names of the pages, so that two servers can share a display.
-    pub fn open(display: Mounted, port: u16, server: &mut Server) -> Result<Self> {
+    pub fn open(display: MountedDisplay, port: u16, server: &mut Server) -> Result<Self> {
         server.geometry = display.geometry(display.font())?;
         let current_page = CurrentPage::open(&display)?;
         let buttons = display.file("buttons");

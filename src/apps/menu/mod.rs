@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
-use super::mounted::Mounted;
+use super::mounted::MountedDisplay;
 use super::page::{Drawing, LeasedPage};
 use super::reconnect;
 use super::watch::{self, EventLine, EventReader};
@@ -96,7 +96,7 @@ impl Menu {
     }
 
     /// Shows the menu on a page of its own until the user answers or the menu times out.
-    fn ask(&mut self, display: &Mounted) -> Result<Choice> {
+    fn ask(&mut self, display: &MountedDisplay) -> Result<Choice> {
         require_input_device(display)?;
         let inputs =
             MenuInputs { buttons: &display.button_names(), has_touch: display.has("touch") };
@@ -158,7 +158,7 @@ fn read_event(reader: &mut Option<EventReader>) -> io::Result<Option<EventLine>>
 }
 
 /// Fails if the display has neither buttons nor a touch panel, and warns if none of them works.
-fn require_input_device(display: &Mounted) -> Result<()> {
+fn require_input_device(display: &MountedDisplay) -> Result<()> {
     let states = ["buttons", "touch"].map(|component| display.status::<String>(component));
     let problem = if display.has("knob") {
         "a knob but nothing to choose with; name the knob's switch in `buttons`"

@@ -10,7 +10,7 @@ use crate::coords::{Grid, Point};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::geometry::Geometry;
 use crate::screen::text::text_of;
-use crate::screen::widgets::big::{self, Layout};
+use crate::screen::widgets::big::{self, BigLayout};
 
 /// The columns that the time takes in big digits on a character display, with a space after it.
 const BIG_TIME_COLUMNS: usize = 18;
@@ -42,10 +42,10 @@ fn draw_big(time: &str, date: &TextVariants, viewport: &Viewport) -> Option<Draw
         }
     }
     match (big::try_lay_out(&big_text, &big_area)?, viewport.render_part(None, &rows_below)) {
-        (Layout::Rows(digits), Drawing::Rows(date)) => {
+        (BigLayout::Rows(digits), Drawing::Rows(date)) => {
             Some(Drawing::Rows(digits.iter().map(|row| text_of(row)).chain(date).collect()))
         }
-        (Layout::Pixels(digits), Drawing::Pixels(date)) => {
+        (BigLayout::Pixels(digits), Drawing::Pixels(date)) => {
             let mut canvas = Bitmap::new(date.width(), date.height());
             canvas.stamp(&digits, Point::new(0, 0));
             canvas.stamp(&date, Point::new(0, digits.height()));

@@ -12,7 +12,7 @@ use super::text::TextVariants;
 use super::units;
 use super::viewport::Viewport;
 use crate::apps::page::Drawing;
-use crate::hal::mounts::{self, Entry};
+use crate::hal::mounts::{self, MountEntry};
 
 /// How long one refresh waits for all the filesystems together.
 const STATVFS_TIMEOUT: Duration = Duration::from_millis(100);
@@ -105,9 +105,9 @@ fn spawn_call(path: PathBuf, measure: MeasureFn) -> Receiver<Option<DiskUsage>> 
 
 /// Returns a mount point for each filesystem that stores files: the shortest, if it has several.
 /// Local filesystems come first, so that they are measured before any that may hang.
-fn real_mount_points(mut table: Vec<Entry>) -> Vec<PathBuf> {
+fn real_mount_points(mut table: Vec<MountEntry>) -> Vec<PathBuf> {
     let is_local =
-        |entry: &Entry| entry.source.starts_with("/dev/") || entry.path == Path::new("/");
+        |entry: &MountEntry| entry.source.starts_with("/dev/") || entry.path == Path::new("/");
     table.retain(|entry| {
         (is_local(entry) || TYPES_WITHOUT_DEVICE.contains(&&*entry.kind))
             && !IMAGE_TYPES.contains(&&*entry.kind)

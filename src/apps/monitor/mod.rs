@@ -29,7 +29,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use super::mounted::Mounted;
+use super::mounted::MountedDisplay;
 use super::page::LeasedPage;
 use super::reconnect;
 use super::watch::{self, CurrentPage};
@@ -58,7 +58,11 @@ pub fn run(path: &Path, topics: &[Topic]) -> Result<()> {
 }
 
 /// Creates the pages, and then keeps refreshing whichever of them is showing.
-fn show_pages(display: &Mounted, topics: &[Topic], machine: &mut Machine) -> Result<Infallible> {
+fn show_pages(
+    display: &MountedDisplay,
+    topics: &[Topic],
+    machine: &mut Machine,
+) -> Result<Infallible> {
     let viewport = Viewport::new(display.geometry(fonts::DEFAULT)?);
     let mut pages = Vec::new();
     // A page shows as soon as it has content, so the one that is to show first is created last.

@@ -6,7 +6,7 @@ use super::text::TextVariants;
 use super::units;
 use super::viewport::Viewport;
 use crate::apps::page::Drawing;
-use crate::hal::network::{self, Address};
+use crate::hal::network::{self, InterfaceIp};
 
 /// The lowest rate, in bytes a second, that the top of the plot can stand for. It keeps the columns
 /// of an idle network low.
@@ -16,7 +16,7 @@ const MIN_PLOT_SCALE: f64 = 10_240.0;
 #[derive(Clone, Debug, Default)]
 pub struct NetworkStats {
     pub hostname: String,
-    pub addresses: Vec<Address>,
+    pub addresses: Vec<InterfaceIp>,
     pub traffic: Option<TrafficRate>,
     /// Past rates in bytes a second, received and sent together, the oldest first.
     pub traffic_history: Vec<f64>,
@@ -48,7 +48,7 @@ impl NetworkStats {
             layout.title = viewport.title(TextVariants::new(["Network"]), None);
             items.push(TextVariants::new([hostname]));
         }
-        for Address { interface, ip } in &self.addresses {
+        for InterfaceIp { interface, ip } in &self.addresses {
             let with_interface = format!("{}\t{ip}", viewport.sanitise(interface));
             items.push(TextVariants::new([with_interface, ip.to_string()]));
         }

@@ -10,7 +10,7 @@ use super::system::{MemoryUsage, SystemStats};
 use super::*;
 use crate::apps::page::Drawing;
 use crate::coords::{Grid, Point};
-use crate::hal::network::Address;
+use crate::hal::network::InterfaceIp;
 use crate::model::{MODELS, Model, Rom};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::geometry::Geometry;
@@ -25,8 +25,8 @@ struct FakeMachine {
     disks: Vec<DiskUsage>,
 }
 
-fn address(interface: &str, ip: &str) -> Address {
-    Address { interface: interface.into(), ip: ip.parse().unwrap() }
+fn address(interface: &str, ip: &str) -> InterfaceIp {
+    InterfaceIp { interface: interface.into(), ip: ip.parse().unwrap() }
 }
 
 /// Returns data with short names and nothing wrong.

@@ -9,7 +9,7 @@ use anyhow::{Result, anyhow};
 use super::access::ServiceUser;
 use super::ram_test::{self, RamVerdict};
 use super::{i2c, picture, symptoms};
-use crate::apps::mounted::Mounted;
+use crate::apps::mounted::MountedDisplay;
 use crate::apps::page::{Drawing, LeasedPage};
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
@@ -146,7 +146,7 @@ impl Examination {
     /// Reports a running display's status, and puts the test picture on a page of its own.
     fn test_through_files(&mut self, display: &DisplayConfig) -> Result<()> {
         let name = &display.name;
-        let mounted = Mounted::open(&display.mount)?;
+        let mounted = MountedDisplay::open(&display.mount)?;
         let status = |key| mounted.status::<String>(key).unwrap_or_default();
         if status("state") != "ok" {
             self.problem(anyhow!("{name}: {}", status("last_error")));
@@ -163,7 +163,7 @@ impl Examination {
         }
         if status("display") == "ok" {
             let screen = test_screen(display);
-            mounted.end_if_it_freezes()?;
+            mounted.exit_if_daemon_hangs()?;
             if let Some(reason) = mounted.what_hides_pages() {
                 self.note(&format!("{name}: {reason}"));
             }
@@ -295,7 +295,7 @@ fn outdated_mount(config: &Config) -> Option<PathBuf> {
         config.displays.iter().any(|display| mountpoint::resolved(&display.mount) == path)
     };
     let is_outdated = |path: &PathBuf| {
-        let Ok(mounted) = Mounted::open(path) else { return false };
+        let Ok(mounted) = MountedDisplay::open(path) else { return false };
         let is_ours =
             is_described(path) || mounted.status("config_file") == Some(config.file.clone());
         is_ours && mounted.status("config_digest").is_some_and(|read: String| read != config.digest)

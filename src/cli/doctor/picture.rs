@@ -7,7 +7,7 @@ use crate::model::{Rom, TestPicture};
 use crate::screen::Screen;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::{self, rom};
-use crate::screen::widgets::segments::Digit;
+use crate::screen::widgets::segments::DigitStyle;
 
 /// Returns the character by which a ROM is recognised. It is at a code where all the ROMs differ.
 pub fn rom_signature(rom: Rom) -> char {
@@ -44,7 +44,7 @@ fn draw_letters(screen: &mut Screen) {
 
 /// Draws a border, diagonals that cross every data line in turn, and a number for each 64 columns.
 fn diagonals(Size { width, height }: Size) -> Bitmap {
-    const NUMBER: Digit = Digit { width: 12, height: 24, stroke: 2, punctuation_gap: 0 };
+    const NUMBER: DigitStyle = DigitStyle { width: 12, height: 24, stroke: 2, punctuation_gap: 0 };
     let numbers: Vec<Bitmap> = (1..=width.div_ceil(64))
         .map(|number| {
             let mut canvas = Bitmap::new(16, 24);

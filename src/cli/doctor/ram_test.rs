@@ -98,25 +98,25 @@ fn select_fault(module: &Module, written: &[u8], read: &[u8]) -> Option<WireFaul
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::controller::tests::Setup;
+    use crate::controller::tests::TestSetup;
     use crate::hal::lines::{Level, Line};
     use crate::model::Family;
     use crate::sim::module::{BadWire, SimModule};
 
     /// Tests the RAM of a module to which `damage` has been done.
-    fn verdict(setup: Setup, damage: impl FnOnce(&mut SimModule)) -> RamVerdict {
-        let mut fixture = Setup { reads: true, ..setup }.rig();
+    fn verdict(setup: TestSetup, damage: impl FnOnce(&mut SimModule)) -> RamVerdict {
+        let mut fixture = TestSetup { reads: true, ..setup }.fixture();
         fixture.probe.circuit.lock().lenient = true;
         damage(&mut fixture.probe.lcd());
         run(&mut fixture.panel, &setup.module, &setup.wiring()).unwrap()
     }
 
-    fn setups() -> [Setup; 4] {
+    fn setups() -> [TestSetup; 4] {
         [
-            Setup::of("wh2004l-ct"),
-            Setup { narrow: false, ..Setup::of("wh2004l-ct") },
-            Setup::of("agm12864a"),
-            Setup::of("wg16080a"),
+            TestSetup::of("wh2004l-ct"),
+            TestSetup { is_4bit: false, ..TestSetup::of("wh2004l-ct") },
+            TestSetup::of("agm12864a"),
+            TestSetup::of("wg16080a"),
         ]
     }
 
@@ -124,7 +124,7 @@ mod tests {
     fn every_stuck_or_shorted_data_line_is_named() {
         for setup in setups() {
             assert_eq!(verdict(setup, |_| ()), RamVerdict::Good);
-            for a in if setup.narrow { 4..8 } else { 0..8 } {
+            for a in if setup.is_4bit { 4..8 } else { 0..8 } {
                 let stuck = [
                     (BadWire::Stuck(a, Level::High), WireFault::StuckHigh(a)),
                     (BadWire::Stuck(a, Level::Low), WireFault::StuckLow(a)),
@@ -164,13 +164,13 @@ mod tests {
             );
         }
         assert_eq!(
-            verdict(Setup::of("wdg0151"), |lcd| rewire(lcd, Signal::Select(1), Line::from(99))),
+            verdict(TestSetup::of("wdg0151"), |lcd| rewire(lcd, Signal::Select(1), Line::from(99))),
             RamVerdict::Bad(WireFault::Select(2))
         );
         let swap = |lcd: &mut SimModule| {
             rewire(lcd, Signal::Data(6), Line::from(13));
             rewire(lcd, Signal::Data(7), Line::from(16));
         };
-        assert_eq!(verdict(Setup::of("agm12864a"), swap), RamVerdict::Bad(WireFault::Garbled));
+        assert_eq!(verdict(TestSetup::of("agm12864a"), swap), RamVerdict::Bad(WireFault::Garbled));
     }
 }

@@ -3,26 +3,26 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::fixture::{FrameCost, Frames, PanelFixture, Setup};
-use crate::bus::parallel::Bus;
-use crate::bus::{self, Options};
+use super::fixture::{FrameCost, PanelFixture, RandomFrames, TestSetup};
+use crate::bus::parallel::GpioBus;
+use crate::bus::{self, LinkOptions};
 use crate::controller::panel::Panel;
 use crate::hal::Platform;
-use crate::hal::gpio::Finder;
+use crate::hal::gpio::LineFinder;
 use crate::screen::frame::{Brightness, Frame};
 use crate::sim::backpack::SimBackpack;
 use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, Expander, I2cAddress, Interface, Wiring};
 
 /// Returns a 20x4 behind this backpack, on an I2C bus with this clock.
 fn behind(board: &'static BackpackBoard, hertz: u32) -> (PanelFixture, SimBackpack) {
-    let Setup { module, .. } = Setup::of("wh2004l-ct");
-    let bench = Setup::of("wh2004l-ct").bench();
+    let TestSetup { module, .. } = TestSetup::of("wh2004l-ct");
+    let bench = TestSetup::of("wh2004l-ct").bench();
     let at = I2cAddress { device: "/dev/i2c-1".into(), address: 0x27 };
     let backpack = bench.attach_backpack(at.clone(), board.id, module);
     let probe = backpack.probe();
     backpack.chip.lock().hertz = hertz;
-    let bus = Bus::claim(&Finder::new(bench.gpio()), &[], bench.clock()).unwrap();
-    let options = Options { wait_scale: 1.0, may_read: false, backlight: None };
+    let bus = GpioBus::claim(&LineFinder::new(bench.gpio()), &[], bench.clock()).unwrap();
+    let options = LinkOptions { wait_scale: 1.0, may_read: false, backlight: None };
     let interface = Interface::Backpack(at, board);
     let wiring = Wiring(Vec::new());
     let link = bus::link(&bench, Arc::new(bus.into()), &module, &interface, &wiring, options);
@@ -37,7 +37,7 @@ fn every_board_shows_every_frame_at_every_speed() {
     for board in &BACKPACK_BOARDS {
         for hertz in [100_000, 400_000, 1_000_000] {
             let (mut fixture, _) = behind(board, hertz);
-            let mut frames = Frames::new(fixture.module);
+            let mut frames = RandomFrames::new(fixture.module);
             for seed in 0..12 {
                 let frame = frames.after(seed);
                 fixture.show(&frame);

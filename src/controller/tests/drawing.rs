@@ -6,7 +6,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use proptest::prelude::*;
 
-use super::fixture::{FrameCost, Frames, Setup, seeded};
+use super::fixture::{FrameCost, RandomFrames, TestSetup, seeded};
 use crate::hal::lines::Level::{High, Low};
 use crate::hal::lines::{ChipId, Line};
 use crate::screen::bitmap::Bitmap;
@@ -20,10 +20,10 @@ fn seeds() -> impl Strategy<Value = Vec<u64>> {
 
 #[test]
 fn after_any_frames_the_display_shows_the_last_and_no_rule_is_broken() {
-    for setup in Setup::all() {
+    for setup in TestSetup::all() {
         proptest!(seeded(6), |(setup in setup.variations(), seeds in seeds())| {
-            let mut fixture = setup.rig();
-            let mut frames = Frames::new(setup.module);
+            let mut fixture = setup.fixture();
+            let mut frames = RandomFrames::new(setup.module);
             for seed in seeds {
                 fixture.show(&frames.after(seed));
             }
@@ -42,7 +42,7 @@ fn only_what_changed_is_sent_and_nothing_is_cleared() {
         ("ssd1306", 7),
         ("sh1106", 4),
     ] {
-        let mut fixture = Setup::of(model).rig();
+        let mut fixture = TestSetup::of(model).fixture();
         let mut frame = fixture.text("12:00:00");
         fixture.show(&frame);
         assert_eq!(fixture.show(&frame).counts, ActivityCounts::default());
@@ -61,7 +61,7 @@ fn only_what_changed_is_sent_and_nothing_is_cleared() {
 
 #[test]
 fn a_full_20x4_is_one_run_at_two_calls_a_pulse() {
-    let mut fixture = Setup::of("wh2004l-ct").rig();
+    let mut fixture = TestSetup::of("wh2004l-ct").fixture();
     fixture.show(&fixture.text(""));
     fixture.probe.circuit.lock().calls = 0;
     assert_eq!(fixture.show(&fixture.text(&"abcdefghijklmnopqrst\n".repeat(4))).counts.bytes, 81);
@@ -71,7 +71,7 @@ fn a_full_20x4_is_one_run_at_two_calls_a_pulse() {
 
 #[test]
 fn the_chips_of_a_ks0108_work_side_by_side() {
-    let mut fixture = Setup { gpio_call_ns: 0, ..Setup::of("wdg0151") }.rig();
+    let mut fixture = TestSetup { gpio_call_ns: 0, ..TestSetup::of("wdg0151") }.fixture();
     fixture.show(&fixture.text(""));
     let FrameCost { counts, time } =
         fixture.show(&FrameData::Pixels(Bitmap::from_fn(128, 64, |_, _| true)).into());
@@ -82,7 +82,8 @@ fn the_chips_of_a_ks0108_work_side_by_side() {
 #[test]
 fn where_calls_are_slow_a_ks0108_takes_two_for_a_byte() {
     let mut fixture =
-        Setup { gpio_call_ns: 20_000, clock_tick_ns: 1000, ..Setup::of("wdg0151") }.rig();
+        TestSetup { gpio_call_ns: 20_000, clock_tick_ns: 1000, ..TestSetup::of("wdg0151") }
+            .fixture();
     fixture.show(&fixture.text(""));
     fixture.probe.circuit.lock().calls = 0;
     fixture.show(&FrameData::Pixels(Bitmap::from_fn(128, 64, |_, _| true)).into());
@@ -92,7 +93,7 @@ fn where_calls_are_slow_a_ks0108_takes_two_for_a_byte() {
 
 #[test]
 fn a_ks0108_scrolls_a_log_by_its_start_line() {
-    let mut fixture = Setup::of("agm12864a").rig();
+    let mut fixture = TestSetup::of("agm12864a").fixture();
     let mut random = fastrand::Rng::with_seed(1);
     let log: Vec<String> =
         (0..40).map(|_| (0..20).map(|_| random.alphanumeric()).collect()).collect();
@@ -108,7 +109,8 @@ fn a_ks0108_scrolls_a_log_by_its_start_line() {
 
 #[test]
 fn two_encoded_selects_reach_the_thirds_of_a_192x64() {
-    let mut fixture = Setup { encoded_selects: true, ..Setup::sized("ks0108", "192x64") }.rig();
+    let mut fixture =
+        TestSetup { encoded_selects: true, ..TestSetup::sized("ks0108", "192x64") }.fixture();
     fixture.show(&fixture.text(""));
     for (x, levels) in [(63, [Low, Low]), (127, [High, Low]), (191, [Low, High])] {
         fixture.show(&FrameData::Pixels(Bitmap::from_fn(192, 64, |left, _| left <= x)).into());
@@ -124,8 +126,8 @@ fn no_cell_ever_shows_a_shape_from_neither_frame() {
 
 /// Shows these frames, and checks after every GPIO call that each cell is old, new or blank.
 fn watch_every_call(seeds: &[u64]) {
-    let mut fixture = Setup::of("wh0802a-ct").rig();
-    let mut frames = Frames::new(fixture.module);
+    let mut fixture = TestSetup::of("wh0802a-ct").fixture();
+    let mut frames = RandomFrames::new(fixture.module);
     let mut old = fixture.text("");
     fixture.show(&old);
     let seen = Arc::new(Mutex::new(Vec::new()));
@@ -153,8 +155,8 @@ fn watch_every_call(seeds: &[u64]) {
 fn a_module_left_with_half_a_byte_starts_all_the_same() {
     for nibble in 0..16 {
         for rs in [false, true] {
-            let setup = Setup::of("wh2004l-ct");
-            let mut fixture = setup.rig();
+            let setup = TestSetup::of("wh2004l-ct");
+            let mut fixture = setup.fixture();
             fixture.show(&fixture.text("before"));
             fixture.probe.lcd().stray_strobe(rs, nibble << 4, fixture.bench.time.now());
             drop(fixture.panel);
@@ -167,7 +169,7 @@ fn a_module_left_with_half_a_byte_starts_all_the_same() {
 #[test]
 fn wait_scale_serves_a_slow_clone() {
     let outcome = |wait_scale| {
-        let mut fixture = Setup { wait_scale, ..Setup::of("wh2004l-ct") }.rig();
+        let mut fixture = TestSetup { wait_scale, ..TestSetup::of("wh2004l-ct") }.fixture();
         fixture.probe.lcd().set_busy_scale(3.0);
         fixture.panel.show(&fixture.text("slow")).is_ok()
     };
@@ -177,7 +179,8 @@ fn wait_scale_serves_a_slow_clone() {
 #[test]
 fn reading_back_keeps_a_pi_5_from_bunching_the_edges() {
     let works = |label: &str| {
-        let setup = Setup { posted_writes: true, gpio_call_ns: 300, ..Setup::of("agm12864a") };
+        let setup =
+            TestSetup { posted_writes: true, gpio_call_ns: 300, ..TestSetup::of("agm12864a") };
         let bench = setup.bench();
         bench.gpio.with_chip(ChipId(0), |chip| chip.label = label.into());
         let mut fixture = setup.fixture_on(bench);

@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::bus::parallel::Bus;
-use crate::bus::{self, Options};
-use crate::controller::panel::{Panel, Progress};
+use crate::bus::parallel::GpioBus;
+use crate::bus::{self, LinkOptions};
+use crate::controller::panel::{Panel, RepairProgress};
 use crate::coords::Grid;
 use crate::hal::Platform;
-use crate::hal::gpio::Finder;
+use crate::hal::gpio::LineFinder;
 use crate::hal::lines::ChipId;
 use crate::model::{I2cSupport, MODELS, Model, Module, SpiFraming};
 use crate::screen::Screen;
@@ -56,11 +56,11 @@ pub enum TestBus {
 
 /// The parameters of a test: a module, its wires, and the board that drives them.
 #[derive(Clone, Copy)]
-pub struct Setup {
+pub struct TestSetup {
     pub module: Module,
     pub bus: TestBus,
     /// Whether a parallel bus has only four data lines.
-    pub narrow: bool,
+    pub is_4bit: bool,
     /// Whether three chips share two encoded selects.
     pub encoded_selects: bool,
     /// Whether the module may be read.
@@ -74,19 +74,20 @@ pub struct Setup {
     pub clock_tick_ns: u64,
 }
 
-impl std::fmt::Debug for Setup {
+impl std::fmt::Debug for TestSetup {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let Self { module, bus, narrow, reads, gpio_chips, gpio_call_ns, clock_tick_ns, .. } = self;
+        let Self { module, bus, is_4bit, reads, gpio_chips, gpio_call_ns, clock_tick_ns, .. } =
+            self;
         write!(
             f,
-            "{} {} {bus:?} 4-bit={narrow} reads={reads} chips={gpio_chips} call={gpio_call_ns}ns \
+            "{} {} {bus:?} 4-bit={is_4bit} reads={reads} chips={gpio_chips} call={gpio_call_ns}ns \
              tick={clock_tick_ns}ns",
             module.model.name, module.size
         )
     }
 }
 
-impl Setup {
+impl TestSetup {
     /// Returns a model in its default size, on its usual bus, on a Pi 4.
     pub fn of(model: &str) -> Self {
         let module = Module::from(Model::find(model).unwrap());
@@ -97,7 +98,7 @@ impl Setup {
         } else {
             TestBus::Spi
         };
-        Self { narrow: !module.is_graphic(), ..Self::on(bus, module) }
+        Self { is_4bit: !module.is_graphic(), ..Self::on(bus, module) }
     }
 
     /// Returns a model in the size with this name, on its usual bus, on a Pi 4.
@@ -113,7 +114,7 @@ impl Setup {
         Self {
             module,
             bus,
-            narrow: false,
+            is_4bit: false,
             encoded_selects: false,
             reads: false,
             wait_scale: 1.0,
@@ -142,7 +143,7 @@ impl Setup {
             let plain = Self::on(TestBus::Parallel, module);
             setups.push(plain);
             if parallel.nibble_gap.is_some() {
-                setups.push(Self { narrow: true, ..plain });
+                setups.push(Self { is_4bit: true, ..plain });
             }
             if module.select_count() == 3 {
                 setups.push(Self { encoded_selects: true, ..plain });
@@ -202,7 +203,7 @@ impl Setup {
     /// move before E and some after it.
     fn parallel_wiring(&self) -> Wiring {
         let data = [21, 5, 20, 6, 19, 12, 16, 13];
-        let data = if self.narrow { &data[4..] } else { &data };
+        let data = if self.is_4bit { &data[4..] } else { &data };
         let mut wiring = Wiring::parallel(25, 15, data).with(Signal::Rw, 18);
         if self.module.enable_count() == 2 {
             wiring = wiring.with(Signal::E2, 14);
@@ -257,16 +258,17 @@ impl Setup {
     /// Claims the lines and creates the driver, as a daemon does at start.
     pub fn panel(&self, bench: &Bench) -> Panel {
         let wiring = self.wiring();
-        let bus = Bus::claim(&Finder::new(bench.gpio()), &[&wiring], bench.clock()).unwrap();
+        let bus =
+            GpioBus::claim(&LineFinder::new(bench.gpio()), &[&wiring], bench.clock()).unwrap();
         let bus = Arc::new(bus.into());
         let options =
-            Options { wait_scale: self.wait_scale, may_read: self.reads, backlight: None };
+            LinkOptions { wait_scale: self.wait_scale, may_read: self.reads, backlight: None };
         let link = bus::link(bench, bus, &self.module, &self.interface(), &wiring, options);
         Panel::new("lcd", &self.module, link.unwrap())
     }
 
     /// Creates the board, the simulated module and its driver.
-    pub fn rig(self) -> PanelFixture {
+    pub fn fixture(self) -> PanelFixture {
         self.fixture_on(self.bench())
     }
 
@@ -331,7 +333,7 @@ impl PanelFixture {
     /// Runs a repair to its end, and returns how many damaged bytes it found.
     pub fn repair(&mut self) -> usize {
         loop {
-            if let Progress::Done { damaged_bytes } = self.panel.repair().unwrap() {
+            if let RepairProgress::Done { damaged_bytes } = self.panel.repair().unwrap() {
                 return damaged_bytes;
             }
         }
@@ -339,12 +341,12 @@ impl PanelFixture {
 }
 
 /// A generator of frames, each made from the last by a random change, small or large.
-pub struct Frames {
+pub struct RandomFrames {
     screen: Screen,
     power: bool,
 }
 
-impl Frames {
+impl RandomFrames {
     pub fn new(module: Module) -> Self {
         Self { screen: Screen::new(module, Rotation::None, fonts::DEFAULT), power: true }
     }

@@ -1,6 +1,6 @@
 //! Tests of a bus on several GPIO chips, and of chips that are unplugged.
 
-use super::fixture::{PanelFixture, READABLE_MODELS, Setup};
+use super::fixture::{PanelFixture, READABLE_MODELS, TestSetup};
 use crate::hal::lines::{ChipId, Level};
 use crate::wiring::Signal;
 
@@ -16,14 +16,14 @@ fn plug_in(fixture: &PanelFixture, chip: ChipId, label: Option<&str>) {
 fn every_rule_holds_with_each_wire_on_a_chip_of_its_own_and_writes_that_queue() {
     for model in READABLE_MODELS {
         for reads in [false, true] {
-            let setup = Setup {
+            let setup = TestSetup {
                 reads,
                 gpio_chips: 32,
                 posted_writes: true,
                 gpio_call_ns: 300,
-                ..Setup::of(model)
+                ..TestSetup::of(model)
             };
-            let mut fixture = setup.rig();
+            let mut fixture = setup.fixture();
             fixture.show(&fixture.text("21.5°C\neverywhere"));
             assert_eq!(fixture.repair(), 0);
             assert_eq!(fixture.probe.lcd().take_counts().reads > 0, reads);
@@ -33,7 +33,7 @@ fn every_rule_holds_with_each_wire_on_a_chip_of_its_own_and_writes_that_queue() 
 
 #[test]
 fn e_is_low_before_the_lines_of_other_chips_are_claimed() {
-    let setup = Setup { gpio_chips: 4, ..Setup::of("wh2004l-ct") };
+    let setup = TestSetup { gpio_chips: 4, ..TestSetup::of("wh2004l-ct") };
     let bench = setup.bench();
     // A program that was killed in the middle of a read would leave these lines high.
     let left = setup.wiring().lines([Signal::Rs, Signal::Rw, Signal::E]);
@@ -47,7 +47,8 @@ fn e_is_low_before_the_lines_of_other_chips_are_claimed() {
 fn whichever_chip_goes_and_comes_back_the_display_is_restored() {
     for model in READABLE_MODELS {
         for chip in (0..5).map(ChipId) {
-            let mut fixture = Setup { reads: true, gpio_chips: 5, ..Setup::of(model) }.rig();
+            let mut fixture =
+                TestSetup { reads: true, gpio_chips: 5, ..TestSetup::of(model) }.fixture();
             if fixture.probe.lcd().wiring.0.iter().all(|(_, line)| line.chip != chip) {
                 continue;
             }
@@ -66,7 +67,7 @@ fn whichever_chip_goes_and_comes_back_the_display_is_restored() {
 
 #[test]
 fn another_kind_of_chip_in_its_place_is_not_driven() {
-    let mut fixture = Setup::of("wh2004l-ct").rig();
+    let mut fixture = TestSetup::of("wh2004l-ct").fixture();
     fixture.show(&fixture.text("before"));
     fixture.bench.gpio.unplug(ChipId(0));
     assert!(fixture.panel.show(&fixture.text("gone")).is_err());

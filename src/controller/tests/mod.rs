@@ -8,4 +8,4 @@ mod reading;
 mod repair;
 mod serial;
 
-pub use fixture::{Frames, Setup, seeded};
+pub use fixture::{RandomFrames, TestSetup, seeded};

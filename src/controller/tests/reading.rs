@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use super::fixture::{FrameCost, PanelFixture, READABLE_MODELS, Setup};
+use super::fixture::{FrameCost, PanelFixture, READABLE_MODELS, TestSetup};
 use crate::hal::lines::Level;
 use crate::screen::frame::Frame;
 use crate::sim::module::BadWire;
 
 fn fixture_with_reads(model: &str) -> PanelFixture {
-    Setup { reads: true, ..Setup::of(model) }.rig()
+    TestSetup { reads: true, ..TestSetup::of(model) }.fixture()
 }
 
 /// Returns a frame that is filled with one character.
@@ -19,7 +19,7 @@ fn filled_frame(fixture: &PanelFixture, filler: &str) -> Frame {
 #[test]
 fn a_module_is_never_read_unless_that_is_allowed() {
     for model in READABLE_MODELS {
-        let mut fixture = Setup::of(model).rig();
+        let mut fixture = TestSetup::of(model).fixture();
         fixture.panel.show(&fixture.text("safe")).unwrap();
         fixture.repair();
         assert_eq!(fixture.probe.lcd().take_counts().reads, 0);
@@ -31,7 +31,8 @@ fn a_module_is_never_read_unless_that_is_allowed() {
 fn a_very_slow_chip_needs_no_setting() {
     for model in READABLE_MODELS {
         for gpio_call_ns in [0, 1500, 20_000] {
-            let mut fixture = Setup { reads: true, gpio_call_ns, ..Setup::of(model) }.rig();
+            let mut fixture =
+                TestSetup { reads: true, gpio_call_ns, ..TestSetup::of(model) }.fixture();
             fixture.probe.lcd().set_busy_scale(if model == "wdg0151" { 2.0 } else { 2.5 });
             fixture.show(&filled_frame(&fixture, "a"));
             fixture.repair();
@@ -44,7 +45,7 @@ fn a_very_slow_chip_needs_no_setting() {
 fn a_fast_chip_is_measured_and_then_timed() {
     for model in ["wh2004l-ct", "wg16080a"] {
         let [unmeasured, measured] = [false, true].map(|reads| {
-            let mut fixture = Setup { reads, ..Setup::of(model) }.rig();
+            let mut fixture = TestSetup { reads, ..TestSetup::of(model) }.fixture();
             fixture.probe.lcd().set_busy_scale(0.5);
             fixture.show(&filled_frame(&fixture, "a"));
             let FrameCost { counts, time } = fixture.show(&filled_frame(&fixture, "M"));
@@ -58,7 +59,8 @@ fn a_fast_chip_is_measured_and_then_timed() {
 #[test]
 fn a_ks0108_is_never_hurried_however_quick_it_seems() {
     for busy_scale in [0.2, 0.5, 1.0] {
-        let mut fixture = Setup { reads: true, gpio_call_ns: 0, ..Setup::of("wdg0151") }.rig();
+        let mut fixture =
+            TestSetup { reads: true, gpio_call_ns: 0, ..TestSetup::of("wdg0151") }.fixture();
         fixture.probe.lcd().set_busy_scale(busy_scale);
         fixture.show(&filled_frame(&fixture, "a"));
         fixture.repair();
@@ -71,7 +73,8 @@ fn a_ks0108_is_never_hurried_however_quick_it_seems() {
 #[test]
 fn a_slow_ks0108_is_given_its_longest_busy_time() {
     for (gpio_call_ns, busy_scale) in [0, 300, 1500, 5000].into_iter().zip([3.0, 1.5, 4.0, 2.2]) {
-        let mut fixture = Setup { reads: true, gpio_call_ns, ..Setup::of("wdg0151") }.rig();
+        let mut fixture =
+            TestSetup { reads: true, gpio_call_ns, ..TestSetup::of("wdg0151") }.fixture();
         fixture.probe.lcd().set_busy_scale(busy_scale);
         for filler in ["a", "M"].repeat(10) {
             fixture.show(&filled_frame(&fixture, filler));

@@ -6,8 +6,8 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use proptest::prelude::*;
 
-use super::fixture::{Frames, Setup, seeded};
-use crate::controller::panel::Progress;
+use super::fixture::{RandomFrames, TestSetup, seeded};
+use crate::controller::panel::RepairProgress;
 use crate::hal::lines::Level;
 use crate::model::Model;
 use crate::sim::controller::ActivityCounts;
@@ -44,10 +44,10 @@ fn mishaps() -> impl Strategy<Value = Vec<Mishap>> {
 
 #[test]
 fn after_any_mishaps_one_repair_restores_the_display() {
-    for setup in Setup::all() {
+    for setup in TestSetup::all() {
         proptest!(seeded(8), |(setup in setup.variations(), mishaps in mishaps())| {
-            let mut fixture = setup.rig();
-            let mut frames = Frames::new(setup.module);
+            let mut fixture = setup.fixture();
+            let mut frames = RandomFrames::new(setup.module);
             let mut frame = fixture.text("21.5°C");
             let mut is_repairing = false;
             fixture.show(&frame);
@@ -68,7 +68,7 @@ fn after_any_mishaps_one_repair_restores_the_display() {
                         fixture.probe.circuit.lock().fails_after = None;
                     }
                     Mishap::PartOfARepair => {
-                        is_repairing = fixture.panel.repair().unwrap() == Progress::Continues;
+                        is_repairing = fixture.panel.repair().unwrap() == RepairProgress::Continues;
                     }
                     Mishap::Restart => {
                         drop(fixture.panel);
@@ -94,18 +94,18 @@ fn after_any_mishaps_one_repair_restores_the_display() {
 
 #[test]
 fn every_stray_instruction_is_undone() {
-    let usual = Setup::of("wh2004l-ct");
-    let one_line = Setup::sized("hd44780", "8x1");
-    let slow = [usual, one_line].map(|setup| Setup { wait_scale: 8.0, ..setup });
-    for setup in [usual, Setup { narrow: false, ..usual }].into_iter().chain(slow) {
-        let mut fixture = setup.rig();
+    let usual = TestSetup::of("wh2004l-ct");
+    let one_line = TestSetup::sized("hd44780", "8x1");
+    let slow = [usual, one_line].map(|setup| TestSetup { wait_scale: 8.0, ..setup });
+    for setup in [usual, TestSetup { is_4bit: false, ..usual }].into_iter().chain(slow) {
+        let mut fixture = setup.fixture();
         fixture.probe.lcd().set_busy_scale(setup.wait_scale);
         let frame =
             fixture.text(if setup.module.size.height == 1 { "°" } else { "21.5°C\n\n\nlast" });
         fixture.show(&frame);
         for instruction in 0..=u8::MAX {
             for pulse in
-                [instruction, instruction << 4].into_iter().take(1 + usize::from(setup.narrow))
+                [instruction, instruction << 4].into_iter().take(1 + usize::from(setup.is_4bit))
             {
                 fixture.probe.lcd().stray_strobe(false, pulse, fixture.bench.time.now());
             }
@@ -123,12 +123,12 @@ fn every_stray_instruction_is_undone() {
 
 #[test]
 fn the_repair_of_a_healthy_display_is_invisible_and_comes_in_short_steps() {
-    for setup in Setup::all() {
-        let mut fixture = setup.rig();
+    for setup in TestSetup::all() {
+        let mut fixture = setup.fixture();
         let frame = fixture.text("21.5°C\\\nstill here");
         fixture.show(&frame);
-        let mut progress = Progress::Continues;
-        while progress == Progress::Continues {
+        let mut progress = RepairProgress::Continues;
+        while progress == RepairProgress::Continues {
             let start = fixture.bench.time.now();
             progress = fixture.panel.repair().unwrap();
             let limit =
@@ -151,7 +151,8 @@ fn the_resync_spends_under_a_millisecond_in_a_wrong_mode() {
     for size in Model::find("hd44780").unwrap().sizes {
         for wait_scale in [1.0, 3.0, 3.1, 9.0, 20.0] {
             for unwired_data in [Level::High, Level::Low] {
-                let setup = Setup { wait_scale, ..Setup::sized("hd44780", &size.to_string()) };
+                let setup =
+                    TestSetup { wait_scale, ..TestSetup::sized("hd44780", &size.to_string()) };
                 let wrong = time_wrong_during_a_repair(setup, unwired_data);
                 let chips = (size.width * size.height).div_ceil(80) as u32;
                 assert!(
@@ -164,8 +165,8 @@ fn the_resync_spends_under_a_millisecond_in_a_wrong_mode() {
 }
 
 /// Repairs a healthy character module, and returns for how long it showed something else.
-fn time_wrong_during_a_repair(setup: Setup, unwired_data: Level) -> Duration {
-    let mut fixture = setup.rig();
+fn time_wrong_during_a_repair(setup: TestSetup, unwired_data: Level) -> Duration {
+    let mut fixture = setup.fixture();
     fixture.probe.lcd().unwired_data = unwired_data;
     fixture.probe.lcd().set_busy_scale(setup.wait_scale.min(9.0));
     let frame = fixture.text(&"12345678\n".repeat(setup.module.size.height));
@@ -190,7 +191,7 @@ fn a_call_that_fails_at_any_point_is_recovered_from_with_no_rule_broken() {
     for (model, reads) in
         [("wh0802a-ct", false), ("wh0802a-ct", true), ("wdg0151", true), ("wg16080a", false)]
     {
-        let mut fixture = Setup { reads, ..Setup::of(model) }.rig();
+        let mut fixture = TestSetup { reads, ..TestSetup::of(model) }.fixture();
         for calls in 0..24 {
             fixture.show(&fixture.text("before"));
             fixture.probe.circuit.lock().fails_after = Some(calls);

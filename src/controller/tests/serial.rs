@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::fixture::{PanelFixture, Setup, TestBus};
+use super::fixture::{PanelFixture, TestBus, TestSetup};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::frame::{Brightness, Frame, FrameData};
 use crate::sim::serial::SimSerial;
 
 /// Returns the setups of every family that has a serial port, those on a parallel bus included.
-fn serial_capable_setups() -> impl Iterator<Item = Setup> {
-    Setup::all().into_iter().filter(|setup| setup.module.capabilities().spi.is_some())
+fn serial_capable_setups() -> impl Iterator<Item = TestSetup> {
+    TestSetup::all().into_iter().filter(|setup| setup.module.capabilities().spi.is_some())
 }
 
 impl PanelFixture {
@@ -32,7 +32,7 @@ impl PanelFixture {
 #[test]
 fn the_noise_in_ram_is_never_seen_at_start_or_after_a_power_cut() {
     for setup in serial_capable_setups() {
-        let mut fixture = setup.rig();
+        let mut fixture = setup.fixture();
         let frame = fixture.text("clean");
         let calls = Arc::new(Mutex::new(0));
         let wanted = frame.clone();
@@ -58,7 +58,7 @@ fn the_noise_in_ram_is_never_seen_at_start_or_after_a_power_cut() {
 fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
     let mut beyond_repair = Vec::new();
     for setup in serial_capable_setups().filter(|setup| setup.module.size.height == 64) {
-        let mut fixture = setup.rig();
+        let mut fixture = setup.fixture();
         let frame = fixture.noise(1);
         fixture.show(&frame);
         // Each command is tried with no parameter, and with the two that change the most bits.
@@ -68,7 +68,7 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
                 continue;
             }
             let pulses = stray.iter().flat_map(|&byte| {
-                [byte, byte << 4].into_iter().take(1 + usize::from(setup.narrow))
+                [byte, byte << 4].into_iter().take(1 + usize::from(setup.is_4bit))
             });
             for pulse in pulses {
                 fixture.probe.lcd().stray_strobe(false, pulse, fixture.bench.time.now());
@@ -95,7 +95,7 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
 
 #[test]
 fn backlight_is_an_oleds_contrast_and_0_is_dark() {
-    let mut fixture = Setup::of("ssd1306").rig();
+    let mut fixture = TestSetup::of("ssd1306").fixture();
     let contrasts = [100, 50, 1, 0].map(|percent| {
         let frame = Frame { backlight: Brightness::new(percent).unwrap(), ..fixture.text("dim") };
         fixture.panel.show(&frame).unwrap();
@@ -108,7 +108,7 @@ fn backlight_is_an_oleds_contrast_and_0_is_dark() {
 #[test]
 fn nothing_holds_an_i2c_bus_for_over_15_ms_at_any_speed() {
     for (model, hertz) in [("ssd1306", 20_000), ("sh1106", 100_000), ("ssd1306", 400_000)] {
-        let mut fixture = Setup::of(model).rig();
+        let mut fixture = TestSetup::of(model).fixture();
         fixture.serial().state.lock().hertz = hertz;
         fixture.show(&fixture.noise(1));
         // The bus slows down like this when a Pi's core clock drops from 400 MHz to 250.
@@ -122,7 +122,7 @@ fn nothing_holds_an_i2c_bus_for_over_15_ms_at_any_speed() {
 
 #[test]
 fn a_frame_is_one_rectangle_and_a_digit_is_few_bytes() {
-    let mut fixture = Setup::of("ssd1306").rig();
+    let mut fixture = TestSetup::of("ssd1306").fixture();
     let mut bytes_for = |frame: fn(&PanelFixture) -> Frame| {
         fixture.show(&frame(&fixture));
         std::mem::take(&mut fixture.serial().state.lock().bytes)
@@ -135,14 +135,16 @@ fn a_frame_is_one_rectangle_and_a_digit_is_few_bytes() {
 
 #[test]
 fn a_usb_adapter_gets_an_oleds_commands_in_pieces() {
-    let mut fixture = Setup { bus: TestBus::I2cWithReset, ..Setup::of("ssd1309") }.rig();
+    let mut fixture =
+        TestSetup { bus: TestBus::I2cWithReset, ..TestSetup::of("ssd1309") }.fixture();
     fixture.serial().state.lock().max_message_length = 5;
     fixture.show(&fixture.noise(1));
 }
 
 #[test]
 fn an_oled_that_is_unplugged_is_a_fault_and_is_reset_when_it_is_back() {
-    let mut fixture = Setup { bus: TestBus::I2cWithReset, ..Setup::of("ssd1309") }.rig();
+    let mut fixture =
+        TestSetup { bus: TestBus::I2cWithReset, ..TestSetup::of("ssd1309") }.fixture();
     fixture.show(&fixture.text("before"));
     fixture.serial().state.lock().plugged_in = false;
     let error = fixture.panel.repair().unwrap_err().to_string();
@@ -157,7 +159,8 @@ fn an_oled_that_is_unplugged_is_a_fault_and_is_reset_when_it_is_back() {
 fn an_st7920_is_clocked_no_faster_than_it_executes() {
     let outcome = |wait_scale, busy_scale| {
         let mut fixture =
-            Setup { wait_scale, bus: TestBus::Spi, narrow: false, ..Setup::of("st7920") }.rig();
+            TestSetup { wait_scale, bus: TestBus::Spi, is_4bit: false, ..TestSetup::of("st7920") }
+                .fixture();
         fixture.probe.lcd().set_busy_scale(busy_scale);
         fixture.panel.show(&fixture.noise(1)).is_ok()
     };

@@ -94,7 +94,8 @@ mod tests {
     #[test]
     fn a_decoder_that_hangs_crashes_or_talks_nonsense_is_ended_and_its_picture_fails() {
         let crashed = |how: &str| PictureError::DecoderCrashed(how.into());
-        let (short, long) = (Duration::from_millis(10), Duration::from_secs(60));
+        let short = Duration::from_millis(10);
+        let long = Duration::from_secs(60);
         let cases = [
             ("exec sleep 60", short, PictureError::TimedOut(0)),
             ("exit 101", long, crashed("exit status: 101")),

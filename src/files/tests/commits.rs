@@ -71,17 +71,18 @@ fn blank_lines_after_text_count_only_in_a_later_message() {
     let mut lcd = Fixture::new("wh0802a-ct");
     lcd.put("line1", "kept\n\n \n").unwrap();
     let lasting = lcd.open("line2", WriteMode::Truncate);
-    for (bytes, glass) in [("a\n\n", "kept|a"), ("\n", "kept|")] {
+    for (bytes, shown) in [("a\n\n", "kept|a"), ("\n", "kept|")] {
         lcd.write(lasting, bytes).unwrap();
         lcd.wait(50);
-        assert_eq!(lcd.panel(), glass);
+        assert_eq!(lcd.panel(), shown);
     }
 }
 
 #[test]
 fn appends_follow_whatever_was_written_last() {
     let lcd = Fixture::new("wh0802a-ct");
-    let (slow, quick) = (lcd.open("text", WriteMode::Append), lcd.open("text", WriteMode::Append));
+    let slow = lcd.open("text", WriteMode::Append);
+    let quick = lcd.open("text", WriteMode::Append);
     lcd.write(slow, "sl").unwrap();
     lcd.write(quick, "quick\n").unwrap();
     lcd.close(quick).unwrap();
@@ -127,7 +128,7 @@ fn seeking_back_to_the_start_begins_a_new_value() {
 }
 
 #[test]
-fn fsync_waits_for_other_writers_and_then_for_the_glass() {
+fn fsync_waits_for_other_writers_and_then_for_the_panel() {
     let mut lcd = Fixture::new("wh0802a-ct");
     lcd.write(lcd.open("line1", WriteMode::Truncate), "open").unwrap();
     let answer = lcd.sync(lcd.reader("status"));

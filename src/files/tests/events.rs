@@ -25,7 +25,8 @@ impl Fixture {
 #[test]
 fn each_reader_gets_every_event_since_it_opened_the_file() {
     let lcd = Fixture::new("agm12864a");
-    let (early, raw) = (lcd.reader("touch"), lcd.reader("touch_raw"));
+    let early = lcd.reader("touch");
+    let raw = lcd.reader("touch_raw");
     lcd.touch(1040, 3100, Phase::Down);
     let late = lcd.reader("touch");
     lcd.touch(1050, 3130, Phase::Move);
@@ -72,7 +73,8 @@ fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
         lcd.files.update(|files| files.await_event(reader, size, RequestId(request), reply));
         answer
     };
-    let (first, second) = (wait(1, 99), wait(2, 3));
+    let first = wait(1, 99);
+    let second = wait(2, 3);
     lcd.files.update(|files| files.interrupt(RequestId(1)));
     lcd.button("ok", Phase::Down);
     assert_eq!(lcd.drain(reader), ["down\n"]);

@@ -228,7 +228,8 @@ fn shown_beside_an_intruder(
 
 #[test]
 fn a_page_that_interrupts_takes_no_time_or_turns_from_the_others() {
-    let (fill, empty) = ([("pages/m/text", "m")], [("pages/m/text", "")]);
+    let fill = [("pages/m/text", "m")];
+    let empty = [("pages/m/text", "")];
     let undisturbed = shown_beside_an_intruder(&[], &[], &[]);
     assert!(["a|", "z|", " scrolls|"].iter().all(|panel| undisturbed.contains(&panel.to_string())));
     for (setup, arrive, leave) in [

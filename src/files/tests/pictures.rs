@@ -41,7 +41,7 @@ fn files() -> Vec<Vec<u8>> {
 }
 
 #[test]
-fn every_format_looks_like_the_original_on_either_glass() {
+fn every_format_looks_like_the_original_on_positive_and_negative_panels() {
     for (model, negative) in [("agm12864a", false), ("wdg0151", true)] {
         let (lcd, wanted) =
             (Fixture::new(model), Bitmap::from_fn(128, 64, |x, y| is_dark(x, y) != negative));
@@ -52,7 +52,7 @@ fn every_format_looks_like_the_original_on_either_glass() {
                 lcd.bytes("fb").iter().zip(wanted.bytes()).map(|(a, b)| (a ^ b).count_ones()).sum();
             assert!(
                 wrong <= if file[0] == 0xff { 2 } else { 0 },
-                "{wrong} dots of {:?}",
+                "{wrong} pixels of {:?}",
                 &file[..4]
             );
         }
@@ -118,7 +118,8 @@ fn one_writer_may_send_picture_after_picture() {
 
 #[test]
 fn the_last_whole_picture_shows_and_a_damaged_one_does_not_spoil_the_next() {
-    let (lcd, good) = (Fixture::new("agm12864a"), files().remove(0));
+    let lcd = Fixture::new("agm12864a");
+    let good = files().remove(0);
     let black = file(&GrayImage::new(128, 64).into(), ImageFormat::Png);
     let cut = &good[..good.len() / 2];
     let cases: [(&[&[u8]], _); 3] = [
@@ -215,7 +216,7 @@ fn a_stream_shows_whole_frames_and_drops_a_partial_one() {
 }
 
 #[test]
-fn patches_and_lines_share_the_glass_with_a_picture() {
+fn patches_and_lines_share_the_panel_with_a_picture() {
     let lcd = Fixture::new("agm12864a");
     lcd.put("fb", [0xff; 1024]).unwrap();
     lcd.put("line2", "").unwrap();

@@ -59,7 +59,8 @@ fn the_press_that_wakes_it_does_nothing_else() {
     lcd.put("text", "main").unwrap();
     lcd.mkdir("other").unwrap();
     lcd.put("pages/other/text", "other").unwrap();
-    let (reader, before) = (lcd.reader("buttons"), lcd.files.version());
+    let reader = lcd.reader("buttons");
+    let before = lcd.files.version();
     lcd.files.update(|files| files.press("next", lcd.now));
     assert!(lcd.files.version() > before);
     assert_eq!((lcd.light(), lcd.drain(reader).len(), lcd.cat("page")), (60, 0, "other\n".into()));

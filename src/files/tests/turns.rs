@@ -243,7 +243,8 @@ impl Comparison {
                 self.rules.change(|rules| drop(rules.pages.remove(&page)));
             }
             PageStep::Write(page, number) if exists(page) => {
-                let (text, now) = (format!("{}{number}", NAMES[page]), self.rules.now);
+                let text = format!("{}{number}", NAMES[page]);
+                let now = self.rules.now;
                 self.put(page, if number % 2 == 0 { "text" } else { "line1" }, &text);
                 self.rules.edit(page, |page| (page.text, page.written) = (text, now));
             }
@@ -324,7 +325,7 @@ proptest! {
     fn the_panel_shows_the_page_that_the_rules_name(steps in prop::collection::vec(step(), 1..80)) {
         let rules = Rules { pages: [(0, NEW)].into(), ..Rules::default() };
         let mut comparison = Comparison { lcd: Fixture::new("wh0802a-ct"), rules, leases: BTreeMap::new() };
-        let mut module = pins::Setup::of("wh0802a-ct").rig();
+        let mut module = pins::TestSetup::of("wh0802a-ct").fixture();
         let mut painted = None;
         for step in steps {
             comparison.take(step);

@@ -74,7 +74,8 @@ fn a_writer_that_sends_refused_bytes_again_is_not_jammed() {
     let mut lcd = Fixture::new("wh0802a-ct");
     let handle = lcd.open("bar1", WriteMode::Truncate);
     // As Python's buffered file does.
-    let (mut buffer, mut offset) = (Vec::new(), 0);
+    let mut buffer = Vec::new();
+    let mut offset = 0;
     let outcomes = ["N/A\n", "none\n", "50\n", "?\n", "25\n"].map(|value| {
         buffer.extend(value.bytes());
         while !buffer.is_empty() {
@@ -247,7 +248,7 @@ fn a_slow_reader_sees_one_whole_value() {
 }
 
 #[test]
-fn the_smallest_glasses_take_every_file_in_every_font_that_fits() {
+fn the_smallest_panels_take_every_file_in_every_font_that_fits() {
     let model = Model::find("ssd1306").unwrap();
     let texts = [
         "12:34",

@@ -13,7 +13,7 @@ use crate::hal::lines::{ChipId, Line, Offset};
 use crate::hal::pi;
 
 /// Finds GPIO lines among the chips that were present when it was created.
-pub struct Finder {
+pub struct LineFinder {
     pub(super) gpio: Arc<dyn Gpio>,
     chips: Vec<ChipInfo>,
     /// The error of the first chip that could not be opened. That chip may be the one wanted, so
@@ -23,7 +23,7 @@ pub struct Finder {
     first_addresses: HashMap<ChipId, LineAddress>,
 }
 
-impl Finder {
+impl LineFinder {
     pub fn new(gpio: Arc<dyn Gpio>) -> Self {
         let mut chips = Vec::new();
         let mut open_error = None;
@@ -190,7 +190,7 @@ impl LineLocator {
         Self { address, label: None }
     }
 
-    pub fn resolve(&mut self, finder: &Finder) -> io::Result<ChipLine> {
+    pub fn resolve(&mut self, finder: &LineFinder) -> io::Result<ChipLine> {
         let line = finder.resolve(&self.address).map_err(io::Error::other)?;
         let label = self.label.get_or_insert_with(|| line.chip.label.clone());
         if *label != line.chip.label {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::address::LineAddress;
 use super::backend::{Edge, Gpio, InputMode, InputRequest, request_error};
-use super::find::{Finder, LineLocator};
+use super::find::{LineFinder, LineLocator};
 use crate::hal::clock::Clock;
 use crate::hal::device::with_device;
 use crate::hal::lines::Level;
@@ -79,7 +79,7 @@ impl InputLines {
 
 /// Finds the lines and claims them, with interrupts if all of them can have one.
 fn claim(gpio: &Arc<dyn Gpio>, locators: &mut [LineLocator]) -> io::Result<ClaimedInputs> {
-    let finder = Finder::new(gpio.clone());
+    let finder = LineFinder::new(gpio.clone());
     let mut lines = Vec::new();
     for locator in locators {
         lines.push(locator.resolve(&finder)?);

@@ -7,7 +7,7 @@ use nix::errno::Errno;
 
 use super::backend::{Gpio, OutputRequest, request_error};
 use super::chip::{ChipInfo, ChipLine};
-use super::find::{Finder, LineLocator};
+use super::find::{LineFinder, LineLocator};
 use crate::hal::lines::{ChipId, Level, Line, Offset};
 use crate::hal::pi::PiGeneration;
 
@@ -52,7 +52,7 @@ struct OutputState {
 
 impl OutputLines {
     /// Claims lines and drives them to their first levels, chip by chip in the order given.
-    pub fn claim(finder: &Finder, levels: &[(Line, Level)]) -> io::Result<Self> {
+    pub fn claim(finder: &LineFinder, levels: &[(Line, Level)]) -> io::Result<Self> {
         let mut chips: Vec<ChipOutputs> = Vec::new();
         for &(line, _) in levels {
             if chips.iter().any(|chip| chip.info.id == line.chip) {
@@ -204,7 +204,7 @@ impl ChipOutputs {
         let mut request = match self.request.take() {
             Some(request) => request,
             None => {
-                let found = self.locator.resolve(&Finder::new(self.gpio.clone()))?;
+                let found = self.locator.resolve(&LineFinder::new(self.gpio.clone()))?;
                 self.request_on(&found.chip)?
             }
         };

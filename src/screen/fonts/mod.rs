@@ -263,7 +263,8 @@ mod tests {
         fs::write(&*path, "\u{ff}:\n\n").unwrap();
         assert!(font.load().unwrap_err().to_string().contains("it is not a font"));
 
-        let (narrow, wide) = ("81".repeat(16), "8001".repeat(16));
+        let narrow = "81".repeat(16);
+        let wide = "8001".repeat(16);
         fs::write(&*path, format!("0041:{narrow}\n0042:00\n6771:{wide}\n")).unwrap();
         assert!(!font.has('A') && font.load().is_ok());
         assert_eq!(['A', 'B', '東'].map(|c| font.has(c)), [true, false, true]);

@@ -17,12 +17,12 @@ impl fmt::Display for Glyph {
     }
 }
 
-/// The start of every [`ParseError`] message.
+/// The start of every [`GlyphParseError`] message.
 const EXPECTED: &str = "a glyph is seven or eight rows, each five `#` or `.`, or a number up to 31";
 
 /// The reason why a text is not a glyph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum ParseError {
+pub enum GlyphParseError {
     /// This row, counted from 1, is malformed.
     #[error("{EXPECTED}, and row {0} is not")]
     BadRow(usize),
@@ -34,19 +34,19 @@ pub enum ParseError {
 }
 
 impl FromStr for Glyph {
-    type Err = ParseError;
+    type Err = GlyphParseError;
 
     /// Parses seven or eight rows. With seven, the last row, where the cursor goes, is left blank.
-    fn from_str(text: &str) -> Result<Self, ParseError> {
+    fn from_str(text: &str) -> Result<Self, GlyphParseError> {
         let start = text.trim_start();
         // A `#` with a space after it starts a comment, and not a row.
         let is_drawing = start.starts_with(['#', '.']) && !start.starts_with("# ");
         let rows = if is_drawing { parse_drawing(text)? } else { parse_number_list(text)? };
         if rows.len() < HEIGHT - 1 {
-            return Err(ParseError::Unfinished);
+            return Err(GlyphParseError::Unfinished);
         }
         if rows.len() > HEIGHT {
-            return Err(ParseError::TooLong);
+            return Err(GlyphParseError::TooLong);
         }
         let mut glyph = Self::default();
         glyph.0[..rows.len()].copy_from_slice(&rows);
@@ -55,20 +55,20 @@ impl FromStr for Glyph {
 }
 
 /// Parses rows of `#` and `.`, which are separated by any white space.
-fn parse_drawing(text: &str) -> Result<Vec<u8>, ParseError> {
+fn parse_drawing(text: &str) -> Result<Vec<u8>, GlyphParseError> {
     let words: Vec<&str> = text.split_whitespace().collect();
     let mut rows = Vec::new();
     for (row_number, word) in (1..).zip(&words) {
         if row_number > HEIGHT {
-            return Err(ParseError::TooLong);
+            return Err(GlyphParseError::TooLong);
         }
         let is_pixels = word.chars().all(|pixel| "#.".contains(pixel));
         let ends_the_text = row_number == words.len() && text.ends_with(word);
         if is_pixels && word.len() < WIDTH && ends_the_text {
-            return Err(ParseError::Unfinished);
+            return Err(GlyphParseError::Unfinished);
         }
         if !is_pixels || word.len() != WIDTH {
-            return Err(ParseError::BadRow(row_number));
+            return Err(GlyphParseError::BadRow(row_number));
         }
         rows.push(word.chars().fold(0, |bits, pixel| bits << 1 | u8::from(pixel == '#')));
     }
@@ -77,7 +77,7 @@ fn parse_drawing(text: &str) -> Result<Vec<u8>, ParseError> {
 
 /// Parses a list of numbers as it is written in C, Python or an Arduino sketch, with or without
 /// its declaration and comments.
-fn parse_number_list(text: &str) -> Result<Vec<u8>, ParseError> {
+fn parse_number_list(text: &str) -> Result<Vec<u8>, GlyphParseError> {
     let code = without_comments(text);
     let value = code.rsplit('=').next().unwrap_or_default();
     // The list is what follows the last opening bracket or quote that has digits after it.
@@ -90,10 +90,10 @@ fn parse_number_list(text: &str) -> Result<Vec<u8>, ParseError> {
         if let Some(row) = parse_row_number(word).filter(|&row| row < 1 << WIDTH) {
             rows.push(row);
         } else if text.ends_with('\n') {
-            return Err(ParseError::BadRow(rows.len() + 1));
+            return Err(GlyphParseError::BadRow(rows.len() + 1));
         } else {
             // Until its line ends, any word may turn out to be part of a declaration.
-            return Err(ParseError::Unfinished);
+            return Err(GlyphParseError::Unfinished);
         }
     }
     Ok(rows)
@@ -145,7 +145,11 @@ mod tests {
             // The text may be written a line or a byte at a time, so no prefix of it is an error.
             for end in 0..text.len() {
                 let start = text[..end].parse::<Glyph>();
-                assert!(matches!(start, Ok(_) | Err(ParseError::Unfinished)), "{}", &text[..end]);
+                assert!(
+                    matches!(start, Ok(_) | Err(GlyphParseError::Unfinished)),
+                    "{}",
+                    &text[..end]
+                );
             }
         }
     }
@@ -155,14 +159,14 @@ mod tests {
         let glyph = Glyph([16, 8, 4, 2, 1, 0, 0, 31]);
         assert_eq!(glyph.to_string().parse(), Ok(glyph));
         let cases = [
-            ("#####\n####\n", ParseError::BadRow(2)),
-            ("##x", ParseError::BadRow(1)),
-            ("heart\n", ParseError::BadRow(1)),
-            ("1, 2, 32, 4, 5, 6, 7, 8\n", ParseError::BadRow(3)),
-            ("1, 2, -3, 4, 5, 6, 7, 8\n", ParseError::BadRow(3)),
-            ("1 2 3 4 5 6\n", ParseError::Unfinished),
-            ("1 2 3 4 5 6 7 8 9", ParseError::TooLong),
-            (&format!("{glyph}#"), ParseError::TooLong),
+            ("#####\n####\n", GlyphParseError::BadRow(2)),
+            ("##x", GlyphParseError::BadRow(1)),
+            ("heart\n", GlyphParseError::BadRow(1)),
+            ("1, 2, 32, 4, 5, 6, 7, 8\n", GlyphParseError::BadRow(3)),
+            ("1, 2, -3, 4, 5, 6, 7, 8\n", GlyphParseError::BadRow(3)),
+            ("1 2 3 4 5 6\n", GlyphParseError::Unfinished),
+            ("1 2 3 4 5 6 7 8 9", GlyphParseError::TooLong),
+            (&format!("{glyph}#"), GlyphParseError::TooLong),
         ];
         for (text, error) in cases {
             assert_eq!(text.parse::<Glyph>(), Err(error), "{text}");

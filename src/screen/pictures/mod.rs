@@ -67,8 +67,8 @@ pub fn check_start(start: &[u8]) -> Result<(), PictureError> {
         Some(Err(FormatError::Refused(error))) => Err(error),
         // Even a damaged file is accepted, because a whole one may follow it.
         Some(_) => Ok(()),
-        None if formats::may_become_a_start(start) => Ok(()),
-        None => Err(formats::foreign(start).unwrap_or(PictureError::UnknownFormat)),
+        None if formats::is_partial_signature(start) => Ok(()),
+        None => Err(formats::unsupported_format(start).unwrap_or(PictureError::UnknownFormat)),
     }
 }
 

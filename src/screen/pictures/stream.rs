@@ -54,10 +54,13 @@ impl Splitter<'_> {
             return None;
         }
         self.at(start).or_else(|| {
-            if formats::may_become_a_start(rest) {
+            if formats::is_partial_signature(rest) {
                 return self.wait_at(start);
             }
-            self.skip_unusable(start, formats::foreign(rest).unwrap_or(PictureError::UnknownFormat))
+            self.skip_unusable(
+                start,
+                formats::unsupported_format(rest).unwrap_or(PictureError::UnknownFormat),
+            )
         })
     }
 
@@ -76,15 +79,15 @@ impl Splitter<'_> {
                 };
                 return self.search(data..*end, overruns).or_else(|| self.keep(&found, *end));
             }
-            Err(FormatError::Short) if length - found.start > MAX_BYTES => {
+            Err(FormatError::Truncated) if length - found.start > MAX_BYTES => {
                 return self.skip_unusable(data, PictureError::TooLong);
             }
-            Err(FormatError::Short) => {
+            Err(FormatError::Truncated) => {
                 let is_whole =
                     |_: &Self, inner: &Candidate| inner.end.is_ok() && !is_thumbnail(inner);
                 return self.search(data..length, is_whole).or_else(|| self.wait_at(found.start));
             }
-            Err(FormatError::Broken(cause)) => PictureError::damaged(cause),
+            Err(FormatError::Malformed(cause)) => PictureError::damaged(cause),
             Err(FormatError::Refused(error)) => return self.skip_unusable(data, error.clone()),
         };
         self.contents.error = Some(error);
@@ -103,7 +106,7 @@ impl Splitter<'_> {
             Format::Jpeg => Attachments::of(&self.bytes[found.start..end]),
             _ => Attachments::default(),
         };
-        let mut may_go_on = found.layout.may_go_on;
+        let mut may_continue = found.layout.may_continue;
         let mut position = end;
         loop {
             let start = self.past_white_space(position);
@@ -113,33 +116,35 @@ impl Splitter<'_> {
             }
             let next = if let Some(next) = self.at(start) {
                 next
-            } else if formats::may_become_a_start(rest) && !attachments.are_due() {
+            } else if formats::is_partial_signature(rest) && !attachments.any_pending() {
                 return self.wait_at(start);
             } else if let Some(length) = trailer::length(&self.bytes[position..]) {
                 position += length;
-                may_go_on = true;
+                may_continue = true;
                 continue;
-            } else if let Some(error) = formats::foreign(rest) {
+            } else if let Some(error) = formats::unsupported_format(rest) {
                 return self.skip_unusable(start, error);
             } else {
-                may_go_on = true;
+                may_continue = true;
                 let next = self.search(start..self.bytes.len(), |splitter, next| {
                     // Cameras keep previews and depth maps in trailers of their own design.
-                    let is_embedded = attachments.from_a_camera && !splitter.stands_alone(next);
+                    let is_embedded = attachments.has_exif && !splitter.stands_alone(next);
                     next.may_show() && !is_embedded
                 });
                 let Some(next) = next else { break };
                 next
             };
             match next.end {
-                Ok(end) if attachments.claim(end - next.start) => position = end,
-                Err(FormatError::Short) if next.format == Format::Jpeg && attachments.are_due() => {
+                Ok(end) if attachments.take_matching(end - next.start) => position = end,
+                Err(FormatError::Truncated)
+                    if next.format == Format::Jpeg && attachments.any_pending() =>
+                {
                     break;
                 }
                 _ => return Some(next),
             }
         }
-        if may_go_on || attachments.are_due() {
+        if may_continue || attachments.any_pending() {
             self.contents.used = found.start;
         }
         None
@@ -191,7 +196,7 @@ impl Splitter<'_> {
 
     /// Whether a candidate is unfinished but has a good header, which chance does not produce.
     fn is_being_written(&self, found: &Candidate) -> bool {
-        found.end == Err(FormatError::Short)
+        found.end == Err(FormatError::Truncated)
             && found.format.size(&self.bytes[found.start..]).is_ok()
     }
 
@@ -199,7 +204,7 @@ impl Splitter<'_> {
     fn stands_alone(&self, found: &Candidate) -> bool {
         let Ok(end) = found.end else { return false };
         let rest = self.bytes[end..].trim_ascii_start();
-        Format::of(rest).is_some() || formats::may_become_a_start(rest)
+        Format::of(rest).is_some() || formats::is_partial_signature(rest)
     }
 
     fn past_white_space(&self, position: usize) -> usize {
@@ -210,6 +215,6 @@ impl Splitter<'_> {
 impl Candidate {
     /// Whether the file is whole, or more bytes may make it so.
     fn may_show(&self) -> bool {
-        matches!(self.end, Ok(_) | Err(FormatError::Short))
+        matches!(self.end, Ok(_) | Err(FormatError::Truncated))
     }
 }

@@ -3,7 +3,7 @@
 
 use super::formats::jpeg::marker::{APP1, APP2, SOS};
 use super::formats::jpeg::segment::SegmentReader;
-use super::formats::{Format, array, find};
+use super::formats::{Format, find, read_array};
 
 /// The limit on how many entries are read from each list of attachments.
 const MAX_ATTACHMENTS: usize = 16;
@@ -16,7 +16,7 @@ pub struct Attachments {
     /// because an editor may drop the attachments and keep the metadata.
     lengths: Vec<usize>,
     /// Whether the JPEG has EXIF data, and so may have a trailer of a camera maker's own design.
-    pub from_a_camera: bool,
+    pub has_exif: bool,
 }
 
 impl Attachments {
@@ -24,12 +24,12 @@ impl Attachments {
     pub fn of(file: &[u8]) -> Self {
         let mut mpf_lengths = Vec::new();
         let mut xmp_lengths = Vec::new();
-        let mut from_a_camera = false;
+        let mut has_exif = false;
         let mut reader = SegmentReader::new(file);
         while let Ok(segment) = reader.read_segment() {
             match (segment.marker, segment.body) {
                 (SOS, _) => break,
-                (APP1, [b'E', b'x', b'i', b'f', ..]) => from_a_camera = true,
+                (APP1, [b'E', b'x', b'i', b'f', ..]) => has_exif = true,
                 (APP1, xmp) => xmp_lengths.extend(read_xmp_lengths(xmp)),
                 (APP2, [b'M', b'P', b'F', 0, tiff @ ..]) => {
                     mpf_lengths = read_mpf_lengths(tiff).unwrap_or_default();
@@ -39,17 +39,17 @@ impl Attachments {
         }
         // An attachment may be in both lists.
         xmp_lengths.retain(|length| *length > 0 && !mpf_lengths.contains(length));
-        Self { lengths: [mpf_lengths, xmp_lengths].concat(), from_a_camera }
+        Self { lengths: [mpf_lengths, xmp_lengths].concat(), has_exif }
     }
 
     /// Whether any attachment has not been found yet.
-    pub fn are_due(&self) -> bool {
+    pub fn any_pending(&self) -> bool {
         !self.lengths.is_empty()
     }
 
     /// Whether a picture of this length is one of the attachments. If so, it is crossed off the
     /// list. The picture may be up to a sixteenth shorter than stated, to allow for padding.
-    pub fn claim(&mut self, length: usize) -> bool {
+    pub fn take_matching(&mut self, length: usize) -> bool {
         let matches = |&stated: &usize| (stated - stated / 16..=stated).contains(&length);
         let Some(index) = self.lengths.iter().position(matches) else { return false };
         self.lengths.remove(index);
@@ -123,7 +123,7 @@ fn mp4_length(bytes: &[u8]) -> Option<usize> {
     /// The size of a box whose real size follows its header, in 64 bits.
     const SIZE_IS_LARGE: u32 = 1;
     let mut end = 0;
-    while let (Ok(size), Ok(box_type)) = (array(bytes, end), array::<4>(bytes, end + 4)) {
+    while let (Ok(size), Ok(box_type)) = (read_array(bytes, end), read_array::<4>(bytes, end + 4)) {
         let starts_a_picture = Format::of(&bytes[end..]).is_some();
         if !box_type.iter().all(u8::is_ascii_lowercase) || starts_a_picture {
             break;
@@ -131,7 +131,7 @@ fn mp4_length(bytes: &[u8]) -> Option<usize> {
         let size = match u32::from_be_bytes(size) {
             SIZE_TO_END => u64::MAX,
             SIZE_IS_LARGE => {
-                array(bytes, end + BOX_HEADER_LENGTH).map_or(u64::MAX, u64::from_be_bytes)
+                read_array(bytes, end + BOX_HEADER_LENGTH).map_or(u64::MAX, u64::from_be_bytes)
             }
             size => size.into(),
         };

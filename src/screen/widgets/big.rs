@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::blocks::{CellEdges, horizontal_bars, quadrants};
-use super::segments::{Digit, can_show};
+use super::segments::{DigitStyle, can_show};
 use crate::coords::{Grid, Point, Size};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::Font;
@@ -18,7 +18,7 @@ const MARGIN: usize = 2;
 const MIN_DIGIT_HEIGHT: usize = 5;
 
 /// A big number, laid out for one display.
-pub enum Layout {
+pub enum BigLayout {
     /// Rows of cells. They hold block characters, or plain text if big digits do not fit.
     Rows(Vec<Vec<char>>),
     /// A picture of the whole of a graphic display.
@@ -26,20 +26,20 @@ pub enum Layout {
 }
 
 /// Lays `text` out in big digits. If it has no number or does not fit, it becomes plain text.
-pub fn lay_out(text: &str, geometry: &Geometry) -> Layout {
+pub fn lay_out(text: &str, geometry: &Geometry) -> BigLayout {
     try_lay_out(text, geometry).unwrap_or_else(|| {
         let centred = geometry.cells(&format!("\t{text}\t"));
-        Layout::Rows(line::wrap_at_spaces(&centred, geometry.columns()))
+        BigLayout::Rows(line::wrap_at_spaces(&centred, geometry.columns()))
     })
 }
 
 /// Lays `text` out in big digits. Returns `None` if it has no number or does not fit.
-pub fn try_lay_out(text: &str, geometry: &Geometry) -> Option<Layout> {
+pub fn try_lay_out(text: &str, geometry: &Geometry) -> Option<BigLayout> {
     let number = BigNumber::parse(text, geometry)?;
     match *geometry {
-        Geometry::Characters { .. } => number.to_cells(geometry.grid()).map(Layout::Rows),
+        Geometry::Characters { .. } => number.to_cells(geometry.grid()).map(BigLayout::Rows),
         Geometry::Pixels { width, height, font } => {
-            number.to_pixels(Size::new(width, height), font, geometry).map(Layout::Pixels)
+            number.to_pixels(Size::new(width, height), font, geometry).map(BigLayout::Pixels)
         }
     }
 }
@@ -80,9 +80,10 @@ impl<'a> BigNumber<'a> {
         let max_width = display.width.checked_sub(small_width + 2 * MARGIN)?;
         let min_height = if small_width > 0 { font.height } else { MIN_DIGIT_HEIGHT };
         // A comma's tail hangs one stroke below the digits.
-        let full_height =
-            |digit: Digit| digit.height + if self.digits.contains(',') { digit.stroke } else { 0 };
-        let fits = |&digit: &Digit| {
+        let full_height = |digit: DigitStyle| {
+            digit.height + if self.digits.contains(',') { digit.stroke } else { 0 }
+        };
+        let fits = |&digit: &DigitStyle| {
             digit.width_of(self.digits) <= max_width
                 && full_height(digit) + 2 * MARGIN <= display.height
         };
@@ -141,9 +142,9 @@ impl<'a> BigNumber<'a> {
 }
 
 /// Returns the dimensions of a digit of this height on a graphic display.
-fn digit_of_height(height: usize) -> Digit {
+fn digit_of_height(height: usize) -> DigitStyle {
     let stroke = (height / 9).max(1);
-    Digit { width: (height / 2).max(3), height, stroke, punctuation_gap: stroke }
+    DigitStyle { width: (height / 2).max(3), height, stroke, punctuation_gap: stroke }
 }
 
 /// Returns the byte range of the first number in `text`, with its sign. Digits that continue a
@@ -165,7 +166,7 @@ fn first_number(text: &str) -> Option<Range<usize>> {
 struct BlockDigitStyle {
     /// The digit's width in pixels of the coarse bitmap.
     width: usize,
-    /// The value for [`Digit::punctuation_gap`].
+    /// The value for [`DigitStyle::punctuation_gap`].
     punctuation_gap: usize,
     /// How many pixels of the coarse bitmap one cell shows side by side.
     pixels_per_cell: usize,
@@ -190,7 +191,7 @@ fn digit_cells(text: &str, room: Grid) -> Option<Vec<Vec<char>>> {
     let has_two_rows = room.rows == 2;
     let height = if has_two_rows { MIN_DIGIT_HEIGHT } else { 2 * room.rows - 1 };
     for &BlockDigitStyle { width, punctuation_gap, pixels_per_cell } in &BLOCK_DIGIT_STYLES {
-        let digit = Digit { width, height, stroke: 1, punctuation_gap };
+        let digit = DigitStyle { width, height, stroke: 1, punctuation_gap };
         let columns = digit.width_of(text).div_ceil(pixels_per_cell);
         if columns > room.columns || (has_two_rows && pixels_per_cell > 1) {
             continue;
@@ -249,15 +250,15 @@ mod tests {
     fn rows(text: &str, columns: usize, rows: usize) -> Vec<String> {
         let geometry =
             Geometry::Characters { columns, rows, rom: Rom::Japanese, own_glyphs: [].into() };
-        let Layout::Rows(rows) = lay_out(text, &geometry) else { panic!() };
+        let BigLayout::Rows(rows) = lay_out(text, &geometry) else { panic!() };
         rows.iter().map(|row| String::from_iter(row).trim_end().into()).collect()
     }
 
     /// Lays `text` out on a 128x64 display. Returns `None` if it became plain text.
     fn graphic(text: &str) -> Option<Bitmap> {
         match lay_out(text, &Geometry::Pixels { width: 128, height: 64, font: fonts::DEFAULT }) {
-            Layout::Pixels(pixels) => Some(pixels),
-            Layout::Rows(_) => None,
+            BigLayout::Pixels(pixels) => Some(pixels),
+            BigLayout::Rows(_) => None,
         }
     }
 

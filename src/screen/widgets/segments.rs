@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::coords::Point;
 use crate::screen::bitmap::Bitmap;
 
-/// Whether [`Digit::draw`] can draw this character.
+/// Whether [`DigitStyle::draw`] can draw this character.
 pub fn can_show(character: char) -> bool {
     character.is_ascii_digit() || ":.,+- ".contains(character)
 }
@@ -55,7 +55,7 @@ impl LitSegments {
 /// The dimensions in which digits are drawn. They are in pixels of the bitmap that is drawn on,
 /// which the caller may go on to turn into block characters.
 #[derive(Clone, Copy)]
-pub struct Digit {
+pub struct DigitStyle {
     pub width: usize,
     pub height: usize,
     /// The thickness of a segment, and also the gap between two digits.
@@ -76,7 +76,7 @@ struct StrokeRect {
     ys: Range<usize>,
 }
 
-impl Digit {
+impl DigitStyle {
     pub fn width_of(self, text: &str) -> usize {
         self.place(text).last().map_or(0, |last| last.xs.end)
     }

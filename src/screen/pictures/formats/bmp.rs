@@ -2,7 +2,7 @@
 
 use super::error::FormatError;
 use super::format::Format;
-use super::scan::{array, reached, stated_length};
+use super::scan::{check_length, read_array, require_length};
 use super::source::ImageSize;
 
 /// The offsets in the file of the header fields that we read, under their Windows names.
@@ -37,7 +37,7 @@ const BI_JPEG: u32 = 4;
 const BI_PNG: u32 = 5;
 const BI_ALPHABITFIELDS: u32 = 6;
 
-const BAD_HEADER: FormatError = FormatError::Broken("the BMP has a bad header");
+const BAD_HEADER: FormatError = FormatError::Malformed("the BMP has a bad header");
 
 /// What the headers of a BMP say about the picture and the file.
 struct BmpHeader {
@@ -58,7 +58,7 @@ pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
 }
 
 pub fn length(bytes: &[u8]) -> Result<usize, FormatError> {
-    reached(bytes, read_header(bytes)?.end)
+    require_length(bytes, read_header(bytes)?.end)
 }
 
 fn read_header(bytes: &[u8]) -> Result<BmpHeader, FormatError> {
@@ -83,7 +83,7 @@ fn read_header(bytes: &[u8]) -> Result<BmpHeader, FormatError> {
         BI_JPEG | BI_PNG => return Err(FormatError::unsupported("a BMP that wraps a JPEG or PNG")),
         _ => return Err(BAD_HEADER),
     };
-    Ok(BmpHeader { size, end: stated_length(end)? })
+    Ok(BmpHeader { size, end: check_length(end)? })
 }
 
 fn read_dib_header(bytes: &[u8]) -> Result<DibHeader, FormatError> {
@@ -108,10 +108,10 @@ fn read_dib_header(bytes: &[u8]) -> Result<DibHeader, FormatError> {
 
 /// Reads a little-endian field of 16 bits.
 fn word(bytes: &[u8], offset: usize) -> Result<u32, FormatError> {
-    array(bytes, offset).map(u16::from_le_bytes).map(u32::from)
+    read_array(bytes, offset).map(u16::from_le_bytes).map(u32::from)
 }
 
 /// Reads a little-endian field of 32 bits.
 fn dword(bytes: &[u8], offset: usize) -> Result<u32, FormatError> {
-    array(bytes, offset).map(u32::from_le_bytes)
+    read_array(bytes, offset).map(u32::from_le_bytes)
 }

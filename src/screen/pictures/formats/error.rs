@@ -7,9 +7,9 @@ use crate::screen::pictures::error::PictureError;
 #[derive(Debug, PartialEq, Eq)]
 pub enum FormatError {
     /// The bytes end too soon. More bytes may complete the file.
-    Short,
+    Truncated,
     /// The file is malformed, in the way that the text says.
-    Broken(&'static str),
+    Malformed(&'static str),
     /// The file may be valid, but it is too large or of a kind that we do not read.
     Refused(PictureError),
 }
@@ -24,8 +24,8 @@ impl FormatError {
 impl From<FormatError> for PictureError {
     fn from(error: FormatError) -> Self {
         match error {
-            FormatError::Short => Self::CutShort,
-            FormatError::Broken(cause) => Self::damaged(cause),
+            FormatError::Truncated => Self::CutShort,
+            FormatError::Malformed(cause) => Self::damaged(cause),
             FormatError::Refused(error) => error,
         }
     }

@@ -38,7 +38,7 @@ impl Format {
             |limit| FormatError::Refused(PictureError::TooLarge(size.width, size.height, limit));
         let megapixels = self.max_megapixels();
         if size.pixels() == 0 {
-            Err(FormatError::Broken("it has no pixels"))
+            Err(FormatError::Malformed("it has no pixels"))
         } else if size.pixels() > megapixels * 1_000_000 {
             Err(too_large(format!("the {megapixels} megapixels that its format may have")))
         } else if size.width.max(size.height) > MAX_SIDE {

@@ -7,7 +7,7 @@ use gif::{ColorOutput, DecodeOptions, DisposalMethod};
 
 use super::error::FormatError;
 use super::format::Format;
-use super::scan::array;
+use super::scan::read_array;
 use super::source::{ImageSize, PixelSource, Rgba, RowSink, TRANSPARENT};
 use crate::screen::pictures::error::PictureError;
 
@@ -46,7 +46,7 @@ pub fn length(bytes: &[u8]) -> Result<usize, FormatError> {
 
 /// Reads a width and a height of 16 bits each.
 fn size_at(bytes: &[u8], offset: usize) -> Result<ImageSize, FormatError> {
-    let field = |offset| array(bytes, offset).map(u16::from_le_bytes);
+    let field = |offset| read_array(bytes, offset).map(u16::from_le_bytes);
     Ok(ImageSize { width: field(offset)?.into(), height: field(offset + 2)?.into() })
 }
 
@@ -65,7 +65,7 @@ fn colour_table_length(packed_fields: u8) -> usize {
 /// at which the trailer ends.
 fn scan_blocks(bytes: &[u8], mut on_frame: impl FnMut(ImageSize)) -> Result<usize, FormatError> {
     size(bytes)?;
-    let byte = |offset: usize| bytes.get(offset).copied().ok_or(FormatError::Short);
+    let byte = |offset: usize| bytes.get(offset).copied().ok_or(FormatError::Truncated);
     let mut offset = SCREEN_DESCRIPTOR_END + colour_table_length(byte(SCREEN_PACKED_FIELDS)?);
     loop {
         match byte(offset)? {
@@ -78,7 +78,7 @@ fn scan_blocks(bytes: &[u8], mut on_frame: impl FnMut(ImageSize)) -> Result<usiz
                 // The table is followed by one byte, the LZW Minimum Code Size.
                 offset += IMAGE_DESCRIPTOR_END + table_length + 1;
             }
-            _ => return Err(FormatError::Broken("part of the GIF is missing")),
+            _ => return Err(FormatError::Malformed("part of the GIF is missing")),
         }
         // Each data sub-block starts with its length, and a length of 0 ends the block.
         while byte(offset)? != 0 {
@@ -196,7 +196,8 @@ impl PixelSource for StreamedGif<'_> {
 fn draw_indices(row: &mut [Rgba], indices: &[u8], palette: &[u8], transparent: Option<u8>) {
     for (pixel, &index) in row.iter_mut().zip(indices) {
         if Some(index) != transparent {
-            let [red, green, blue] = array(palette, 3 * usize::from(index)).unwrap_or_default();
+            let [red, green, blue] =
+                read_array(palette, 3 * usize::from(index)).unwrap_or_default();
             *pixel = [red, green, blue, 255];
         }
     }

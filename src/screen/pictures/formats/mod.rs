@@ -19,8 +19,8 @@ mod xbm;
 use super::error::PictureError;
 pub use error::FormatError;
 pub use format::Format;
-pub use scan::{FileLayout, array, find};
-pub use signature::{SIGNATURE_LENGTH, foreign, may_become_a_start, may_start_with};
+pub use scan::{FileLayout, find, read_array};
+pub use signature::{SIGNATURE_LENGTH, is_partial_signature, may_start_with, unsupported_format};
 pub use source::{ImageSize, PixelSource, Rgba, RowSink, TRANSPARENT};
 
 impl Format {
@@ -51,7 +51,7 @@ impl Format {
         }?;
         // A scan through several files would never get past a file of no length.
         if length == 0 {
-            return Err(FormatError::Broken("its header gives it no length"));
+            return Err(FormatError::Malformed("its header gives it no length"));
         }
         Ok(length)
     }

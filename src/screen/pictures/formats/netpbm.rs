@@ -3,7 +3,7 @@
 
 use super::error::FormatError;
 use super::format::Format;
-use super::scan::{FileLayout, reached, stated_length};
+use super::scan::{FileLayout, check_length, require_length};
 use super::source::ImageSize;
 
 // The digit that follows the `P` of each magic number.
@@ -17,7 +17,7 @@ const VERTICAL_TAB: u8 = 0x0b;
 const FORM_FEED: u8 = 0x0c;
 
 const BAD_NUMBER: FormatError =
-    FormatError::Broken("the PBM/PGM/PPM has something else where a number belongs");
+    FormatError::Malformed("the PBM/PGM/PPM has something else where a number belongs");
 
 /// What a Netpbm header says about the picture and the file.
 struct NetpbmHeader {
@@ -42,7 +42,7 @@ pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
 pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
     let mut scanner = NumberScanner::new(bytes);
     match scanner.read_header()?.raster {
-        RasterLength::EndsAt(end) => return reached(bytes, end),
+        RasterLength::EndsAt(end) => return require_length(bytes, end),
         RasterLength::Digits(count) => {
             for _ in 0..count {
                 scanner.seek_digit()?;
@@ -54,7 +54,7 @@ pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatErro
                 scanner.read_number()?;
             }
             // If the bytes end in the last number, more of its digits may be still to come.
-            layout.may_go_on = scanner.offset == bytes.len();
+            layout.may_continue = scanner.offset == bytes.len();
         }
     }
     Ok(scanner.offset)
@@ -83,7 +83,7 @@ impl<'a> NumberScanner<'a> {
         let channels = if matches!(magic, PLAIN_PPM | RAW_PPM) { 3 } else { 1 };
         let samples = size.pixels() * channels;
         // One byte of white space comes between the header and a raw raster.
-        let raw = |length: u64| stated_length(self.offset as u64 + 1 + length);
+        let raw = |length: u64| check_length(self.offset as u64 + 1 + length);
         let raster = match magic {
             PLAIN_PBM => RasterLength::Digits(samples),
             PLAIN_PGM | PLAIN_PPM => RasterLength::Numbers(samples),
@@ -101,7 +101,7 @@ impl<'a> NumberScanner<'a> {
     fn seek_digit(&mut self) -> Result<(), FormatError> {
         let mut in_comment = false;
         loop {
-            let byte = *self.bytes.get(self.offset).ok_or(FormatError::Short)?;
+            let byte = *self.bytes.get(self.offset).ok_or(FormatError::Truncated)?;
             if in_comment {
                 in_comment = !matches!(byte, b'\n' | b'\r');
             } else {
@@ -130,7 +130,7 @@ impl<'a> NumberScanner<'a> {
     /// Reads the next number, which must be followed by white space or a comment.
     fn read_header_number(&mut self) -> Result<u32, FormatError> {
         let number = self.read_number()?;
-        match self.bytes.get(self.offset).ok_or(FormatError::Short)? {
+        match self.bytes.get(self.offset).ok_or(FormatError::Truncated)? {
             b' ' | b'\t'..=b'\r' | b'#' => Ok(number),
             _ => Err(BAD_NUMBER),
         }

@@ -8,7 +8,7 @@ use image::metadata::Orientation;
 
 use super::error::FormatError;
 use super::format::Format;
-use super::scan::{FileLayout, array, reached};
+use super::scan::{FileLayout, read_array, require_length};
 use super::source::{self, ImageSize, PixelSource, Raster, RowSink, TRANSPARENT};
 use crate::screen::pictures::error::PictureError;
 
@@ -25,12 +25,13 @@ const MAX_CHUNK_LENGTH: u32 = 1 << 30;
 
 /// Reads the size from the `IHDR` chunk, which must come first.
 pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
-    match &array(bytes, FIRST_CHUNK + CHUNK_TYPE)? {
+    match &read_array(bytes, FIRST_CHUNK + CHUNK_TYPE)? {
         b"IHDR" => {}
         b"CgBI" => return Err(FormatError::unsupported("Apple's variant of PNG")),
-        _ => return Err(FormatError::Broken("the PNG has no header")),
+        _ => return Err(FormatError::Malformed("the PNG has no header")),
     }
-    let field = |offset| array(bytes, FIRST_CHUNK + CHUNK_DATA + offset).map(u32::from_be_bytes);
+    let field =
+        |offset| read_array(bytes, FIRST_CHUNK + CHUNK_DATA + offset).map(u32::from_be_bytes);
     Format::Png.check(ImageSize { width: field(0)?, height: field(4)? })
 }
 
@@ -39,10 +40,10 @@ pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatErro
     size(bytes)?;
     let mut offset = FIRST_CHUNK;
     loop {
-        let data_length = u32::from_be_bytes(array(bytes, offset)?);
-        let chunk_type: [u8; 4] = array(bytes, offset + CHUNK_TYPE)?;
+        let data_length = u32::from_be_bytes(read_array(bytes, offset)?);
+        let chunk_type: [u8; 4] = read_array(bytes, offset + CHUNK_TYPE)?;
         if data_length > MAX_CHUNK_LENGTH || !chunk_type.iter().all(u8::is_ascii_alphabetic) {
-            return Err(FormatError::Broken("part of the PNG is missing"));
+            return Err(FormatError::Malformed("part of the PNG is missing"));
         }
         // EXIF data may hold a thumbnail. Once the image data starts, that has been passed.
         if &chunk_type == b"eXIf" {
@@ -51,7 +52,7 @@ pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatErro
             layout.data_start = offset;
             layout.may_hold_thumbnail = false;
         }
-        offset = reached(bytes, offset + CHUNK_DATA + data_length as usize + CRC_LENGTH)?;
+        offset = require_length(bytes, offset + CHUNK_DATA + data_length as usize + CRC_LENGTH)?;
         if &chunk_type == b"IEND" {
             return Ok(offset);
         }

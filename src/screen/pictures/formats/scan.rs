@@ -13,12 +13,12 @@ pub struct FileLayout {
     /// Whether a JPEG that is found after `data_start` may be this file's own thumbnail.
     pub may_hold_thumbnail: bool,
     /// Whether the next byte might still belong to the file, although the file is complete.
-    pub may_go_on: bool,
+    pub may_continue: bool,
 }
 
-/// Returns the `N` bytes at `offset`, or [`FormatError::Short`] if `bytes` end before they do.
-pub fn array<const N: usize>(bytes: &[u8], offset: usize) -> Result<[u8; N], FormatError> {
-    bytes.get(offset..).and_then(|rest| rest.first_chunk().copied()).ok_or(FormatError::Short)
+/// Returns the `N` bytes at `offset`, or [`FormatError::Truncated`] if `bytes` end before they do.
+pub fn read_array<const N: usize>(bytes: &[u8], offset: usize) -> Result<[u8; N], FormatError> {
+    bytes.get(offset..).and_then(|rest| rest.first_chunk().copied()).ok_or(FormatError::Truncated)
 }
 
 /// Returns the offset at which `wanted` first occurs in `bytes`.
@@ -27,14 +27,14 @@ pub fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
 }
 
 /// Checks a file length that a header states against [`MAX_BYTES`], and returns it.
-pub fn stated_length(length: u64) -> Result<usize, FormatError> {
+pub fn check_length(length: u64) -> Result<usize, FormatError> {
     if length > MAX_BYTES as u64 {
         return Err(FormatError::Refused(PictureError::TooLong));
     }
     Ok(length as usize)
 }
 
-/// Returns `end` if there are at least that many bytes, and otherwise [`FormatError::Short`].
-pub fn reached(bytes: &[u8], end: usize) -> Result<usize, FormatError> {
-    if end <= bytes.len() { Ok(end) } else { Err(FormatError::Short) }
+/// Returns `end` if there are at least that many bytes, and otherwise [`FormatError::Truncated`].
+pub fn require_length(bytes: &[u8], end: usize) -> Result<usize, FormatError> {
+    if end <= bytes.len() { Ok(end) } else { Err(FormatError::Truncated) }
 }

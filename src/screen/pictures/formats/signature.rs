@@ -44,7 +44,7 @@ pub fn may_start_with(byte: u8) -> bool {
 }
 
 /// Whether `bytes` are shorter than a signature, and more bytes could complete one.
-pub fn may_become_a_start(bytes: &[u8]) -> bool {
+pub fn is_partial_signature(bytes: &[u8]) -> bool {
     /// A valid start for each signature, whose tail is used to complete `bytes`.
     const EXAMPLES: [&[u8; SIGNATURE_LENGTH]; 8] = [
         b"\x89PNG\r\n\x1a\n..........",
@@ -62,7 +62,7 @@ pub fn may_become_a_start(bytes: &[u8]) -> bool {
 }
 
 /// If `bytes` start a file in a common format that we do not read, returns an error that names it.
-pub fn foreign(bytes: &[u8]) -> Option<PictureError> {
+pub fn unsupported_format(bytes: &[u8]) -> Option<PictureError> {
     const SIGNATURES: [(&[u8], &str); 20] = [
         (b"II*\0", "TIFF"),
         (b"MM\0*", "TIFF"),

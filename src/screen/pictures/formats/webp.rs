@@ -6,7 +6,7 @@ use image_webp::WebPDecoder;
 
 use super::error::FormatError;
 use super::format::Format;
-use super::scan::{FileLayout, array, reached, stated_length};
+use super::scan::{FileLayout, check_length, read_array, require_length};
 use super::source::{self, ImageSize, Raster};
 use crate::screen::pictures::error::PictureError;
 
@@ -14,27 +14,27 @@ use crate::screen::pictures::error::PictureError;
 const FIRST_CHUNK: usize = 12;
 /// The length of a chunk's header: its name and its length.
 const CHUNK_HEADER: usize = 8;
-const BAD_CHUNK: FormatError = FormatError::Broken("the WebP has a bad chunk");
+const BAD_CHUNK: FormatError = FormatError::Malformed("the WebP has a bad chunk");
 
 fn read_u32(bytes: &[u8], offset: usize) -> Result<u32, FormatError> {
-    array(bytes, offset).map(u32::from_le_bytes)
+    read_array(bytes, offset).map(u32::from_le_bytes)
 }
 
 /// Reads a width or a height that is stored in three bytes, less one.
 fn read_side(bytes: &[u8], offset: usize) -> Result<u32, FormatError> {
-    let [low, middle, high] = array(bytes, offset)?;
+    let [low, middle, high] = read_array(bytes, offset)?;
     Ok(u32::from_le_bytes([low, middle, high, 0]) + 1)
 }
 
 /// The file's length, as its RIFF header states it.
 fn stated_end(bytes: &[u8]) -> Result<usize, FormatError> {
-    stated_length(CHUNK_HEADER as u64 + u64::from(read_u32(bytes, 4)?))
+    check_length(CHUNK_HEADER as u64 + u64::from(read_u32(bytes, 4)?))
 }
 
 /// The picture's size as the chunk at the start of these bytes gives it, if it is a kind that does.
 fn size_in_chunk(chunk: &[u8]) -> Result<Option<ImageSize>, FormatError> {
     const FOURTEEN_BITS: u32 = 0x3fff;
-    let size = match &array(chunk, 0)? {
+    let size = match &read_array(chunk, 0)? {
         b"VP8 " => {
             let sides = read_u32(chunk, 14)?;
             ImageSize { width: sides & FOURTEEN_BITS, height: sides >> 16 & FOURTEEN_BITS }
@@ -61,11 +61,11 @@ pub fn size(bytes: &[u8]) -> Result<ImageSize, FormatError> {
 pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatError> {
     const VP8X_HAS_EXIF: u8 = 0x08;
     size(bytes)?;
-    if &array(bytes, FIRST_CHUNK)? == b"VP8X" {
-        let [flags] = array(bytes, FIRST_CHUNK + CHUNK_HEADER)?;
+    if &read_array(bytes, FIRST_CHUNK)? == b"VP8X" {
+        let [flags] = read_array(bytes, FIRST_CHUNK + CHUNK_HEADER)?;
         layout.may_hold_thumbnail = flags & VP8X_HAS_EXIF != 0;
     }
-    reached(bytes, stated_end(bytes)?)
+    require_length(bytes, stated_end(bytes)?)
 }
 
 /// Checks that each frame has the size that its header gives, which the decoder does not.
@@ -74,7 +74,7 @@ fn check_frames(file: &[u8]) -> Result<(), FormatError> {
     let mut offset = FIRST_CHUNK;
     let mut expected = size(file)?;
     let mut follows_alpha = false;
-    while let (Ok(name), Ok(length)) = (array(file, offset), read_u32(file, offset + 4)) {
+    while let (Ok(name), Ok(length)) = (read_array(file, offset), read_u32(file, offset + 4)) {
         if &name == b"ANMF" {
             let width = read_side(file, offset + 14)?;
             expected = ImageSize { width, height: read_side(file, offset + 17)? };

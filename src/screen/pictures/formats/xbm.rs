@@ -25,7 +25,7 @@ struct XbmHeader {
 fn read_header(bytes: &[u8]) -> Result<XbmHeader, FormatError> {
     let start = &bytes[..bytes.len().min(MAX_HEADER_LENGTH)];
     let Some(brace) = start.iter().position(|byte| *byte == b'{') else {
-        return Err(if start.len() < MAX_HEADER_LENGTH { FormatError::Short } else { NOT_XBM });
+        return Err(if start.len() < MAX_HEADER_LENGTH { FormatError::Truncated } else { NOT_XBM });
     };
     let text = String::from_utf8_lossy(&start[..brace]);
     let words: Vec<&str> = text.split_ascii_whitespace().collect();
@@ -56,10 +56,10 @@ pub fn length(bytes: &[u8]) -> Result<usize, FormatError> {
         |byte: &u8| byte.is_ascii_hexdigit() || byte.is_ascii_whitespace() || b"xX,".contains(byte);
     let end = start + bytes[start..].iter().take_while(|byte| is_in_array(byte)).count();
     match bytes[end..] {
-        [] | [b'}'] => Err(FormatError::Short),
+        [] | [b'}'] => Err(FormatError::Truncated),
         [b'}', b';', ..] => Ok(end + 2),
         [b'}', ..] => Ok(end + 1),
-        _ => Err(FormatError::Broken("the XBM's array holds something other than numbers")),
+        _ => Err(FormatError::Malformed("the XBM's array holds something other than numbers")),
     }
 }
 

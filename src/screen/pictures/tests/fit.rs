@@ -26,7 +26,7 @@ fn display(width: usize, height: usize) -> FitTarget {
 
 /// Fits a picture to `target`, and returns its rows of `#` and `.` with spaces between them.
 fn fitted(file: &[u8], target: FitTarget) -> String {
-    dots(file, target).to_string().trim_end().replace('\n', " ")
+    fitted_pixels(file, target).to_string().trim_end().replace('\n', " ")
 }
 
 #[test]
@@ -54,7 +54,7 @@ fn a_very_thin_picture_keeps_one_row_of_pixels() {
 
 #[test]
 fn a_grey_ramp_keeps_its_tones() {
-    let ramp = dots(&file(greys(512, 256, |_, y| y as u8), ImageFormat::Png), POSITIVE);
+    let ramp = fitted_pixels(&file(greys(512, 256, |_, y| y as u8), ImageFormat::Png), POSITIVE);
     for (band, bytes) in ramp.bytes().chunks(256).enumerate() {
         let pixels_on: u32 = bytes.iter().map(|byte| byte.count_ones()).sum();
         assert!(pixels_on.abs_diff(1792 - 512 * band as u32) < 60, "{pixels_on} in band {band}");
@@ -74,7 +74,11 @@ fn a_logo_with_soft_edges_shows_its_shape_on_positive_and_negative_panels() {
         });
         let logo = file(logo, ImageFormat::Png);
         for target in [POSITIVE, NEGATIVE] {
-            assert_eq!(dots(&logo, target), Bitmap::from_fn(128, 64, is_inside), "{colours:?}");
+            assert_eq!(
+                fitted_pixels(&logo, target),
+                Bitmap::from_fn(128, 64, is_inside),
+                "{colours:?}"
+            );
         }
     }
 }
@@ -91,7 +95,7 @@ fn a_thin_line_of_any_colour_stays_whole_and_thin() {
         });
         let chart = file(chart, ImageFormat::Png);
         for target in [POSITIVE, NEGATIVE] {
-            let bitmap = dots(&chart, target);
+            let bitmap = fitted_pixels(&chart, target);
             let line_is_on = (background > 127) != target.negative;
             for x in 0..128 {
                 let inked: Vec<_> = (0..64).filter(|y| bitmap.get(x, *y) == line_is_on).collect();
@@ -107,7 +111,7 @@ fn a_thin_line_of_any_colour_stays_whole_and_thin() {
 fn a_lone_point_survives() {
     let point = greys(640, 320, |x, y| if (x, y) == (100, 100) { 0 } else { 255 });
     let wanted = Bitmap::from_fn(128, 64, |x, y| (x, y) == (20, 20));
-    assert_eq!(dots(&file(point, ImageFormat::Png), POSITIVE), wanted);
+    assert_eq!(fitted_pixels(&file(point, ImageFormat::Png), POSITIVE), wanted);
 }
 
 #[test]

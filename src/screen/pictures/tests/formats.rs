@@ -5,11 +5,11 @@ use gif::{DisposalMethod, Frame};
 use super::*;
 
 #[test]
-fn every_format_gives_the_same_dots() {
+fn every_format_gives_the_same_pixels() {
     let wanted = Bitmap::from_fn(16, 8, |x, y| (x + 2 * y) % 5 == 0);
     for file in in_every_format(&wanted) {
         assert!(is_a_start(&file[..SIGNATURE_LENGTH]));
-        assert_eq!(dots(&file, SMALL), wanted, "{:?}", &file[..2]);
+        assert_eq!(fitted_pixels(&file, SMALL), wanted, "{:?}", &file[..2]);
     }
 }
 
@@ -58,13 +58,14 @@ fn a_header_past_the_limits_is_refused_at_once() {
 fn exif_turns_the_picture_before_it_is_fitted() {
     let exif = b"Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
     let upright = FitTarget { width: 8, height: 16, negative: false };
-    let turned = dots(&with_segment(&jpeg(&half(0)), 0xe1, exif), upright);
+    let turned = fitted_pixels(&with_segment(&jpeg(&half(0)), 0xe1, exif), upright);
     assert_eq!(turned, Bitmap::from_fn(8, 16, |_, y| y < 8));
 }
 
 /// A grey JPEG with the first scan only, in which each block is black or white.
 fn progressive(columns: u16, rows: u16, is_black: impl Fn(u16, u16) -> bool) -> Vec<u8> {
-    let (mut bits, mut level) = (String::new(), 0);
+    let mut bits = String::new();
+    let mut level = 0;
     for (x, y) in (0..rows).flat_map(|y| (0..columns).map(move |x| (x, y))) {
         let wanted = if is_black(x, y) { -1 } else { 1 };
         // The words 0, 10 and 110 say that a difference of 0, 1 and 2 bits follows.
@@ -93,7 +94,7 @@ fn a_progressive_jpeg_shows_alike_whether_large_or_small() {
     let wanted = Bitmap::from_fn(16, 8, |x, y| (x + 2 * y) % 5 < 2);
     for blocks in [1, 30] {
         let is_black = |x, y| wanted.get(usize::from(x / blocks), usize::from(y / blocks));
-        assert_eq!(dots(&progressive(16 * blocks, 8 * blocks, is_black), SMALL), wanted);
+        assert_eq!(fitted_pixels(&progressive(16 * blocks, 8 * blocks, is_black), SMALL), wanted);
     }
 }
 
@@ -105,7 +106,7 @@ fn a_large_photograph_shows_as_a_small_one_does() {
         let grey = if wanted.get(x as usize / 224, y as usize / 224) { 0 } else { 255 };
         [grey ^ random.u8(..16); 3].into()
     });
-    assert_eq!(dots(&file(photograph, ImageFormat::Jpeg), SMALL), wanted);
+    assert_eq!(fitted_pixels(&file(photograph, ImageFormat::Jpeg), SMALL), wanted);
 }
 
 #[test]
@@ -144,7 +145,7 @@ fn subsampled_cmyk_and_progressive_jpegs_show_alike_whether_large_or_small() {
             encoder.set_progressive(is_progressive);
             encoder.encode(&samples, 16 * block as u16, 8 * block as u16, colour_type).unwrap();
             assert_eq!(
-                dots(&jpeg, SMALL),
+                fitted_pixels(&jpeg, SMALL),
                 wanted,
                 "{colour_type:?} {sampling:?}, blocks of {block}"
             );
@@ -181,15 +182,16 @@ fn a_gif_is_composited_and_keeps_its_pace() {
 }
 
 #[test]
-fn what_stands_still_in_an_animation_keeps_its_dots() {
+fn what_stands_still_in_an_animation_keeps_its_pixels() {
     let frames = [
         Frame::from_indexed_pixels(16, 8, [2; 128], None),
         patch(0, &[1, 1, 1, 0], DisposalMethod::Keep, 0),
     ];
     let frames = picture(&animation(16, 8, frames), SMALL).frames;
-    let (before, after) = (frames[0].bitmap.bytes(), frames[1].bitmap.bytes());
+    let before = frames[0].bitmap.bytes();
+    let after = frames[1].bitmap.bytes();
     assert!(before[0] != after[0] && before[1..] == after[1..]);
-    assert_eq!(driven(&frames[0].bitmap), 64);
+    assert_eq!(count_on(&frames[0].bitmap), 64);
 }
 
 #[test]

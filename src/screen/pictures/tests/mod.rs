@@ -26,39 +26,39 @@ fn greys(width: u32, height: u32, grey: impl Fn(u32, u32) -> u8) -> GrayImage {
     GrayImage::from_fn(width, height, |x, y| Luma([grey(x, y)]))
 }
 
-/// Of the size of `SMALL`, with one half driven: 0 is the left.
+/// Of the size of `SMALL`, with one half count_on: 0 is the left.
 fn half(side: usize) -> Bitmap {
     Bitmap::from_fn(16, 8, |x, _| x / 8 == side)
 }
 
-fn black_on_white(dots: &Bitmap) -> GrayImage {
-    greys(16, 8, |x, y| if dots.get(x as usize, y as usize) { 0 } else { 255 })
+fn black_on_white(pixels: &Bitmap) -> GrayImage {
+    greys(16, 8, |x, y| if pixels.get(x as usize, y as usize) { 0 } else { 255 })
 }
 
-fn jpeg(dots: &Bitmap) -> Vec<u8> {
-    file(black_on_white(dots), ImageFormat::Jpeg)
+fn jpeg(pixels: &Bitmap) -> Vec<u8> {
+    file(black_on_white(pixels), ImageFormat::Jpeg)
 }
 
-fn png(dots: &Bitmap) -> Vec<u8> {
-    file(black_on_white(dots), ImageFormat::Png)
+fn png(pixels: &Bitmap) -> Vec<u8> {
+    file(black_on_white(pixels), ImageFormat::Png)
 }
 
-fn in_every_format(dots: &Bitmap) -> Vec<Vec<u8>> {
-    let picture = black_on_white(dots);
+fn in_every_format(pixels: &Bitmap) -> Vec<Vec<u8>> {
+    let picture = black_on_white(pixels);
     let mut webp = Vec::new();
     let encoder = image_webp::WebPEncoder::new(&mut webp);
     encoder.encode(&picture, 16, 8, image_webp::ColorType::L8).unwrap();
-    let hex: Vec<_> = dots.bytes().iter().map(|b| format!("{:#04x}", b.reverse_bits())).collect();
+    let hex: Vec<_> = pixels.bytes().iter().map(|b| format!("{:#04x}", b.reverse_bits())).collect();
     let xbm = "#define a_width 16\n#define a_height 8\nstatic char a_bits[] = {\n";
     let digits = picture.iter().map(|grey| if *grey == 0 { b'1' } else { b'0' });
     vec![
-        png(dots),
-        jpeg(dots),
+        png(pixels),
+        jpeg(pixels),
         file(DynamicImage::from(picture.clone()).into_rgba8(), ImageFormat::Gif),
         webp,
         file(picture.clone(), ImageFormat::Bmp),
         format!("{xbm}{}}};", hex.join(", ")).into_bytes(),
-        [b"P4\n# a comment\n16 8\n", dots.bytes()].concat(),
+        [b"P4\n# a comment\n16 8\n", pixels.bytes()].concat(),
         [b"P5 16 8 255\n", &picture.as_raw()[..]].concat(),
         b"P1 16 8\n".iter().copied().chain(digits).collect(),
     ]
@@ -76,7 +76,7 @@ fn picture(bytes: &[u8], target: FitTarget) -> Picture {
     reading.picture.unwrap()
 }
 
-fn dots(bytes: &[u8], target: FitTarget) -> Bitmap {
+fn fitted_pixels(bytes: &[u8], target: FitTarget) -> Bitmap {
     picture(bytes, target).frames.remove(0).bitmap
 }
 
@@ -84,8 +84,8 @@ fn shown(reading: DecodeOutput) -> Option<Bitmap> {
     reading.picture.map(|mut picture| picture.frames.remove(0).bitmap)
 }
 
-fn driven(dots: &Bitmap) -> u32 {
-    dots.bytes().iter().map(|byte| byte.count_ones()).sum()
+fn count_on(pixels: &Bitmap) -> u32 {
+    pixels.bytes().iter().map(|byte| byte.count_ones()).sum()
 }
 
 fn segment(marker: u8, body: &[u8]) -> Vec<u8> {

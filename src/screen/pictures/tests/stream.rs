@@ -8,7 +8,7 @@ fn the_last_of_any_two_formats_shows() {
         for second in in_every_format(&half(1)) {
             for between in [&b""[..], b"\n", b"some \x01 noise"] {
                 let bytes = [&first, between, &second, b" \n"].concat();
-                assert_eq!(dots(&bytes, SMALL), half(1));
+                assert_eq!(fitted_pixels(&bytes, SMALL), half(1));
                 assert_eq!(read(&bytes, SMALL).used, bytes.len());
             }
         }
@@ -80,8 +80,8 @@ fn from_phones() -> Vec<(Vec<u8>, usize)> {
 #[test]
 fn what_a_phone_puts_in_or_after_a_photograph_is_not_the_next_picture() {
     for (file, _) in from_phones() {
-        assert_eq!(dots(&file, SMALL), half(0));
-        assert_eq!(dots(&[file, jpeg(&half(1))].concat(), SMALL), half(1));
+        assert_eq!(fitted_pixels(&file, SMALL), half(0));
+        assert_eq!(fitted_pixels(&[file, jpeg(&half(1))].concat(), SMALL), half(1));
     }
 }
 
@@ -126,5 +126,5 @@ fn a_file_that_claims_no_length_is_passed_over() {
     let mut bmp = [0; 54];
     (bmp[0], bmp[1], bmp[14], bmp[18], bmp[22]) = (b'B', b'M', 40, 1, 1);
     assert!(matches!(read(&bmp, SMALL).error, Some(PictureError::Damaged(_))));
-    assert_eq!(dots(&[&bmp[..], &png(&half(1))].concat(), SMALL), half(1));
+    assert_eq!(fitted_pixels(&[&bmp[..], &png(&half(1))].concat(), SMALL), half(1));
 }

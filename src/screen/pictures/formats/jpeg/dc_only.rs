@@ -11,7 +11,7 @@ use super::huffman::{EntropyDecoder, HuffmanTable};
 use super::marker::{APP14, DHT, DQT, DRI, EOI, SOF0, SOF2, SOS};
 use super::segment::{MarkerSegment, SegmentReader};
 use crate::screen::pictures::formats::error::FormatError;
-use crate::screen::pictures::formats::scan::array;
+use crate::screen::pictures::formats::scan::read_array;
 use crate::screen::pictures::formats::source::{ImageSize, Raster};
 
 /// The width and the height of a block, in samples.
@@ -25,8 +25,8 @@ const ADOBE_TRANSFORM_OFFSET: usize = 11;
 /// The colour transform of a picture whose components are plain RGB or CMYK.
 const ADOBE_NO_TRANSFORM: u8 = 0;
 
-const BAD_HEADER: FormatError = FormatError::Broken("the JPEG has a bad table or header");
-const BAD_SCAN: FormatError = FormatError::Broken("the JPEG has a bad scan");
+const BAD_HEADER: FormatError = FormatError::Malformed("the JPEG has a bad table or header");
+const BAD_SCAN: FormatError = FormatError::Malformed("the JPEG has a bad scan");
 
 /// The size of a rectangle of blocks or of MCUs. An MCU, or minimum coded unit, is the group of
 /// blocks that a scan codes together.
@@ -98,7 +98,7 @@ pub fn decode(file: &[u8], full_size: ImageSize) -> Result<Raster, FormatError> 
             DQT => decoder.read_quantisation_tables(body).ok_or(BAD_HEADER)?,
             DHT => decoder.read_huffman_tables(body).ok_or(BAD_HEADER)?,
             DRI => {
-                let interval = array(body, 0).or(Err(BAD_HEADER))?;
+                let interval = read_array(body, 0).or(Err(BAD_HEADER))?;
                 decoder.restart_interval = u16::from_be_bytes(interval).into();
             }
             APP14 if body.starts_with(b"Adobe") => {

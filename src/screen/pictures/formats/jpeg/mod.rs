@@ -15,7 +15,7 @@ use jpeg_decoder::{Decoder, PixelFormat};
 
 use super::error::FormatError;
 use super::format::Format;
-use super::scan::{FileLayout, array};
+use super::scan::{FileLayout, read_array};
 use super::source::{self, EXIF_IDENTIFIER, ImageSize, Raster};
 use crate::screen::pictures::error::PictureError;
 use marker::{
@@ -68,7 +68,8 @@ fn frame_size(segment: &MarkerSegment) -> Result<Option<ImageSize>, FormatError>
         Some(12) => return Err(FormatError::unsupported("12-bit JPEG")),
         _ => return Err(PART_MISSING),
     }
-    let field = |offset| array(segment.body, offset).map(u16::from_be_bytes).or(Err(PART_MISSING));
+    let field =
+        |offset| read_array(segment.body, offset).map(u16::from_be_bytes).or(Err(PART_MISSING));
     let width = field(SAMPLES_PER_LINE)?.into();
     let height = field(NUMBER_OF_LINES)?.into();
     Format::Jpeg.check(ImageSize { width, height }).map(Some)
@@ -114,7 +115,7 @@ pub fn length(bytes: &[u8], layout: &mut FileLayout) -> Result<usize, FormatErro
 /// Whether an application segment that may hold a thumbnail starts at `offset`. Any with a name
 /// counts, except the JFIF header. The segment need not be complete.
 fn starts_metadata(bytes: &[u8], offset: usize) -> bool {
-    match array(bytes, offset) {
+    match read_array(bytes, offset) {
         Ok([0xff, APP0, _, _, b'J', b'F', b'I']) => false,
         Ok([0xff, APP0..=APP15, _, _, name_start, ..]) => name_start.is_ascii_alphabetic(),
         _ => false,

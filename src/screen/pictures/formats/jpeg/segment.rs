@@ -2,13 +2,13 @@
 
 use super::marker::{COM, EOI, RST0, RST7, SOF0, SOI};
 use crate::screen::pictures::formats::error::FormatError;
-use crate::screen::pictures::formats::scan::array;
+use crate::screen::pictures::formats::scan::read_array;
 
 /// How many stray bytes are tolerated before a marker. Some cameras leave a few between segments.
 const MAX_STRAY_BYTES: usize = 64;
 
 /// The error for a file whose segments are malformed or out of order.
-pub const PART_MISSING: FormatError = FormatError::Broken("part of the JPEG is missing");
+pub const PART_MISSING: FormatError = FormatError::Malformed("part of the JPEG is missing");
 
 /// One marker segment of a JPEG.
 pub struct MarkerSegment<'a> {
@@ -39,7 +39,7 @@ impl<'a> SegmentReader<'a> {
     pub fn read_segment(&mut self) -> Result<MarkerSegment<'a>, FormatError> {
         let mut start = self.offset;
         let marker = loop {
-            match array(self.bytes, start)? {
+            match read_array(self.bytes, start)? {
                 // Fill bytes and zeros are skipped without limit.
                 [0xff, 0xff] | [0, _] => {}
                 // These markers are reserved, or have no place between segments.
@@ -59,12 +59,12 @@ impl<'a> SegmentReader<'a> {
             return Ok(MarkerSegment { marker, body: &[] });
         }
         // The length counts its own two bytes.
-        let length = usize::from(u16::from_be_bytes(array(self.bytes, after_marker)?));
+        let length = usize::from(u16::from_be_bytes(read_array(self.bytes, after_marker)?));
         if length < 2 {
             return Err(PART_MISSING);
         }
         let end = after_marker + length;
-        let body = self.bytes.get(after_marker + 2..end).ok_or(FormatError::Short)?;
+        let body = self.bytes.get(after_marker + 2..end).ok_or(FormatError::Truncated)?;
         self.offset = end;
         Ok(MarkerSegment { marker, body })
     }
@@ -75,7 +75,7 @@ impl<'a> SegmentReader<'a> {
         let rest = &self.bytes[self.offset..];
         // After 0xFF, a zero is a stuffed byte and another 0xFF is a fill byte.
         let ends_data = |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | RST0..=RST7 | 0xff);
-        let length = rest.windows(2).position(ends_data).ok_or(FormatError::Short)?;
+        let length = rest.windows(2).position(ends_data).ok_or(FormatError::Truncated)?;
         self.offset += length;
         Ok(&rest[..length])
     }

@@ -1,4 +1,4 @@
-//! From a shell, through a mount and the drivers, to the simulator's glass.
+//! From a shell, through a mount and the drivers, to the simulated panel.
 
 use std::path::Path;
 
@@ -170,7 +170,7 @@ fn a_fault_is_reported_and_outlived_and_a_power_cut_is_healed() {
     probe.lcd().power_cycle(lcd.simulation.bench.time.now());
     until("it is healed", || {
         Some(probe.visible_frame())
-            .filter(|glass| glass.power && glass.cells().unwrap()[0] == wanted)
+            .filter(|frame| frame.power && frame.cells().unwrap()[0] == wanted)
     });
 }
 
