@@ -10,7 +10,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use lcdfs::config::{self, Config};
+use lcdfs::config::Config;
 use lcdfs::daemon::decoder::Decoders;
 use lcdfs::daemon::simulation::Simulation;
 use lcdfs::daemon::{Daemon, StartOptions};
