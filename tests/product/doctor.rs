@@ -14,7 +14,7 @@ use lcdfs::sim::{gpio::GpioCallModel, time::SimTime};
 use nix::sys::signal::Signal;
 
 use crate::manuals::assert_current;
-use crate::support::{Home, Lcd, Process, until};
+use crate::support::{Home, Lcd, Process, output, until};
 
 /// Replacements in the text of a configuration, each as the old text and the new.
 type Replacements<'a> = &'a [(&'a str, &'a str)];
@@ -174,7 +174,7 @@ fn it_says_what_would_hide_the_test_picture() {
 #[test]
 fn its_output_has_all_that_a_bug_report_needs() {
     let home = Home::new("wh0802a-ct", "chip = '/dev/null'");
-    let output = String::from_utf8(home.lcdfs(&["doctor"]).output().unwrap().stdout).unwrap();
+    let output = String::from_utf8(output(&mut home.lcdfs(&["doctor"])).stdout).unwrap();
     let kernel = std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap();
     assert!(output.starts_with(concat!("lcdfs    ", env!("CARGO_PKG_VERSION"))), "{output}");
     for wanted in ["\nboard    ", "\nsystem   ", &kernel, " | chip = '/dev/null'\n", "\nPROBLEM  "]

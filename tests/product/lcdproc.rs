@@ -2,11 +2,11 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
-use std::time::Duration;
+use std::time::Instant;
 
 use nix::sys::signal::Signal;
 
-use crate::support::{Home, Lcd, Process};
+use crate::support::{Home, Lcd, Process, TIMEOUT};
 
 /// Starts the server on a free port, and returns it with the address that it listens on.
 fn start_server(home: &Home) -> (Process, String) {
@@ -22,8 +22,8 @@ impl TestClient {
     /// Connects, and exchanges the greeting.
     fn new(address: &str) -> Self {
         let socket = TcpStream::connect(address).unwrap();
-        // The timeout only keeps a failing test from hanging.
-        socket.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
+        socket.set_read_timeout(Some(TIMEOUT)).unwrap();
+        socket.set_write_timeout(Some(TIMEOUT)).unwrap();
         let mut client = Self(BufReader::new(socket));
         client.send("hello");
         assert!(client.line().starts_with("connect LCDproc 0.5.9 protocol 0.3 lcd wid "));
@@ -160,7 +160,10 @@ fn an_abusive_client_is_dropped_and_harms_no_other() {
     ];
     for (line, reason) in abuses {
         let mut abusive = TestClient::new(&address);
-        while abusive.0.get_mut().write_all(line.repeat(1000).as_bytes()).is_ok() {}
+        let deadline = Instant::now() + TIMEOUT;
+        while abusive.0.get_mut().write_all(line.repeat(1000).as_bytes()).is_ok() {
+            assert!(Instant::now() < deadline, "the server has not dropped the client");
+        }
         let logged = server.line();
         assert!(
             logged.starts_with("warning: dropped a client") && logged.contains(reason),
