@@ -1,4 +1,4 @@
-//! What kind of character one is, and what can stand in for it.
+//! Classifies single characters, and finds substitutes for those that a display lacks.
 
 use unicode_width::UnicodeWidthChar;
 
@@ -22,7 +22,8 @@ pub fn compose(base: char, mark: char) -> char {
 pub fn transliterate(character: char) -> Option<char> {
     let mut spelling = deunicode::deunicode_char(character)?.chars();
     let first = spelling.next().filter(|first| *first == ' ' || first.is_ascii_graphic())?;
-    // "Z" is a fair Ж in one cell, but "B" is no 北 and "s" no smiley.
+    // The first letter of a longer spelling will do for a narrow letter, such as "Z" for Ж ("Zh").
+    // It would mislead for 北 ("Bei") or for an emoji.
     let is_letter = character.is_alphabetic() && character.width() == Some(1);
     (spelling.next().is_none() || is_letter).then_some(first)
 }

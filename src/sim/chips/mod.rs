@@ -12,7 +12,7 @@ use crate::wiring::{Signal, Wiring};
 use oled::{SimOled, SimOledKind};
 
 /// One controller chip on a module, and how it is wired to the module's connector.
-pub struct MountedChip {
+pub struct WiredChip {
     pub logic: Box<dyn ControllerLogic>,
     pub addressing: ChipAddressing,
 }
@@ -29,41 +29,41 @@ pub enum ChipAddressing {
 }
 
 /// Returns the controller chips of a module, from the left or from the top.
-pub fn chips_of(module: &Module, wiring: &Wiring) -> Vec<MountedChip> {
+pub fn chips_of(module: &Module, wiring: &Wiring) -> Vec<WiredChip> {
     let size = module.size;
     match module.model.family {
-        Family::Hd44780 => hd44780s(size),
-        Family::Ks0108 => ks0108s(size, wiring),
-        Family::Lc7981 => one(lc7981::SimLc7981::new(size.into())),
-        Family::St7920 => one(st7920::SimSt7920::new(wiring)),
-        Family::Ssd1306 => one(SimOled::new(SimOledKind::Ssd1306, size)),
-        Family::Ssd1309 => one(SimOled::new(SimOledKind::Ssd1309, size)),
-        Family::Sh1106 => one(SimOled::new(SimOledKind::Sh1106, size)),
+        Family::Hd44780 => hd44780_chips(size),
+        Family::Ks0108 => ks0108_chips(size, wiring),
+        Family::Lc7981 => single_chip(lc7981::SimLc7981::new(size.into())),
+        Family::St7920 => single_chip(st7920::SimSt7920::new(wiring)),
+        Family::Ssd1306 => single_chip(SimOled::new(SimOledKind::Ssd1306, size)),
+        Family::Ssd1309 => single_chip(SimOled::new(SimOledKind::Ssd1309, size)),
+        Family::Sh1106 => single_chip(SimOled::new(SimOledKind::Sh1106, size)),
     }
 }
 
 /// Returns the chips of a module that has only this one.
-fn one(logic: impl ControllerLogic + 'static) -> Vec<MountedChip> {
-    vec![MountedChip { logic: Box::new(logic), addressing: ChipAddressing::Select(0) }]
+fn single_chip(logic: impl ControllerLogic + 'static) -> Vec<WiredChip> {
+    vec![WiredChip { logic: Box::new(logic), addressing: ChipAddressing::Select(0) }]
 }
 
 /// Returns the chips of a character module. Above 80 characters, each half has its own.
-fn hd44780s(size: PanelSize) -> Vec<MountedChip> {
+fn hd44780_chips(size: PanelSize) -> Vec<WiredChip> {
     if size.width * size.height <= 80 {
-        return one(hd44780::SimHd44780::new(size));
+        return single_chip(hd44780::SimHd44780::new(size));
     }
     let half = || Box::new(hd44780::SimHd44780::new(PanelSize { height: size.height / 2, ..size }));
     vec![
-        MountedChip { logic: half(), addressing: ChipAddressing::Select(0) },
-        MountedChip { logic: half(), addressing: ChipAddressing::SecondEnable },
+        WiredChip { logic: half(), addressing: ChipAddressing::Select(0) },
+        WiredChip { logic: half(), addressing: ChipAddressing::SecondEnable },
     ]
 }
 
 /// Returns a KS0108 for every 64 columns. Three chips that have only two selects have a decoder.
-fn ks0108s(size: PanelSize, wiring: &Wiring) -> Vec<MountedChip> {
+fn ks0108_chips(size: PanelSize, wiring: &Wiring) -> Vec<WiredChip> {
     let count = size.width / 64;
     let has_decoder = count == 3 && !wiring.has(Signal::Select(2));
-    let chip = |index| MountedChip {
+    let chip = |index| WiredChip {
         logic: Box::new(ks0108::SimKs0108::new(64 * index)),
         addressing: if has_decoder {
             ChipAddressing::Decoded(index)
