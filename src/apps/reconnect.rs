@@ -42,8 +42,8 @@ pub fn reopen(path: &Path, deadline: Option<Instant>) -> Option<MountedDisplay> 
 
 /// Whether an error from a display's file means that the daemon has stopped, or is stopping.
 pub fn is_disconnect(error: &anyhow::Error) -> bool {
-    // The first three come from a FUSE mount that has lost its daemon. ENOENT comes once it has been
-    // unmounted, and EIO from a daemon that is shutting down.
+    // The first three come from a FUSE mount that has lost its daemon. ENOENT comes once it has
+    // been unmounted, and EIO from a daemon that is shutting down.
     const ERRNOS: [Errno; 5] =
         [Errno::ENOTCONN, Errno::ECONNABORTED, Errno::ENODEV, Errno::ENOENT, Errno::EIO];
     let Some(cause) = error.root_cause().downcast_ref::<io::Error>() else { return false };

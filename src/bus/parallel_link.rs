@@ -25,7 +25,8 @@ const MIN_SLEEP: Duration = Duration::from_micros(25);
 /// The most controller chips on one module, which a 192x64 KS0108 has.
 const MAX_CHIPS: usize = 3;
 
-/// Sends one display's bytes over a [`GpioBus`], and keeps track of when each of its chips is ready.
+/// Sends one display's bytes over a [`GpioBus`], and keeps track of when each of its chips is
+/// ready.
 pub struct ParallelLink {
     bus: Arc<Mutex<GpioBus>>,
     clock: Arc<dyn Clock>,

@@ -124,7 +124,8 @@ enum ServiceStep {
     Unmount,
 }
 
-// The `--config` option, which several commands share. clap would print a doc comment as their help.
+// The `--config` option, which several commands share. clap would print a doc comment as their
+// help.
 #[derive(Args)]
 struct ConfigFile {
     /// The configuration file

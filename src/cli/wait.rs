@@ -1,7 +1,7 @@
 //! Lets the monitor and the LCDproc server wait for their display when they run as services.
 //!
-//! Their units want `lcdfs.service`, so each of their restarts starts that again. If they failed for
-//! lack of a display, a daemon with a faulty configuration would be started for ever.
+//! Their units want `lcdfs.service`, so each of their restarts starts that again. If they failed
+//! for lack of a display, a daemon with a faulty configuration would be started for ever.
 
 use std::path::Path;
 use std::time::Duration;

@@ -277,7 +277,8 @@ fn mount(
 
 /// Starts the thread that passes a sensor's events to the files.
 ///
-/// The thread may sleep on its line for ever, so it is not joined. It ends once the files have gone.
+/// The thread may sleep on its line for ever, so it is not joined. It ends once the files have
+/// gone.
 fn spawn_sensor(
     component: Component,
     mut sensor: Box<dyn Sensor>,

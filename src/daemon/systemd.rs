@@ -23,7 +23,8 @@ pub fn notify(states: &[NotifyState]) {
     }
 }
 
-/// Mounts every display and passes the descriptors to systemd. This runs as root, before the daemon.
+/// Mounts every display and passes the descriptors to systemd. This runs as root, before the
+/// daemon.
 pub fn mount_all(config: &Config) -> Result<()> {
     unmount_all()?;
     config.displays.iter().try_for_each(|display| mountpoint::clear_stale_mount(&display.mount))?;
@@ -39,7 +40,8 @@ pub fn mount_all(config: &Config) -> Result<()> {
     await_systemd()
 }
 
-/// Waits until systemd has read our messages. It drops those of a process that has ended before it reads them.
+/// Waits until systemd has read our messages. It drops those of a process that has ended before it
+/// reads them.
 fn await_systemd() -> Result<()> {
     let (closed_by_systemd, sent) = nix::unistd::pipe()?;
     sd_notify::notify_with_fds(&[NotifyState::Custom("BARRIER=1")], &[sent.as_fd()])?;

@@ -108,7 +108,8 @@ impl PageChange {
                 (Clear | Pixels(_) | Picture(_), Clear | Pixels(_) | Picture(_)) => true,
                 _ => false,
             },
-            // An earlier font or lifetime may have cost the page some text, however briefly it held.
+            // An earlier font or lifetime may have cost the page some text, however briefly it
+            // held.
             (Self::Font(_) | Self::Expires(_) | Self::Expire, _) => false,
             (Self::CloseLine(_), _) => false,
             _ => discriminant(self) == discriminant(earlier),

@@ -50,7 +50,8 @@ struct SavedPage {
     order: Option<u8>,
     seconds: f64,
     expires: Option<f64>,
-    /// When content was last written, in Unix time. It is absent if the rows hold just the greeting.
+    /// When content was last written, in Unix time. It is absent if the rows hold just the
+    /// greeting.
     written: Option<f64>,
     /// The same moment on the monotonic clock. Files from 0.2.0 lack it.
     written_monotonic: Option<f64>,
@@ -130,7 +131,8 @@ impl State {
         Ok(state)
     }
 
-    /// The pages that are saved. A leased page is not, since its holder's file dies with the daemon.
+    /// The pages that are saved. A leased page is not, since its holder's file dies with the
+    /// daemon.
     pub fn lasting_pages(&self) -> impl Iterator<Item = &Page> {
         self.pages().map(|(_, page)| page).filter(|page| !page.is_leased)
     }

@@ -1,8 +1,8 @@
 //! Decides which page shows. `docs/pages.md` states the rules.
 //!
-//! The pages of the highest priority that have content form the *round*, and take turns. A page that
-//! joins the round, or rises above it, shows at once. It only pauses the turn that it interrupts, so
-//! however often it comes and goes, the others get all their time.
+//! The pages of the highest priority that have content form the *round*, and take turns. A page
+//! that joins the round, or rises above it, shows at once. It only pauses the turn that it
+//! interrupts, so however often it comes and goes, the others get all their time.
 
 use std::collections::BTreeMap;
 use std::mem;
@@ -237,7 +237,8 @@ impl Scheduler {
         if priority == Priority::HIDDEN || ranks.values().any(|&rank| rank > Some(priority)) {
             return;
         }
-        // The first paused turn of a round marks its position. Others are kept only while they count.
+        // The first paused turn of a round marks its position. Others are kept only while they
+        // count.
         let mut rounds_seen = Vec::new();
         self.paused.retain(|turn| {
             let is_first = !rounds_seen.contains(&turn.priority);

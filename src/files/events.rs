@@ -49,7 +49,8 @@ impl EventQueue {
         self.queue.push_back(QueuedEvent { subject, phase });
     }
 
-    /// Drops the oldest move. If there is none, it drops the oldest whole press, so the rest still pair.
+    /// Drops the oldest move. If there is none, it drops the oldest whole press, so the rest still
+    /// pair.
     fn make_room(&mut self) {
         let oldest = |phase| self.queue.iter().position(|event| event.phase == phase);
         if let Some(index) = oldest(Phase::Move) {
@@ -68,7 +69,8 @@ impl EventQueue {
         self.queue.is_empty() && self.rest.is_empty()
     }
 
-    /// Reads at most one line, since a shell's `read` tries to seek back over whatever else it gets.
+    /// Reads at most one line, since a shell's `read` tries to seek back over whatever else it
+    /// gets.
     pub fn read(&mut self, size: usize) -> Option<Vec<u8>> {
         if self.rest.is_empty() {
             let QueuedEvent { subject, phase } = self.queue.pop_front()?;

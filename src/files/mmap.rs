@@ -3,8 +3,8 @@
 //! The kernel reads the frame into its page cache once, and later writes all of it back. Only the
 //! bytes that differ from what it read are the program's doing, so only those are applied.
 //!
-//! When another writer changes the frame, the cached copy is invalidated. The program then sees that
-//! change, and drawing its last frame again makes a difference again.
+//! When another writer changes the frame, the cached copy is invalidated. The program then sees
+//! that change, and drawing its last frame again makes a difference again.
 
 use std::sync::mpsc::Sender;
 use std::time::Instant;

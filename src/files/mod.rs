@@ -1,7 +1,8 @@
 //! What each file of one display means. `docs/files.md` states the rules.
 //!
 //! This layer knows nothing of FUSE, and is told what time it is. [`Files`] has a method for each
-//! operation. They are spread over the modules by topic: `open`, `read`, `write`, `pages` and so on.
+//! operation. They are spread over the modules by topic: `open`, `read`, `write`, `pages` and so
+//! on.
 
 mod budget;
 mod config;
@@ -212,7 +213,8 @@ impl Files {
 
     /// Restarts the sleep timer.
     ///
-    /// A display that was awake needs no repaint: the painter finds the new deadline at the old one.
+    /// A display that was awake needs no repaint: the painter finds the new deadline at the old
+    /// one.
     fn wake_display(&mut self, now: Instant) {
         if self.display.wake(now) {
             self.request_repaint();

@@ -150,7 +150,8 @@ fn reset(page: &Page, file: PageFile) -> Option<PageChange> {
         PageFile::Text | PageFile::Fb | PageFile::Image => PageChange::Content(Edit::Clear),
         PageFile::Cursor => PageChange::Cursor(CursorShape::Off),
         PageFile::Font => {
-            // A taller font would take away rows that `rm -r` has listed already, and it would fail.
+            // A taller font would take away rows that `rm -r` has listed already, and it would
+            // fail.
             let configured = page.screen.configured_font();
             if page.screen.size().height / configured.height < page.screen.content.rows() {
                 return None;

@@ -35,8 +35,8 @@ pub struct Waiter {
 enum WaitFor {
     /// A read waits for an event.
     Event { handle: Handle, size: usize },
-    /// A write waits until its page's `fb` is out of the kernel's cache, and, for `image`, until the
-    /// decoder has made room in the writer's buffer.
+    /// A write waits until its page's `fb` is out of the kernel's cache, and, for `image`, until
+    /// the decoder has made room in the writer's buffer.
     WriteDone(Handle),
     /// A close of `image` waits to learn whether the picture was good.
     DecodeResult(Handle),

@@ -1,7 +1,7 @@
 //! The write path: `write`, `truncate`, and the commit that a pause, `fsync` or `close` causes.
 //!
-//! The file's [`Writer`] parses each write into changes. They are staged in the display, which keeps
-//! all writers' changes in order, and they show when they are committed.
+//! The file's [`Writer`] parses each write into changes. They are staged in the display, which
+//! keeps all writers' changes in order, and they show when they are committed.
 
 use std::time::Instant;
 
@@ -137,7 +137,8 @@ impl Files {
         };
         match result {
             Ok(output) => {
-                // The last write's partial value stands, unless the end of the input has changed it.
+                // The last write's partial value stands, unless the end of the input has changed
+                // it.
                 if output.complete.is_none() && !node.is(PageFile::Image) {
                     self.display.complete_partial(id);
                 }

@@ -151,9 +151,10 @@ impl Writer {
 
     /// Parses a write, and starts the commit timer if the write is accepted.
     ///
-    /// Python keeps rejected bytes in its buffer and sends them again before all that follows, so one
-    /// bad value would make every later one fail. Such a resend is skipped. Without a newline it looks
-    /// just like a second attempt, so it is parsed first, in case the value has become valid.
+    /// Python keeps rejected bytes in its buffer and sends them again before all that follows, so
+    /// one bad value would make every later one fail. Such a resend is skipped. Without a newline
+    /// it looks just like a second attempt, so it is parsed first, in case the value has become
+    /// valid.
     pub fn write(
         &mut self,
         offset: u64,

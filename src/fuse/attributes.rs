@@ -31,7 +31,8 @@ impl SharedAttributes {
         }
         let size = files.contents(node, now)?.len() as u64;
         let perm = match node {
-            // Were this read-only, the kernel would refuse to make a file, and we could not say why.
+            // Were this read-only, the kernel would refuse to make a file, and we could not say
+            // why.
             Node::Folder(Folder::Root) => 0o775,
             Node::Folder(_) => 0o770,
             // These cannot be written, but `rm -r` would ask about each if its mode said so.
@@ -92,7 +93,8 @@ pub fn attr_ttl(node: Node) -> Duration {
 pub fn open_flags(node: Node) -> FopenFlags {
     let mut flags = FopenFlags::FOPEN_DIRECT_IO;
     flags.set(FopenFlags::FOPEN_NOFLUSH, !node.is(PageFile::Image));
-    // If it had a position, a second reader of one descriptor would wait for that, and be unkillable.
+    // If it had a position, a second reader of one descriptor would wait for that, and be
+    // unkillable.
     flags.set(FopenFlags::FOPEN_STREAM, node.events().is_some());
     flags
 }

@@ -1,9 +1,10 @@
 //! Lets a signal end a waiting read.
 //!
 //! fuser 0.19 answers FUSE_INTERRUPT with ENOSYS. The kernel then never sends another, and a
-//! waiting `cat` sits in D state, where even SIGKILL does not end it. But fuser logs each request first. So this
-//! logger watches for that line and answers the interrupted request, after which the kernel rejects
-//! the ENOSYS as too late and interrupts stay on. A callback in fuser would replace all this.
+//! waiting `cat` sits in D state, where even SIGKILL does not end it. But fuser logs each request
+//! first. So this logger watches for that line and answers the interrupted request, after which the
+//! kernel rejects the ENOSYS as too late and interrupts stay on. A callback in fuser would replace
+//! all this.
 
 use std::cell::OnceCell;
 

@@ -1,7 +1,7 @@
 //! The thread that drops a frame from the kernel's page cache, so that `mmap` sees it change.
 //!
-//! The kernel first writes a changed page back, and waits for the answer. So this must not run on the
-//! mount's thread, or under the files' lock.
+//! The kernel first writes a changed page back, and waits for the answer. So this must not run on
+//! the mount's thread, or under the files' lock.
 
 use std::sync::mpsc;
 use std::{io, thread};

@@ -54,7 +54,8 @@ impl Animation {
     }
 }
 
-/// Packs frames: each is its delay in milliseconds, as four little-endian bytes, and then its raster.
+/// Packs frames: each is its delay in milliseconds, as four little-endian bytes, and then its
+/// raster.
 pub fn pack(frames: &[TimedFrame]) -> Vec<u8> {
     let mut bytes = Vec::new();
     for frame in frames {
@@ -64,7 +65,8 @@ pub fn pack(frames: &[TimedFrame]) -> Vec<u8> {
     bytes
 }
 
-/// Reads what [`pack`] has made. Returns `None` unless that is one or more whole frames of this size.
+/// Reads what [`pack`] has made. Returns `None` unless that is one or more whole frames of this
+/// size.
 pub fn unpack(mut bytes: &[u8], size: Size) -> Option<Vec<TimedFrame>> {
     let mut frames = Vec::new();
     loop {

@@ -365,7 +365,8 @@ impl Content {
 
     /// Sets or removes a row's overlay, and draws the row again.
     ///
-    /// A row past the last is ignored, since a staged write can outlive its row if the font changes.
+    /// A row past the last is ignored, since a staged write can outlive its row if the font
+    /// changes.
     fn set_overlay(&mut self, row: usize, overlay: Option<Overlay>) {
         if row < self.rows() {
             self.overlays[row] = overlay;

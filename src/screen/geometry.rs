@@ -65,7 +65,8 @@ impl Geometry {
         }
     }
 
-    /// Converts text to cells: each character, then a [`CONTINUATION`] for each further cell it takes.
+    /// Converts text to cells: each character, then a [`CONTINUATION`] for each further cell it
+    /// takes.
     pub fn cells(&self, text: &str) -> Vec<char> {
         let cells = |character| {
             iter::once(character).chain(iter::repeat_n(CONTINUATION, self.width_of(character) - 1))
@@ -73,7 +74,8 @@ impl Geometry {
         text.chars().flat_map(cells).collect()
     }
 
-    /// Replaces each character that the display lacks with its spelling, in the same number of cells.
+    /// Replaces each character that the display lacks with its spelling, in the same number of
+    /// cells.
     ///
     /// In the result, only a font's wide character is followed by a [`CONTINUATION`].
     pub fn spelt(&self, cells: &[char]) -> Vec<char> {

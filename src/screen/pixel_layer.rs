@@ -75,7 +75,8 @@ impl PixelLayer {
 
     /// Forgets the picture if all that is left of it is a blank margin from this row down.
     ///
-    /// No row of text covers that margin, so it would otherwise keep an erased page from being empty.
+    /// No row of text covers that margin, so it would otherwise keep an erased page from being
+    /// empty.
     pub fn forget_blank_margin(&mut self, top: usize) {
         let margin = top..self.bitmap.height();
         if !self.picture_rows[..top].contains(&true) && self.bitmap.is_blank(margin.clone()) {

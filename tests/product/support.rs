@@ -181,7 +181,8 @@ impl Process {
         kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
     }
 
-    /// Sends the signal, if any, and waits for the exit status. That is `None` after a fatal signal.
+    /// Sends the signal, if any, and waits for the exit status. That is `None` after a fatal
+    /// signal.
     pub fn end(&mut self, signal: Option<Signal>) -> Option<i32> {
         if let Some(signal) = signal {
             self.signal(signal);

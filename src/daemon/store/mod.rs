@@ -32,7 +32,8 @@ pub struct Store {
     state: Option<PathBuf>,
     /// The folder for screens, which change too often for an SD card.
     runtime: Option<PathBuf>,
-    /// A part of each file's name, which keeps a simulation from overwriting a real display's files.
+    /// A part of each file's name, which keeps a simulation from overwriting a real display's
+    /// files.
     infix: &'static str,
     animations: SavedAnimations,
     /// The screens whose last save has failed, so that a full disk is logged only once.
@@ -101,7 +102,8 @@ impl Store {
         let folder = self.runtime.as_ref()?;
         let path = self.path(folder, name, "screen");
         let animations = self.path(folder, name, "animations");
-        // An animation that has stopped must be gone before the screen that no longer has it is there.
+        // An animation that has stopped must be gone before the screen that no longer has it is
+        // there.
         let animations_saved = self.animations.save(&animations, state);
         let text = state.save(Timestamp::now()).map_err(io::Error::other);
         let screen_saved =

@@ -115,7 +115,8 @@ impl PictureBuffer {
         Some(self.bytes.take())
     }
 
-    /// Takes back the `rest` of a job's bytes, which is the start of a picture that more may finish.
+    /// Takes back the `rest` of a job's bytes, which is the start of a picture that more may
+    /// finish.
     ///
     /// Returns why the end of the job's bytes does not show, unless it may only be unfinished.
     pub fn end_job(&mut self, rest: CountedBytes, result: JobResult) -> Option<FsError> {

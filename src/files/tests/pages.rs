@@ -193,7 +193,8 @@ fn emptying_every_line_erases_a_page_unless_pixels_are_left_below_them() {
     }
 }
 
-/// What shows in each tenth of a second, while page `m` comes and goes more often than a turn lasts.
+/// What shows in each tenth of a second, while page `m` comes and goes more often than a turn
+/// lasts.
 ///
 /// `arrive` and `leave` are the writes that bring it and take it away. Its own tenths are left out.
 fn shown_beside_an_intruder(

@@ -29,10 +29,12 @@ pub struct Font {
 
 /// A font's glyphs, in the `.hex` format of GNU Unifont.
 ///
-/// The lines are sorted. Each holds a code point, a colon and the glyph's rows from the top, in hex.
+/// The lines are sorted. Each holds a code point, a colon and the glyph's rows from the top, in
+/// hex.
 enum GlyphTable {
     BuiltIn(&'static [u8]),
-    /// A file from another package. It is megabytes long, so it is read only when the font is chosen.
+    /// A file from another package. It is megabytes long, so it is read only when the font is
+    /// chosen.
     File {
         path: &'static str,
         package: &'static str,
@@ -99,7 +101,8 @@ impl Font {
         Ok(())
     }
 
-    /// The cache of characters' widths. A font that is not loaded has none, as its widths will change.
+    /// The cache of characters' widths. A font that is not loaded has none, as its widths will
+    /// change.
     pub fn widths(&self) -> Option<&WidthCache> {
         match &self.table {
             GlyphTable::File { read, .. } if read.get().is_none() => None,

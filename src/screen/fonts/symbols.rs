@@ -9,7 +9,8 @@ const WIDTH: usize = 5;
 /// Eight rows from the top. Bit 4 of each is the leftmost pixel.
 pub type Shape = [u8; 8];
 
-/// After a title, each line has some characters and then the rows of their shape, with spaces between.
+/// After a title, each line has some characters and then the rows of their shape, with spaces
+/// between.
 const SOURCE: &str = include_str!("symbols.txt");
 
 pub fn shape(character: char) -> Option<Shape> {

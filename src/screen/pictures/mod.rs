@@ -34,7 +34,8 @@ pub struct DecodeOutput {
     pub used: usize,
 }
 
-/// Finds the picture files in some bytes, and passes them to `decode` from the last until one is good.
+/// Finds the picture files in some bytes, and passes them to `decode` from the last until one is
+/// good.
 pub fn read(
     bytes: &[u8],
     mut decode: impl FnMut(&[u8]) -> Result<Picture, PictureError>,

@@ -1,4 +1,5 @@
-//! Finds where each picture file starts and ends, in bytes that may hold several. Nothing is decoded.
+//! Finds where each picture file starts and ends, in bytes that may hold several. Nothing is
+//! decoded.
 
 use std::ops::Range;
 

@@ -4,7 +4,8 @@ use unicode_bidi::{BidiClass, ParagraphBidiInfo, bidi_class};
 
 use super::cells::CONTINUATION;
 
-/// Changes a row from logical to visual order. Blanks at either end stay, so the text does not move.
+/// Changes a row from logical to visual order. Blanks at either end stay, so the text does not
+/// move.
 pub fn reorder(row: &mut [char]) {
     if !row.iter().any(|&cell| matches!(bidi_class(cell), BidiClass::R | BidiClass::AL)) {
         return;

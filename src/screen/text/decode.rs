@@ -85,7 +85,8 @@ impl TextDecoder {
         mem::take(&mut self.has_met_undecodable)
     }
 
-    /// Takes one byte of UTF-8. Returns false if it starts something new, and must be offered again.
+    /// Takes one byte of UTF-8. Returns false if it starts something new, and must be offered
+    /// again.
     fn take_utf8(&mut self, byte: u8, text: &mut String) -> bool {
         self.unfinished.push(byte);
         let at_start = matches!(self.mode, DecoderMode::Start);

@@ -1,6 +1,7 @@
 //! Parses a writer's bytes into the actions that they ask of a terminal.
 //!
-//! The escapes in xterm's and Linux's terminfo that change the text are followed. Others are dropped.
+//! The escapes in xterm's and Linux's terminfo that change the text are followed. Others are
+//! dropped.
 
 use std::ops::Range;
 
@@ -185,7 +186,8 @@ impl PaletteEscape {
     }
 }
 
-/// Maps a character through the VT100's line-drawing set, with the arrows and the block that Linux adds.
+/// Maps a character through the VT100's line-drawing set, with the arrows and the block that Linux
+/// adds.
 fn line_drawing(character: char) -> char {
     let mut pairs = "+,-.0_`afghijklmnopqrstuvwxyz{|}~"
         .chars()

@@ -157,7 +157,8 @@ impl<'a> Marquee<'a> {
         Duration::from_nanos((age.as_nanos() % self.lap().as_nanos()) as u64)
     }
 
-    /// The cells from the left edge on after scrolling for this long, and the time to the next step.
+    /// The cells from the left edge on after scrolling for this long, and the time to the next
+    /// step.
     pub fn at(self, age: Duration) -> (impl Iterator<Item = char> + 'a, Duration) {
         let time = self.time_in_lap(age);
         let offset = match time.checked_sub(Self::PAUSE) {

@@ -1,7 +1,8 @@
 //! From a writer's bytes to rows of cells.
 //!
-//! `decode` turns bytes into characters, and `escape` turns those into actions. For `text`, `writer`
-//! carries the actions out on a `terminal`. For a value, `line` collects them into one line.
+//! `decode` turns bytes into characters, and `escape` turns those into actions. For `text`,
+//! `writer` carries the actions out on a `terminal`. For a value, `line` collects them into one
+//! line.
 
 pub mod bidi;
 mod cells;

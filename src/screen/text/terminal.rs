@@ -81,7 +81,8 @@ impl Terminal {
         self.rows[row].open_line = None;
     }
 
-    /// Lets any writer continue the line that this one has left open, because it has closed the file.
+    /// Lets any writer continue the line that this one has left open, because it has closed the
+    /// file.
     pub fn close_line(&mut self, writer_id: u64) {
         if let Some(row) = self.row_of_open_line(writer_id) {
             self.rows[row].open_line = None;

@@ -146,8 +146,8 @@ impl<'a> TerminalWriter<'a> {
 
     /// Prints a character `count` times.
     ///
-    /// Spaces past the right edge are held back. They are padding if the line ends after them, as in
-    /// `printf '%-22s\n'`, but they place the next character, as in `printf '%20s' 1 2`.
+    /// Spaces past the right edge are held back. They are padding if the line ends after them, as
+    /// in `printf '%-22s\n'`, but they place the next character, as in `printf '%20s' 1 2`.
     fn print(&mut self, character: char, mut count: usize) {
         if character == ' ' {
             if self.terminal.cursor.column < self.terminal.columns {
@@ -239,8 +239,8 @@ impl<'a> TerminalWriter<'a> {
 
     /// Moves to the start of the next row.
     ///
-    /// Past the bottom nothing scrolls yet, so that N lines fill N rows. With `>`, the same goes for
-    /// blank lines until text follows them.
+    /// Past the bottom nothing scrolls yet, so that N lines fill N rows. With `>`, the same goes
+    /// for blank lines until text follows them.
     fn newline(&mut self) {
         let Position { row, column } = self.terminal.cursor;
         if self.terminal.modes.scroll_region.is_some() {

@@ -1,4 +1,5 @@
-//! WebP, lossy and lossless, which is a RIFF file of chunks. Of an animation, the first frame shows.
+//! WebP, lossy and lossless, which is a RIFF file of chunks. Of an animation, the first frame
+//! shows.
 
 use std::io::Cursor;
 
