@@ -8,7 +8,7 @@ use super::error::FsError;
 
 const MAX_BYTES: usize = 64 << 20;
 
-/// The number of bytes that all [`CountedBytes`] hold. Clones share the count.
+/// The number of bytes that all `CountedBytes` hold. Clones share the count.
 #[derive(Clone, Default)]
 pub struct PictureBudget(Arc<AtomicUsize>);
 

@@ -24,7 +24,7 @@ pub(super) fn serve(files: &SharedFiles) {
     });
 }
 
-/// Makes `logger` the program's logger, behind an [`InterruptWatcher`]. Only the first call counts.
+/// Makes `logger` the program's logger, behind an `InterruptWatcher`. Only the first call counts.
 pub fn install_logger(logger: env_logger::Logger) {
     let level = logger.filter().max(LevelFilter::Debug);
     if log::set_boxed_logger(Box::new(InterruptWatcher(logger))).is_ok() {

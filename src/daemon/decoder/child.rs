@@ -14,8 +14,8 @@ use crate::screen::pictures;
 
 /// The limit on the heap, which includes the file. An allocation past it aborts the process.
 ///
-/// A small WebP can ask for gigabytes of tables. The largest honest picture, an animated WebP with
-/// transparency, allocates about 200 MiB.
+/// A small WebP can ask for gigabytes of tables. The largest valid pictures fit: 24 MiB files of
+/// an animated WebP with transparency, and of an animated GIF, each at its limit of pixels.
 const MAX_HEAP_BYTES: u32 = 256 << 20;
 
 /// The exit status after a panic, which tells that from running out of memory.
