@@ -28,33 +28,33 @@ complete -c lcdfs -n "__fish_lcdfs_needs_command" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -s V -l version -d 'Print version'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "run" -d 'Run the daemon in the foreground'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "demo" -d 'Mount a simulated module and draw it in the terminal'
-complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "models" -d 'List the models'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "models" -d 'List the supported models'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "example" -d 'Print a working configuration for a model'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "check" -d 'Validate the configuration and print the wiring, without driving any pin'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "doctor" -d 'Explain why a display is blank or wrong'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "calibrate" -d 'Calibrate the touch panel of a mounted display'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "monitor" -d 'Show this machine\'s load, addresses, disks and time on a mounted display'
-complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "menu" -d 'Let the front panel choose one of some items, and print it'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "menu" -d 'Show a menu on a mounted display, and print the item that is chosen'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "lcdproc" -d 'Serve LCDproc\'s clients on a mounted display'
-complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l config -d 'The configuration' -r -F
-complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l simulate -d 'Put simulated modules behind the drivers'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l config -d 'The configuration file' -r -F
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l simulate -d 'Drive simulated modules instead of the hardware'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand demo" -l mount -d 'Where to mount it' -r -f -a "(__fish_complete_directories)"
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand demo" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand models" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand example" -s h -l help -d 'Print help'
-complete -c lcdfs -n "__fish_lcdfs_using_subcommand check" -l config -d 'The configuration' -r -F
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand check" -l config -d 'The configuration file' -r -F
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand check" -s h -l help -d 'Print help'
-complete -c lcdfs -n "__fish_lcdfs_using_subcommand doctor" -l config -d 'The configuration' -r -F
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand doctor" -l config -d 'The configuration file' -r -F
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand calibrate" -s h -l help -d 'Print help'
-complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l pages -d 'Show only these' -r -f -a "system\t''
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l pages -d 'Show only these pages' -r -f -a "system\t''
 network\t''
 disk\t''
 clock\t''"
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -s h -l help -d 'Print help'
-complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l title -d 'A line above the items' -r
-complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l timeout -d 'Give up after so long with no input' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l title -d 'A line to show above the items' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l timeout -d 'Give up after this many seconds without input' -r
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -s h -l help -d 'Print help'
-complete -c lcdfs -n "__fish_lcdfs_using_subcommand lcdproc" -l listen -d 'An address, a port, or both' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand lcdproc" -l listen -d 'The address, the port, or both, to listen on' -r
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand lcdproc" -s h -l help -d 'Print help'

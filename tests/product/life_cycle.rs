@@ -137,7 +137,8 @@ fn a_frozen_daemon_is_reported_and_not_waited_for() {
         Process::new(home.command(&format!("exec lcdfs {script} 2>&1")).env("LCD", home.path()))
     };
     for mut command in scripts.map(start) {
-        assert!(command.line().contains("does not answer"));
+        // `doctor` describes the machine first.
+        while !command.line().contains("does not answer") {}
         assert_eq!(command.end(None), Some(1));
     }
 }
