@@ -1,6 +1,6 @@
 # Runs the checks for every push, and builds the three packages for a tag.
 #
-# This workflow has not run on a host yet. The two scripts that it calls have run on Debian 12.
+# This workflow has not run on a host yet.
 name: CI
 
 on:
