@@ -5,8 +5,8 @@ pub mod glyph;
 pub mod notation;
 pub mod rom;
 mod symbols;
+mod table;
 
-use std::cmp::Ordering;
 use std::sync::OnceLock;
 use std::{fmt, fs, io};
 
@@ -14,6 +14,7 @@ use crate::coords::{Point, Size};
 use crate::screen::bitmap::Bitmap;
 use crate::screen::text::CONTINUATION;
 use crate::screen::text::width_cache::WidthCache;
+use table::{GlyphTable, hex};
 
 /// A monospaced bitmap font.
 pub struct Font {
@@ -22,23 +23,21 @@ pub struct Font {
     pub width: usize,
     /// The height of a cell, in pixels.
     pub height: usize,
-    table: GlyphTable,
+    source: FontSource,
+    /// The glyphs, once the font has been used.
+    table: OnceLock<GlyphTable>,
     /// How many cells each character takes when it is spelt in this font.
     widths: WidthCache,
 }
 
-/// A font's glyphs, in the `.hex` format of GNU Unifont.
-///
-/// The lines are sorted. Each holds a code point, a colon and the glyph's rows from the top, in
-/// hex.
-enum GlyphTable {
+/// Where a font's `.hex` text comes from.
+enum FontSource {
     BuiltIn(&'static [u8]),
     /// A file from another package. It is megabytes long, so it is read only when the font is
     /// chosen.
     File {
         path: &'static str,
         package: &'static str,
-        read: OnceLock<Vec<u8>>,
     },
 }
 
@@ -48,7 +47,8 @@ macro_rules! font {
             name: concat!($width, "x", $height),
             width: $width,
             height: $height,
-            table: GlyphTable::BuiltIn(include_bytes!(concat!($width, "x", $height, ".hex"))),
+            source: FontSource::BuiltIn(include_bytes!(concat!($width, "x", $height, ".hex"))),
+            table: OnceLock::new(),
             widths: WidthCache::new(),
         }
     };
@@ -76,7 +76,8 @@ impl Font {
             name,
             width: 8,
             height: 16,
-            table: GlyphTable::File { path, package, read: OnceLock::new() },
+            source: FontSource::File { path, package },
+            table: OnceLock::new(),
             widths: WidthCache::new(),
         }
     }
@@ -87,16 +88,17 @@ impl Font {
 
     /// Reads the font's file, if it has one. Until then such a font has no characters.
     pub fn load(&self) -> io::Result<()> {
-        let GlyphTable::File { path, package, read } = &self.table else { return Ok(()) };
-        if read.get().is_none() {
+        let FontSource::File { path, package } = self.source else { return Ok(()) };
+        if self.table.get().is_none() {
             let unusable = |why: String| {
                 io::Error::other(format!(
                     "cannot read {path}: {why}; install the package {package}"
                 ))
             };
-            let table = fs::read(path).map_err(|error| unusable(error.to_string()))?;
-            digits_of(&table, 'A').ok_or_else(|| unusable("it is not a font".into()))?;
-            read.get_or_init(|| table);
+            let text = fs::read(path).map_err(|error| unusable(error.to_string()))?;
+            let table = GlyphTable::new(text.into());
+            table.digits('A').ok_or_else(|| unusable("it is not a font".into()))?;
+            self.table.get_or_init(|| table);
         }
         Ok(())
     }
@@ -104,9 +106,16 @@ impl Font {
     /// The cache of characters' widths. A font that is not loaded has none, as its widths will
     /// change.
     pub fn widths(&self) -> Option<&WidthCache> {
-        match &self.table {
-            GlyphTable::File { read, .. } if read.get().is_none() => None,
-            _ => Some(&self.widths),
+        self.table().map(|_| &self.widths)
+    }
+
+    /// The font's glyphs, or `None` if its file has not been loaded.
+    fn table(&self) -> Option<&GlyphTable> {
+        match self.source {
+            FontSource::BuiltIn(text) => {
+                Some(self.table.get_or_init(|| GlyphTable::new(text.into())))
+            }
+            FontSource::File { .. } => self.table.get(),
         }
     }
 
@@ -153,12 +162,8 @@ impl Font {
 
     /// The hex digits of the character's glyph, if the font has a complete one.
     fn digits(&self, character: char) -> Option<&[u8]> {
-        let table = match &self.table {
-            GlyphTable::BuiltIn(table) => table,
-            GlyphTable::File { read, .. } => &read.get()?[..],
-        };
         let is_whole = |digits: &&[u8]| [2 * self.height, 4 * self.height].contains(&digits.len());
-        digits_of(table, character).filter(is_whole)
+        self.table()?.digits(character).filter(is_whole)
     }
 
     /// The rows of one of our own shapes, as large as the cell allows.
@@ -176,29 +181,6 @@ impl Font {
         let above = vec![0; (self.height - scale * glyph::HEIGHT).div_ceil(2)];
         Some(above.into_iter().chain((0..scale * glyph::HEIGHT).map(row)).collect())
     }
-}
-
-/// Finds the hex digits of a character's glyph in a table.
-///
-/// It is a binary search of the text itself, so the table needs no parsing and no more memory.
-fn digits_of(mut table: &[u8], character: char) -> Option<&[u8]> {
-    let is_newline = |byte: &u8| *byte == b'\n';
-    while !table.is_empty() {
-        let start = table[..table.len() / 2].iter().rposition(is_newline).map_or(0, |end| end + 1);
-        let line = table[start..].split(is_newline).next()?;
-        let (key, digits) = line.split_at(line.iter().position(|&byte| byte == b':')?);
-        table = match hex(key).cmp(&character.into()) {
-            Ordering::Less => table.get(start + line.len() + 1..)?,
-            Ordering::Greater => &table[..start],
-            Ordering::Equal => return Some(&digits[1..]),
-        };
-    }
-    None
-}
-
-fn hex(digits: &[u8]) -> u32 {
-    let value = |&digit: &u8| char::from(digit).to_digit(16).unwrap_or_default();
-    digits.iter().map(value).fold(0, |number, digit| number << 4 | digit)
 }
 
 impl PartialEq for Font {
@@ -245,7 +227,7 @@ mod tests {
         let scripts = ('!'..='~').chain('¡'..='ſ').chain('Α'..='Ρ').chain('α'..='ω');
         let scripts = scripts.chain('А'..='я').chain("ЁёЄєІіЇїҐґЎў←↑→↓".chars());
         for character in scripts.chain('א'..='ת').chain('─'..='▓') {
-            for font in FONTS.iter().filter(|font| matches!(font.table, GlyphTable::BuiltIn(_))) {
+            for font in FONTS.iter().filter(|font| matches!(font.source, FontSource::BuiltIn(_))) {
                 assert!(font.rows(character).is_some(), "{font:?} lacks {character}");
             }
         }
