@@ -74,26 +74,35 @@ fn flood(daemon: &Daemon, name: &str, text: &str) -> FloodResult {
     })
 }
 
-/// Floods `text` and `line1` on each kind of display, prints a row, and returns the worst figures.
-fn measure(kind: &str, text: &str) -> FloodResult {
+/// Floods each kind of display, prints a row, and returns the worst figures.
+fn measure(kind: &str, lines: &str) -> FloodResult {
+    // The lines of `text` mostly scroll away unprinted, but all of an endless line is printed.
+    let endless_line = lines.replace('\n', " ");
     let mut worst = FloodResult { megabytes_a_second: f64::INFINITY, delay: Duration::ZERO };
-    for (model, font) in DISPLAYS {
-        let daemon = Daemon::start(&[model, "hd44780"]);
-        if let Some(font) = font {
-            fs::write(daemon.file(0, "font"), font).unwrap();
-        }
-        for name in ["text", "line1"] {
+    print!("| {kind} ");
+    for (name, text) in [("text", lines), ("line1", lines), ("text", &endless_line)] {
+        let mut slowest = f64::INFINITY;
+        for (model, font) in DISPLAYS {
+            let daemon = Daemon::start(&[model, "hd44780"]);
+            if let Some(font) = font {
+                fs::write(daemon.file(0, "font"), font).unwrap();
+            }
             let result = flood(&daemon, name, text);
-            worst.megabytes_a_second = worst.megabytes_a_second.min(result.megabytes_a_second);
+            slowest = slowest.min(result.megabytes_a_second);
             worst.delay = worst.delay.max(result.delay);
         }
+        print!("| {slowest:.0} ");
+        worst.megabytes_a_second = worst.megabytes_a_second.min(slowest);
     }
-    println!("| {kind} | {:.0} | {} |", worst.megabytes_a_second, worst.delay.as_millis());
+    println!("| {} |", worst.delay.as_millis());
     worst
 }
 
 fn main() {
-    println!("| Text | Slowest, MB/s | Longest delay, ms |\n|---|--:|--:|");
+    println!(
+        "| Text | `text`, MB/s | `line1`, MB/s | One endless line, MB/s | Longest delay, ms |"
+    );
+    println!("|---|--:|--:|--:|--:|");
     let mut results: Vec<FloodResult> = Vec::new();
     for (script, line) in SCRIPTS {
         results.push(measure(script, line));
@@ -102,9 +111,9 @@ fn main() {
     let ideographs: Vec<char> = ('\u{4e00}'..='\u{9fff}').collect();
     let lines = ideographs.chunks(20).map(|line| String::from_iter(line) + "\n");
     results.push(measure("Every Chinese character", &lines.collect::<String>()));
-    assert!(results.iter().all(|result| result.megabytes_a_second >= LEAST_MEGABYTES_A_SECOND));
-
     // Each of these few bytes stands for a screenful, so only the delay has a limit.
-    results.push(measure("The repeat escape", "x\x1b[999b\n東\x1b[999b\n"));
-    assert!(results.iter().all(|result| result.delay <= LONGEST_DELAY));
+    let repeats = measure("The repeat escape", "x\x1b[999b\n東\x1b[999b\n");
+
+    assert!(results.iter().all(|result| result.megabytes_a_second >= LEAST_MEGABYTES_A_SECOND));
+    assert!(results.iter().chain([&repeats]).all(|result| result.delay <= LONGEST_DELAY));
 }

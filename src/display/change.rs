@@ -14,6 +14,7 @@ use crate::screen::fonts::glyph::Glyph;
 use crate::screen::frame::{Brightness, CursorShape};
 use crate::screen::pixel_layer::PatchByte;
 use crate::screen::text::edit::{TextEdit, TextWriter};
+use crate::screen::text::escape::Action;
 use crate::screen::widgets::bar::Bar;
 
 /// A change to one page, or to a setting that all pages share.
@@ -165,7 +166,9 @@ impl Change {
     /// The memory that a text or a patch takes. Other changes count as 0, since they cannot grow.
     pub(super) fn size_bytes(&self) -> usize {
         match self {
-            Self::Page(_, PageChange::Content(Edit::Text(edit))) => size_of_val(&edit.actions[..]),
+            Self::Page(_, PageChange::Content(Edit::Text(edit))) => {
+                edit.actions.iter().map(Action::size_bytes).sum()
+            }
             Self::Page(_, PageChange::Content(Edit::Patch(bytes))) => size_of_val(&bytes[..]),
             _ => 0,
         }

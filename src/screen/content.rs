@@ -237,9 +237,7 @@ impl Content {
         if mode == TextMode::Append {
             writer.resume_line(edit.writer.id);
         }
-        for &action in &edit.actions {
-            writer.apply(action);
-        }
+        writer.apply_all(&edit.actions);
         if edit.leaves_line_open {
             writer.leave_line_open(edit.writer.id);
         }

@@ -371,7 +371,7 @@ impl RandomFrames {
             })),
             5 => screen.content.write_text(&TextEdit::new(
                 TextWriter { id: 0, mode: TextMode::Append },
-                vec![Action::ToRow(random.u16(..4)), Action::Print('x')],
+                vec![Action::ToRow(random.u16(..4)), Action::Print("x".into())],
             )),
             _ => {
                 let alphabet: Vec<char> = "aaaab    Жщ\\{|}~°ЇєāăąćčĐ▁▂▃←".chars().collect();

@@ -7,6 +7,7 @@ use crate::display::change::{Change, Edit, PageChange};
 use crate::display::page_id::PageId;
 use crate::screen::text::edit::{TextEdit, TextMode, TextWriter};
 use crate::screen::text::escape::{Action, EscapeParser};
+use crate::screen::text::takes_a_cell;
 
 /// The parser for one writer of a page's `text`. It accepts any bytes.
 pub struct TextParser {
@@ -27,9 +28,10 @@ enum LineState {
 }
 
 impl LineState {
-    fn after(self, action: Action) -> Self {
+    fn after(self, action: &Action) -> Self {
         match action {
-            Action::Print(_) | Action::Repeat(..) if self == Self::Empty => Self::Text,
+            Action::Print(text) if self == Self::Empty && text.contains(takes_a_cell) => Self::Text,
+            Action::Repeat(..) if self == Self::Empty => Self::Text,
             Action::ToRow(_)
             | Action::Down(_)
             | Action::Index
@@ -48,7 +50,7 @@ impl TextParser {
     /// Parses a write. What follows its last newline is partial, so that a line stays together.
     pub fn write(&mut self, bytes: &[u8]) -> WriteOutput {
         let mut output = WriteOutput::default();
-        let mut actions = Vec::with_capacity(bytes.len());
+        let mut actions = Vec::new();
         self.escapes.parse(bytes, |action| actions.push(action));
         output.warn_if_undecodable(&mut self.escapes);
         if has_lines_that_end_in_cr(&actions) {
@@ -56,14 +58,14 @@ impl TextParser {
                 r"text: its lines end in CR alone, so each overwrites the last; use `tr '\r' '\n'`",
             );
         }
-        if let Some(newline) = actions.iter().rposition(|&action| action == Action::Newline) {
+        if let Some(newline) = actions.iter().rposition(|action| *action == Action::Newline) {
             let rest = actions.split_off(newline + 1);
             self.line = LineState::Empty;
             output.complete = Some(self.change(actions));
             output.ends_a_line = true;
             actions = rest;
         }
-        for &action in &actions {
+        for action in &actions {
             self.line = self.line.after(action);
         }
         // With `>`, even a write that prints nothing must clear the screen.
@@ -104,9 +106,8 @@ impl TextParser {
 ///
 /// A progress meter also ends its lines so, but writes them one at a time.
 fn has_lines_that_end_in_cr(actions: &[Action]) -> bool {
-    let is_plain = |action: &Action| {
-        matches!(action, Action::Print(_) | Action::Accent(_) | Action::Tabs(_) | Action::Return)
-    };
-    let lines = actions.split(|&action| action == Action::Return).filter(|line| !line.is_empty());
+    let is_plain =
+        |action: &Action| matches!(action, Action::Print(_) | Action::Tabs(_) | Action::Return);
+    let lines = actions.split(|action| *action == Action::Return).filter(|line| !line.is_empty());
     actions.iter().all(is_plain) && lines.count() > 1
 }

@@ -177,7 +177,7 @@ impl ValueBuffer {
         if is_ignored { Ok(None) } else { parsed.map(Some) }
     }
 
-    /// Adds one character or control to the text. A newline may end the value.
+    /// Adds some characters or a control to the text. A newline may end the value.
     fn apply(
         &mut self,
         action: Action,
@@ -190,11 +190,12 @@ impl ValueBuffer {
             }
             return Ok(());
         }
+        let is_newline = action == Action::Newline;
         self.line.apply(action);
         if self.earlier_lines.len() + self.line.text().len() > MAX_BYTES {
             return Err(self.reject(FsError::too_large("the value is longer than 4 KiB")));
         }
-        if action != Action::Newline {
+        if !is_newline {
             return Ok(());
         }
         output.ends_a_line = true;

@@ -3,8 +3,10 @@
 use unicode_width::UnicodeWidthChar;
 
 /// Whether a character has a cell of its own. Accents, joiners and controls have none.
+#[inline]
 pub fn takes_a_cell(character: char) -> bool {
     match character {
+        ' '..='~' => true,
         // Unicode gives the half-width voicing marks no width, but the A00 ROM has them.
         '\u{ff9e}' | '\u{ff9f}' => true,
         // Some readers would take a line or paragraph separator for the end of a row.

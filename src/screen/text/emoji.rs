@@ -32,6 +32,9 @@ impl EmojiSequence {
     /// Takes the next character, and returns whether it is part of the emoji before it.
     pub fn is_continued_by(&mut self, character: char) -> bool {
         let is_pictograph = is_pictograph(character);
+        if *self == Self::Outside && !is_pictograph {
+            return false;
+        }
         let continues = match *self {
             Self::Outside => false,
             Self::AfterEmoji => {

@@ -3,6 +3,7 @@
 //! The escapes in xterm's and Linux's terminfo that change the text are followed. Others are
 //! dropped.
 
+use std::mem;
 use std::ops::Range;
 
 use encoding_rs::Encoding;
@@ -13,13 +14,12 @@ use super::emoji::EmojiSequence;
 
 /// One thing for a terminal to do. Rows and columns count from 0, and a negative count goes the
 /// other way. The capital letters are the names in ECMA-48.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
-    Print(char),
+    /// Prints a run of characters. Any of them may be a combining mark for the one before it.
+    Print(String),
     /// Prints the character this many times (REP).
     Repeat(char, u16),
-    /// Adds a combining mark to the character before it.
-    Accent(char),
     Newline,
     Return,
     Backspace,
@@ -96,6 +96,8 @@ enum PaletteEscape {
 /// The state that decides what a printed character turns into.
 #[derive(Default)]
 struct PrintState {
+    /// Whether an escape has begun, and vte has printed nothing since.
+    may_be_in_an_escape: bool,
     /// The last character that was printed, which REP repeats.
     last: Option<char>,
     /// Whether each of the character sets G0 and G1 is the line-drawing set.
@@ -105,6 +107,16 @@ struct PrintState {
     /// Whether text is meant for a printer (MC), and so does not show.
     goes_to_a_printer: bool,
     emoji: EmojiSequence,
+}
+
+impl Action {
+    /// The memory that the action takes.
+    pub fn size_bytes(&self) -> usize {
+        match self {
+            Self::Print(text) => size_of::<Self>() + text.len(),
+            _ => size_of::<Self>(),
+        }
+    }
 }
 
 impl Extent {
@@ -146,44 +158,54 @@ impl EscapeParser {
         self.decoder.take_undecodable()
     }
 
-    fn parse_text(&mut self, text: &str, emit: impl FnMut(Action)) {
-        let mut performer = Performer { emit, printing: &mut self.printing };
-        let mut start = 0;
-        for (index, &byte) in text.as_bytes().iter().enumerate() {
-            // One unfinished escape in a log must not swallow all the lines after it.
-            if self.palette.is_ended_by(byte) || byte == b'\n' {
-                self.escapes.advance(&mut performer, &text.as_bytes()[start..index]);
+    /// Passes escapes and controls to vte. The text between them goes round it, which is quicker.
+    fn parse_text(&mut self, mut text: &str, emit: impl FnMut(Action)) {
+        let mut performer = Performer { emit, printing: &mut self.printing, run: String::new() };
+        while let Some(first) = text.chars().next() {
+            let mut length = first.len_utf8();
+            if first == '\n' {
+                // One unfinished escape in a log must not swallow all the lines after it.
+                if performer.printing.may_be_in_an_escape {
+                    *self.escapes = vte::Parser::default();
+                    self.palette = PaletteEscape::Outside;
+                }
+                performer.end_line();
+            } else if first >= ' ' && !performer.printing.may_be_in_an_escape {
+                length = text.bytes().position(|byte| byte < b' ').unwrap_or(text.len());
+                performer.print_text(&text[..length]);
+            } else if self.palette.is_ended_by(first) {
                 *self.escapes = vte::Parser::default();
-                start = index + 1;
+            } else {
+                performer.printing.may_be_in_an_escape |= first == '\x1b';
+                self.escapes.advance(&mut performer, &text.as_bytes()[..length]);
             }
-            if byte == b'\n' {
-                // A stray escape that hides text must not hide the lines after it either.
-                performer.printing.is_invisible = false;
-                performer.printing.goes_to_a_printer = false;
-                performer.printing.emoji = EmojiSequence::Outside;
-                performer.emit(&[Action::Newline]);
-            }
+            text = &text[length..];
         }
-        self.escapes.advance(&mut performer, &text.as_bytes()[start..]);
+        performer.end_run();
     }
 }
 
 impl PaletteEscape {
-    /// Takes the next byte, and returns whether it is the last of a palette escape.
-    fn is_ended_by(&mut self, byte: u8) -> bool {
-        let is_last = matches!((*self, byte), (Self::AfterBracket, b'R'))
-            || (*self == Self::DigitsToCome(1) && byte.is_ascii_hexdigit());
-        *self = match (*self, byte) {
-            (_, 0x1b) => Self::AfterEscape,
-            (Self::AfterEscape, b']') => Self::AfterBracket,
-            (Self::AfterBracket, b'P') => Self::DigitsToCome(7),
-            (Self::DigitsToCome(count @ 2..), _) if byte.is_ascii_hexdigit() => {
+    /// Takes the next character, and returns whether it is the last of a palette escape.
+    fn is_ended_by(&mut self, next: char) -> bool {
+        let is_last = matches!((*self, next), (Self::AfterBracket, 'R'))
+            || (*self == Self::DigitsToCome(1) && next.is_ascii_hexdigit());
+        *self = match (*self, next) {
+            (_, '\x1b') => Self::AfterEscape,
+            (Self::AfterEscape, ']') => Self::AfterBracket,
+            (Self::AfterBracket, 'P') => Self::DigitsToCome(7),
+            (Self::DigitsToCome(count @ 2..), _) if next.is_ascii_hexdigit() => {
                 Self::DigitsToCome(count - 1)
             }
             _ => Self::Outside,
         };
         is_last
     }
+}
+
+/// Turns a character into a space, unless it is a combining mark.
+fn blanked(character: char) -> char {
+    if takes_a_cell(character) { ' ' } else { character }
 }
 
 /// Maps a character through the VT100's line-drawing set, with the arrows and the block that Linux
@@ -199,6 +221,8 @@ fn line_drawing(character: char) -> char {
 struct Performer<'a, F> {
     emit: F,
     printing: &'a mut PrintState,
+    /// The characters since the last action. One action for each would make a flood of text slow.
+    run: String,
 }
 
 const CLEAR: [Action; 3] =
@@ -206,7 +230,44 @@ const CLEAR: [Action; 3] =
 
 impl<F: FnMut(Action)> Performer<'_, F> {
     fn emit(&mut self, actions: &[Action]) {
-        actions.iter().copied().for_each(&mut self.emit);
+        self.end_run();
+        actions.iter().cloned().for_each(&mut self.emit);
+    }
+
+    /// Emits the characters that have been printed since the last action, if there are any.
+    fn end_run(&mut self) {
+        if !self.run.is_empty() {
+            (self.emit)(Action::Print(mem::take(&mut self.run)));
+        }
+    }
+
+    /// Adds text with no escape in it to the run.
+    fn print_text(&mut self, text: &str) {
+        let printing = &mut *self.printing;
+        if printing.goes_to_a_printer {
+            return;
+        }
+        let start = self.run.len();
+        for part in text.split(|character| printing.emoji.is_continued_by(character)) {
+            if printing.is_invisible {
+                self.run.extend(part.chars().map(blanked));
+            } else if printing.draws_lines[usize::from(printing.uses_g1)] {
+                self.run.extend(part.chars().map(line_drawing));
+            } else {
+                self.run.push_str(part);
+            }
+        }
+        let last = self.run[start..].chars().rfind(|&character| takes_a_cell(character));
+        printing.last = last.or(printing.last);
+    }
+
+    /// Emits a newline. A stray escape that hides text must not hide the lines after it.
+    fn end_line(&mut self) {
+        self.printing.may_be_in_an_escape = false;
+        self.printing.is_invisible = false;
+        self.printing.goes_to_a_printer = false;
+        self.printing.emoji = EmojiSequence::Outside;
+        self.emit(&[Action::Newline]);
     }
 
     fn reset(&mut self) {
@@ -246,21 +307,9 @@ impl<F: FnMut(Action)> Performer<'_, F> {
 
 impl<F: FnMut(Action)> vte::Perform for Performer<'_, F> {
     fn print(&mut self, character: char) {
-        if self.printing.goes_to_a_printer || self.printing.emoji.is_continued_by(character) {
-            return;
-        }
-        if !takes_a_cell(character) {
-            return self.emit(&[Action::Accent(character)]);
-        }
-        let shown = if self.printing.is_invisible {
-            ' '
-        } else if self.printing.draws_lines[usize::from(self.printing.uses_g1)] {
-            line_drawing(character)
-        } else {
-            character
-        };
-        self.printing.last = Some(shown);
-        self.emit(&[Action::Print(shown)]);
+        // vte prints only between escapes.
+        self.printing.may_be_in_an_escape = false;
+        self.print_text(character.encode_utf8(&mut [0; 4]));
     }
 
     fn execute(&mut self, control: u8) {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::cells::CONTINUATION;
-use super::character::compose;
+use super::character::{compose, takes_a_cell};
 use super::escape::{Action, EscapeParser};
 
 /// The last line that a writer has written. Text after a CR or a newline replaces it.
@@ -26,12 +26,11 @@ impl LastLine {
 
     pub fn apply(&mut self, action: Action) {
         match action {
-            Action::Print(character) => self.push(character),
+            Action::Print(text) => self.print(&text),
             Action::Repeat(character, times) => {
-                self.push(character);
-                self.text += &character.to_string().repeat(usize::from(times).saturating_sub(1));
+                self.push(&character.to_string().repeat(times.into()));
             }
-            Action::Tabs(1..) => self.push('\t'),
+            Action::Tabs(1..) => self.push("\t"),
             Action::Return | Action::Newline => {
                 if self.is_complete() {
                     self.text.clear();
@@ -43,19 +42,37 @@ impl LastLine {
             Action::Backspace => {
                 self.text.pop();
             }
-            Action::Accent(mark) => {
-                let base = self.text.pop();
-                self.text.extend(base.map(|base| compose(base, mark)));
-            }
             _ => {}
         }
     }
 
-    fn push(&mut self, character: char) {
-        if self.ended_by.take().is_some() {
+    /// Adds a run of characters and combining marks.
+    fn print(&mut self, text: &str) {
+        let mut start = 0;
+        for (index, mark) in text.char_indices().filter(|&(_, next)| !takes_a_cell(next)) {
+            self.push(&text[start..index]);
+            self.accent(mark);
+            start = index + mark.len_utf8();
+        }
+        self.push(&text[start..]);
+    }
+
+    fn push(&mut self, text: &str) {
+        if self.ended_by.is_some() && !text.is_empty() {
+            self.ended_by = None;
             self.text.clear();
         }
-        self.text.push(character);
+        self.text += text;
+    }
+
+    /// Adds a combining mark to the last character, unless the line has ended.
+    fn accent(&mut self, mark: char) {
+        if self.ended_by.is_some() {
+            return;
+        }
+        if let Some(base) = self.text.pop() {
+            self.text.push(compose(base, mark));
+        }
     }
 }
 

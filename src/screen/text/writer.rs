@@ -1,14 +1,14 @@
 //! Carries out a writer's actions on the terminal.
 
 mod open_line;
+mod print;
+mod scrolled_away;
 #[cfg(test)]
 mod tests;
 
-use std::mem;
 use std::ops::Range;
 
-use super::cells::{CONTINUATION, blank, shift_left};
-use super::character::compose;
+use super::cells::{blank, shift_left};
 use super::edit::TextMode;
 use super::escape::{Action, Extent, ModeChange};
 use super::terminal::{Position, Terminal, TerminalModes};
@@ -27,6 +27,8 @@ pub struct TerminalWriter<'a> {
     pinned: Vec<Option<Vec<char>>>,
     /// Tells how many cells a character takes on this display.
     width_of: &'a dyn Fn(char) -> usize,
+    /// Whether later actions of this edit are sure to scroll what is printed now off the screen.
+    will_scroll_away: bool,
     /// Which rows have been written to, and so must be drawn again.
     pub dirty_rows: Vec<bool>,
     /// Whether the screen has been erased down to its bottom edge, which may be below the last row.
@@ -46,22 +48,22 @@ impl<'a> TerminalWriter<'a> {
             mode,
             pinned,
             width_of,
+            will_scroll_away: false,
             has_erased_to_the_bottom: false,
         }
     }
 
-    pub fn apply(&mut self, action: Action) {
+    fn apply(&mut self, action: &Action) {
         let may_precede_an_address = matches!(action, Action::SaveCursor | Action::Set(_));
         let needs_a_row = !may_precede_an_address && !matches!(action, Action::ToRow(_));
         if needs_a_row && self.pinned.iter().all(Option::is_some) {
             self.continue_below_every_row();
         }
         match action {
-            Action::Print(character) => self.print(character, 1),
-            Action::Repeat(character, count) => self.print(character, count.into()),
-            Action::Accent(_) | Action::Tabs(1..) if self.terminal.held_spaces > 0 => {}
+            Action::Print(text) => self.print_run(text),
+            Action::Repeat(character, count) => self.print(*character, usize::from(*count)),
+            Action::Tabs(1..) if self.terminal.held_spaces > 0 => {}
             Action::Backspace if self.terminal.held_spaces > 0 => self.terminal.held_spaces -= 1,
-            Action::Accent(mark) => self.accent(mark),
             control => {
                 self.terminal.held_spaces = 0;
                 self.apply_control(control);
@@ -70,7 +72,7 @@ impl<'a> TerminalWriter<'a> {
     }
 
     /// Carries out an action that moves the cursor, scrolls, erases or sets a mode.
-    fn apply_control(&mut self, action: Action) {
+    fn apply_control(&mut self, action: &Action) {
         let Position { row, column } = self.terminal.cursor;
         let columns = self.terminal.columns;
         let rows = self.rows();
@@ -78,8 +80,8 @@ impl<'a> TerminalWriter<'a> {
         let moved =
             |from: usize, by: i32, end: usize| from.saturating_add_signed(by as isize).min(end - 1);
         let cursor = &mut self.terminal.cursor;
-        match action {
-            Action::Print(_) | Action::Repeat(..) | Action::Accent(_) => {}
+        match *action {
+            Action::Print(_) | Action::Repeat(..) => {}
             Action::Newline => self.newline(),
             Action::Return => cursor.column = 0,
             Action::Backspace => cursor.column = column.saturating_sub(1),
@@ -144,99 +146,6 @@ impl<'a> TerminalWriter<'a> {
         self.terminal.set_cursor(Position { row: self.rows(), column: 0 });
     }
 
-    /// Prints a character `count` times.
-    ///
-    /// Spaces past the right edge are held back. They are padding if the line ends after them, as
-    /// in `printf '%-22s\n'`, but they place the next character, as in `printf '%20s' 1 2`.
-    fn print(&mut self, character: char, mut count: usize) {
-        if character == ' ' {
-            if self.terminal.cursor.column < self.terminal.columns {
-                count -= self.print_in_row(' ', 1, count);
-            }
-            if !self.terminal.modes.stops_at_the_edge {
-                self.terminal.held_spaces = self.terminal.held_spaces.saturating_add(count);
-            }
-            return;
-        }
-        if self.terminal.held_spaces > 0 {
-            let spaces = mem::take(&mut self.terminal.held_spaces);
-            self.print_wrapping(' ', spaces);
-        }
-        self.print_wrapping(character, count);
-    }
-
-    /// Prints a character `count` times, and continues on the next row at the edge.
-    fn print_wrapping(&mut self, character: char, mut count: usize) {
-        let columns = self.terminal.columns;
-        let width = (self.width_of)(character).min(columns);
-        if count > columns {
-            // Whole rows beyond those that fill the screen would only scroll away. Spaces need a
-            // second screenful, since they scroll nothing until text follows them.
-            let screens = if character == ' ' { 2 } else { 1 };
-            let per_row = columns / width;
-            let excess = count.saturating_sub((screens * self.rows() + 1) * per_row);
-            count -= excess / per_row * per_row;
-        }
-        while count > 0 {
-            if self.terminal.cursor.column + width > columns {
-                if self.terminal.modes.stops_at_the_edge {
-                    self.terminal.cursor.column = columns - width;
-                    count = 1;
-                } else {
-                    self.newline();
-                }
-            }
-            count -= self.print_in_row(character, width, count);
-        }
-    }
-
-    /// Prints as many of `count` copies of a character as fit in the row, and returns how many.
-    fn print_in_row(&mut self, character: char, width: usize, count: usize) -> usize {
-        // A space is no reason to scroll.
-        if character != ' ' || self.terminal.cursor.row < self.rows() {
-            self.scroll_into_view();
-        }
-        let start = self.terminal.cursor.column;
-        let count = if count == 1 { 1 } else { count.min((self.terminal.columns - start) / width) };
-        let end = start + count * width;
-        let inserts = self.terminal.modes.inserts;
-        self.edit_row(|cells| {
-            if inserts {
-                shift_left(&mut cells[start..], -((end - start) as i32));
-            }
-            blank(cells, start..end);
-            if width == 1 {
-                cells[start..end].fill(character);
-            } else {
-                cells[start..end].fill(CONTINUATION);
-                cells[start..end].iter_mut().step_by(width).for_each(|cell| *cell = character);
-            }
-        });
-        self.terminal.cursor.column = end;
-        count
-    }
-
-    /// Adds a combining mark to the last character. That is printed anew, as its width may change.
-    fn accent(&mut self, mark: char) {
-        let Position { row, column } = self.terminal.cursor;
-        if row >= self.rows() || self.is_pinned(row) {
-            return;
-        }
-        let cells = &self.terminal.row(row)[..column];
-        let Some(start) = cells.iter().rposition(|&cell| cell != CONTINUATION) else { return };
-        let composed = compose(cells[start], mark);
-        if composed == cells[start] {
-            return;
-        }
-        self.terminal.cursor.column = start;
-        if self.terminal.modes.inserts {
-            self.apply_control(Action::DeleteCells((column - start) as i32));
-        } else {
-            self.erase(start..column);
-        }
-        self.print(composed, 1);
-    }
-
     /// Moves to the start of the next row.
     ///
     /// Past the bottom nothing scrolls yet, so that N lines fill N rows. With `>`, the same goes
@@ -244,7 +153,7 @@ impl<'a> TerminalWriter<'a> {
     fn newline(&mut self) {
         let Position { row, column } = self.terminal.cursor;
         if self.terminal.modes.scroll_region.is_some() {
-            self.apply_control(Action::Index);
+            self.apply_control(&Action::Index);
         } else {
             let has_text = column > 0 && row < self.rows();
             if self.mode == TextMode::Append && !has_text {

@@ -1,6 +1,10 @@
 //! Text and escapes in, the terminal's rows out.
 
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
 use super::*;
+use crate::screen::text::CONTINUATION;
 use crate::screen::text::escape::EscapeParser;
 
 /// The rows of a terminal of eight columns after this input, joined by `|`.
@@ -11,9 +15,15 @@ fn written<const ROWS: usize>(mode: TextMode, pinned: [u8; ROWS], input: &str) -
     let width_of = |character| if "東バ".contains(character) { 2 } else { 1 };
     let pinned = pinned.map(|pin| (pin == 1).then(|| Vec::from_iter("title".chars())));
     let mut writer = TerminalWriter::new(&mut terminal, mode, pinned.into(), &width_of);
-    EscapeParser::new(None).parse(input.as_bytes(), |action| writer.apply(action));
+    writer.apply_all(&actions_of(&mut EscapeParser::new(None), input.as_bytes()));
     let text = |row| String::from_iter(terminal.row(row)).trim_end().replace(CONTINUATION, "_");
     (0..ROWS).map(text).collect::<Vec<_>>().join("|")
+}
+
+fn actions_of(parser: &mut EscapeParser, bytes: &[u8]) -> Vec<Action> {
+    let mut actions = Vec::new();
+    parser.parse(bytes, |action| actions.push(action));
+    actions
 }
 
 fn after(input: &str) -> String {
@@ -132,5 +142,48 @@ fn a_repeated_character_leaves_what_printing_it_that_often_does() {
                 }
             }
         }
+    }
+}
+
+fn piece_of_a_log() -> impl Strategy<Value = &'static str> {
+    let lines = ["a\n", "bc\n", "d東e\n", "f\r\n", "0123456789\n", "g\x1b[20b\n", "\x1b[45b"];
+    let plain =
+        ["\n", "h", "東", "  ", "          ", "\u{301}", "\t", "\r", "\x08", "\x1b[K", "\x1b[2K"];
+    let others = ["\x1b[H", "\x1b7", "\x1b8", "\x1b[2;3r", "\x1b[4h", "\x1b[?7l", "\x1b[A"];
+    prop_oneof![
+        12 => prop::sample::select(lines.to_vec()),
+        12 => prop::sample::select(plain.to_vec()),
+        1 => prop::sample::select(others.to_vec()),
+    ]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 1000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn a_long_write_leaves_what_its_bytes_do_one_at_a_time(
+        pieces in prop::collection::vec(piece_of_a_log(), 0..80),
+        mode in prop::sample::select(vec![TextMode::Replace, TextMode::Append]),
+        pinned: [bool; 3],
+    ) {
+        let text = pieces.concat();
+        let [at_once, bytewise] = [text.len().max(1), 1].map(|write_length| {
+            let mut terminal = Terminal::new(8, 3);
+            let width_of = |character| if character == '東' { 2 } else { 1 };
+            let pinned = pinned.map(|pin| (pin && mode == TextMode::Append).then(|| vec!['t']));
+            let mut writer = TerminalWriter::new(&mut terminal, mode, pinned.into(), &width_of);
+            let mut parser = EscapeParser::new(None);
+            for bytes in text.as_bytes().chunks(write_length) {
+                writer.apply_all(&actions_of(&mut parser, bytes));
+            }
+            let dirty_rows = writer.dirty_rows;
+            format!("{terminal:?} {dirty_rows:?}")
+        });
+        prop_assert_eq!(at_once, bytewise);
     }
 }
