@@ -13,9 +13,10 @@ use anyhow::{Context, Result};
 use crate::coords::Size;
 use crate::fuse::mountpoint;
 use crate::input;
-use crate::model::Rom;
+use crate::model::{Model, Rom};
 use crate::screen::fonts::{self, Font};
 use crate::screen::geometry::Geometry;
+use crate::screen::text::marquee::MarqueeSpeed;
 
 /// A client's handle to a display that the daemon has mounted.
 pub struct MountedDisplay {
@@ -75,6 +76,17 @@ impl MountedDisplay {
     /// Returns the font of the page `main`.
     pub fn font(&self) -> &'static Font {
         read_font(&self.file("font"))
+    }
+
+    /// Returns how fast the display's long lines move.
+    pub fn scroll_speed(&self) -> MarqueeSpeed {
+        self.status("scroll_speed").map(MarqueeSpeed::new).unwrap_or_default()
+    }
+
+    /// Whether the display's pixels give light, and so wear while they are lit.
+    pub fn is_oled(&self) -> bool {
+        let model = self.status::<String>("model").and_then(|name| Model::find(&name));
+        model.is_some_and(|model| model.family.capabilities().emits_light)
     }
 
     /// Returns the size of a graphic display, or `None` for a character display.

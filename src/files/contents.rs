@@ -55,6 +55,7 @@ impl Files {
         } else {
             add("rom", &screen.module.rom.name());
         }
+        add("scroll_speed", &screen.content.scroll_speed);
         add("simulated", &yes_or_no(config.is_simulated));
         add("state", &ok_or_fault(health.has_faults()));
         for (component, exists) in [

@@ -10,6 +10,7 @@ use super::geometry::Geometry;
 use super::overlay::{LineOverlay, Overlay};
 use super::pixel_layer::{PatchByte, PixelLayer};
 use super::text::edit::{TextEdit, TextMode, TextWriter};
+use super::text::marquee::MarqueeSpeed;
 use super::text::terminal::{Position, Terminal};
 use super::text::writer::TerminalWriter;
 use super::text::{bidi, text_of};
@@ -36,6 +37,8 @@ pub struct Content {
     pub(super) layer: PixelLayer,
     /// When the page's turn began. Long lines scroll from then, unless they were written later.
     shown_since: Option<Instant>,
+    /// The speed of the long lines that are written from now on.
+    pub scroll_speed: MarqueeSpeed,
 }
 
 impl Content {
@@ -54,6 +57,7 @@ impl Content {
             big: None,
             layer,
             shown_since: None,
+            scroll_speed: MarqueeSpeed::default(),
         }
     }
 
@@ -182,7 +186,7 @@ impl Content {
         if text.is_empty() {
             return self.set_row(row, &[]);
         }
-        let mut line = LineOverlay::new(text, &self.geometry, now);
+        let mut line = LineOverlay::new(text, &self.geometry, self.scroll_speed, now);
         if let Some(old) = self.line_overlay(row) {
             line.keep_position_of(old, self.columns(), self.shown_since, now);
         }
@@ -327,6 +331,7 @@ impl Content {
         let old = mem::replace(self, Self::new(geometry));
         self.last_replacer = old.last_replacer;
         self.shown_since = old.shown_since;
+        self.scroll_speed = old.scroll_speed;
         old
     }
 

@@ -100,7 +100,10 @@ impl Screen {
         let geometry = self.content.geometry();
         let columns = self.content.columns();
         let rows = text.lines().flat_map(|line| line::wrap(&geometry.cells(line), columns));
-        Content::of_rows(geometry.clone(), &rows.collect::<Vec<_>>())
+        let mut notice = Content::of_rows(geometry.clone(), &rows.collect::<Vec<_>>());
+        // A greeting becomes the page's content, and so must keep its setting.
+        notice.scroll_speed = self.content.scroll_speed;
+        notice
     }
 
     /// Converts content into what this screen's module is sent: rotated pixels, or cells.

@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::geometry::Geometry;
-use super::text::line::{self, Marquee};
+use super::text::line;
+use super::text::marquee::{Marquee, MarqueeSpeed};
 use super::widgets::bar::Bar;
 
 /// The content of a row that `lineN` or `barN` has taken.
@@ -22,6 +23,7 @@ pub(super) struct LineOverlay {
     pub cells: Vec<char>,
     /// When the line began to scroll, unless its page's turn began later.
     since: Instant,
+    speed: MarqueeSpeed,
 }
 
 /// The part of a long line that shows.
@@ -32,9 +34,9 @@ pub(super) struct ScrollView {
 }
 
 impl LineOverlay {
-    pub fn new(text: &str, geometry: &Geometry, now: Instant) -> Self {
+    pub fn new(text: &str, geometry: &Geometry, speed: MarqueeSpeed, now: Instant) -> Self {
         let cells = line::lay_out(&geometry.cells(text), geometry.columns());
-        Self { text: text.into(), cells, since: now }
+        Self { text: text.into(), cells, since: now, speed }
     }
 
     /// Takes over the scroll position of the line that this one replaces, if it is an update of it.
@@ -58,15 +60,15 @@ impl LineOverlay {
         }
         // The two lines' laps differ in length, so only the time within this lap carries over.
         let age = old.age(shown_since, now);
-        let time_in_lap = Marquee(&old.cells).time_in_lap(age);
-        if time_in_lap < Marquee(&self.cells).lap() {
+        let time_in_lap = old.marquee().time_in_lap(age);
+        if time_in_lap < self.marquee().lap() {
             self.since = if time_in_lap == age { old.since } else { now - time_in_lap };
         }
     }
 
     /// How long the line takes to scroll to its end. One that fits takes no time.
     pub fn time_to_read(&self, columns: usize) -> Duration {
-        Marquee(&self.cells).time_to_read(columns)
+        self.marquee().time_to_read(columns)
     }
 
     /// What shows of the line at this time, or `None` if it fits the row and does not scroll.
@@ -81,8 +83,12 @@ impl LineOverlay {
         }
         // A character of several cells must leave the row one cell at a time.
         let spelt = geometry.spelt(&self.cells);
-        let (cells, time_left) = Marquee(&spelt).at(self.age(shown_since, now));
+        let (cells, time_left) = Marquee::new(&spelt, self.speed).at(self.age(shown_since, now));
         Some(ScrollView { cells: cells.take(geometry.columns()).collect(), until: now + time_left })
+    }
+
+    fn marquee(&self) -> Marquee<'_> {
+        Marquee::new(&self.cells, self.speed)
     }
 
     /// How long the line has been scrolling. It starts anew with each turn of its page.

@@ -7,7 +7,7 @@ use super::controls::MenuAction;
 use crate::coords::Point;
 use crate::input::Phase;
 use crate::screen::geometry::Geometry;
-use crate::screen::text::line::Marquee;
+use crate::screen::text::marquee::{Marquee, MarqueeSpeed};
 use crate::screen::text::{CONTINUATION, text_of};
 
 /// The shortest time for which a one-row display shows the title, before the first item.
@@ -35,6 +35,7 @@ pub struct MenuList<'a> {
     pub wraps: bool,
     /// Whether the list is laid out for a touch panel.
     pub has_touch: bool,
+    pub scroll_speed: MarqueeSpeed,
     selected: usize,
     /// The index of the first item in view.
     first_visible: usize,
@@ -85,6 +86,7 @@ impl<'a> MenuList<'a> {
             items,
             wraps: false,
             has_touch: false,
+            scroll_speed: MarqueeSpeed::default(),
             selected: 0,
             first_visible: 0,
             opened_at: now,
@@ -166,9 +168,9 @@ impl<'a> MenuList<'a> {
         let mut rows = Vec::new();
         let mut changes = Vec::new();
         if let Some(title) = &self.title {
-            let visible = VisibleText::scrolling(title, columns, self.opened_at, now);
-            let title_end =
-                self.opened_at + Marquee(title).time_to_read(columns).max(MIN_TITLE_TIME);
+            let visible = self.scrolled(title, columns, self.opened_at, now);
+            let title_end = self.opened_at
+                + Marquee::new(title, self.scroll_speed).time_to_read(columns).max(MIN_TITLE_TIME);
             if self.title_rows() > 0 {
                 rows.push(text_of(&visible.cells));
                 changes.extend(visible.next_change);
@@ -204,11 +206,22 @@ impl<'a> MenuList<'a> {
         let cells = self.geometry.plain_cells(text.trim_end());
         let since = self.selected_at.unwrap_or(self.opened_at);
         if index == self.selected || self.has_touch {
-            VisibleText::scrolling(&cells, columns, since, now)
+            self.scrolled(&cells, columns, since, now)
         } else {
-            let at_start = VisibleText::scrolling(&cells, columns, since, since);
+            let at_start = self.scrolled(&cells, columns, since, since);
             VisibleText { next_change: None, ..at_start }
         }
+    }
+
+    /// Fits `text` into `columns` cells. If it is too long, it has been scrolling from `since`.
+    fn scrolled(&self, text: &[char], columns: usize, since: Instant, now: Instant) -> VisibleText {
+        if text.len() <= columns {
+            return VisibleText { cells: text.into(), next_change: None };
+        }
+        let marquee = Marquee::new(text, self.scroll_speed);
+        let (cells, time_left) = marquee.at(now.saturating_duration_since(since));
+        let cells = clip(cells.take(columns + 1).collect(), columns);
+        VisibleText { cells, next_change: Some(now + time_left) }
     }
 
     /// Returns the character at the left edge of an item's row.
@@ -296,18 +309,6 @@ struct VisibleText {
     cells: Vec<char>,
     /// When the text next scrolls by a cell.
     next_change: Option<Instant>,
-}
-
-impl VisibleText {
-    /// Fits `text` into `columns` cells. If it is too long, it has been scrolling from `since`.
-    fn scrolling(text: &[char], columns: usize, since: Instant, now: Instant) -> Self {
-        if text.len() <= columns {
-            return Self { cells: text.into(), next_change: None };
-        }
-        let (cells, time_left) = Marquee(text).at(now.saturating_duration_since(since));
-        let cells = clip(cells.take(columns + 1).collect(), columns);
-        Self { cells, next_change: Some(now + time_left) }
-    }
 }
 
 /// Cuts `cells`, which must be longer, to `columns`. Half a wide character at either end becomes a

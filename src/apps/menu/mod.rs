@@ -113,6 +113,7 @@ impl Menu {
         let mut list = MenuList::new(geometry, self.title.as_deref(), &self.items, Instant::now());
         list.wraps = controls.has_one_direction();
         list.has_touch = inputs.has_touch;
+        list.scroll_speed = display.scroll_speed();
         list.select(self.selected, Instant::now());
         loop {
             let view = list.view(Instant::now());

@@ -98,7 +98,7 @@ impl Viewport {
             return None;
         }
         *columns = *columns / 2 - 1;
-        Some(Self { geometry, has_title: false })
+        Some(Self { geometry, has_title: false, ..*self })
     }
 }
 

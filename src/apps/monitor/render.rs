@@ -11,7 +11,8 @@ use crate::coords::Point;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::fonts::{Font, glyph};
 use crate::screen::geometry::Geometry;
-use crate::screen::text::line::{self, Marquee};
+use crate::screen::text::line;
+use crate::screen::text::marquee::Marquee;
 use crate::screen::text::text_of;
 use crate::screen::widgets::bar;
 
@@ -53,8 +54,10 @@ impl Viewport {
     /// Returns how long the longest line of a drawing takes to scroll to its end.
     pub fn time_to_read(&self, drawing: &Drawing) -> Duration {
         let Drawing::Lines(lines) = drawing else { return Duration::ZERO };
-        let time =
-            |line: &String| Marquee(&Vec::from_iter(line.chars())).time_to_read(self.columns());
+        let time = |line: &String| {
+            Marquee::new(&Vec::from_iter(line.chars()), self.scroll_speed)
+                .time_to_read(self.columns())
+        };
         lines.iter().map(time).max().unwrap_or_default()
     }
 

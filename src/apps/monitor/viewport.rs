@@ -4,6 +4,7 @@ use super::text::{TextVariants, width};
 use crate::coords::Size;
 use crate::screen::fonts::{FONTS, Font};
 use crate::screen::geometry::Geometry;
+use crate::screen::text::marquee::MarqueeSpeed;
 use crate::screen::text::text_of;
 
 /// A font larger than 5x8 is chosen only if it leaves this many columns, and room for a title.
@@ -18,6 +19,7 @@ const MIN_WIDTH_FOR_5X8: usize = 48;
 pub struct Viewport {
     pub geometry: Geometry,
     pub has_title: bool,
+    pub scroll_speed: MarqueeSpeed,
 }
 
 impl Viewport {
@@ -28,7 +30,7 @@ impl Viewport {
             *font = choose_font(Size::new(*width, *height));
             has_title = has_room_for_title(*height, font);
         }
-        Self { geometry, has_title }
+        Self { geometry, has_title, scroll_speed: MarqueeSpeed::default() }
     }
 
     pub fn is_graphic(&self) -> bool {

@@ -1,6 +1,4 @@
-//! One line of text: how it is gathered from a writer, laid out in a row, and scrolled.
-
-use std::time::Duration;
+//! One line of text: how it is gathered from a writer, and laid out in a row.
 
 use super::cells::CONTINUATION;
 use super::character::{compose, takes_a_cell};
@@ -144,49 +142,6 @@ fn break_up(
     rows
 }
 
-/// The scrolling of a line of cells that is longer than its row.
-///
-/// In each lap the line rests, then moves left a column at a time until its start is back.
-#[derive(Clone, Copy)]
-pub struct Marquee<'a>(pub &'a [char]);
-
-impl<'a> Marquee<'a> {
-    const PAUSE: Duration = Duration::from_millis(1500);
-    const STEP: Duration = Duration::from_millis(300);
-    /// The blanks between the end of the text and its start coming round again.
-    const GAP: [char; 3] = [' '; 3];
-
-    /// How long it takes until the line's end has been in view for a moment.
-    pub fn time_to_read(self, columns: usize) -> Duration {
-        match self.0.len().saturating_sub(columns) {
-            0 => Duration::ZERO,
-            steps => 2 * Self::PAUSE + Self::STEP * (steps as u32 - 1),
-        }
-    }
-
-    /// The length of one lap.
-    pub fn lap(self) -> Duration {
-        Self::PAUSE + Self::STEP * (self.0.len() + Self::GAP.len() - 1) as u32
-    }
-
-    /// How far into its current lap the line is, after scrolling for this long.
-    pub fn time_in_lap(self, age: Duration) -> Duration {
-        Duration::from_nanos((age.as_nanos() % self.lap().as_nanos()) as u64)
-    }
-
-    /// The cells from the left edge on after scrolling for this long, and the time to the next
-    /// step.
-    pub fn at(self, age: Duration) -> (impl Iterator<Item = char> + 'a, Duration) {
-        let time = self.time_in_lap(age);
-        let offset = match time.checked_sub(Self::PAUSE) {
-            Some(moving) => 1 + (moving.as_nanos() / Self::STEP.as_nanos()) as u32,
-            None => 0,
-        };
-        let cells = self.0.iter().chain(&Self::GAP).copied().cycle().skip(offset as usize);
-        (cells, Self::PAUSE + Self::STEP * offset - time)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -232,19 +187,5 @@ mod tests {
         assert_eq!(rows("a /dev/mmcblk0p1 b"), "a|/dev/mmc|blk0p1 b");
         assert_eq!(rows("  indented\tword"), "  indent|ed word");
         assert_eq!(rows("1234567東\0"), "1234567|東\0");
-    }
-
-    #[test]
-    fn a_long_line_rests_scrolls_and_repeats() {
-        let cells: Vec<char> = "abcde".chars().collect();
-        let at = |millis| {
-            let marquee = Marquee(&cells);
-            let (shown, left) = marquee.at(Duration::from_millis(millis));
-            (shown.take(4).collect::<String>(), left.as_millis())
-        };
-        assert_eq!(at(0), ("abcd".into(), 1500));
-        assert_eq!(at(1500), ("bcde".into(), 300));
-        assert_eq!(at(2800), ("   a".into(), 200));
-        assert_eq!(at(3600), at(0));
     }
 }

@@ -12,6 +12,7 @@ pub mod edit;
 mod emoji;
 pub mod escape;
 pub mod line;
+pub mod marquee;
 pub mod spelling;
 pub mod terminal;
 pub mod width_cache;
