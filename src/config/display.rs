@@ -6,6 +6,7 @@ use std::time::Duration;
 use encoding_rs::Encoding;
 use nix::unistd::{Gid, Group};
 
+use super::care::CareConfig;
 use super::connections::Connections;
 use super::error::{ConfigError, Location, suggest};
 use super::value::{TomlTable, TomlValue};
@@ -13,14 +14,16 @@ use crate::coords::Size;
 use crate::model::{MODELS, Model, Module, Rom};
 use crate::screen::fonts::{self, FONTS, Font};
 use crate::screen::rotation::Rotation;
+use crate::screen::text::marquee::MarqueeSpeed;
 
 /// Every key that a display's table may have.
 #[rustfmt::skip]
-pub const KEYS: [&str; 32] = [
-    "model", "size", "rom", "negative", "rotate", "wait_scale", "heal_every", "sleep_after",
+pub const KEYS: [&str; 37] = [
+    "model", "size", "rom", "negative", "rotate", "wait_scale", "heal_every",
+    "brightness", "sleep_after", "night", "shift_every", "at_stop",
     "chip", "rs", "e", "data", "cs", "cs_active", "reset", "dispoff", "rw", "read",
     "i2c", "spi", "dc", "backlight", "touch", "buttons", "knob",
-    "mount", "group", "font", "hello", "goodbye", "alert_seconds", "legacy_encoding",
+    "mount", "group", "font", "scroll_speed", "hello", "goodbye", "alert_seconds", "legacy_encoding",
 ];
 
 const DEFAULT_GROUP: &str = "video";
@@ -43,12 +46,10 @@ pub struct DisplayConfig {
     pub wait_scale: f64,
     /// The time between repairs, or `None` for no repairs.
     pub heal_every: Option<Duration>,
-    /// How long it stays awake with nothing happening, or `None` if it never sleeps.
-    pub sleep_after: Option<Duration>,
+    pub care: CareConfig,
+    pub scroll_speed: MarqueeSpeed,
     /// The text to show from the start until the first write.
     pub hello: Option<String>,
-    /// The text to leave on the display when the daemon stops.
-    pub goodbye: Option<String>,
     /// How long an alert shows.
     pub alert_time: Duration,
     /// The encoding in which to read text that is not UTF-8.
@@ -75,10 +76,7 @@ impl DisplayConfig {
         let heal_every = table.optional("heal_every", |value| value.seconds(0.0))?;
         let rotation = table.optional("rotate", parse_rotation)?.unwrap_or_default();
         let connections = Connections::parse(&table, &module)?;
-        let sleep_after = table.optional("sleep_after", parse_sleep_after)?.flatten();
-        if sleep_after.is_some() && !connections.has_backlight(&module) {
-            table.forbid(&["sleep_after"], "without `backlight` there is nothing to switch off")?;
-        }
+        let care = CareConfig::parse(&table, connections.has_backlight(&module))?;
         let mount = table.optional("mount", parse_mount)?;
         let group = text("group")?;
         let size = rotation.size(module.size.into());
@@ -86,7 +84,9 @@ impl DisplayConfig {
         let wait_scale = table
             .optional("wait_scale", |value| value.number(0.5..=20.0, "a number from 0.5 to 20"))?;
         let hello = text("hello")?;
-        let goodbye = text("goodbye")?;
+        let scroll_speed = table.optional("scroll_speed", |value| {
+            value.number(MarqueeSpeed::RANGE, "0.5 to 30 columns a second")
+        })?;
         let alert_time = table.optional("alert_seconds", |value| value.seconds(0.1))?;
         Ok(Self {
             name: name.into(),
@@ -98,9 +98,9 @@ impl DisplayConfig {
             rotation,
             wait_scale: wait_scale.unwrap_or(1.0),
             heal_every: never_if_zero(heal_every.unwrap_or(DEFAULT_HEAL_EVERY)),
-            sleep_after,
+            care,
+            scroll_speed: scroll_speed.map(MarqueeSpeed::new).unwrap_or_default(),
             hello,
-            goodbye,
             alert_time: alert_time.unwrap_or(DEFAULT_ALERT_TIME),
             legacy_encoding: table.optional("legacy_encoding", parse_encoding)?,
             header: table.location.clone(),
@@ -138,7 +138,10 @@ fn parse_module(table: &TomlTable) -> Result<Module, ConfigError> {
     if default.is_graphic() {
         table.forbid(&["rom"], "a graphic module draws its text in `font`")?;
     } else {
-        table.forbid(&["font", "rotate", "touch"], "this is for graphic modules only")?;
+        table.forbid(
+            &["font", "rotate", "shift_every", "touch"],
+            "this is for graphic modules only",
+        )?;
     }
     if default.capabilities().emits_light {
         table
@@ -182,14 +185,6 @@ fn parse_font(value: &TomlValue, size: Size) -> Result<&'static Font, ConfigErro
     font.require_room(size).map_err(|reason| value.location.error(reason))?;
     font.load().map_err(|error| value.location.error(error))?;
     Ok(font)
-}
-
-/// Parses a number of seconds. Both 0 and `"never"` give `None`.
-fn parse_sleep_after(value: &TomlValue) -> Result<Option<Duration>, ConfigError> {
-    if value.keyword([("never", ())]).is_ok() {
-        return Ok(None);
-    }
-    Ok(never_if_zero(value.seconds(0.0)?))
 }
 
 fn never_if_zero(time: Duration) -> Option<Duration> {

@@ -1,5 +1,6 @@
 //! The configuration file: its keys, its checks and its error messages.
 
+mod care;
 mod conflicts;
 mod connections;
 mod display;

@@ -67,6 +67,10 @@ impl Panel {
         }
     }
 
+    pub fn module(&self) -> &Module {
+        &self.module
+    }
+
     /// Shows a frame, and returns once the module has taken all of it.
     ///
     /// The module is initialised first if it needs to be.

@@ -4,6 +4,7 @@ pub mod decoder;
 mod greeting;
 pub mod hardware;
 pub mod inspection;
+mod night;
 pub mod simulation;
 pub mod store;
 pub mod systemd;
@@ -23,8 +24,8 @@ use std::{io, thread};
 use anyhow::{Result, bail};
 
 use crate::config::{Config, DisplayConfig};
-use crate::display::Display;
 use crate::display::state::State;
+use crate::display::{AtStop, Display};
 use crate::files::{Component, FilesConfig, PictureBudget, SharedFiles};
 use crate::fuse::{Mount, mountpoint};
 use crate::hal::{Linux, Platform};
@@ -79,8 +80,8 @@ pub struct Daemon {
     /// Makes [`Self::wait`] return.
     pub stop_sender: Sender<StopReason>,
     stop_reasons: Receiver<StopReason>,
-    /// The template of each display's `goodbye`.
-    goodbyes: Vec<Option<String>>,
+    /// What becomes of each display at the end. A goodbye's fields are not filled in yet.
+    at_stop: Vec<AtStop>,
     // These are dropped in this order, so what was written is saved and shown before the mounts go.
     _workers: Vec<Worker>,
     _mounts: Vec<Mount>,
@@ -141,6 +142,9 @@ impl Daemon {
             for (component, sensor) in hardware::sensors(display, platform) {
                 spawn_sensor(component, sensor, files)?;
             }
+            if let Some(hours) = display.care.night {
+                night::spawn(hours, files)?;
+            }
         }
         let mut workers = Vec::new();
         for ((painter, wake), bus) in painters.into_iter().zip(wakers.painters).zip(&buses) {
@@ -157,8 +161,8 @@ impl Daemon {
         // The timer stops first, so that saving does not wait for a slow bus.
         workers.insert(0, timer);
 
-        let goodbyes = config.displays.iter().map(|display| display.goodbye.clone()).collect();
-        Ok(Self { files, stop_sender, stop_reasons, goodbyes, _workers: workers, _mounts: mounts })
+        let at_stop = config.displays.iter().map(|display| display.care.at_stop.clone()).collect();
+        Ok(Self { files, stop_sender, stop_reasons, at_stop, _workers: workers, _mounts: mounts })
     }
 
     /// Runs until the daemon is told to stop, or until somebody takes a mount away.
@@ -174,9 +178,11 @@ impl Daemon {
 
 impl Drop for Daemon {
     fn drop(&mut self) {
-        for (files, goodbye) in self.files.iter().zip(&self.goodbyes) {
-            let goodbye = goodbye.as_deref().map(greeting::fill_in);
-            files.update(|files| files.stop(goodbye, Instant::now()));
+        for (files, mut at_stop) in self.files.iter().zip(self.at_stop.drain(..)) {
+            if let AtStop::Goodbye(text) = &mut at_stop {
+                *text = greeting::fill_in(text);
+            }
+            files.update(|files| files.stop(at_stop, Instant::now()));
         }
     }
 }
@@ -212,6 +218,7 @@ fn create_files(
             config_digest: config.digest.clone(),
             legacy_encoding: display.legacy_encoding,
             has_backlight: connections.has_backlight(module),
+            brightness: display.care.brightness,
             has_touch: connections.touch.is_some(),
             buttons: connections.buttons.clone(),
             has_knob: connections.knob_steps.is_some(),
@@ -230,15 +237,16 @@ fn create_files(
 
 /// Creates a display with its saved screen and calibration, or blank if it has none.
 fn restore_display(config: &DisplayConfig, store: &Store) -> Display {
-    let blank = Screen::new(config.module, config.rotation, config.font);
-    let fresh = State::new(blank, config.alert_time);
+    let mut blank = Screen::new(config.module, config.rotation, config.font);
+    blank.content.scroll_speed = config.scroll_speed;
+    let mut fresh = State::new(blank, config.alert_time);
+    fresh.backlight = config.care.brightness;
     let mut state = store.load_screen(&config.name, &fresh).unwrap_or(fresh);
     if config.connections.touch.is_some() {
         let stored = store.load_calibration(&config.name, config.module.size.into());
         state.calibration = stored.unwrap_or(state.calibration);
     }
-    let now = Instant::now();
-    Display::new(state, now).with_sleep_timeout(config.sleep_after, now)
+    Display::new(state, Instant::now()).with_sleep_timeout(config.care.sleep_after)
 }
 
 /// Claims the bus that these displays are on, and creates its painter.
@@ -258,7 +266,8 @@ fn create_painter(
             Some(observe) => observe(files.clone()),
             None => Box::new(files.clone()),
         };
-        tasks.push(PanelTask::new(panel, source, display.config.heal_every));
+        let task = PanelTask::new(panel, source, display.config.heal_every);
+        tasks.push(task.with_shift(display.config.care.shift_every));
     }
     Ok(Painter::new(tasks, platform.clock()))
 }

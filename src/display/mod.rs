@@ -5,6 +5,7 @@
 pub mod change;
 pub mod focus;
 mod journal;
+pub mod night;
 pub mod page;
 pub mod page_id;
 pub mod page_settings;
@@ -37,11 +38,22 @@ pub struct Display {
     journals: BTreeMap<Scope, Journal>,
     scheduler: Scheduler,
     focus: Focus,
-    sleep_timer: Option<SleepTimer>,
-    /// The text that covers everything once the daemon stops.
-    goodbye: Option<String>,
+    sleep_timer: SleepTimer,
+    /// What the daemon has asked for as it stops, or `None` while it runs.
+    stopped: Option<AtStop>,
     /// The highest page id that has been given out.
     last_page_id: PageId,
+}
+
+/// What becomes of a display when the daemon stops.
+#[derive(Clone, Debug, PartialEq)]
+pub enum AtStop {
+    /// It goes on showing its page.
+    Keep,
+    /// It shows this text.
+    Goodbye(String),
+    /// It is switched off, with its backlight.
+    Off,
 }
 
 impl Display {
@@ -51,8 +63,8 @@ impl Display {
             journals: scopes.map(|scope| (scope, Journal::new(scope))).collect(),
             scheduler: Scheduler::new(&state, now),
             focus: Focus::default(),
-            sleep_timer: None,
-            goodbye: None,
+            sleep_timer: SleepTimer::new(now),
+            stopped: None,
             last_page_id: state.pages().map(|(id, _)| id).max().unwrap_or(PageId::MAIN),
             state,
         }
@@ -81,9 +93,9 @@ impl Display {
         }
     }
 
-    /// Dismisses the alert, and covers the pages with the `goodbye` text if there is one.
-    pub fn stop(&mut self, goodbye: Option<String>) {
-        self.goodbye = goodbye;
+    /// Dismisses the alert, and leaves the display as `at_stop` says. The saved state is not affected.
+    pub fn stop(&mut self, at_stop: AtStop) {
+        self.stopped = Some(at_stop);
         self.state.alert = None;
     }
 

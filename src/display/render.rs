@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::time::Instant;
 
-use super::Display;
 use super::page_settings::Priority;
+use super::{AtStop, Display};
 use crate::screen::content::Content;
 use crate::screen::frame::{Brightness, CursorShape, Frame};
 use crate::screen::snapshot;
@@ -30,13 +30,15 @@ impl Display {
         let screen = &self.page().screen;
         let (content, content_changes) = self.visible(now);
         let cursor = if self.cover(now).is_some() { CursorShape::Off } else { screen.cursor };
+        let is_switched_off = self.stopped == Some(AtStop::Off);
+        let is_dark = is_switched_off || self.is_asleep(now);
         let frame = Frame {
             data: screen.frame_data(&content, cursor, &self.state.glyphs),
-            power: self.state.power,
-            backlight: if self.is_asleep(now) { Brightness::OFF } else { self.state.backlight },
+            power: self.state.power && !is_switched_off,
+            backlight: if is_dark { Brightness::OFF } else { self.state.backlight },
         };
-        // Nobody can see the content move while the display is off.
-        let content_changes = if self.state.power { content_changes } else { None };
+        // Content that nobody can see is not worth waking for.
+        let content_changes = if frame.is_visible(&screen.module) { content_changes } else { None };
         let falls_asleep = self.sleep_deadline().filter(|&deadline| deadline > now);
         (frame, [content_changes, falls_asleep].into_iter().flatten().min())
     }
@@ -45,9 +47,7 @@ impl Display {
     pub fn png(&self, now: Instant) -> Result<Vec<u8>, png::EncodingError> {
         let module = self.state.blank.module;
         let (mut frame, _) = self.frame(now);
-        if module.capabilities().emits_light && frame.backlight == Brightness::OFF {
-            frame.power = false;
-        }
+        frame.power = frame.is_visible(&module);
         let pixels = self.state.blank.rotation.inverse().bitmap(&frame.render(module.rom));
         snapshot::png(&pixels, module.colours())
     }
@@ -57,7 +57,7 @@ impl Display {
     /// It is in the font of `main`, like everything else that the root folder's files show.
     fn cover(&self, now: Instant) -> Option<(Content, Option<Instant>)> {
         let screen = &self.state.main().screen;
-        if let Some(goodbye) = &self.goodbye {
+        if let Some(AtStop::Goodbye(goodbye)) = &self.stopped {
             return Some((screen.notice(goodbye), None));
         }
         if let Some(alert) = &self.state.alert {

@@ -7,6 +7,7 @@ use encoding_rs::Encoding;
 use super::budget::PictureBudget;
 use super::decoder::DecodeRequest;
 use crate::input;
+use crate::screen::frame::Brightness;
 use crate::sync::Notify;
 
 /// Taps a simulated touch panel, at these fractions of its width and height.
@@ -26,6 +27,8 @@ pub struct FilesConfig {
     /// How to read text that is not UTF-8.
     pub legacy_encoding: Option<&'static Encoding>,
     pub has_backlight: bool,
+    /// The level that `on` stands for in `backlight`.
+    pub brightness: Brightness,
     pub has_touch: bool,
     /// The names of the configured buttons.
     pub buttons: Vec<String>,

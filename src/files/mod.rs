@@ -48,10 +48,10 @@ pub use read::Readiness;
 pub use shared::{SharedFiles, WeakFiles};
 pub use waiters::{Reply, RequestId};
 
-use crate::display::Display;
 use crate::display::change::{Change, PageChange};
 use crate::display::page_id::PageId;
 use crate::display::state::State;
+use crate::display::{AtStop, Display};
 use crate::painter::{CurrentFrame, Version};
 use error::FsError;
 use health::Health;
@@ -141,13 +141,20 @@ impl Files {
         self.state().main().is_unwritten()
     }
 
-    /// Commits every writer, shows the goodbye, ends every wait, and accepts no more writes.
-    pub fn stop(&mut self, goodbye: Option<String>, now: Instant) {
+    /// Notes whether the local time is within the configuration's `night`.
+    pub fn set_night(&mut self, is_night: bool, now: Instant) {
+        if self.display.set_night(is_night, now) {
+            self.request_repaint();
+        }
+    }
+
+    /// Commits every writer, does what `at_stop` says, ends every wait, and accepts no more writes.
+    pub fn stop(&mut self, at_stop: AtStop, now: Instant) {
         let handles: Vec<Handle> = self.open.writers().map(Writer::handle).collect();
         for handle in handles {
             self.commit(handle, now);
         }
-        self.display.stop(goodbye);
+        self.display.stop(at_stop);
         self.has_stopped = true;
         self.request_repaint();
         for file in self.open.files() {

@@ -97,7 +97,7 @@ impl ValueText<'_> {
         let screen = context.screen();
         let change = match file {
             RootFile::Alert => Change::Alert(self.text.into()),
-            RootFile::Backlight => Change::Backlight(self.brightness()?),
+            RootFile::Backlight => Change::Backlight(self.brightness(context.config.brightness)?),
             RootFile::Power => Change::Power(self.switch("it takes `on` or `off`")?),
             RootFile::Calibration => Change::Calibration(self.calibration(screen)?),
             RootFile::Page => return self.page_request(context.state).map(Command),
@@ -165,8 +165,8 @@ impl ValueText<'_> {
         }
     }
 
-    /// Reads a percentage or a switch. A decimal is rounded, but never down to 0.
-    fn brightness(&self) -> Result<Brightness, InvalidValue> {
+    /// Reads a percentage, or a switch whose `on` means `level`. A decimal is rounded, but never down to 0.
+    fn brightness(&self, level: Brightness) -> Result<Brightness, InvalidValue> {
         let expected = "it takes 0 to 100, `on` or `off`";
         if self.word == "." {
             return Err(self.unfinished(expected));
@@ -175,7 +175,7 @@ impl ValueText<'_> {
             Some(percent @ 0.0..1.0) => percent.ceil(),
             Some(percent @ 1.0..=100.0) => percent.round(),
             _ => {
-                return Ok(if self.switch(expected)? { Brightness::FULL } else { Brightness::OFF });
+                return Ok(if self.switch(expected)? { level } else { Brightness::OFF });
             }
         };
         Brightness::new(percent as u8).ok_or_else(|| self.invalid(expected))

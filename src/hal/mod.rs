@@ -8,6 +8,7 @@ pub mod evdev;
 pub mod gpio;
 pub mod lines;
 mod linux;
+pub mod local_time;
 pub mod memory;
 pub mod mounts;
 pub mod network;

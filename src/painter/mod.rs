@@ -1,5 +1,6 @@
 //! The painter of one bus: it sends each display's newest frame, runs its repairs, and reports.
 
+mod shift;
 mod source;
 mod task;
 #[cfg(test)]

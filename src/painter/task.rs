@@ -3,9 +3,11 @@
 use std::io;
 use std::time::{Duration, Instant};
 
+use super::shift::PixelShift;
 use super::source::{CurrentFrame, FrameSource, PaintEvent, Version};
 use crate::controller::panel::{Panel, RepairProgress};
 use crate::hal::clock::Clock;
+use crate::screen::frame::{Frame, FrameData};
 
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -15,6 +17,7 @@ pub struct PanelTask {
     source: Box<dyn FrameSource>,
     /// The time between repairs, if there are to be any.
     heal_every: Option<Duration>,
+    shift: Option<PixelShift>,
     state: TaskState,
 }
 
@@ -29,7 +32,12 @@ enum TaskState {
 
 impl PanelTask {
     pub fn new(panel: Panel, source: Box<dyn FrameSource>, heal_every: Option<Duration>) -> Self {
-        Self { panel, source, heal_every, state: TaskState::Down { retry_at: None } }
+        Self { panel, source, heal_every, shift: None, state: TaskState::Down { retry_at: None } }
+    }
+
+    /// Makes the picture move by a pixel after each `period`, if there is one.
+    pub fn with_shift(self, period: Option<Duration>) -> Self {
+        Self { shift: period.map(PixelShift::new), ..self }
     }
 
     pub(super) fn is_initialised(&self) -> bool {
@@ -55,13 +63,23 @@ impl PanelTask {
 
     /// Sends the current frame, after initialising the panel if need be.
     pub(super) fn paint(&mut self, clock: &dyn Clock) {
-        let CurrentFrame { frame, version, changes_at } = self.source.frame(clock.now());
+        let CurrentFrame { mut frame, version, changes_at } = self.source.frame(clock.now());
+        let moves_at = self.shift_picture(&mut frame, clock.now());
+        let changes_at = [changes_at, moves_at].into_iter().flatten().min();
         if let Err(error) = self.panel.show(&frame) {
             return self.fail(error, clock);
         }
         let repair_at = self.repair_due().or(self.next_repair(clock));
         self.state = TaskState::Up { shown: version, changes_at, repair_at };
         self.source.report(PaintEvent::Shown(version));
+    }
+
+    /// Applies `shift_every` to a frame, and returns when the picture next moves.
+    fn shift_picture(&mut self, frame: &mut Frame, now: Instant) -> Option<Instant> {
+        let is_visible = frame.is_visible(self.panel.module());
+        let FrameData::Pixels(pixels) = &mut frame.data else { return None };
+        let moves_at = self.shift.as_mut()?.apply(pixels, now);
+        if is_visible { moves_at } else { None }
     }
 
     /// Runs one step of a repair.

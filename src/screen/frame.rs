@@ -55,6 +55,12 @@ impl CursorShape {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Brightness(u8);
 
+impl Default for Brightness {
+    fn default() -> Self {
+        Self::FULL
+    }
+}
+
 impl Brightness {
     pub const OFF: Self = Self(0);
     pub const FULL: Self = Self(100);
@@ -117,6 +123,12 @@ impl Frame {
         } else {
             FrameData::Cells(vec![vec![Cell::Rom(b' '); width]; height], Cursor::default())
         })
+    }
+
+    /// Whether the module shows anything. An LCD can be read without its backlight.
+    pub fn is_visible(&self, module: &Module) -> bool {
+        let is_dark_oled = module.capabilities().emits_light && self.backlight == Brightness::OFF;
+        self.power && !is_dark_oled
     }
 
     pub fn cells(&self) -> Option<&[Vec<Cell>]> {

@@ -14,6 +14,7 @@ use super::stop::StopSignals;
 use crate::config::{Config, DisplayConfig};
 use crate::daemon::simulation::Simulation;
 use crate::daemon::{Daemon, StartOptions, StopReason};
+use crate::display::AtStop;
 use crate::model::Model;
 use crate::painter::FrameSource;
 use crate::screen::text::printable;
@@ -76,7 +77,7 @@ fn demo_config(model: &Model, mount: &Path) -> Result<Config> {
     let is_narrow = display.module.size.width < 16;
     display.hello =
         Some(if is_narrow { "\tHello\t\n\tlcdfs\t" } else { "Hello from lcdfs" }.into());
-    display.goodbye = None;
+    display.care.at_stop = AtStop::Keep;
     Ok(config)
 }
 

@@ -198,7 +198,7 @@ fn the_greeting_stays_until_content_is_written_and_the_goodbye_is_not_saved() {
     assert!(lcd.files.update(|files| files.greet("hello", lcd.now)));
     assert_eq!(lcd.panel(), "hello|");
     lcd.write(lcd.open("line2", WriteMode::Truncate), "last").unwrap();
-    lcd.files.update(|files| files.stop(Some("bye".into()), lcd.now));
+    lcd.files.update(|files| files.stop(AtStop::Goodbye("bye".into()), lcd.now));
     assert!(!lcd.files.update(|files| files.greet("hello", lcd.now)));
     assert_eq!([lcd.panel(), lcd.cat("text")], ["bye|", "\nlast\n"]);
     let saved = lcd

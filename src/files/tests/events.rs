@@ -79,7 +79,7 @@ fn a_wait_ends_with_an_event_an_interrupt_or_the_daemon() {
     lcd.button("ok", Phase::Down);
     assert_eq!(lcd.drain(reader), ["down\n"]);
     let third = wait(3, 99);
-    lcd.files.update(|files| files.stop(None, lcd.now));
+    lcd.files.update(|files| files.stop(AtStop::Keep, lcd.now));
     assert_eq!(
         [first, second, third].map(|answer| answer.try_recv().unwrap()),
         [Err(Errno::EINTR), Ok(b"ok ".into()), Ok(vec![])]

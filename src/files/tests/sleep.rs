@@ -1,7 +1,8 @@
-//! `sleep_after`.
+//! When the light is on: `sleep_after`, `night`, `brightness` and `at_stop`.
 
 use super::*;
 use crate::input::Phase;
+use crate::screen::frame::Brightness;
 
 impl Fixture {
     /// One that has just fallen asleep, after 10 s.
@@ -9,7 +10,7 @@ impl Fixture {
         let mut lcd = Self::new("agm12864a");
         let state = lcd.files.lock().state().clone();
         let after = Some(Duration::from_secs(10));
-        let display = Display::new(state, lcd.now).with_sleep_timeout(after, lcd.now);
+        let display = Display::new(state, lcd.now).with_sleep_timeout(after);
         lcd.files.update(|files| files.display = display);
         lcd.put("backlight", "60\n").unwrap();
         lcd.wait(10_000);
@@ -88,4 +89,43 @@ fn a_light_that_is_switched_off_swallows_no_press() {
     let reader = lcd.reader("buttons");
     lcd.files.update(|files| files.press("ok", lcd.now));
     assert_eq!((lcd.light(), lcd.drain(reader).len()), (0, 2));
+}
+
+#[test]
+fn at_night_it_sleeps_after_ten_seconds_and_it_wakes_in_the_morning() {
+    let mut lcd = Fixture::new("ssd1306");
+    lcd.put("line1", "a line that is so long that it has to scroll").unwrap();
+    lcd.wait(3_600_000);
+    lcd.files.update(|files| files.set_night(true, lcd.now));
+    assert_eq!((lcd.light(), lcd.files.frame(lcd.now).changes_at), (0, None));
+    lcd.put("alert", "Leak\n").unwrap();
+    lcd.wait(9_999);
+    assert_eq!(lcd.light(), 100);
+    lcd.wait(1);
+    assert_eq!(lcd.light(), 0);
+
+    let before = lcd.files.version();
+    lcd.files.update(|files| files.set_night(false, lcd.now));
+    assert!(lcd.files.version() > before);
+    lcd.wait(3_600_000);
+    assert_eq!(lcd.light(), 100);
+}
+
+#[test]
+fn on_means_the_configured_brightness() {
+    let config = FilesConfig { brightness: Brightness::new(30).unwrap(), ..FilesConfig::default() };
+    let lcd = Fixture::with("ssd1306", Rotation::None, config);
+    for (value, light) in [("off", 0), ("on", 30), ("100", 100), ("yes", 30), ("1", 1)] {
+        lcd.put("backlight", value).unwrap();
+        assert_eq!(lcd.light(), light, "{value}");
+    }
+}
+
+#[test]
+fn a_display_that_is_switched_off_at_a_stop_is_lit_after_the_next_start() {
+    let mut lcd = Fixture::new("ssd1306");
+    lcd.files.update(|files| files.stop(AtStop::Off, lcd.now));
+    assert_eq!((lcd.files.frame(lcd.now).frame.power, lcd.light()), (false, 0));
+    lcd.restart();
+    assert_eq!((lcd.files.frame(lcd.now).frame.power, lcd.light()), (true, 100));
 }
