@@ -234,6 +234,17 @@ mod tests {
     }
 
     #[test]
+    fn the_dots_of_a_full_stop_and_a_colon_are_rectangles() {
+        for font in FONTS.iter().filter(|font| matches!(font.source, FontSource::BuiltIn(_))) {
+            for character in ['.', ':'] {
+                let lit: Vec<u16> = font.rows(character).unwrap().filter(|&row| row != 0).collect();
+                assert!(lit.iter().all(|&row| row == lit[0]), "{character} in {font:?}");
+            }
+        }
+        assert_eq!(glyph::Glyph::of('.'), Some(glyph::Glyph([0, 0, 0, 0, 0, 12, 12, 0])));
+    }
+
+    #[test]
     fn a_symbol_that_the_font_lacks_is_drawn_to_its_size() {
         let pixels = |name| drawn(Font::find(name).unwrap(), "🔋").matches('#').count();
         assert_eq!(["4x6", "6x10", "10x20"].map(pixels), [0, 33, 4 * 33]);
