@@ -36,15 +36,20 @@ impl MenuInputs<'_> {
         if button == "back" && (!is_only_button || self.has_touch) {
             return Some(MenuAction::Back);
         }
-        if is_only_button || !self.has_any_button(&["up", "previous", "down", "next"]) {
+        let has_up_or_down = self.has_any_button(&["up", "previous", "down", "next"]);
+        if is_only_button || !(has_up_or_down || self.has_any_button(&["left", "right"])) {
             // Nothing else moves the selection, so this button must.
             return Some(MenuAction::Down);
         }
         match button {
             "up" | "previous" => Some(MenuAction::Up),
             "down" | "next" => Some(MenuAction::Down),
+            "left" if !has_up_or_down => Some(MenuAction::Up),
+            "right" if !has_up_or_down => Some(MenuAction::Down),
+            "left" => Some(MenuAction::Back),
+            "ok" | "select" | "right" => Some(MenuAction::Choose),
             // A button of any other name stands in for a missing `ok`.
-            other if other == "ok" || !self.has_any_button(&["ok"]) => Some(MenuAction::Choose),
+            _ if !self.has_any_button(&["ok"]) => Some(MenuAction::Choose),
             _ => None,
         }
     }

@@ -242,19 +242,18 @@ impl<'a> MenuList<'a> {
         let is_last_visible = index + 1 == self.first_visible + self.item_rows();
         if !self.has_arrows() {
             ' '
-        } else if index == self.first_visible && index > 0 {
-            '↑'
         } else if is_last_visible && index + 1 < self.items.len() {
             '↓'
+        } else if index == self.first_visible && index > 0 {
+            '↑'
         } else {
             ' '
         }
     }
 
-    /// Whether the last column is kept for arrows. It is if not all items fit, and there is a row
-    /// for each arrow.
+    /// Whether the last column is kept for arrows. It is if not all items fit.
     fn has_arrows(&self) -> bool {
-        (2..self.items.len()).contains(&self.item_rows())
+        self.item_rows() < self.items.len()
     }
 
     /// Scrolls an item as near to the top as it can go, and keeps the selection in view.

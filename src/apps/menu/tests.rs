@@ -59,13 +59,13 @@ fn only_the_selected_item_scrolls_and_its_marker_stays() {
 }
 
 #[test]
-fn on_one_row_the_title_comes_first() {
+fn on_one_row_the_title_comes_first_and_an_arrow_points_to_the_other_items() {
     let items = items("No|Yes");
     let now = Instant::now();
     let mut list = MenuList::new(characters(8, 1), Some("Reboot?"), &items, now);
-    assert_eq!([0, 1500].map(|age| shown(&list, now + ms(age))), ["Reboot?", ">No"]);
+    assert_eq!([0, 1500].map(|age| shown(&list, now + ms(age))), ["Reboot?", ">No    ↓"]);
     list.handle_action(MenuAction::Down, now);
-    assert_eq!(shown(&list, now), ">Yes");
+    assert_eq!(shown(&list, now), ">Yes   ↑");
 }
 
 #[test]
@@ -122,6 +122,10 @@ fn any_set_of_buttons_can_move_and_choose() {
         ("ok back", "Down/Choose Back/Choose"),
         ("previous next", "Up/Choose Down/Choose"),
         ("push next previous", "Choose/Choose Down/Down Up/Up"),
+        ("up down left right select", "Up/Up Down/Down Back/Back Choose/Choose Choose/Choose"),
+        ("left right select", "Up/Up Down/Down Choose/Choose"),
+        ("left right", "Up/Choose Down/Choose"),
+        ("left", "Down/Choose"),
     ];
     for (names, wanted) in cases {
         let names: Vec<&str> = names.split(' ').collect();
