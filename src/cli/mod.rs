@@ -1,5 +1,6 @@
 //! The command line: its arguments, and the code that each command runs.
 
+mod arguments;
 mod check;
 mod demo;
 pub mod doctor;
@@ -12,7 +13,7 @@ mod stop;
 mod wait;
 
 use std::ffi::OsString;
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::net::SocketAddr;
 use std::os::fd::AsFd;
 use std::panic;
 use std::path::PathBuf;
@@ -21,15 +22,19 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand, ValueHint};
+use encoding_rs::Encoding;
 
 use crate::apps::monitor::{self, Topic};
 use crate::apps::{calibrate, lcdproc, menu};
 use crate::config::{self, Config, ConfigError};
 use crate::daemon::store::HardwareKind;
-use crate::display::page_settings;
 use crate::hal::Linux;
-use crate::model::{MODELS, Model};
+use crate::model::Model;
+use crate::screen::fonts::Font;
 use crate::screen::text::printable;
+use arguments::{
+    LCDPROC_ADDRESS, ModelName, parse_address, parse_encoding, parse_font, parse_seconds,
+};
 use logging::Logging;
 use output::{print, print_bytes};
 use stop::StopSignals;
@@ -106,6 +111,12 @@ enum Command {
         /// The address, the port, or both, to listen on
         #[arg(long, value_name = "ADDRESS", value_parser = parse_address, default_value_t = LCDPROC_ADDRESS)]
         listen: SocketAddr,
+        /// The font for the clients' screens on a graphic display [default: the display's]
+        #[arg(long, value_name = "NAME", value_parser = parse_font)]
+        font: Option<&'static Font>,
+        /// The encoding of text that is not UTF-8 [default: Latin-1]
+        #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
+        encoding: Option<&'static Encoding>,
     },
     /// The privileged steps of lcdfs.service
     #[command(subcommand, hide = true)]
@@ -134,52 +145,7 @@ struct ConfigFile {
     config: PathBuf,
 }
 
-/// Parses a model's name or part number. The help and the shell's completion offer only the names.
-#[derive(Clone)]
-struct ModelName;
-
-impl clap::builder::TypedValueParser for ModelName {
-    type Value = &'static Model;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        _: Option<&clap::Arg>,
-        name: &std::ffi::OsStr,
-    ) -> Result<Self::Value, clap::Error> {
-        let name = name.to_string_lossy();
-        Model::find(&name).ok_or_else(|| {
-            command
-                .clone()
-                .error(clap::error::ErrorKind::InvalidValue, config::no_such_model(&name))
-        })
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = clap::builder::PossibleValue>>> {
-        Some(Box::new(MODELS.iter().map(|model| model.name.into())))
-    }
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(page_settings::seconds)
-        .ok_or("give a number of seconds, 0.01 or more")
-}
-
-fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
-    let text = text.replace("localhost", "127.0.0.1");
-    let ip_alone = text.parse().map(|ip| SocketAddr::new(ip, LCDPROC_ADDRESS.port()));
-    let port_alone = text
-        .trim_start_matches(':')
-        .parse()
-        .map(|port| SocketAddr::new(LCDPROC_ADDRESS.ip(), port));
-    let address = text.parse().or(ip_alone).ok().or(port_alone.ok());
-    address.ok_or("give a numeric address, a port, or both, as in 127.0.0.1:13666")
-}
-
 const DEFAULT_MOUNT: &str = "/mnt/lcd";
-const LCDPROC_ADDRESS: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 13666);
 
 /// The exit status for a faulty configuration, from sysexits.h. systemd does not restart on it.
 const EX_CONFIG: u8 = 78;
@@ -226,9 +192,11 @@ fn execute(command: Command) -> Result<()> {
         Command::Menu { mount, title, timeout, items } => {
             print_bytes(&menu::run(&mount, title, timeout, items)?)
         }
-        Command::Lcdproc { mount, listen } => {
+        Command::Lcdproc { mount, listen, font, encoding } => {
             wait::for_display_if_asked(&mount);
-            lcdproc::run(&mount, listen, StopSignals::block()?.signal_fd()?.as_fd())
+            let options =
+                lcdproc::ServerOptions { address: listen, font, legacy_encoding: encoding };
+            lcdproc::run(&mount, options, StopSignals::block()?.signal_fd()?.as_fd())
         }
         Command::Service(ServiceStep::Mount(file)) => run::mount_for_service(&file.config),
         Command::Service(ServiceStep::Unmount) => crate::daemon::systemd::unmount_all(),

@@ -14,6 +14,7 @@ use crate::coords::Size;
 use crate::model::{MODELS, Model, Module, Rom};
 use crate::screen::fonts::{self, FONTS, Font};
 use crate::screen::rotation::Rotation;
+use crate::screen::text::decode::{LEGACY_ENCODINGS, legacy_encoding};
 use crate::screen::text::marquee::MarqueeSpeed;
 
 /// Every key that a display's table may have.
@@ -198,11 +199,5 @@ fn parse_rotation(value: &TomlValue) -> Result<Rotation, ConfigError> {
 }
 
 fn parse_encoding(value: &TomlValue) -> Result<&'static Encoding, ConfigError> {
-    match Encoding::for_label(value.text()?.as_bytes()) {
-        Some(encoding) if encoding.is_ascii_compatible() => Ok(encoding),
-        _ => Err(value.expected(
-            "an encoding that extends ASCII, such as \
-             \"windows-1251\", \"iso-8859-2\" or \"shift_jis\"",
-        )),
-    }
+    legacy_encoding(value.text()?).ok_or_else(|| value.expected(LEGACY_ENCODINGS))
 }

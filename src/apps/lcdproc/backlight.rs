@@ -8,7 +8,6 @@ use std::fs;
 use anyhow::Result;
 
 use crate::apps::mounted::MountedDisplay;
-use crate::model::Model;
 
 /// A backlight mode, as set by the `backlight` command or by `screen_set -backlight`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -103,19 +102,21 @@ impl BacklightOverride {
         if request == self.requested || !display.file("backlight").exists() {
             return Ok(());
         }
-        let current_level: u8 = fs::read_to_string(display.file("backlight"))?.trim().parse()?;
+        let current_level = read_level(display)?;
         // If the user has written a level since the last request, that is the one to go back to.
         let user_level = match &self.saved {
             Some(saved) if saved.applied_level == current_level => saved.user_level,
             _ => current_level,
         };
-        let model = display.status::<String>("model").and_then(|name| Model::find(&name));
-        let is_oled = model.is_some_and(|model| model.family.capabilities().emits_light);
         let applied_level = match request {
-            BacklightRequest::On if user_level == 0 => 100,
+            // Only the daemon knows which level `on` stands for.
+            BacklightRequest::On if user_level == 0 => {
+                display.write("backlight", b"on\n")?;
+                read_level(display)?
+            }
             BacklightRequest::On | BacklightRequest::UserLevel => user_level,
             // Clients expect their text to stay visible, and an OLED at 0 shows nothing.
-            BacklightRequest::Off if is_oled => user_level.min(1),
+            BacklightRequest::Off if display.is_oled() => user_level.min(1),
             BacklightRequest::Off => 0,
         };
         if applied_level != current_level {
@@ -125,4 +126,8 @@ impl BacklightOverride {
         self.saved = Some(SavedLevel { user_level, applied_level });
         Ok(())
     }
+}
+
+fn read_level(display: &MountedDisplay) -> Result<u8> {
+    Ok(fs::read_to_string(display.file("backlight"))?.trim().parse()?)
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use encoding_rs::Encoding;
+
 use super::backlight::BacklightMode;
 use super::error::CommandError;
 use super::screen::ClientScreen;
@@ -74,7 +76,7 @@ impl LcdprocClient {
         }
     }
 
-    /// Sends `listen` or `ignore`, and has the screen redrawn so that its scrolling starts anew.
+    /// Sends `listen` or `ignore`, and has the screen redrawn so that its scrolling starts or stops.
     fn send_screen_event(&mut self, event: &[u8], index: usize) {
         self.screens[index].is_dirty = true;
         let id = self.screens[index].id.clone();
@@ -169,13 +171,14 @@ impl LcdprocClient {
         id: &Token,
         arguments: &[Token],
         geometry: &Geometry,
+        legacy: Option<&'static Encoding>,
     ) -> Result<(), CommandError> {
         let text_used = self.sum_over_widgets(text_size);
         let screen = self.screen_to_change(screen_id).ok_or(CommandError::UnknownScreenId)?;
         let widget = widget::find(&mut screen.widgets, id).ok_or(CommandError::UnknownWidgetId)?;
         let is_numeric =
             matches!(widget.kind, WidgetKind::Hbar | WidgetKind::Vbar | WidgetKind::Num);
-        let content = match widget_set::parse(widget.kind, arguments, geometry) {
+        let content = match widget_set::parse(widget.kind, arguments, geometry, legacy) {
             Ok(content) => content,
             // LCDd follows these errors with `success`, and clients count their replies.
             Err(error @ (CommandError::InvalidCoordinates | CommandError::InvalidNumber))

@@ -28,11 +28,13 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, anyhow};
+use encoding_rs::Encoding;
 use nix::poll::{PollFd, PollFlags};
 
 use super::mounted::MountedDisplay;
 use super::reconnect::{self, RETRY_INTERVAL};
 use super::watch::{self, is_ready};
+use crate::screen::fonts::Font;
 use backlight::{BacklightOverride, BacklightRequest};
 use connection::{ClientConnection, CloseReason};
 use page_sync::PageSync;
@@ -42,9 +44,19 @@ const MAX_CLIENTS: usize = 64;
 /// A client is dropped after this many lines in a row that are not commands.
 const MAX_BAD_LINES: usize = 100;
 
+/// What the command line has chosen.
+pub struct ServerOptions {
+    pub address: SocketAddr,
+    /// The font of the server's pages, or `None` for that of the page `main`.
+    pub font: Option<&'static Font>,
+    /// The encoding of text that is not UTF-8, or `None` for Latin-1.
+    pub legacy_encoding: Option<&'static Encoding>,
+}
+
 /// The server's only thread, which does all of its I/O with the clients and with the display.
 struct EventLoop<'a> {
     mount_point: &'a Path,
+    font: Option<&'static Font>,
     listener: TcpListener,
     connections: BTreeMap<ClientId, ClientConnection>,
     server: Server,
@@ -66,14 +78,15 @@ struct PollOutcome {
     has_display_events: bool,
 }
 
-/// Serves LCDproc's protocol on `address`, for the display at `mount_point`. It returns when `stop`
+/// Serves LCDproc's protocol for the display at `mount_point`. It returns when `stop`
 /// becomes readable.
-pub fn run(mount_point: &Path, address: SocketAddr, stop: BorrowedFd) -> Result<()> {
-    let listener = listen(address)?;
+pub fn run(mount_point: &Path, options: ServerOptions, stop: BorrowedFd) -> Result<()> {
+    let listener = listen(options.address)?;
     let address = listener.local_addr()?;
     let display = reconnect::open_at_startup(mount_point)?;
     let mut server = Server::new(display.geometry(display.font())?);
-    let pages = PageSync::open(display, address.port(), &mut server)?;
+    server.legacy_encoding = options.legacy_encoding;
+    let pages = PageSync::open(display, address.port(), options.font, &mut server)?;
     log::info!("serving LCDproc's protocol on {address}");
     if !address.ip().is_loopback() {
         log::warn!(
@@ -82,6 +95,7 @@ pub fn run(mount_point: &Path, address: SocketAddr, stop: BorrowedFd) -> Result<
     }
     let mut event_loop = EventLoop {
         mount_point,
+        font: options.font,
         listener,
         connections: BTreeMap::new(),
         server,
@@ -181,7 +195,7 @@ impl EventLoop<'_> {
         if self.pages.is_none() && now >= self.next_reconnect {
             let port = self.listener.local_addr()?.port();
             if let Ok(display) = MountedDisplay::open(self.mount_point) {
-                self.pages = PageSync::open(display, port, &mut self.server).ok();
+                self.pages = PageSync::open(display, port, self.font, &mut self.server).ok();
             }
             self.next_reconnect = now + RETRY_INTERVAL;
         }

@@ -3,19 +3,20 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow, bail};
 use nix::poll::PollFd;
 
 use super::backlight::{BacklightOverride, BacklightRequest};
 use super::client::LcdprocClient;
-use super::protocol::{Server, key_for_button};
+use super::protocol::{Server, keys_for_button};
 use super::render::render;
-use super::screen::{ClientScreen, TICK};
+use super::screen::{ALERT_PRIORITY, ClientScreen, TICK};
 use crate::apps::mounted::MountedDisplay;
 use crate::apps::page::LeasedPage;
 use crate::apps::reconnect;
 use crate::apps::watch::{CurrentPage, EventReader};
 use crate::input::{Phase, knob};
+use crate::screen::fonts::Font;
 use crate::screen::frame::CursorShape;
 use crate::screen::geometry::Geometry;
 
@@ -23,6 +24,8 @@ use crate::screen::geometry::Geometry;
 /// and passes button presses and changes of page back. It is replaced when the daemon restarts.
 pub struct PageSync {
     pub display: MountedDisplay,
+    /// The font that `--font` has chosen for every page, if any.
+    font: Option<&'static Font>,
     /// The start of every page's name.
     name_prefix: String,
     current_page: CurrentPage,
@@ -45,6 +48,8 @@ struct ScreenPage {
     /// The page's own `buttons` file. It is open while the client has reserved a key, so that a
     /// press of that key does not also turn the page.
     buttons: Option<EventReader>,
+    /// The tick at which the screen's last turn ended. Moving text goes on from there.
+    resume_tick: u64,
 }
 
 /// The options of a screen that are written to its page's `priority`, `seconds` and `cursor`.
@@ -59,6 +64,8 @@ struct ScreenSettings {
 struct ScreenTurn {
     screen_number: u64,
     began: Instant,
+    /// The screen's tick when the turn began.
+    first_tick: u64,
     /// The moment up to which the screen's timeout has been counted down.
     counted_until: Instant,
     /// The tick at which something on the screen next scrolls.
@@ -66,13 +73,13 @@ struct ScreenTurn {
 }
 
 impl ScreenTurn {
-    /// Returns how many whole ticks have passed since the turn began.
+    /// Returns for how many whole ticks the screen has shown, in this turn and earlier ones.
     fn tick(&self, now: Instant) -> u64 {
-        ((now - self.began).as_millis() / TICK.as_millis()) as u64
+        self.first_tick + ((now - self.began).as_millis() / TICK.as_millis()) as u64
     }
 
     fn time_of_tick(&self, tick: u64) -> Instant {
-        self.began + TICK.mul_f64(tick as f64)
+        self.began + TICK.mul_f64(tick.saturating_sub(self.first_tick) as f64)
     }
 
     /// Whether something has scrolled since the screen was last drawn.
@@ -84,13 +91,22 @@ impl ScreenTurn {
 impl PageSync {
     /// Opens the display's event files, and gives `server` the display's geometry. The `port` goes
     /// into the names of the pages, so that two servers can share a display.
-    pub fn open(display: MountedDisplay, port: u16, server: &mut Server) -> Result<Self> {
-        server.geometry = display.geometry(display.font())?;
+    pub fn open(
+        display: MountedDisplay,
+        port: u16,
+        font: Option<&'static Font>,
+        server: &mut Server,
+    ) -> Result<Self> {
+        if let Some(font) = font {
+            require_usable(font, &display)?;
+        }
+        server.geometry = display.geometry(font.unwrap_or_else(|| display.font()))?;
         let current_page = CurrentPage::open(&display)?;
         let buttons = display.file("buttons");
         let root_buttons = if buttons.exists() { Some(EventReader::open(&buttons)?) } else { None };
         Ok(Self {
             display,
+            font,
             name_prefix: format!("lcdproc-{port}"),
             current_page,
             root_buttons,
@@ -115,8 +131,14 @@ impl PageSync {
         let showing = self.pages.iter().find(|(_, screen_page)| screen_page.page.name == name);
         let showing = showing.map(|(&number, _)| number);
         if showing != self.turn.as_ref().map(|turn| turn.screen_number) {
+            if let Some(ended) = &self.turn {
+                if let Some(page) = self.pages.get_mut(&ended.screen_number) {
+                    page.resume_tick = ended.tick(now);
+                }
+            }
             self.turn = showing.map(|screen_number| ScreenTurn {
                 screen_number,
+                first_tick: self.pages[&screen_number].resume_tick,
                 began: now,
                 counted_until: now,
                 next_move: None,
@@ -190,7 +212,8 @@ impl PageSync {
         geometry: &Geometry,
         now: Instant,
     ) -> Result<()> {
-        let is_reserved = |button| client.keys.contains_key(&key_for_button(button));
+        let is_reserved =
+            |button| keys_for_button(button).iter().any(|key| client.keys.contains_key(key));
         let wants_buttons = self.display.button_names().into_iter().any(is_reserved);
         for screen in &mut client.screens {
             if !self.pages.contains_key(&screen.number) {
@@ -203,7 +226,11 @@ impl PageSync {
                 screen_page.buttons = Some(EventReader::open(&screen_page.page.file("buttons"))?);
             }
             let turn = self.turn.as_mut().filter(|turn| turn.screen_number == screen.number);
+            let was_urgent = screen_page.is_urgent();
             screen_page.update(screen, geometry, turn, now)?;
+            if screen_page.is_urgent() && !was_urgent {
+                self.display.wake()?;
+            }
         }
         Ok(())
     }
@@ -216,8 +243,11 @@ impl PageSync {
         let name = format!("{}-{:08}", self.name_prefix, screen.number);
         match LeasedPage::new(&self.display, &name, screen.priority) {
             Ok(page) => {
-                self.pages
-                    .insert(screen.number, ScreenPage { page, settings: None, buttons: None });
+                if let Some(font) = self.font {
+                    page.set("font", font.name)?;
+                }
+                let page = ScreenPage { page, settings: None, buttons: None, resume_tick: 0 };
+                self.pages.insert(screen.number, page);
                 screen.is_dirty = true;
                 self.is_short_of_pages = false;
             }
@@ -250,7 +280,21 @@ impl PageSync {
     }
 }
 
+/// Fails if the display cannot draw its text in this font.
+fn require_usable(font: &Font, display: &MountedDisplay) -> Result<()> {
+    let Some(size) = display.pixel_size() else {
+        bail!("--font is for graphic displays, and {} is not one", display.path().display());
+    };
+    font.require_room(size).map_err(|reason| anyhow!("--font {}: {reason}", font.name))?;
+    Ok(font.load()?)
+}
+
 impl ScreenPage {
+    /// Whether the page has been given the priority of the class `alert` or `input`.
+    fn is_urgent(&self) -> bool {
+        self.settings.is_some_and(|settings| settings.priority >= ALERT_PRIORITY)
+    }
+
     /// Writes the screen's settings and content to the page, if it has changed or scrolled. `turn`
     /// is the screen's turn, if it is showing.
     fn update(
@@ -280,7 +324,7 @@ impl ScreenPage {
             }
         }
 
-        let tick = turn.as_ref().map_or(0, |turn| turn.tick(now));
+        let tick = turn.as_ref().map_or(self.resume_tick, |turn| turn.tick(now));
         let rendered = render(screen, geometry, tick);
         if let Some(turn) = turn {
             turn.next_move = rendered.next_move;

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
+use encoding_rs::Encoding;
+
 use super::client::{KeyReservation, LcdprocClient};
 use super::error::CommandError;
 use super::screen::ClientScreen;
@@ -24,6 +26,8 @@ pub struct ClientId(pub u64);
 pub struct Server {
     /// The geometry of the display that the screens are for.
     pub geometry: Geometry,
+    /// The encoding of text that is not UTF-8, or `None` for Latin-1.
+    pub legacy_encoding: Option<&'static Encoding>,
     pub clients: BTreeMap<ClientId, LcdprocClient>,
     /// The last number that was given to a client or a screen.
     last_number: u64,
@@ -31,7 +35,7 @@ pub struct Server {
 
 impl Server {
     pub fn new(geometry: Geometry) -> Self {
-        Self { geometry, clients: BTreeMap::new(), last_number: 0 }
+        Self { geometry, legacy_encoding: None, clients: BTreeMap::new(), last_number: 0 }
     }
 
     pub fn add_client(&mut self) -> ClientId {
@@ -113,7 +117,7 @@ impl Server {
             }
             ("widget_del", [screen, id]) => client.delete_widget(screen, id),
             ("widget_set", [screen, id, values @ ..]) if !values.is_empty() => {
-                client.set_widget(screen, id, values, &self.geometry)
+                client.set_widget(screen, id, values, &self.geometry, self.legacy_encoding)
             }
             ("backlight", [mode]) => {
                 if let Some(mode) = client.backlight.changed_by(mode.as_str()) {
@@ -215,9 +219,12 @@ impl Server {
     /// Sends a button press as a `key` event to the client that has reserved the key. Returns
     /// whether any client got it.
     pub fn deliver_press(&mut self, button: &str) -> bool {
-        let key = key_for_button(button);
+        keys_for_button(button).iter().any(|key| self.deliver_key(key))
+    }
+
+    fn deliver_key(&mut self, key: &Token) -> bool {
         for client in self.clients.values_mut() {
-            let gets_key = match client.keys.get(&key) {
+            let gets_key = match client.keys.get(key) {
                 Some(KeyReservation::Exclusive) => true,
                 Some(KeyReservation::Shared) => {
                     client.screens.iter().any(|screen| screen.is_showing)
@@ -233,16 +240,20 @@ impl Server {
     }
 }
 
-/// Returns the name by which clients know one of the display's buttons.
-pub fn key_for_button(button: &str) -> Token {
-    let key = match button {
-        "up" | "previous" => "Up",
-        "down" | "next" => "Down",
-        "ok" => "Enter",
-        "back" => "Escape",
-        other => other,
+/// Returns the names by which clients may know one of the display's buttons, the usual one first.
+pub fn keys_for_button(button: &str) -> Vec<Token> {
+    let keys: &[&str] = match button {
+        "up" | "previous" => &["Up"],
+        "down" | "next" => &["Down"],
+        "ok" => &["Enter"],
+        "back" => &["Escape"],
+        // Clients that were set up for lcdfs 0.2.0 reserve these three by their own names.
+        "left" => &["Left", button],
+        "right" => &["Right", button],
+        "select" => &["Enter", button],
+        _ => &[button],
     };
-    Token(key.into())
+    keys.iter().map(|&key| Token(key.into())).collect()
 }
 
 /// Whether `name` is a command of the protocol. The menu commands are, although they always fail.

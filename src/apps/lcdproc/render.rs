@@ -21,7 +21,7 @@ pub struct RenderedScreen {
     pub next_move: Option<u64>,
 }
 
-/// Draws `screen` as it looks `tick` ticks after its turn began.
+/// Draws `screen` as it looks when it has shown for `tick` ticks.
 pub fn render(screen: &ClientScreen, geometry: &Geometry, tick: u64) -> RenderedScreen {
     let mut renderer = WidgetRenderer { canvas: CellCanvas::new(geometry), tick, next_move: None };
     let Grid { columns, rows } = geometry.grid();

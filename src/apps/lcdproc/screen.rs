@@ -15,6 +15,8 @@ pub const TICK: Duration = Duration::from_millis(125);
 
 /// The page priority for the class `info`, which a new screen has.
 const INFO_PRIORITY: u8 = 5;
+/// The page priority for the class `alert`. Only `input` is higher.
+pub const ALERT_PRIORITY: u8 = 7;
 /// The length of a screen's turn, until its client sets one.
 const DEFAULT_DURATION_TICKS: usize = 32;
 
@@ -127,7 +129,7 @@ fn page_priority(value: &Token) -> Result<u8, CommandError> {
         "background" => Ok(1),
         "info" => Ok(INFO_PRIORITY),
         "foreground" => Ok(6),
-        "alert" => Ok(7),
+        "alert" => Ok(ALERT_PRIORITY),
         "input" => Ok(8),
         _ => Err(CommandError::InvalidPriority),
     }

@@ -267,3 +267,21 @@ fn screens_widgets_nesting_and_text_are_limited() {
         "33: huh? Too much text"
     );
 }
+
+#[test]
+fn left_right_and_select_go_by_lcdprocs_names_or_else_their_own() {
+    let mut fixture = ProtocolFixture::new(20, 4);
+    fixture.send("client_add_key -exclusively Left left right Enter");
+    for button in ["left", "right", "select"] {
+        fixture.server.deliver_press(button);
+    }
+    assert_eq!(fixture.send(""), "key Left; key right; key Enter");
+}
+
+#[test]
+fn text_that_is_not_utf_8_is_read_in_the_chosen_encoding() {
+    let mut fixture = ProtocolFixture::new(8, 2).with_widgets(&["string 1 1 x", "string 1 2 é"]);
+    fixture.server.legacy_encoding = Some(encoding_rs::WINDOWS_1251);
+    let _ = fixture.server.handle_line(fixture.client, b"widget_set s 0 1 1 \xc6\xf3\xea");
+    assert_eq!(fixture.rows(0), ["Жук", "é"]);
+}

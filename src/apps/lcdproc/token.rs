@@ -1,5 +1,7 @@
 //! Splits a command line into tokens, as LCDd 0.5.9 does.
 
+use encoding_rs::Encoding;
+
 /// The most tokens that a line may have, the command's name included.
 const MAX_TOKENS: usize = 39;
 /// Larger numbers are clamped to this. It leaves room for arithmetic, even in 32 bits.
@@ -22,12 +24,18 @@ impl Token {
         self.as_str().strip_prefix('-').unwrap_or(self.as_str())
     }
 
-    /// Decodes the token as text to show: as UTF-8 if it is valid, and otherwise as Latin-1. A
-    /// control character takes a cell, as in LCDd, and becomes a space.
+    /// Decodes the token as text to show: as UTF-8 if it is valid, and otherwise as Latin-1.
     pub fn text(&self) -> String {
-        let text = match std::str::from_utf8(&self.0) {
-            Ok(text) => text.into(),
-            Err(_) => String::from_iter(self.0.iter().copied().map(char::from)),
+        self.decode(None)
+    }
+
+    /// Decodes the token as UTF-8 if it is valid, and otherwise in `legacy` or as Latin-1. A control
+    /// character takes a cell, as in LCDd, and becomes a space.
+    pub fn decode(&self, legacy: Option<&'static Encoding>) -> String {
+        let text = match (std::str::from_utf8(&self.0), legacy) {
+            (Ok(text), _) => text.into(),
+            (Err(_), Some(legacy)) => legacy.decode_without_bom_handling(&self.0).0.into_owned(),
+            (Err(_), None) => String::from_iter(self.0.iter().copied().map(char::from)),
         };
         text.replace(char::is_control, " ")
     }

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use encoding_rs::Encoding;
+
 use super::error::CommandError;
 use super::icons;
 use super::token::Token;
@@ -18,8 +20,9 @@ pub fn parse(
     kind: WidgetKind,
     arguments: &[Token],
     geometry: &Geometry,
+    legacy: Option<&'static Encoding>,
 ) -> Result<Option<WidgetContent>, CommandError> {
-    let to_cells = |text: &Token| geometry.plain_cells(&text.text());
+    let to_cells = |text: &Token| geometry.plain_cells(&text.decode(legacy));
     let to_pixels = |length: &Token| length.signed().max(0).unsigned_abs();
     let content = match (kind, arguments) {
         (WidgetKind::String, [x, y, text]) => {

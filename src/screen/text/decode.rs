@@ -6,6 +6,15 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
+/// What [`legacy_encoding`] takes, for error messages.
+pub const LEGACY_ENCODINGS: &str =
+    r#"an encoding that extends ASCII, such as "windows-1251", "iso-8859-2" or "shift_jis""#;
+
+/// Finds an encoding by one of its names in the WHATWG Encoding Standard, if it extends ASCII.
+pub fn legacy_encoding(name: &str) -> Option<&'static Encoding> {
+    Encoding::for_label(name.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
+}
+
 /// Decodes one writer's bytes as UTF-8, as UTF-16 after a byte-order mark, or in a legacy encoding.
 pub struct TextDecoder {
     legacy: Option<&'static Encoding>,
