@@ -184,3 +184,28 @@ fn a_port_that_is_taken_is_a_clear_error() {
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8(output.stderr).unwrap().contains("if it is LCDd, stop it"));
 }
+
+#[test]
+fn an_alert_wakes_the_display_and_its_page_has_the_chosen_font() {
+    let lcd = Lcd::new("ssd1306", "sleep_after = 2");
+    let mut server = lcd.spawn("cd /; exec lcdfs lcdproc $LCD --listen 0 --font 6x13 2>&1");
+    let mut client = TestClient::new(server.line().rsplit(' ').next().unwrap());
+    client.show("calm", "priority info");
+    assert_eq!(lcd.sh("cat pages/lcdproc-*/font font"), "6x13\n6x10\n");
+    // The picture of a sleeping OLED is the same as that of one that is switched off.
+    lcd.sh("echo off > power; cp screen.png ../dark.png; echo on > power");
+    lcd.await_output("cmp -s screen.png ../dark.png && echo dark", "dark\n");
+    client.send("screen_set s priority alert");
+    lcd.await_output("cmp -s screen.png ../dark.png || echo lit", "lit\n");
+}
+
+#[test]
+fn moving_text_goes_on_from_where_its_last_turn_ended() {
+    let lcd = Lcd::new("wh0802a-ct", "");
+    let (_server, address) = start_server(&lcd);
+    let mut client = TestClient::new(&address);
+    client.send("screen_add a; screen_set a duration 2; widget_add a w scroller");
+    client.send("widget_set a w 1 1 8 1 h 1 {a text that ends with END}");
+    client.send("screen_add b; screen_set b duration 1");
+    lcd.await_output("cat pages/lcdproc-*/line1 | grep -o EN", "EN\n");
+}
