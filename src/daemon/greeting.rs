@@ -12,8 +12,8 @@ pub fn can_change(template: &str) -> bool {
 pub fn fill_in(template: &str) -> String {
     let mut text = template.to_owned();
     if text.contains("{ip}") {
-        let best = network::addresses().first().map(|address| address.ip.to_string());
-        text = text.replace("{ip}", best.as_deref().unwrap_or("no network"));
+        let main = network::addresses().main.map(|ip| ip.to_string());
+        text = text.replace("{ip}", main.as_deref().unwrap_or("no network"));
     }
     clean(&text.replace("{hostname}", &network::hostname()))
 }

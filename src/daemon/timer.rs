@@ -7,11 +7,14 @@ use super::greeting;
 use super::store::Store;
 use super::watchdog::Watchdog;
 use crate::config::DisplayConfig;
+use crate::display::page_id::PageId;
 use crate::files::SharedFiles;
 use crate::sync::Activity;
 
 /// How often the greeting looks for a new address or host name.
 const GREETING_PERIOD: Duration = Duration::from_secs(1);
+/// How often it does so while other pages cover it, as the dashboard may for years.
+const COVERED_GREETING_PERIOD: Duration = Duration::from_secs(10);
 
 /// The state of the timer thread, of which the daemon has one for all its displays.
 pub struct TimerThread {
@@ -74,13 +77,19 @@ impl TimerThread {
             for display in &mut self.displays {
                 display.greet(now);
             }
-            self.next_greeting = now + GREETING_PERIOD;
+            let any_shows = self.displays.iter().any(TimedDisplay::shows_its_greeting);
+            let period = if any_shows { GREETING_PERIOD } else { COVERED_GREETING_PERIOD };
+            self.next_greeting = now + period;
         }
         self.displays.iter().any(|display| display.hello.is_some()).then_some(self.next_greeting)
     }
 }
 
 impl TimedDisplay {
+    fn shows_its_greeting(&self) -> bool {
+        self.hello.is_some() && self.files.lock().display().page_id() == PageId::MAIN
+    }
+
     fn greet(&mut self, now: Instant) {
         let Some(template) = &self.hello else { return };
         let text = greeting::fill_in(template);

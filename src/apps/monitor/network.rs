@@ -27,7 +27,7 @@ impl NetworkStats {
         let history = meter.history.iter().filter_map(|rates| rates.traffic);
         Self {
             hostname: network::hostname(),
-            addresses: network::addresses(),
+            addresses: network::addresses().all,
             traffic: meter.latest.traffic,
             traffic_history: history.map(|rate| rate.received + rate.sent).collect(),
         }
