@@ -191,7 +191,7 @@ fn whenever_halves_of_lines_come_each_line_ends_up_whole_at_the_place_of_its_las
 
 #[test]
 fn a_slow_picture_never_covers_a_later_write_however_much_follows_it() {
-    let flood = "a line of a log\n".repeat(4000);
+    let flood = "a line of a log\n".repeat(10_000);
     for (flooded, keeps_the_picture) in [("pages/log/text", true), ("text", false)] {
         let mut lcd = Fixture::new("agm12864a");
         lcd.mkdir("log").unwrap();
