@@ -174,13 +174,21 @@ _lcdfs() {
             return 0
             ;;
         lcdfs__subcmd__lcdproc)
-            opts="-h --listen --help"
+            opts="-h --listen --font --encoding --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --listen)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --font)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -228,14 +236,30 @@ _lcdfs() {
             return 0
             ;;
         lcdfs__subcmd__monitor)
-            opts="-h --pages --help"
+            opts="-h --pages --seconds --priority --disks --interfaces --fahrenheit --12h --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --pages)
-                    COMPREPLY=($(compgen -W "system network disk clock" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "overview system network disk clock warnings" -- "${cur}"))
+                    return 0
+                    ;;
+                --seconds)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --priority)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --disks)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --interfaces)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 *)

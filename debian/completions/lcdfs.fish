@@ -48,13 +48,23 @@ complete -c lcdfs -n "__fish_lcdfs_using_subcommand check" -s h -l help -d 'Prin
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand doctor" -l config -d 'The configuration file' -r -F
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand calibrate" -s h -l help -d 'Print help'
-complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l pages -d 'Show only these pages' -r -f -a "system\t''
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l pages -d 'The pages to show, in this order' -r -f -a "overview\t''
+system\t''
 network\t''
 disk\t''
-clock\t''"
+clock\t''
+warnings\t''"
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l seconds -d 'How long each page shows' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l priority -d 'The pages\' priority, from 0 to 9; what you write to the display has 5' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l disks -d 'The mount points to show, each with an optional name, as in /,/srv/a=Photos' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l interfaces -d 'The network interfaces to show; the first with an address gives the main one' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l fahrenheit -d 'Show temperatures in degrees Fahrenheit'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -l 12h -d 'Show the time with AM and PM'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand monitor" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l title -d 'A line to show above the items' -r
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -l timeout -d 'Give up after this many seconds without input' -r
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand menu" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand lcdproc" -l listen -d 'The address, the port, or both, to listen on' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand lcdproc" -l font -d 'The font for the clients\' screens on a graphic display [default: the display\'s]' -r
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand lcdproc" -l encoding -d 'The encoding of text that is not UTF-8 [default: Latin-1]' -r
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand lcdproc" -s h -l help -d 'Print help'

@@ -6,6 +6,7 @@ mod demo;
 pub mod doctor;
 mod logging;
 mod models;
+mod monitor;
 mod mosaic;
 mod output;
 mod run;
@@ -24,7 +25,6 @@ use anyhow::Result;
 use clap::{Args, Parser, Subcommand, ValueHint};
 use encoding_rs::Encoding;
 
-use crate::apps::monitor::{self, Topic};
 use crate::apps::{calibrate, lcdproc, menu};
 use crate::config::{self, Config, ConfigError};
 use crate::daemon::store::HardwareKind;
@@ -86,9 +86,8 @@ enum Command {
     Monitor {
         #[arg(default_value = DEFAULT_MOUNT, value_hint = ValueHint::DirPath)]
         mount: PathBuf,
-        /// Show only these pages
-        #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
-        pages: Vec<Topic>,
+        #[command(flatten)]
+        args: monitor::MonitorArgs,
     },
     /// Show a menu on a mounted display, and print the item that is chosen
     Menu {
@@ -185,10 +184,7 @@ fn execute(command: Command) -> Result<()> {
             doctor::run(&file.load()?)
         }
         Command::Calibrate { mount } => calibrate::run(&mount, print),
-        Command::Monitor { mount, pages } => {
-            wait::for_display_if_asked(&mount);
-            monitor::run(&mount, &pages)
-        }
+        Command::Monitor { mount, args } => monitor::run(&mount, args),
         Command::Menu { mount, title, timeout, items } => {
             print_bytes(&menu::run(&mount, title, timeout, items)?)
         }

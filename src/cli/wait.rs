@@ -13,10 +13,14 @@ use crate::fuse::mountpoint::{self, MountState};
 const VARIABLE: &str = "LCDFS_WAIT";
 const POLL_PERIOD: Duration = Duration::from_secs(1);
 
+/// Whether the variable is set.
+pub fn is_asked() -> bool {
+    env::var_os(VARIABLE).is_some_and(|value| !value.is_empty())
+}
+
 /// Waits until a display is mounted there, for however long that takes, if the variable is set.
 pub fn for_display_if_asked(mount: &Path) {
-    let is_asked = env::var_os(VARIABLE).is_some_and(|value| !value.is_empty());
-    if !is_asked || mountpoint::mount_state(mount) == MountState::Live {
+    if !is_asked() || mountpoint::mount_state(mount) == MountState::Live {
         return;
     }
     log::warn!("there is no display at {} yet; waiting for lcdfs to mount it", mount.display());

@@ -29,6 +29,32 @@ fn the_monitor_yields_to_an_echo_outlives_the_daemon_and_leaves_no_page() {
 }
 
 #[test]
+fn the_monitors_options_set_its_pages_and_a_bad_one_lists_what_exists() {
+    let lcd = Lcd::new("wh2004l-ct", "");
+    let options = "--pages clock,disk,warnings --seconds 9 --priority 6 --disks /=System";
+    let _monitor = lcd.spawn(&format!("exec lcdfs monitor $LCD {options}"));
+    lcd.await_output(
+        "cat pages/monitor-{clock,disk}/{order,seconds,priority} | xargs",
+        "50 9 6 51 9 6\n",
+    );
+    lcd.await_output("grep -o System pages/monitor-disk/text", "System\n");
+
+    for (options, message) in [
+        (
+            "--disks /no/such/disk",
+            "nothing is mounted at /no/such/disk; the disks are mounted at /",
+        ),
+        ("--disks /=a,/proc=a", "/proc repeats an earlier mount point or name"),
+        ("--interfaces nosuch0", "there is no \"nosuch0\"; the interfaces are lo"),
+        ("--pages weather", "overview, system, network, disk, clock, warnings"),
+    ] {
+        let output = lcd.attempt(&format!("lcdfs monitor $LCD {options}"));
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(!output.status.success() && said.contains(message), "{said}");
+    }
+}
+
+#[test]
 fn the_clock_is_in_the_local_time_zone() {
     let lcd = Lcd::new("wh0802a-ct", "");
     let _monitor = lcd.spawn("TZ=XYZ-5:45 exec lcdfs monitor $LCD --pages clock");

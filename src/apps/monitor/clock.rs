@@ -15,12 +15,26 @@ use crate::screen::widgets::big::{self, BigLayout};
 /// The columns that the time takes in big digits on a character display, with a space after it.
 const BIG_TIME_COLUMNS: usize = 18;
 
+/// How the hours are counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum HourFormat {
+    #[default]
+    TwentyFour,
+    Twelve,
+}
+
 /// Draws the time in big digits, or as plain text if those do not fit.
-pub fn draw(now: DateTime, viewport: &Viewport) -> Drawing {
-    let time = now.strftime("%H:%M").to_string();
+pub fn draw(now: DateTime, hours: HourFormat, viewport: &Viewport) -> Drawing {
+    let time_formats: &[&str] = match hours {
+        HourFormat::TwentyFour => &["%H:%M"],
+        // Big digits matter more than AM and PM.
+        HourFormat::Twelve => &["%-I:%M %p", "%-I:%M"],
+    };
+    let times = Vec::from_iter(time_formats.iter().map(|format| now.strftime(format).to_string()));
     let formats = ["%A %-d %B %Y", "%A %-d %B", "%a %-d %b %Y", "%a %-d %b", "%-d %b"];
     let date = TextVariants::new(formats.map(|format| now.strftime(format).to_string()));
-    draw_big(&time, &date, viewport).unwrap_or_else(|| draw_plain(&time, &date, viewport))
+    let big = times.iter().find_map(|time| draw_big(time, &date, viewport));
+    big.unwrap_or_else(|| draw_plain(&times[0], &date, viewport))
 }
 
 /// Draws the time in big digits, if they fit. The date goes below them on a display of three rows
@@ -31,7 +45,9 @@ fn draw_big(time: &str, date: &TextVariants, viewport: &Viewport) -> Option<Draw
     let mut big_area = viewport.geometry.clone();
     let mut rows_below = Vec::new();
     if rows <= 2 {
-        if let Some(date) = date.longest_within(columns.saturating_sub(BIG_TIME_COLUMNS)) {
+        let suffix_columns = if time.ends_with('M') { " PM".len() } else { 0 };
+        let room = columns.saturating_sub(BIG_TIME_COLUMNS + suffix_columns);
+        if let Some(date) = date.longest_within(room) {
             big_text = format!("{time} {date}");
         }
     } else if let Some(date) = date.longest_within(columns) {

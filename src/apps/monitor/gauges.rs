@@ -91,7 +91,7 @@ impl Viewport {
 
     /// Returns a viewport for one half of the display, if it is a character display that is wide
     /// enough for two gauges side by side.
-    fn half(&self) -> Option<Self> {
+    pub fn half(&self) -> Option<Self> {
         let mut geometry = self.geometry.clone();
         let Geometry::Characters { columns, .. } = &mut geometry else { return None };
         if *columns < MIN_COLUMNS_FOR_PAIRS {

@@ -1,15 +1,16 @@
 //! Turns the kernel's CPU and network counters into rates, and keeps a history of them for plots.
 
 use std::collections::VecDeque;
-use std::path::Path;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use procfs::{CurrentSI, KernelStats};
 
+use crate::hal::network::interfaces;
+
 /// The time that one entry of the history, and so one column of a plot, stands for. It is longer
 /// than a refresh, because each new column moves all the others and the whole plot is sent again.
-const HISTORY_INTERVAL: Duration = Duration::from_secs(5);
+pub const HISTORY_INTERVAL: Duration = Duration::from_secs(5);
 /// How many entries the history keeps. This fills a plot on the widest display.
 const HISTORY_LENGTH: usize = 80;
 /// The shortest time over which a rate is measured. The kernel counts CPU time in hundredths of a
@@ -32,12 +33,23 @@ pub struct TrafficRate {
     pub sent: f64,
 }
 
+/// The interfaces whose traffic is counted.
+pub enum TrafficSource {
+    /// None, because no page shows it.
+    Nothing,
+    /// The physical interfaces. Bridges, tunnels and containers pass on bytes that one of those has
+    /// already counted, so they are used only if there is no physical interface.
+    Physical,
+    Chosen(Vec<String>),
+}
+
 /// Samples the kernel's counters, and holds the rates that follow from them.
 pub struct Meter {
     /// The rates between the last two samples.
     pub latest: Rates,
     /// The rates for each [`HISTORY_INTERVAL`], the oldest first.
     pub history: VecDeque<Rates>,
+    traffic_source: TrafficSource,
     last_sample: CounterSample,
     /// The sample at which the newest entry of the history ends.
     history_end: CounterSample,
@@ -45,18 +57,24 @@ pub struct Meter {
 
 impl Meter {
     /// Measures the first rates. A rate needs two samples, so this blocks for [`MIN_INTERVAL`].
-    pub fn start() -> Self {
-        let first = CounterSample::read();
+    pub fn start(traffic_source: TrafficSource) -> Self {
+        let first = CounterSample::read(&traffic_source);
         thread::sleep(MIN_INTERVAL);
-        let second = CounterSample::read();
+        let second = CounterSample::read(&traffic_source);
         let latest = second.rates_since(&first);
-        Self { latest, history: [latest].into(), last_sample: second, history_end: second }
+        Self {
+            latest,
+            history: [latest].into(),
+            traffic_source,
+            last_sample: second,
+            history_end: second,
+        }
     }
 
     /// Takes a new sample, unless the last is too recent, and adds to the history if that is due.
     pub fn sample(&mut self) -> &Self {
         if self.last_sample.time.elapsed() >= MIN_INTERVAL {
-            let sample = CounterSample::read();
+            let sample = CounterSample::read(&self.traffic_source);
             self.latest = sample.rates_since(&self.last_sample);
             self.last_sample = sample;
         }
@@ -70,12 +88,11 @@ impl Meter {
         self
     }
 
-    /// Takes a sample only if an entry of the history is due. Returns when the next one is due.
-    pub fn update_history(&mut self) -> Instant {
+    /// Takes a sample only if an entry of the history is due.
+    pub fn update_history(&mut self) {
         if self.history_end.time.elapsed() >= HISTORY_INTERVAL - MIN_INTERVAL {
             self.sample();
         }
-        self.history_end.time + HISTORY_INTERVAL
     }
 }
 
@@ -88,8 +105,8 @@ struct CounterSample {
 }
 
 impl CounterSample {
-    fn read() -> Self {
-        Self { time: Instant::now(), cpu: CpuTicks::read(), traffic: TrafficBytes::read() }
+    fn read(source: &TrafficSource) -> Self {
+        Self { time: Instant::now(), cpu: CpuTicks::read(), traffic: TrafficBytes::read(source) }
     }
 
     fn rates_since(&self, earlier: &Self) -> Rates {
@@ -141,16 +158,18 @@ struct TrafficBytes {
 }
 
 impl TrafficBytes {
-    /// Adds up the physical interfaces. Bridges, tunnels and containers pass on bytes that one of
-    /// those has already counted, so they are used only if there is no physical interface.
-    fn read() -> Option<Self> {
-        let is_physical = |name| Path::new("/sys/class/net").join(name).join("device").exists();
-        let interfaces = procfs::net::dev_status().ok()?;
-        let (physical, others): (Vec<_>, Vec<_>) = interfaces
-            .values()
-            .filter(|interface| interface.name != "lo")
-            .partition(|&interface| is_physical(&interface.name));
-        let counted = if physical.is_empty() { others } else { physical };
+    fn read(source: &TrafficSource) -> Option<Self> {
+        if matches!(source, TrafficSource::Nothing) {
+            return None;
+        }
+        let mut counted = Vec::from_iter(procfs::net::dev_status().ok()?.into_values());
+        if let TrafficSource::Chosen(names) = source {
+            counted.retain(|interface| names.contains(&interface.name));
+        } else if counted.iter().any(|interface| interfaces::is_physical(&interface.name)) {
+            counted.retain(|interface| interfaces::is_physical(&interface.name));
+        } else {
+            counted.retain(|interface| interface.name != "lo");
+        }
         if counted.is_empty() {
             return None;
         }

@@ -23,11 +23,11 @@ pub struct NetworkStats {
 }
 
 impl NetworkStats {
-    pub fn read(meter: &Meter) -> Self {
+    pub fn read(meter: &Meter, addresses: Vec<InterfaceIp>) -> Self {
         let history = meter.history.iter().filter_map(|rates| rates.traffic);
         Self {
             hostname: network::hostname(),
-            addresses: network::addresses().all,
+            addresses,
             traffic: meter.latest.traffic,
             traffic_history: history.map(|rate| rate.received + rate.sent).collect(),
         }

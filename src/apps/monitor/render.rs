@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::layout::{Density, LayoutRow, PageLayout};
 use super::text::width;
-use super::viewport::{Viewport, title_height};
+use super::viewport::{PanelKind, Viewport};
 use crate::apps::page::Drawing;
 use crate::coords::Point;
 use crate::screen::bitmap::Bitmap;
@@ -44,11 +44,23 @@ impl Viewport {
                 Drawing::Lines(lines)
             }
             Geometry::Pixels { width, height, font } => {
-                let mut canvas = Bitmap::new(width, height);
+                // The first row of text overlaps the top edge.
+                let overlap = self.row_overlap();
+                let mut canvas = Bitmap::new(width, height + overlap);
                 self.render_as_pixels(title, rows, font, &mut canvas);
-                Drawing::Pixels(canvas)
+                self.with_margins(&Bitmap::from_fn(width, height, |x, y| {
+                    canvas.get(x, y + overlap)
+                }))
             }
         }
+    }
+
+    /// Makes a frame for the whole display from a picture of the viewport's area.
+    pub fn with_margins(&self, picture: &Bitmap) -> Drawing {
+        let margin = self.kind.margin();
+        let mut frame = Bitmap::new(picture.width() + margin, picture.height() + margin);
+        frame.stamp(picture, Point::new(0, 0));
+        Drawing::Pixels(frame)
     }
 
     /// Returns how long the longest line of a drawing takes to scroll to its end.
@@ -112,14 +124,19 @@ impl Viewport {
         let margin = canvas.width().saturating_sub(text_width) / 2;
         let mut top = 0;
         if let Some(title) = title {
-            top = title_height(font);
+            top = self.title_height();
             let cells = self.text_cells(&LayoutRow::Text(title.into()));
             font.draw(&cells, Point::new(margin, 1), canvas);
-            canvas.invert(0..canvas.width(), 0..top - 2);
+            match self.kind {
+                PanelKind::Lcd => canvas.invert(0..canvas.width(), 0..top - 2),
+                PanelKind::Oled => draw_dotted_line(font.height + 2, canvas),
+            }
         }
 
         // Spare height goes into small gaps between the rows. A plot takes most of it instead.
-        let spare_height = canvas.height().saturating_sub(top + rows.len() * font.height);
+        let row_height = font.height - self.row_overlap();
+        let used_height = top + rows.len() * row_height + self.row_overlap();
+        let spare_height = canvas.height().saturating_sub(used_height);
         let mut gap = spare_height / rows.len().max(1);
         if rows.iter().any(|row| matches!(row, LayoutRow::Plot(_))) {
             gap /= 4;
@@ -128,7 +145,7 @@ impl Viewport {
 
         for row in rows {
             font.draw(&self.geometry.spelt(&self.text_cells(row)), Point::new(margin, top), canvas);
-            let mut height = font.height;
+            let mut height = row_height;
             match row {
                 LayoutRow::Text(_) | LayoutRow::Scrolling(_) => {}
                 LayoutRow::Bar { left, fraction, right } => {
@@ -140,7 +157,12 @@ impl Viewport {
                 }
                 LayoutRow::Plot(values) => {
                     height += spare_height - gap * (rows.len() - 1);
-                    draw_plot(values, margin..margin + text_width, top..top + height - 1, canvas);
+                    draw_plot(
+                        values,
+                        margin..margin + text_width,
+                        top + self.row_overlap()..top + height - 1,
+                        canvas,
+                    );
                 }
             }
             top += height + gap;
@@ -153,8 +175,15 @@ fn scale(fraction: f64, pixels: usize) -> usize {
     (fraction.clamp(0.0, 1.0) * pixels as f64).round() as usize
 }
 
+/// Lights every other pixel of a row.
+fn draw_dotted_line(y: usize, canvas: &mut Bitmap) {
+    for x in (0..canvas.width()).step_by(2) {
+        canvas.set(x, y, true);
+    }
+}
+
 /// Draws an outline with round corners, and fills a `fraction` of it from the left.
-fn draw_bar(fraction: f64, xs: Range<usize>, ys: Range<usize>, canvas: &mut Bitmap) {
+pub fn draw_bar(fraction: f64, xs: Range<usize>, ys: Range<usize>, canvas: &mut Bitmap) {
     if xs.len() < 3 {
         return;
     }

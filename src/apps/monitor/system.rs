@@ -1,6 +1,5 @@
 //! The page `monitor-system`: CPU, memory, temperature, load and uptime.
 
-use std::path::Path;
 use std::time::Duration;
 
 use procfs::{Current, LoadAverage, Meminfo, Uptime};
@@ -8,9 +7,9 @@ use procfs::{Current, LoadAverage, Meminfo, Uptime};
 use super::gauges::Gauge;
 use super::layout::{Density, LayoutRow, PageLayout};
 use super::meter::Meter;
-use super::sysfs::{self, PowerWarning};
+use super::sensors::Sensors;
 use super::text::TextVariants;
-use super::units;
+use super::units::{self, TemperatureUnit};
 use super::viewport::Viewport;
 use crate::apps::page::Drawing;
 
@@ -31,7 +30,7 @@ pub struct SystemStats {
     /// The load average over one minute.
     pub load: Option<f32>,
     pub uptime: Option<Duration>,
-    pub power_warning: Option<PowerWarning>,
+    pub is_voltage_low: bool,
 }
 
 /// How much RAM or swap is in use, in bytes.
@@ -47,15 +46,14 @@ impl MemoryUsage {
         if total == 0 { None } else { Some(Self { used: total.saturating_sub(free), total }) }
     }
 
-    fn fraction(self) -> f64 {
+    pub fn fraction(self) -> f64 {
         self.used as f64 / self.total as f64
     }
 }
 
 impl SystemStats {
-    pub fn read(meter: &Meter) -> Self {
+    pub fn read(meter: &Meter, sensors: &Sensors) -> Self {
         let meminfo = Meminfo::current().ok();
-        let sys = Path::new("/sys");
         Self {
             cpu: meter.latest.cpu,
             cpu_history: meter.history.iter().filter_map(|rates| rates.cpu).collect(),
@@ -64,21 +62,23 @@ impl SystemStats {
                 .as_ref()
                 .and_then(|info| MemoryUsage::new(info.mem_total, info.mem_available?)),
             swap: meminfo.and_then(|info| MemoryUsage::new(info.swap_total, info.swap_free)),
-            celsius: sysfs::cpu_temperature(sys),
+            celsius: sensors.cpu_celsius(),
             load: LoadAverage::current().ok().map(|load| load.one),
             uptime: Uptime::current().ok().map(|uptime| uptime.uptime_duration()),
-            power_warning: sysfs::power_warning(sys),
+            is_voltage_low: sensors.is_voltage_low,
         }
     }
 
     /// Returns a drawing for each part of the page.
-    pub fn draw(&self, viewport: &Viewport) -> Vec<Drawing> {
-        viewport.render_page(|density| self.lay_out(viewport, density))
+    pub fn draw(&self, unit: TemperatureUnit, viewport: &Viewport) -> Vec<Drawing> {
+        viewport.render_page(|density| self.lay_out(unit, viewport, density))
     }
 
-    fn lay_out(&self, viewport: &Viewport, density: Density) -> PageLayout {
-        let mut warning = self.power_warning.map(warning_text);
-        let mut temperature = self.celsius.map(temperature_text);
+    fn lay_out(&self, unit: TemperatureUnit, viewport: &Viewport, density: Density) -> PageLayout {
+        let marked = |text| format!("{} {text}", viewport.warning_mark());
+        let low_voltage = TextVariants::new(["Low voltage", "Volts"].map(marked));
+        let mut warning = self.is_voltage_low.then_some(low_voltage);
+        let mut temperature = self.celsius.map(|celsius| TextVariants::new([unit.format(celsius)]));
         let mut layout = PageLayout::default();
         if viewport.has_title {
             // These two move into the title bar, and so take no row below it.
@@ -105,22 +105,11 @@ impl SystemStats {
     }
 }
 
-fn warning_text(warning: PowerWarning) -> TextVariants {
-    match warning {
-        PowerWarning::UnderVoltage => TextVariants::new(["⚠ Low voltage", "⚠ Volts"]),
-        PowerWarning::Throttled => TextVariants::new(["⚠ Throttled", "⚠ Slowed"]),
-    }
-}
-
-fn temperature_text(celsius: f64) -> TextVariants {
-    TextVariants::new([format!("{celsius:.0}°C")])
-}
-
 fn load_text(load: f32) -> TextVariants {
     TextVariants::new([2, 1, 0].map(|decimals| format!("Load {load:.decimals$}")))
 }
 
-fn uptime_text(uptime: Duration) -> TextVariants {
+pub fn uptime_text(uptime: Duration) -> TextVariants {
     TextVariants::new(units::duration(uptime).map(|time| format!("Up {time}")))
 }
 

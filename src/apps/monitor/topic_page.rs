@@ -9,18 +9,18 @@ use super::topic::Topic;
 use super::viewport::Viewport;
 use crate::apps::page::{Drawing, LeasedPage};
 
-/// The time between refreshes of the page that is showing. One such interval is called a tick.
-pub const REFRESH_INTERVAL: Duration = Duration::from_secs(1);
-/// How long a page shows, unless its parts need longer.
-const MIN_TURN: Duration = Duration::from_secs(5);
 /// How long a part shows, unless it has a line that takes longer to scroll by.
-const MIN_TICKS_PER_PART: usize = 3;
+const MIN_PART_TIME: Duration = Duration::from_millis(2500);
+/// A turn ends this long before its last part would, so that the first does not flash up again.
+const END_OF_TURN_MARGIN: Duration = Duration::from_millis(100);
 
 /// The page that shows one topic. Content that is too long for the display is split into parts,
 /// which show one after another during the page's turn.
 pub struct TopicPage {
-    topic: Topic,
+    pub topic: Topic,
     page: LeasedPage,
+    /// The length of the page's turn, unless its parts need longer.
+    usual_turn: Duration,
     /// The length of the page's turn, as last written to its file `seconds`.
     turn: Duration,
     /// The first part, while a later one shows. The next turn must begin with it.
@@ -28,27 +28,26 @@ pub struct TopicPage {
 }
 
 impl TopicPage {
-    pub fn new(topic: Topic, page: LeasedPage) -> Self {
-        Self { topic, page, turn: Duration::ZERO, first_part: None }
-    }
-
-    pub fn name(&self) -> &str {
-        &self.page.name
+    pub fn new(topic: Topic, page: LeasedPage, usual_turn: Duration) -> Self {
+        Self { topic, page, usual_turn, turn: Duration::ZERO, first_part: None }
     }
 
     /// Reads fresh data, and draws the part that is due `tick` refreshes into the page's turn. It
     /// also makes the turn long enough for all the parts.
     pub fn refresh(&mut self, machine: &mut Machine, viewport: &Viewport, tick: u32) -> Result<()> {
+        let interval = self.topic.refresh_interval();
         let mut parts = machine.draw(self.topic, viewport);
         // The index of the part to show at each tick. The schedule repeats.
         let mut schedule = Vec::new();
         for (index, part) in parts.iter().enumerate() {
-            let ticks_to_read =
-                viewport.time_to_read(part).div_duration_f64(REFRESH_INTERVAL).ceil() as usize;
-            schedule.resize(schedule.len() + ticks_to_read.max(MIN_TICKS_PER_PART), index);
+            let time = viewport.time_to_read(part).max(MIN_PART_TIME);
+            let ticks = time.div_duration_f64(interval).ceil() as usize;
+            schedule.resize(schedule.len() + ticks, index);
         }
-        // The turn ends just before the schedule, so that the first part does not flash up again.
-        let turn = MIN_TURN.max(REFRESH_INTERVAL * schedule.len() as u32 - REFRESH_INTERVAL / 10);
+        let mut turn = self.usual_turn;
+        if parts.len() > 1 {
+            turn = turn.max(interval * schedule.len() as u32 - END_OF_TURN_MARGIN);
+        }
         if turn != self.turn {
             self.turn = turn;
             self.page.set_turn(turn)?;

@@ -1,6 +1,35 @@
-//! Formats percentages, sizes and durations to fit a small display.
+//! Formats percentages, temperatures, sizes and durations to fit a small display.
 
 use std::time::Duration;
+
+/// The scale in which temperatures are shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TemperatureUnit {
+    #[default]
+    Celsius,
+    Fahrenheit,
+}
+
+impl TemperatureUnit {
+    /// Converts a temperature to whole degrees of this scale.
+    pub fn degrees(self, celsius: f64) -> i32 {
+        match self {
+            Self::Celsius => celsius.round() as i32,
+            Self::Fahrenheit => (celsius * 1.8 + 32.0).round() as i32,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Celsius => "°C",
+            Self::Fahrenheit => "°F",
+        }
+    }
+
+    pub fn format(self, celsius: f64) -> String {
+        format!("{}{}", self.degrees(celsius), self.symbol())
+    }
+}
 
 /// Formats a fraction from 0 to 1 as a whole percentage.
 pub fn percent(fraction: f64) -> String {

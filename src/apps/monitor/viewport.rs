@@ -14,23 +14,41 @@ const MIN_ROWS_FOR_TITLE: usize = 6;
 /// A display that is narrower than this, in pixels, gets the 4x6 font.
 const MIN_WIDTH_FOR_5X8: usize = 48;
 
+/// The blank pixels to the right and below on an OLED, into which `shift_every` moves the picture.
+const OLED_MARGIN: usize = 2;
+/// The first row of the body on an OLED of 64 rows. A two-colour panel changes colour between rows
+/// 15 and 16, and the title must stay above them wherever `shift_every` moves it.
+pub const TWO_COLOUR_BODY_TOP: usize = 17;
+
+/// The kinds of panel for which the pages look different.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PanelKind {
+    Lcd,
+    /// Its pixels wear while they are lit, so it gets no filled title bar, and has margins.
+    Oled,
+}
+
 /// The display that dashboard pages are laid out for: its size, its font, and whether it has a
-/// title bar. The modules `flow`, `gauges` and `render` add the methods that fill it.
+/// title. The modules `flow`, `gauges` and `render` add the methods that fill it.
 pub struct Viewport {
+    /// The area that may be drawn in, which is the whole display less any margins.
     pub geometry: Geometry,
+    pub kind: PanelKind,
     pub has_title: bool,
     pub scroll_speed: MarqueeSpeed,
 }
 
 impl Viewport {
     /// Creates the viewport for a display. On a graphic display it chooses the font itself.
-    pub fn new(mut geometry: Geometry) -> Self {
+    pub fn new(mut geometry: Geometry, kind: PanelKind, scroll_speed: MarqueeSpeed) -> Self {
         let mut has_title = false;
         if let Geometry::Pixels { width, height, font } = &mut geometry {
             *font = choose_font(Size::new(*width, *height));
             has_title = has_room_for_title(*height, font);
+            *width -= kind.margin();
+            *height -= kind.margin();
         }
-        Self { geometry, has_title, scroll_speed: MarqueeSpeed::default() }
+        Self { geometry, kind, has_title, scroll_speed }
     }
 
     pub fn is_graphic(&self) -> bool {
@@ -44,12 +62,43 @@ impl Viewport {
     /// Returns how many rows there are below the title bar.
     pub fn body_rows(&self) -> usize {
         let rows = match self.geometry {
-            Geometry::Pixels { height, font, .. } if self.has_title => {
-                (height - title_height(font)) / font.height
+            Geometry::Pixels { height, font, .. } => {
+                (height - self.title_height()) / (font.height - self.row_overlap())
             }
-            _ => self.geometry.rows(),
+            Geometry::Characters { rows, .. } => rows,
         };
         rows.max(1)
+    }
+
+    /// Returns the height in pixels of the title and the space below it, or 0 if there is no title.
+    pub fn title_height(&self) -> usize {
+        let Geometry::Pixels { height, font, .. } = self.geometry else { return 0 };
+        if !self.has_title {
+            0
+        } else if self.kind == PanelKind::Oled && height + OLED_MARGIN == 64 {
+            TWO_COLOUR_BODY_TOP
+        } else {
+            font.height + 3
+        }
+    }
+
+    /// Returns by how many pixels a row of text overlaps the one above it.
+    ///
+    /// An OLED's margin would cost a 128x32 one of its four rows. But only accents use the top row
+    /// of the 5x8 font, so that row can be shared.
+    pub fn row_overlap(&self) -> usize {
+        usize::from(self.kind == PanelKind::Oled && self.geometry.cell_size().height == 8)
+    }
+
+    /// Returns how many cells a label may take, if a percentage is to fit beside it.
+    pub fn label_room(&self) -> usize {
+        let columns = self.half().map_or(self.columns(), |half| half.columns());
+        columns.saturating_sub(" 100%".len()).max(1)
+    }
+
+    /// Returns the character that marks a warning. The smallest font has no warning sign.
+    pub fn warning_mark(&self) -> char {
+        if self.sanitise("⚠") == "⚠" { '⚠' } else { '!' }
     }
 
     /// Whether `text` fits in one row.
@@ -75,9 +124,14 @@ impl Viewport {
     }
 }
 
-/// Returns the height in pixels of the title bar and the space below it.
-pub fn title_height(font: &Font) -> usize {
-    font.height + 3
+impl PanelKind {
+    /// The blank pixels that are left to the right and below.
+    pub fn margin(self) -> usize {
+        match self {
+            Self::Lcd => 0,
+            Self::Oled => OLED_MARGIN,
+        }
+    }
 }
 
 fn has_room_for_title(display_height: usize, font: &Font) -> bool {
