@@ -72,6 +72,7 @@ first_use() {
 
     echo renamed >/proc/sys/kernel/hostname
     busybox ip address add 192.0.2.7/32 dev lo
+    busybox ip route add default dev lo
     check "hello follows the name and the address" soon sh -c "head -n2 $lcd/text | xargs | grep -qx 'renamed 192.0.2.7'"
 
     check "a member of video writes" as --groups=video "echo Привет > $lcd/line1; echo Hello > '$panel/line2'"
@@ -230,13 +231,21 @@ monitor() {
     systemctl stop lcdfs && systemctl start lcdfs
     check "it finds the display again" soon monitor_has system CPU
     check "with no restart of its own" kill -0 "$process"
+
+    echo 'MONITOR_OPTIONS="--pages overview,disk --seconds 7 --disks /=System"' >>/etc/default/lcdfs
+    systemctl restart lcdfs-monitor@lcd
+    check "it takes options from /etc/default/lcdfs" soon monitor_has disk '^System '
+    check "all of them" soon grep -qx 7 $lcd/pages/monitor-overview/seconds
+    check "and shows no other page" not test -e $lcd/pages/monitor-system
+    check "the overview has the address" soon monitor_has overview 192.0.2.7
 }
 
 lcdproc() {
     check "the LCDproc unit is off by default" not systemctl -q is-active 'lcdfs-lcdproc@*'
+    echo 'LCDPROC_OPTIONS="--listen 13667"' >>/etc/default/lcdfs
     systemctl start lcdfs-lcdproc@lcd
-    check "it takes a client through its sandbox" soon bash -c ': </dev/tcp/127.0.0.1/13666'
-    exec 5<>/dev/tcp/127.0.0.1/13666
+    check "it takes a client through its sandbox" soon bash -c ': </dev/tcp/127.0.0.1/13667'
+    exec 5<>/dev/tcp/127.0.0.1/13667
     printf '%s\n' hello 'screen_add s' 'widget_add s w string' 'widget_set s w 1 1 {From a client}' >&5
     check "and shows its screen" soon sh -c "grep -qx 'From a client' $lcd/pages/lcdproc-*/line1"
     systemctl restart lcdfs
@@ -274,7 +283,7 @@ after_reboot() {
     dpkg --purge lcdfs >/dev/null
     check "a purge stops the monitor" not systemctl -q is-active lcdfs-monitor@lcd
     check "and leaves no mount" mounted 0
-    check "and no state" sh -c "! ls -d $lcd '$panel' /etc/lcdfs /var/lib/lcdfs /run/lcdfs /etc/systemd/system/*/lcdfs* 2>/dev/null | grep ."
+    check "and no state" sh -c "! ls -d $lcd '$panel' /etc/lcdfs /etc/default/lcdfs /var/lib/lcdfs /run/lcdfs /etc/systemd/system/*/lcdfs* 2>/dev/null | grep ."
 }
 
 if [ "$BOOT" = 1 ]; then
