@@ -13,8 +13,8 @@ mod symptoms;
 mod table;
 
 pub use capabilities::{
-    BusyTime, Capabilities, ChipLayout, I2cSupport, ParallelSupport, SpiFraming, SpiSupport,
-    Supply, TestPicture,
+    BusyTime, Capabilities, ChipLayout, Hazard, I2cSupport, ParallelSupport, SpiFraming,
+    SpiSupport, Supply, TestPicture,
 };
 pub use connector::{Net, Pin, numbered};
 pub use family::{Family, ST7920_EXECUTION_WAIT};

@@ -16,6 +16,7 @@ use crate::wiring::{Interface, Signal};
 const PI_3V3_PIN: u32 = 1;
 const PI_5V_PIN: u32 = 2;
 const PI_GROUND_PIN: u32 = 6;
+const PI_BACKLIGHT_3V3_PIN: u32 = 17;
 const PI_BACKLIGHT_5V_PIN: u32 = 4;
 const PI_BACKLIGHT_GROUND_PIN: u32 = 9;
 
@@ -51,13 +52,17 @@ fn notes(display: &DisplayConfig) -> Vec<String> {
     if let Some(touch) = &connections.touch {
         notes.push(format!("Touch: {touch}"));
     }
-    if connections.read {
+    if connections.read && module.supply == Supply::FiveVolts {
         notes.push(
             "The module is read: without a level shifter, its 5 V destroys the board's pins."
                 .into(),
         );
     }
-    notes.extend(module.capabilities().hazards.iter().map(|&hazard| hazard.into()));
+    for hazard in module.capabilities().hazards {
+        if hazard.supply.is_none_or(|supply| supply == module.supply) {
+            notes.push(hazard.text.into());
+        }
+    }
     notes
 }
 
@@ -158,7 +163,11 @@ impl<'a> WiringTable<'a> {
             Pin::V0 => row("V0", "none: the contrast potentiometer's wiper".into()),
             Pin::Vee => row("VEE", "none: negative, for the potentiometer only".into()),
             Pin::Anode => {
-                row("LED+", self.header_pin(PI_BACKLIGHT_5V_PIN, "5 V") + ", through a resistor")
+                let supply = match self.display.module.supply {
+                    Supply::ThreeVolts => self.header_pin(PI_BACKLIGHT_3V3_PIN, "3.3 V"),
+                    Supply::FiveVolts => self.header_pin(PI_BACKLIGHT_5V_PIN, "5 V"),
+                };
+                row("LED+", supply + ", through a resistor")
             }
             Pin::Cathode => {
                 let ground = self.header_pin(PI_BACKLIGHT_GROUND_PIN, "ground");
@@ -220,7 +229,7 @@ impl<'a> WiringTable<'a> {
         let spi = connections.interface.spi().and_then(PiSpiLines::of);
         match net {
             Net::Ground => self.header_pin(PI_GROUND_PIN, "ground"),
-            Net::Supply => match module.capabilities().supply {
+            Net::Supply => match module.supply {
                 Supply::ThreeVolts => self.header_pin(PI_3V3_PIN, "3.3 V"),
                 Supply::FiveVolts => self.header_pin(PI_5V_PIN, "5 V"),
             },
@@ -241,9 +250,7 @@ impl<'a> WiringTable<'a> {
             None => name.into(),
         };
         // A module on 5 V pulls SDA and SCL up to 5 V.
-        if connections.interface.i2c().is_some()
-            && module.capabilities().supply == Supply::FiveVolts
-        {
+        if connections.interface.i2c().is_some() && module.supply == Supply::FiveVolts {
             text += ", through a level shifter";
         }
         text
@@ -274,7 +281,7 @@ fn pins_to_tie(module: &Module) -> Vec<Pin> {
 mod tests {
     use super::*;
     use crate::daemon::tests::{USUAL, beaglebone, board, config};
-    use crate::model::Model;
+    use crate::model::{MODELS, Model};
 
     /// Returns what `check` prints for a model's example on a Pi 5.
     fn report_for_example(model: &str) -> String {
@@ -305,6 +312,17 @@ mod tests {
                 "-           CS1      -       6 (ground)",
             ]
         );
+    }
+
+    #[test]
+    fn a_module_for_3_3_volts_is_never_sent_to_5() {
+        for model in &MODELS {
+            let text = format!("{}supply = '3.3V'", model.example);
+            let config = Config::parse("example", text.as_bytes()).unwrap();
+            let report = report(&config, &board(&[&["pinctrl-rp1"]])).unwrap();
+            assert!(report.contains("1 (3.3 V)") && !report.contains("(5 V)"), "{report}");
+            assert!(!report.contains("74HCT"), "{report}");
+        }
     }
 
     #[test]

@@ -11,7 +11,7 @@ use super::connections::Connections;
 use super::error::{ConfigError, Location, suggest};
 use super::value::{TomlTable, TomlValue};
 use crate::coords::Size;
-use crate::model::{MODELS, Model, Module, Rom};
+use crate::model::{MODELS, Model, Module, Rom, Supply};
 use crate::screen::fonts::{self, FONTS, Font};
 use crate::screen::rotation::Rotation;
 use crate::screen::text::decode::{LEGACY_ENCODINGS, legacy_encoding};
@@ -19,8 +19,9 @@ use crate::screen::text::marquee::MarqueeSpeed;
 
 /// Every key that a display's table may have.
 #[rustfmt::skip]
-pub const KEYS: [&str; 37] = [
-    "model", "size", "rom", "negative", "rotate", "wait_scale", "heal_every",
+pub const KEYS: [&str; 39] = [
+    "model", "size", "rom", "negative", "rotate", "first_column", "supply",
+    "wait_scale", "heal_every",
     "brightness", "sleep_after", "night", "shift_every", "at_stop",
     "chip", "rs", "e", "data", "cs", "cs_active", "reset", "dispoff", "rw", "read",
     "i2c", "spi", "dc", "backlight", "touch", "buttons", "knob",
@@ -153,15 +154,34 @@ fn parse_module(table: &TomlTable) -> Result<Module, ConfigError> {
     }
     let sizes = model.sizes.iter().map(|&size| (size.to_string(), size));
     let roms = Rom::ALL.map(|rom| (rom.name(), rom));
+    let size = table.optional("size", |value| value.keyword(sizes))?.unwrap_or(default.size);
+    let supplies = [("3.3V", Supply::ThreeVolts), ("5V", Supply::FiveVolts)];
     Ok(Module {
         model,
-        size: table.optional("size", |value| value.keyword(sizes))?.unwrap_or(default.size),
+        size,
+        supply: table
+            .optional("supply", |value| value.keyword(supplies))?
+            .unwrap_or(default.supply),
+        first_column: parse_first_column(table, &Module { size, ..default })?,
         rom: table.optional("rom", |value| value.keyword(roms))?.unwrap_or(default.rom),
         select_active: table
             .optional("cs_active", TomlValue::level)?
             .unwrap_or(default.select_active),
         negative: table.optional("negative", TomlValue::flag)?.unwrap_or(default.negative),
     })
+}
+
+/// Parses `first_column`, and checks that the panel then fits the controller's RAM.
+fn parse_first_column(table: &TomlTable, module: &Module) -> Result<Option<usize>, ConfigError> {
+    let Some(ram) = module.capabilities().ram_columns else {
+        table.forbid(&["first_column"], "this is for OLEDs only")?;
+        return Ok(None);
+    };
+    let last = ram.count - module.size.width / ram.pixels;
+    let range = if last == 0 { "0".into() } else { format!("0 to {last}") };
+    let expected =
+        format!("{range}, so that the panel fits the controller's {} columns", ram.count);
+    table.optional("first_column", |value| value.integer(0..=last, &expected))
 }
 
 /// Returns the message for a name that is no model's, with a suggestion.

@@ -143,6 +143,10 @@ fn a_module_on_i2c_or_spi_takes_only_the_keys_that_it_has_a_use_for() {
         ("ssd1306", "spi = {}", "`dc` is missing"),
         ("ssd1306", "spi = {}\ndc = 24\ncs = 8", "`cs`: the select is the bus's own"),
         ("sh1106", "spi.hz = 8_000_000\ndc = 24", "to 4000000 Hz, the chip's limit"),
+        ("sh1106", "i2c = {}\nfirst_column = 5", "give 0 to 4, so that the panel fits"),
+        ("ssd1306", "i2c = {}\nfirst_column = 2", "give 0, so that the panel fits"),
+        ("st7920", "spi = {}\nfirst_column = 0", "`first_column`: this is for OLEDs only"),
+        ("st7920", "spi = {}\nsupply = 5", "give one of these, in quotes: 3.3V, 5V"),
         ("st7920", "spi = {}\ndc = 24", "`dc`: only an OLED on `spi`"),
         ("st7920", "spi = {}\nrs = 24", "`rs`: with `spi`, this signal needs no line"),
         (

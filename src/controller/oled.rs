@@ -13,7 +13,7 @@ use super::driver::{DisplayPower, Driver, InitKind, ShadowPower, pixel_columns};
 use super::shadow::ShadowRam;
 use crate::bus::{Busy, Link, Register};
 use crate::coords::Size;
-use crate::model::PanelSize;
+use crate::model::Module;
 use crate::screen::frame::{Brightness, Frame};
 
 // The commands of all three chips.
@@ -108,7 +108,7 @@ enum OledAddressing {
 /// The datasheets describe no panel. The values are those on which u8g2 and other drivers agree.
 struct OledPanel {
     size: Size,
-    /// The column of RAM that is at the panel's left edge.
+    /// The column of RAM that is usually at the panel's left edge.
     first_column: usize,
     /// The parameter of [`SET_COM_PINS`].
     com_pins: u8,
@@ -237,6 +237,7 @@ pub const SH1106: OledChip = OledChip {
 pub struct OledDriver {
     chip: &'static OledChip,
     panel: &'static OledPanel,
+    first_column: usize,
     shadow: ShadowRam,
     power: ShadowPower,
     target_contrast: u8,
@@ -263,11 +264,14 @@ impl OledDriver {
     /// # Panics
     ///
     /// It panics if `chip` has no panel of this size. The tests try every size of every model.
-    pub fn new(chip: &'static OledChip, size: PanelSize) -> Self {
+    pub fn new(chip: &'static OledChip, module: &Module) -> Self {
+        let size = module.size;
         let panel = chip.panels.iter().find(|panel| panel.size == size.into());
+        let panel = panel.expect("each size of an OLED model needs a row in its chip's `panels`");
         Self {
             chip,
-            panel: panel.expect("each size of an OLED model needs a row in its chip's `panels`"),
+            panel,
+            first_column: module.first_column.unwrap_or(panel.first_column),
             shadow: ShadowRam::new(size.width * size.height / 8, size.width),
             power: ShadowPower::default(),
             target_contrast: 0,
@@ -307,8 +311,8 @@ impl OledDriver {
 
     fn write_window(&self, link: &mut dyn Link, window: RamWindow) -> io::Result<()> {
         let RamWindow { columns, pages } = window;
-        let left = (self.panel.first_column + columns.start) as u8;
-        let right = (self.panel.first_column + columns.end - 1) as u8;
+        let left = (self.first_column + columns.start) as u8;
+        let right = (self.first_column + columns.end - 1) as u8;
         let top = pages.start as u8;
         let bottom = (pages.end - 1) as u8;
         match self.chip.addressing {
@@ -402,7 +406,8 @@ impl Driver for OledDriver {
     }
 
     fn describe(&self) -> String {
-        let OledPanel { first_column, com_pins, full_contrast, .. } = self.panel;
+        let OledPanel { com_pins, full_contrast, .. } = self.panel;
+        let first_column = self.first_column;
         format!(
             "first column {first_column}, COM pins {com_pins:#04x}, \
              full contrast {full_contrast:#04x}"

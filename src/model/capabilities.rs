@@ -17,7 +17,7 @@ pub struct Capabilities {
     pub is_graphic: bool,
     /// Whether it is an OLED. An OLED has no backlight, and the file `backlight` dims its pixels.
     pub emits_light: bool,
-    /// The supply that `lcdfs check` advises.
+    /// The default of the key `supply`.
     pub supply: Supply,
     /// The pins that its modules have besides those of their bus. Each may be given a line, and
     /// must otherwise be tied to its resting level.
@@ -26,6 +26,8 @@ pub struct Capabilities {
     pub rare_pins: &'static [Signal],
     /// Whether its contrast is set against a negative supply that the module makes.
     pub has_negative_supply: bool,
+    /// The columns of its RAM, or `None` if the key `first_column` does not apply.
+    pub ram_columns: Option<RamColumns>,
     pub parallel: Option<ParallelSupport>,
     pub i2c: Option<I2cSupport>,
     pub spi: Option<SpiSupport>,
@@ -33,7 +35,7 @@ pub struct Capabilities {
     /// measures updates against it. It is zero if only the bus limits the speed.
     pub time_per_byte: Duration,
     /// The warnings that `lcdfs check` prints above the wiring.
-    pub hazards: &'static [&'static str],
+    pub hazards: &'static [Hazard],
     /// The picture that `lcdfs doctor` shows.
     pub test_picture: TestPicture,
     /// The groups of symptoms that `lcdfs doctor` lists below the picture.
@@ -52,6 +54,23 @@ impl Capabilities {
 pub enum Supply {
     ThreeVolts,
     FiveVolts,
+}
+
+/// A way in which wiring a module can do damage, or fail for no visible reason.
+#[derive(Clone, Copy, Debug)]
+pub struct Hazard {
+    /// The supply with which it applies, or `None` if it does with either.
+    pub supply: Option<Supply>,
+    pub text: &'static str,
+}
+
+/// The width of an OLED controller's RAM, which may be more than its panel's.
+#[derive(Clone, Copy, Debug)]
+pub struct RamColumns {
+    /// The number of column addresses.
+    pub count: usize,
+    /// How many pixels wide each of them is.
+    pub pixels: usize,
 }
 
 /// How a family works on a 6800-style parallel bus: RS, R/W, E and the data lines.

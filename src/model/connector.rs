@@ -30,7 +30,7 @@ pub enum Pin {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Net {
     Ground,
-    /// The rail that feeds the module, which is 3.3 V or 5 V as its family says.
+    /// The rail that feeds the module, which is 3.3 V or 5 V as the key `supply` says.
     Supply,
     /// One end of the contrast potentiometer.
     Potentiometer,

@@ -7,8 +7,8 @@
 use std::time::Duration;
 
 use super::capabilities::{
-    BusyTime, Capabilities, ChipLayout, I2cSupport, ParallelSupport, SpiFraming, SpiSupport,
-    Supply, TestPicture,
+    BusyTime, Capabilities, ChipLayout, Hazard, I2cSupport, ParallelSupport, RamColumns,
+    SpiFraming, SpiSupport, Supply, TestPicture,
 };
 use super::connector::{CS1, DC, Net, Pin, RESET};
 use super::symptoms;
@@ -53,6 +53,7 @@ const HD44780: Capabilities = Capabilities {
     optional_pins: &[],
     rare_pins: &[],
     has_negative_supply: false,
+    ram_columns: None,
     parallel: Some(ParallelSupport {
         nibble_gap: Some(Duration::ZERO),
         rs_for_instructions: Level::Low,
@@ -74,6 +75,7 @@ const KS0108: Capabilities = Capabilities {
     optional_pins: &[Signal::Reset],
     rare_pins: &[Signal::DispOff],
     has_negative_supply: true,
+    ram_columns: None,
     parallel: Some(ParallelSupport {
         nibble_gap: None,
         rs_for_instructions: Level::Low,
@@ -95,6 +97,7 @@ const LC7981: Capabilities = Capabilities {
     optional_pins: &[Signal::Reset, Signal::DispOff, Signal::Select(0)],
     rare_pins: &[],
     has_negative_supply: true,
+    ram_columns: None,
     parallel: Some(ParallelSupport {
         nibble_gap: None,
         // The WG16080A's pin table has this the wrong way round.
@@ -122,6 +125,7 @@ const ST7920: Capabilities = Capabilities {
     optional_pins: &[Signal::Reset],
     rare_pins: &[],
     has_negative_supply: false,
+    ram_columns: None,
     parallel: Some(ParallelSupport {
         // With the time that E is high, this makes the datasheet's cycle of 1800 ns at 2.7 V.
         nibble_gap: Some(Duration::from_nanos(1500)),
@@ -152,8 +156,14 @@ const ST7920: Capabilities = Capabilities {
     }),
     time_per_byte: Duration::from_micros(83),
     hazards: &[
-        "Some boards join PSB to VDD, and grounding it then shorts the supply: measure it first.",
-        "A 5 V module needs 3.5 V for a high: put a 74HCT buffer in between, or use a 3.3 V module.",
+        Hazard {
+            supply: None,
+            text: "Some boards join PSB to VDD, and grounding it then shorts the supply: measure it first.",
+        },
+        Hazard {
+            supply: Some(Supply::FiveVolts),
+            text: "A 5 V module needs 3.5 V for a high: put a 74HCT buffer in between, or use a 3.3 V module.",
+        },
     ],
     test_picture: TestPicture::Diagonals,
     symptoms: &[symptoms::ANY_LCD, symptoms::ST7920],
@@ -173,10 +183,19 @@ const OLED_SPI_PINS: &[Pin] = &[
     Pin::Labelled("CS", Net::SpiSelect),
 ];
 
-const OLED_HAZARDS: &[&str] = &[
-    "Go by the labels on the module: some have GND first, and some VCC.",
-    "Feed it 3.3 V. On 5 V, its resistors may pull the board's lines up to that.",
-];
+const OLED_PIN_ORDER: Hazard = Hazard {
+    supply: None,
+    text: "Go by the labels on the module: some have GND first, and some VCC.",
+};
+const OLED_ON_3V3: Hazard = Hazard {
+    supply: Some(Supply::ThreeVolts),
+    text: "Feed it 3.3 V. On 5 V, its resistors may pull the board's lines up to that.",
+};
+const OLED_ON_5V: Hazard = Hazard {
+    supply: Some(Supply::FiveVolts),
+    text: "On 5 V, its resistors may pull the board's lines up to that: measure them first.",
+};
+const OLED_HAZARDS: &[Hazard] = &[OLED_PIN_ORDER, OLED_ON_3V3, OLED_ON_5V];
 
 const SSD1306: Capabilities = Capabilities {
     is_graphic: true,
@@ -185,6 +204,7 @@ const SSD1306: Capabilities = Capabilities {
     optional_pins: &[Signal::Reset],
     rare_pins: &[],
     has_negative_supply: false,
+    ram_columns: Some(RamColumns { count: 128, pixels: 1 }),
     parallel: None,
     i2c: Some(I2cSupport::Native { addresses: &[0x3c, 0x3d] }),
     spi: Some(SpiSupport {
@@ -206,6 +226,7 @@ const SSD1309: Capabilities = Capabilities {
     optional_pins: &[Signal::Reset],
     rare_pins: &[],
     has_negative_supply: false,
+    ram_columns: Some(RamColumns { count: 128, pixels: 1 }),
     parallel: None,
     i2c: Some(I2cSupport::Native { addresses: &[0x3c, 0x3d] }),
     spi: Some(SpiSupport {
@@ -227,6 +248,7 @@ const SH1106: Capabilities = Capabilities {
     optional_pins: &[Signal::Reset],
     rare_pins: &[],
     has_negative_supply: false,
+    ram_columns: Some(RamColumns { count: 132, pixels: 1 }),
     parallel: None,
     i2c: Some(I2cSupport::Native { addresses: &[0x3c, 0x3d] }),
     spi: Some(SpiSupport {

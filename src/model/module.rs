@@ -1,6 +1,6 @@
 //! One physical display module, as the configuration describes it.
 
-use super::capabilities::{Capabilities, ChipLayout};
+use super::capabilities::{Capabilities, ChipLayout, Supply};
 use super::panel::{Colours, PanelSize, Rom};
 use super::table::Model;
 use crate::hal::lines::Level;
@@ -15,13 +15,17 @@ pub struct Module {
     pub select_active: Level,
     /// Whether a driven pixel is light on a dark background.
     pub negative: bool,
+    pub supply: Supply,
+    /// The column of an OLED's RAM at the panel's left edge, or `None` for the usual one.
+    pub first_column: Option<usize>,
 }
 
 impl From<&'static Model> for Module {
     /// Returns the module with the model's defaults.
     fn from(model: &'static Model) -> Self {
         let &Model { sizes, rom, select_active, negative, .. } = model;
-        Self { model, size: sizes[0], rom, select_active, negative }
+        let supply = model.family.capabilities().supply;
+        Self { model, size: sizes[0], rom, select_active, negative, supply, first_column: None }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::model::PanelSize;
+use crate::model::{Module, PanelSize};
 use crate::screen::frame::{Frame, FrameData};
 use crate::sim::controller::{
     ActivityCounts, BusTiming, ControllerLogic, SimSpiPort, SimSpiProtocol, Violation,
@@ -83,6 +83,8 @@ impl SimOledKind {
 pub struct SimOled {
     kind: SimOledKind,
     size: PanelSize,
+    /// How many segment pins are left unused to the left of the panel.
+    unused_on_the_left: usize,
     /// The RAM, by page and then by segment pin. So a remap of the columns acts only on later
     /// writes.
     ram: Vec<u8>,
@@ -111,10 +113,14 @@ struct OledRegisters {
 }
 
 impl SimOled {
-    pub fn new(kind: SimOledKind, size: PanelSize) -> Self {
+    pub fn new(kind: SimOledKind, module: &Module) -> Self {
+        let size = module.size;
+        // Most panels are wired to the middle of the chip.
+        let usual = if size.width == 96 { 0 } else { (kind.segments() - size.width) / 2 };
         Self {
             kind,
             size,
+            unused_on_the_left: module.first_column.unwrap_or(usual),
             ram: vec![0; 8 * kind.segments()],
             command: Vec::new(),
             parameters: BTreeMap::new(),
@@ -240,9 +246,7 @@ impl SimOled {
 
     /// Returns the segment pin of a column of the panel. The pins count from the right.
     fn segment_of_column(&self, x: usize) -> usize {
-        let unused = self.kind.segments() - self.size.width;
-        let unused_on_the_left = if self.size.width == 96 { 0 } else { unused / 2 };
-        self.kind.segments() - 1 - unused_on_the_left - x
+        self.kind.segments() - 1 - self.unused_on_the_left - x
     }
 }
 
