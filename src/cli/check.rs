@@ -180,7 +180,7 @@ impl<'a> WiringTable<'a> {
     fn signal_row(&mut self, signal: Signal) -> WiringRow {
         let connections = &self.display.connections;
         let name = match signal {
-            Signal::Button(index) => format!("button {}", connections.buttons[index]),
+            Signal::Button(index) => format!("button {}", connections.buttons[index].name),
             Signal::Select(_) if connections.interface.spi().is_some() => "CS".into(),
             _ => signal.to_string(),
         };

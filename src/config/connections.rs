@@ -42,10 +42,18 @@ pub struct Connections {
     /// The PWM channel that dims the backlight, if there is one.
     pub pwm: Option<PwmChannel>,
     pub touch: Option<TouchSource>,
-    /// The buttons' names, indexed by the number in [`Signal::Button`].
-    pub buttons: Vec<String>,
+    /// The buttons on GPIO lines, indexed by the number in [`Signal::Button`].
+    pub buttons: Vec<GpioButton>,
     /// The edges in one detent of the knob, or `None` if there is no knob.
     pub knob_steps: Option<u8>,
+}
+
+/// One entry of the key `buttons`, apart from its line.
+#[derive(Debug)]
+pub struct GpioButton {
+    pub name: String,
+    /// The level of its line while it is pressed.
+    pub active: Level,
 }
 
 /// What the key `backlight` says, apart from a GPIO line.
@@ -69,6 +77,11 @@ impl Connections {
             || matches!(self.interface, Interface::Backpack(..))
             || self.pwm.is_some()
             || self.wiring.has(Signal::Backlight)
+    }
+
+    /// Returns the names of all the display's buttons.
+    pub fn button_names(&self) -> Vec<&str> {
+        self.buttons.iter().map(|button| button.name.as_str()).collect()
     }
 
     pub(super) fn parse(table: &TomlTable, module: &Module) -> Result<Self, ConfigError> {
@@ -164,23 +177,34 @@ fn parse_touch(value: &TomlValue, lines: &mut WiringBuilder) -> Result<TouchSour
     Ok(source)
 }
 
-/// Parses `buttons`, and returns their names.
-fn parse_buttons(value: &TomlValue, lines: &mut WiringBuilder) -> Result<Vec<String>, ConfigError> {
-    let mut names = Vec::new();
+fn parse_buttons(
+    value: &TomlValue,
+    lines: &mut WiringBuilder,
+) -> Result<Vec<GpioButton>, ConfigError> {
+    let mut buttons = Vec::new();
     for (name, line) in value.table("buttons = { ok = 5, back = 6 }")?.entries() {
         if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_-+".contains(c)) {
             return Err(line.location.error(
                 "a script must read this name as one word; use letters, digits, _, - and +",
             ));
         }
-        if names.len() == MAX_BUTTONS {
+        if buttons.len() == MAX_BUTTONS {
             let message = format!("a display has at most {MAX_BUTTONS} buttons; remove some");
             return Err(line.location.error(message));
         }
-        lines.add(Signal::Button(names.len()), line)?;
-        names.push(name.into());
+        let signal = Signal::Button(buttons.len());
+        let mut active = Level::Low;
+        if line.is_table() {
+            let table = line.table("")?;
+            table.allow_only(&["chip", "line", "active"])?;
+            active = table.optional("active", TomlValue::level)?.unwrap_or(active);
+            lines.wiring.0.push((signal, LineSpec::parse_table(&table, lines.default_chip)?));
+        } else {
+            lines.add(signal, line)?;
+        }
+        buttons.push(GpioButton { name: name.into(), active });
     }
-    Ok(names)
+    Ok(buttons)
 }
 
 /// Parses `knob`, and returns the edges in one of its detents.

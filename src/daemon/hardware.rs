@@ -118,10 +118,12 @@ pub fn sensors(
         sensors.push((Component::Touch, Box::new(TouchSensor::new(platform, source, pen))));
     }
     if !connections.buttons.is_empty() {
-        log::debug!("{name}: buttons {}", connections.buttons.join(", "));
+        let names = Vec::from_iter(connections.buttons.iter().map(|button| button.name.as_str()));
+        log::debug!("{name}: buttons {}", names.join(", "));
         let addresses = (0..connections.buttons.len()).map(Signal::Button).filter_map(address);
-        let lines = platform.input_lines(addresses.collect());
-        let buttons = ButtonSensor::new(lines, platform.clock(), &connections.buttons);
+        let idle_levels = connections.buttons.iter().map(|button| !button.active).collect();
+        let lines = platform.input_lines(addresses.collect()).with_idle_levels(idle_levels);
+        let buttons = ButtonSensor::new(lines, platform.clock(), &names);
         sensors.push((Component::Buttons, Box::new(buttons)));
     }
     if let Some(steps) = connections.knob_steps {

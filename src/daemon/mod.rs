@@ -220,7 +220,7 @@ fn create_files(
             has_backlight: connections.has_backlight(module),
             brightness: display.care.brightness,
             has_touch: connections.touch.is_some(),
-            buttons: connections.buttons.clone(),
+            buttons: connections.button_names().into_iter().map(String::from).collect(),
             has_knob: connections.knob_steps.is_some(),
             reads_module: connections.read,
             is_simulated: options.simulation.is_some(),

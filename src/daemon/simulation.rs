@@ -8,7 +8,7 @@ use super::hardware::{LocatedDisplay, locate};
 use crate::config::Config;
 use crate::files::SimulatedTap;
 use crate::hal::gpio::{LineAddress, LineName};
-use crate::hal::lines::Line;
+use crate::hal::lines::{Level, Line};
 use crate::hal::pi::PiGeneration;
 use crate::sim::gpio::{GpioCallModel, SimChip};
 use crate::sim::knob::SimKnob;
@@ -66,6 +66,11 @@ fn attach(bench: &Bench, display: LocatedDisplay) -> SimulatedDisplay {
         (Some(a), Some(b), Some(steps)) => Some(bench.attach_knob(a, b, steps)),
         _ => None,
     };
+    for (index, button) in connections.buttons.iter().enumerate() {
+        if let (Some(line), Level::High) = (line(Signal::Button(index)), button.active) {
+            bench.gpio.switches.wire_to_supply(line);
+        }
+    }
     let backlight = line(Signal::Backlight);
     let probe = bench.connect(config.module, &connections.interface, wiring);
     // Waits are only ever scaled down for a module that is known to be quick.

@@ -1,4 +1,4 @@
-//! Push buttons that pull a line low.
+//! Push buttons, and their debouncing.
 
 use std::io;
 use std::sync::Arc;
@@ -8,14 +8,32 @@ use super::event::{InputEvent, Phase};
 use super::sensor::{Sensor, SensorHealth};
 use crate::hal::clock::Clock;
 use crate::hal::gpio::InputLines;
-use crate::hal::lines::Level;
 
 /// How long a new level must last before it counts.
 const DEBOUNCE: Duration = Duration::from_millis(20);
 
-/// Watches and debounces all of one display's buttons.
+/// The inputs to which a set of buttons is wired.
+pub trait ButtonInputs: Send {
+    /// Sleeps until a button may have changed, or until the timeout.
+    fn wait(&mut self, timeout: Option<Duration>) -> io::Result<()>;
+
+    /// Tells for each button whether it is down.
+    fn read(&mut self) -> io::Result<Vec<bool>>;
+}
+
+impl ButtonInputs for InputLines {
+    fn wait(&mut self, timeout: Option<Duration>) -> io::Result<()> {
+        InputLines::wait(self, timeout).map(drop)
+    }
+
+    fn read(&mut self) -> io::Result<Vec<bool>> {
+        self.active_lines()
+    }
+}
+
+/// Watches and debounces a set of buttons.
 pub struct ButtonSensor {
-    inputs: InputLines,
+    inputs: Box<dyn ButtonInputs>,
     clock: Arc<dyn Clock>,
     buttons: Vec<ButtonState>,
     health: SensorHealth,
@@ -39,14 +57,19 @@ impl ButtonState {
 }
 
 impl ButtonSensor {
-    /// Creates the sensor. `names` has a name for each of the input lines, in their order.
-    pub fn new(inputs: InputLines, clock: Arc<dyn Clock>, names: &[String]) -> Self {
-        let buttons = names.iter().cloned().map(|name| ButtonState {
-            name,
+    /// Creates the sensor. `names` has a name for each of the inputs, in their order.
+    pub fn new(inputs: impl ButtonInputs + 'static, clock: Arc<dyn Clock>, names: &[&str]) -> Self {
+        let buttons = names.iter().map(|&name| ButtonState {
+            name: name.into(),
             pressed: false,
             differs_since: None,
         });
-        Self { inputs, health: SensorHealth::new(clock.clone()), clock, buttons: buttons.collect() }
+        Self {
+            inputs: Box::new(inputs),
+            health: SensorHealth::new(clock.clone()),
+            clock,
+            buttons: buttons.collect(),
+        }
     }
 
     /// Waits for an edge or for the end of a debounce time, and then reads every line.
@@ -58,8 +81,7 @@ impl ButtonSensor {
             )?;
         }
         let now = self.clock.now();
-        for (index, button) in self.buttons.iter_mut().enumerate() {
-            let is_down = self.inputs.level(index)? == Level::Low;
+        for (button, is_down) in self.buttons.iter_mut().zip(self.inputs.read()?) {
             if is_down == button.pressed {
                 button.differs_since = None;
                 continue;
@@ -93,7 +115,7 @@ mod tests {
     use super::*;
     use crate::hal::Platform;
     use crate::hal::gpio::{LineAddress, LineName};
-    use crate::hal::lines::{ChipId, Line};
+    use crate::hal::lines::{ChipId, Level, Line};
     use crate::sim::gpio::{GpioCallModel, SimChip};
     use crate::sim::{Bench, time::SimTime};
 
@@ -110,7 +132,7 @@ mod tests {
             chip,
             has_own_chip: true,
         });
-        let names = ["ok".into(), "back".into()];
+        let names = ["ok", "back"];
         let buttons = ButtonSensor::new(bench.input_lines(addresses.into()), bench.clock(), &names);
         (bench, buttons)
     }
@@ -138,6 +160,19 @@ mod tests {
                 bench.gpio.switches.set(line, closed);
                 assert_eq!(run(&bench, &mut buttons, 31), [format!("{name} {phase}")]);
             }
+        }
+    }
+
+    #[test]
+    fn a_button_to_the_supply_is_pulled_down() {
+        let (bench, _) = buttons();
+        bench.gpio.switches.wire_to_supply(OK);
+        let address = LineAddress { name: LineName::Offset(5), chip: None, has_own_chip: false };
+        let inputs = bench.input_lines(vec![address]).with_idle_levels(vec![Level::Low]);
+        let mut buttons = ButtonSensor::new(inputs, bench.clock(), &["ok"]);
+        for (closed, event) in [(true, "ok down"), (false, "ok up")] {
+            bench.gpio.switches.set(OK, closed);
+            assert_eq!(run(&bench, &mut buttons, 20), [event]);
         }
     }
 

@@ -150,10 +150,16 @@ impl Gpio for SimGpio {
     fn request_inputs(
         &self,
         lines: &[ChipLine],
+        idle_levels: &[Level],
         mode: InputMode,
     ) -> io::Result<Box<dyn InputRequest>> {
         let seen = self.switches.edge_count();
-        let mut inputs = SimInputRequest { claims: Vec::new(), lines: Vec::new(), seen };
+        let mut inputs = SimInputRequest {
+            claims: Vec::new(),
+            lines: Vec::new(),
+            idle_levels: idle_levels.into(),
+            seen,
+        };
         for &ChipLine { chip: ChipInfo { id, .. }, offset } in lines {
             if mode == InputMode::Interrupts && !self.with_chip(id, |chip| chip.can_interrupt) {
                 return Err(Errno::ENXIO.into());
@@ -274,6 +280,8 @@ struct SimInputRequest {
     /// A claim for each line.
     claims: Vec<SimClaim>,
     lines: Vec<Line>,
+    /// The level to which each line is pulled.
+    idle_levels: Vec<Level>,
     /// The switches' edge count when edges were last returned.
     seen: usize,
 }
@@ -282,7 +290,7 @@ impl InputRequest for SimInputRequest {
     fn level(&mut self, index: usize) -> io::Result<Level> {
         let claim = &self.claims[index];
         claim.require_chip()?;
-        Ok(Level::Low.when(claim.gpio.switches.is_closed(self.lines[index])))
+        Ok(claim.gpio.switches.level(self.lines[index]).unwrap_or(self.idle_levels[index]))
     }
 
     fn wait_for_edges(&mut self, timeout: Option<Duration>) -> io::Result<Vec<Edge>> {

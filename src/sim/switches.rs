@@ -1,4 +1,4 @@
-//! The simulated contacts that pull a board's inputs low: buttons, a knob, and a converter's pen
+//! The simulated contacts on a board's inputs: buttons, a knob, and a converter's pen
 //! interrupt.
 
 use std::collections::{BTreeSet, VecDeque};
@@ -13,7 +13,8 @@ use crate::hal::lines::{Level, Line};
 /// The number of edges that are kept for a reader that is late. The kernel keeps as many.
 const KEPT_EDGES: usize = 1024;
 
-/// A switch from each of a board's input lines to ground. An open one leaves its line high.
+/// A switch from each of a board's input lines to ground, or to the supply. An open one leaves
+/// its line to the chip's pull-up or pull-down.
 #[derive(Default)]
 pub struct SimSwitches {
     state: Mutex<SwitchStates>,
@@ -24,6 +25,8 @@ pub struct SimSwitches {
 #[derive(Default)]
 struct SwitchStates {
     closed: BTreeSet<Line>,
+    /// The lines whose switches go to the supply.
+    to_supply: BTreeSet<Line>,
     /// The latest edges, each as its line and its new level.
     edges: VecDeque<(Line, Level)>,
     /// How many edges there have ever been.
@@ -31,6 +34,10 @@ struct SwitchStates {
 }
 
 impl SwitchStates {
+    fn level_when_closed(&self, line: Line) -> Level {
+        Level::High.when(self.to_supply.contains(&line))
+    }
+
     /// Returns the edges on these lines since `edge_count` was `seen`.
     fn edges_since(&self, seen: usize, lines: &[Line]) -> Vec<Edge> {
         let old = self.edges.len().saturating_sub(self.edge_count - seen);
@@ -51,7 +58,8 @@ impl SimSwitches {
             if state.edges.len() == KEPT_EDGES {
                 state.edges.pop_front();
             }
-            state.edges.push_back((line, Level::Low.when(closed)));
+            let level = state.level_when_closed(line).when(closed);
+            state.edges.push_back((line, level));
             state.edge_count += 1;
             self.changed.notify_all();
         }
@@ -59,6 +67,17 @@ impl SimSwitches {
 
     pub(super) fn is_closed(&self, line: Line) -> bool {
         self.state.lock().closed.contains(&line)
+    }
+
+    /// Wires the switch on a line to the supply instead of to ground.
+    pub fn wire_to_supply(&self, line: Line) {
+        self.state.lock().to_supply.insert(line);
+    }
+
+    /// Returns the level to which a line's switch holds it, or `None` while that is open.
+    pub(super) fn level(&self, line: Line) -> Option<Level> {
+        let state = self.state.lock();
+        state.closed.contains(&line).then(|| state.level_when_closed(line))
     }
 
     /// Returns how many edges there have ever been, on all lines together.

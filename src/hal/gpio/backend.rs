@@ -22,10 +22,11 @@ pub trait Gpio: Send + Sync {
         lines: &[(Offset, Option<Level>)],
     ) -> io::Result<Box<dyn OutputRequest>>;
 
-    /// Claims lines of any chips as inputs with pull-ups.
+    /// Claims lines of any chips as inputs. Each is pulled to its level in `idle_levels`.
     fn request_inputs(
         &self,
         lines: &[ChipLine],
+        idle_levels: &[Level],
         mode: InputMode,
     ) -> io::Result<Box<dyn InputRequest>>;
 }

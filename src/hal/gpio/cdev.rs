@@ -81,6 +81,7 @@ impl Gpio for CdevGpio {
     fn request_inputs(
         &self,
         lines: &[ChipLine],
+        idle_levels: &[Level],
         mode: InputMode,
     ) -> io::Result<Box<dyn InputRequest>> {
         let mut chips: Vec<&ChipInfo> = lines.iter().map(|line| &line.chip).collect();
@@ -88,14 +89,19 @@ impl Gpio for CdevGpio {
         chips.dedup_by_key(|chip| chip.id);
         let mut requests = Vec::new();
         for chip in &chips {
-            let on_this_chip = lines.iter().filter(|line| line.chip.id == chip.id);
-            let offsets: Vec<Offset> = on_this_chip.map(|line| line.offset).collect();
             let mut config = Config::default();
-            config.with_lines(&offsets).as_input().with_bias(Bias::PullUp);
-            config.with_edge_detection(match mode {
-                InputMode::Interrupts => Some(EdgeDetection::BothEdges),
-                InputMode::Polled => None,
-            });
+            for (line, idle) in
+                lines.iter().zip(idle_levels).filter(|(line, _)| line.chip.id == chip.id)
+            {
+                config.with_line(line.offset).as_input().with_bias(match idle {
+                    Level::High => Bias::PullUp,
+                    Level::Low => Bias::PullDown,
+                });
+                config.with_edge_detection(match mode {
+                    InputMode::Interrupts => Some(EdgeDetection::BothEdges),
+                    InputMode::Polled => None,
+                });
+            }
             let request =
                 builder(chip, config).with_kernel_event_buffer_size(QUEUED_EDGES).request();
             requests.push(request.map_err(io_error)?);
