@@ -87,7 +87,12 @@ const KS0108: Capabilities = Capabilities {
     time_per_byte: Duration::from_micros(20),
     hazards: &[],
     test_picture: TestPicture::Diagonals,
-    symptoms: &[symptoms::ANY_LCD, symptoms::PARALLEL_GRAPHIC_LCD, symptoms::CHIP_SELECTS],
+    symptoms: &[
+        symptoms::ANY_LCD,
+        symptoms::ANY_GRAPHIC,
+        symptoms::PARALLEL_GRAPHIC_LCD,
+        symptoms::CHIP_SELECTS,
+    ],
 };
 
 const LC7981: Capabilities = Capabilities {
@@ -111,7 +116,7 @@ const LC7981: Capabilities = Capabilities {
     time_per_byte: Duration::from_micros(20),
     hazards: &[],
     test_picture: TestPicture::Diagonals,
-    symptoms: &[symptoms::ANY_LCD, symptoms::PARALLEL_GRAPHIC_LCD],
+    symptoms: &[symptoms::ANY_LCD, symptoms::ANY_GRAPHIC, symptoms::PARALLEL_GRAPHIC_LCD],
 };
 
 /// How long lcdfs gives an ST7920 for each byte. The datasheet's 72 µs are for 540 kHz, and come
@@ -166,7 +171,7 @@ const ST7920: Capabilities = Capabilities {
         },
     ],
     test_picture: TestPicture::Diagonals,
-    symptoms: &[symptoms::ANY_LCD, symptoms::ST7920],
+    symptoms: &[symptoms::ANY_LCD, symptoms::ANY_GRAPHIC, symptoms::ST7920],
 };
 
 /// The default SPI clock of a small OLED. A frame then takes 2 ms, and loose wires still carry it.
@@ -216,7 +221,13 @@ const SSD1306: Capabilities = Capabilities {
     time_per_byte: Duration::ZERO,
     hazards: OLED_HAZARDS,
     test_picture: TestPicture::SizeLabel,
-    symptoms: &[symptoms::SMALL_OLED],
+    symptoms: &[
+        symptoms::ANY_OLED,
+        symptoms::ANY_GRAPHIC,
+        symptoms::NOT_AN_SSD1306,
+        symptoms::OLED_SIZES,
+        symptoms::FIRST_COLUMN,
+    ],
 };
 
 const SSD1309: Capabilities = Capabilities {
@@ -238,7 +249,12 @@ const SSD1309: Capabilities = Capabilities {
     time_per_byte: Duration::ZERO,
     hazards: OLED_HAZARDS,
     test_picture: TestPicture::SizeLabel,
-    symptoms: &[symptoms::SMALL_OLED],
+    symptoms: &[
+        symptoms::ANY_OLED,
+        symptoms::ANY_GRAPHIC,
+        symptoms::SSD1309,
+        symptoms::NOT_AN_SSD1306,
+    ],
 };
 
 const SH1106: Capabilities = Capabilities {
@@ -260,5 +276,10 @@ const SH1106: Capabilities = Capabilities {
     time_per_byte: Duration::ZERO,
     hazards: OLED_HAZARDS,
     test_picture: TestPicture::SizeLabel,
-    symptoms: &[symptoms::SMALL_OLED],
+    symptoms: &[
+        symptoms::ANY_OLED,
+        symptoms::ANY_GRAPHIC,
+        symptoms::SH1106,
+        symptoms::FIRST_COLUMN,
+    ],
 };

@@ -73,20 +73,20 @@ pub(super) const ST7920: &[Symptom] = &[
     },
 ];
 
-/// The symptoms of the SSD1306 and the controllers that are mistaken for it.
-pub(super) const SMALL_OLED: &[Symptom] = &[
-    Symptom {
-        seen: "Nothing",
-        cause: "GND and VCC are exchanged, RES has no line in `reset`, or DC is loose",
-    },
-    Symptom {
-        seen: "Noise, with one strip that changes",
-        cause: "it is an SH1106: set `model = \"sh1106\"`",
-    },
-    Symptom {
-        seen: "No right border, and a thick left one",
-        cause: "it is an SSD1306: set `model = \"ssd1306\"`",
-    },
+/// The symptoms of any graphic module.
+pub(super) const ANY_GRAPHIC: &[Symptom] = &[Symptom {
+    seen: "The picture upside down",
+    cause: "the module is mounted the other way round: set `rotate = 180`, or remove that key",
+}];
+
+/// The symptoms of any OLED.
+pub(super) const ANY_OLED: &[Symptom] = &[Symptom {
+    seen: "Nothing",
+    cause: "GND and VCC are exchanged, RES has no line in `reset`, or DC is loose",
+}];
+
+/// The symptoms of the OLEDs that are made in several sizes.
+pub(super) const OLED_SIZES: &[Symptom] = &[
     Symptom {
         seen: "Stripes for the chequer, and squat digits",
         cause: "the panel is lower than `size` says",
@@ -97,3 +97,39 @@ pub(super) const SMALL_OLED: &[Symptom] = &[
     },
     Symptom { seen: "No left or right border", cause: "the panel is narrower than `size` says" },
 ];
+
+/// The symptoms of an OLED whose RAM may be wider than its panel.
+pub(super) const FIRST_COLUMN: &[Symptom] = &[
+    Symptom {
+        seen: "No right border, and noise at the left",
+        cause: "lower `first_column`; with `rotate = 180`, raise it",
+    },
+    Symptom {
+        seen: "No left border, and noise at the right",
+        cause: "raise `first_column`; with `rotate = 180`, lower it",
+    },
+];
+
+/// The signs that a module that was taken for an SSD1306 or an SSD1309 is something else.
+pub(super) const NOT_AN_SSD1306: &[Symptom] = &[
+    Symptom {
+        seen: "Noise, with one strip that changes",
+        cause: "it is an SH1106: set `model = \"sh1106\"`",
+    },
+    Symptom {
+        seen: "Every other row lost, on 2.23 inches",
+        cause: "it is an SSD1305: set `model = \"ssd1305\"`",
+    },
+];
+
+/// The symptoms that only an SSD1309 has.
+pub(super) const SSD1309: &[Symptom] = &[Symptom {
+    seen: "Nothing, on a panel of under 1.5 inches",
+    cause: "it needs its charge pump started: set `model = \"ssd1306\"`",
+}];
+
+/// The symptoms that only an SH1106 has. The usual `first_column` is 2.
+pub(super) const SH1106: &[Symptom] = &[Symptom {
+    seen: "No right border, and a thick left one",
+    cause: "set `first_column = 0`, which also suits an SSD1306 that was taken for an SH1106",
+}];

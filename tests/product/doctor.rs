@@ -8,6 +8,7 @@ use lcdfs::daemon::simulation::Simulation;
 use lcdfs::hal::Platform;
 use lcdfs::hal::gpio::{LineFinder, OutputLines};
 use lcdfs::hal::lines::{Level, Line};
+use lcdfs::screen::rotation::Rotation;
 use lcdfs::screen::snapshot;
 use lcdfs::sim::module::BadWire;
 use lcdfs::sim::{gpio::GpioCallModel, time::SimTime};
@@ -45,7 +46,7 @@ impl DoctorFixture {
 
 #[test]
 fn each_wiring_fault_looks_different() {
-    let cases: [(&str, &str, Replacements, Option<BadWire>); 17] = [
+    let cases: [(&str, &str, Replacements, Option<BadWire>); 18] = [
         ("character", "hd44780", &[], None),
         ("character-swapped", "hd44780", &[("[5, 6, 12, 13", "[5, 6, 13, 12")], None),
         ("character-stuck", "hd44780", &[], Some(BadWire::Stuck(0, Level::Low))),
@@ -61,6 +62,7 @@ fn each_wiring_fault_looks_different() {
         ("oled", "ssd1306", &[], None),
         ("oled-sh1106", "ssd1306", &[("\"ssd1306\"", "\"sh1106\"")], None),
         ("oled-ssd1306", "sh1106", &[("\"sh1106\"", "\"ssd1306\"")], None),
+        ("oled-first-column", "sh1106", &[("# first_column", "first_column")], None),
         ("oled-lower", "ssd1306", &[("\"128x64\"", "\"128x32\"")], None),
         ("oled-higher", "ssd1306", &[("\"128x32\"", "\"128x64\"")], None),
     ];
@@ -87,6 +89,19 @@ fn each_wiring_fault_looks_different() {
         );
         seen.push(picture);
     }
+}
+
+#[test]
+fn the_picture_follows_rotate_and_reset_is_held_for_as_long_as_it_is_looked_at() {
+    let [upright, turned] = ["", "rotate = 180"].map(|keys| {
+        let fixture = DoctorFixture::new(&Home::new("ssd1309", keys), &[]);
+        let examination = fixture.examine();
+        let finder = LineFinder::new(fixture.simulation.bench.gpio());
+        assert!(OutputLines::claim(&finder, &[(Line::from(25), Level::High)]).is_err());
+        assert!(examination.holds_a_test_panel());
+        fixture.simulation.displays[0].probe.visible_frame().pixels().unwrap().clone()
+    });
+    assert_eq!(turned, Rotation::Half.bitmap(&upright));
 }
 
 #[test]

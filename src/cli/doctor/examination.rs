@@ -33,6 +33,9 @@ pub struct Examination {
     pub problems: usize,
     /// The pages with the test picture on running displays. They go away when this is dropped.
     test_pages: Vec<LeasedPage>,
+    /// The displays that are driven directly. Dropping one releases its lines, and a mainline kernel
+    /// then lets RESET fall, which blanks the picture.
+    test_panels: Vec<Panel>,
 }
 
 impl Examination {
@@ -49,6 +52,11 @@ impl Examination {
     /// dropped.
     pub fn holds_a_test_page(&self) -> bool {
         !self.test_pages.is_empty()
+    }
+
+    /// Returns whether a display that is driven directly shows the test picture.
+    pub fn holds_a_test_panel(&self) -> bool {
+        !self.test_panels.is_empty()
     }
 
     /// Runs the checks. It fails at a problem after which the others would mean nothing.
@@ -201,8 +209,9 @@ impl Examination {
         );
         for (display, mut panel) in bus.iter().zip(panels.unwrap_or_default()) {
             self.test_sensors(display.config, platform);
-            if let Err(error) = self.test_panel(display, &mut panel) {
-                self.problem(anyhow!("{}: {error}", display.config.name));
+            match self.test_panel(display, &mut panel) {
+                Ok(()) => self.test_panels.push(panel),
+                Err(error) => self.problem(anyhow!("{}: {error}", display.config.name)),
             }
         }
     }

@@ -40,13 +40,12 @@ pub fn run(config: &Config) -> Result<()> {
     let examination = Examination::run(config, &platform);
     let printed = print(&examination.report);
 
-    if examination.holds_a_test_page() {
-        if io::stdin().is_terminal() {
-            print("\nPress Enter to end the test.\n")?;
-            io::stdin().read_line(&mut String::new())?;
-        } else {
-            thread::sleep(UNATTENDED_TIME);
-        }
+    let shows_a_picture = examination.holds_a_test_page() || examination.holds_a_test_panel();
+    if shows_a_picture && io::stdin().is_terminal() {
+        print("\nPress Enter to end the test.\n")?;
+        io::stdin().read_line(&mut String::new())?;
+    } else if examination.holds_a_test_page() {
+        thread::sleep(UNATTENDED_TIME);
     }
     ensure!(examination.problems == 0, "{} problem(s) found", examination.problems);
     printed

@@ -15,15 +15,15 @@ pub fn rom_signature(rom: Rom) -> char {
     rom::decode(rom, CODE).unwrap_or('?')
 }
 
-/// Draws the module's test picture on a blank screen. It is upright whatever `rotate` says.
+/// Draws the module's test picture on a blank screen. It is upright once `rotate` is right.
 pub fn draw(screen: &mut Screen) {
-    let size = Size::from(screen.module.size);
+    let size = screen.size();
     let pixels = match screen.module.capabilities().test_picture {
         TestPicture::Letters => return draw_letters(screen),
         TestPicture::Diagonals => diagonals(size),
-        TestPicture::SizeLabel => size_label(size),
+        TestPicture::SizeLabel => size_label(size, &screen.module.size.to_string()),
     };
-    screen.content.set_pixels(screen.rotation.inverse().bitmap(&pixels));
+    screen.content.set_pixels(pixels);
 }
 
 /// Fills each row with its number, some letters, and `>` in the last column.
@@ -64,13 +64,19 @@ fn diagonals(Size { width, height }: Size) -> Bitmap {
 ///
 /// A shift of two columns breaks the border. The chequer turns to stripes if every other row is
 /// lost.
-fn size_label(Size { width, height }: Size) -> Bitmap {
+fn size_label(Size { width, height }: Size, label: &str) -> Bitmap {
     let mut picture = Bitmap::from_fn(width, height, |x, y| {
         let is_border = x == 0 || y == 0 || x == width - 1 || y == height - 1;
         let is_chequered = (4..16).contains(&x) && (4..height - 4).contains(&y) && (x + y) % 2 == 0;
         is_border || is_chequered
     });
-    let label = Vec::from_iter(format!("{width}x{height}").chars());
-    fonts::DEFAULT.draw(&label, Point::new(24, height / 2 - 5), &mut picture);
+    let label = Vec::from_iter(label.chars());
+    if width >= 64 {
+        fonts::DEFAULT.draw(&label, Point::new(24, height / 2 - 5), &mut picture);
+    } else {
+        // A small panel that stands on end has no room for the label beside the chequer.
+        picture.clear(1..width - 1, height / 2 - 5..height / 2 + 5);
+        fonts::FONTS[0].draw(&label, Point::new(2, height / 2 - 3), &mut picture);
+    }
     picture
 }

@@ -13,7 +13,7 @@ pub fn describe(screen: &Screen) -> String {
         table.push(row(symptom.seen, symptom.cause));
     }
     let picture = if screen.module.is_graphic() {
-        Mosaic::Braille.rows(&screen.rotation.bitmap(screen.content.pixels()))
+        Mosaic::Braille.rows(screen.content.pixels())
     } else {
         table.push(row("Another character after ABDH", &wrong_rom_advice(screen.module.rom)));
         screen.content.text().lines().map(String::from).collect()
