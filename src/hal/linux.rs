@@ -29,7 +29,7 @@ impl Platform for Linux {
     }
 
     fn system(&self) -> SystemInfo {
-        SystemInfo { root: Some("/".into()) }
+        SystemInfo::of_this_machine()
     }
 
     fn gpio(&self) -> Arc<dyn Gpio> {

@@ -2,6 +2,7 @@
 //!
 //! Each kind of device is a trait, which the simulator implements too. [`Platform`] opens them all.
 
+pub mod buses;
 pub mod clock;
 mod device;
 pub mod evdev;

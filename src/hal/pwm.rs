@@ -117,7 +117,7 @@ fn is_udev_pending(error: &io::Error) -> bool {
 fn write_attribute(folder: &Path, name: &str, value: impl ToString) -> io::Result<()> {
     let path = folder.join(name);
     let hint =
-        "load the PWM overlay (`dtoverlay=pwm` in config.txt), and check the chip and the channel";
+        "load the PWM overlay (on a Pi, `dtoverlay=pwm`), and check the chip and the channel";
     let file = File::options().write(true).truncate(true).open(&path);
     file.and_then(|mut file| file.write_all(value.to_string().as_bytes()))
         .map_err(|error| open_error(&path, &error, hint))

@@ -3,12 +3,14 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use embedded_hal::i2c::{Error as _, ErrorKind, I2c as _};
+use embedded_hal::i2c::I2c as _;
 use embedded_hal::spi::SpiDevice;
+use linux_embedded_hal::i2cdev::linux::LinuxI2CError;
 use linux_embedded_hal::spidev::{SpiModeFlags, SpidevOptions};
 use linux_embedded_hal::{I2CError, I2cdev, SPIError, SpidevDevice};
 use nix::errno::Errno;
 
+use super::buses::{self, BusKind};
 use super::device::{open_error, with_device};
 
 /// One chip on an SPI bus.
@@ -55,9 +57,8 @@ impl Spidev {
     ) -> io::Result<()> {
         let path = &self.path;
         let hertz = self.hertz;
-        let unusable = |cause: &io::Error| {
-            open_error(path, cause, "switch SPI on (`dtparam=spi=on` in config.txt)")
-        };
+        let unusable =
+            |cause: &io::Error| open_error(path, cause, &buses::advice(BusKind::Spi, path));
         let open = || {
             let mut device = SpidevDevice::open(path).map_err(|error| unusable(error.inner()))?;
             let options =
@@ -100,39 +101,36 @@ impl I2cDev {
     ) -> io::Result<()> {
         let path = &self.path;
         let address = self.address;
-        let hint = "switch I2C on (`dtparam=i2c_arm=on` in config.txt) and load the module i2c-dev";
-        let open = || I2cdev::new(path).map_err(|error| open_error(path, &error.into(), hint));
+        let unusable = |cause| open_error(path, &cause, &buses::advice(BusKind::I2c, path));
+        let open = || I2cdev::new(path).map_err(|error| unusable(error.into()));
         with_device(&mut self.open, open, |device| {
-            job(device, address).map_err(|error| {
-                let chip = format!("{address:#04x} on {}", path.display());
-                match error_kind(&error) {
-                    kind @ io::ErrorKind::NotConnected => {
-                        io::Error::new(kind, format!("no answer at {chip}"))
-                    }
-                    kind => io::Error::new(kind, format!("{chip}: {error}")),
-                }
-            })
+            job(device, address).map_err(|error| i2c_error(path, address, errno_of(&error)))
         })
     }
 }
 
-/// Sorts an error into the kinds that [`I2c`] promises.
-fn error_kind(error: &I2CError) -> io::ErrorKind {
-    use linux_embedded_hal::i2cdev::linux::LinuxI2CError;
-    if matches!(error.kind(), ErrorKind::NoAcknowledge(_)) {
-        return io::ErrorKind::NotConnected;
-    }
+fn errno_of(error: &I2CError) -> Errno {
     let errno = match error.inner() {
         LinuxI2CError::Errno(errno) => Some(*errno),
         LinuxI2CError::Io(error) => error.raw_os_error(),
     };
-    match errno.map(Errno::from_raw) {
-        // The kernel's convention for no answer is ENXIO, but the Pi's adapters say EREMOTEIO.
-        Some(Errno::EREMOTEIO) => io::ErrorKind::NotConnected,
+    errno.map_or(Errno::UnknownErrno, Errno::from_raw)
+}
+
+/// Turns an adapter's errno into an error of the kinds that [`I2c`] promises.
+pub fn i2c_error(device: &Path, address: u8, errno: Errno) -> io::Error {
+    let chip = format!("{address:#04x} on {}", device.display());
+    let kind = match errno {
+        // The kernel's convention for no answer is ENXIO, but the Pi's adapters say EREMOTEIO. Up to
+        // the Pi 4, Raspberry Pi OS says EIO for a read, and for a write of over 16 bytes.
+        Errno::ENXIO | Errno::EREMOTEIO | Errno::EIO => {
+            return io::Error::new(io::ErrorKind::NotConnected, format!("no answer at {chip}"));
+        }
         // A CP2112 says EINVAL. The kernel says EOPNOTSUPP for a driver that declares a limit.
-        Some(Errno::EINVAL | Errno::EOPNOTSUPP | Errno::EMSGSIZE) => io::ErrorKind::InvalidInput,
+        Errno::EINVAL | Errno::EOPNOTSUPP | Errno::EMSGSIZE => io::ErrorKind::InvalidInput,
         _ => io::ErrorKind::Other,
-    }
+    };
+    io::Error::new(kind, format!("{chip}: {}", io::Error::from(errno)))
 }
 
 impl I2c for I2cDev {

@@ -83,6 +83,20 @@ pub struct SystemInfo {
 }
 
 impl SystemInfo {
+    pub fn of_this_machine() -> Self {
+        Self { root: Some("/".into()) }
+    }
+
+    /// Returns the files in /dev whose names start so, with low numbers first.
+    pub fn devices_starting_with(&self, prefix: &str) -> Vec<PathBuf> {
+        let entries = self.resolve("/dev").and_then(|folder| fs::read_dir(folder).ok());
+        let names = entries.into_iter().flatten().flatten().map(|entry| entry.file_name());
+        let mut names: Vec<String> = names.filter_map(|name| name.into_string().ok()).collect();
+        names.retain(|name| name.starts_with(prefix));
+        names.sort_by_key(|name| (name.len(), name.clone()));
+        names.iter().map(|name| Path::new("/dev").join(name)).collect()
+    }
+
     /// Returns the board's name: the device tree's model, or on a PC the firmware's product name.
     pub fn board_model(&self) -> Option<String> {
         self.read_text("/sys/firmware/devicetree/base/model")
@@ -100,6 +114,12 @@ impl SystemInfo {
             self.read_text("/etc/os-release").or_else(|| self.read_text("/usr/lib/os-release"))?;
         let name = text.lines().find_map(|line| line.strip_prefix("PRETTY_NAME="))?;
         Some(name.trim_matches(['"', '\'']).into())
+    }
+
+    /// Returns whether the device tree says that this board is a Pi.
+    pub fn is_known_to_be_a_pi(&self) -> bool {
+        let compatible = self.read_text("/sys/firmware/devicetree/base/compatible");
+        compatible.is_some_and(|names| names.contains("raspberrypi"))
     }
 
     /// Returns whether the device tree says that this board is not a Pi. A PC has no device tree.

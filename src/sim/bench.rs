@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 
 use super::backpack::SimBackpack;
 use super::gpio::{GpioCallModel, SimChip, SimGpio};
+use super::i2c_adapter::{AdapterKind, SimAdapter};
 use super::knob::SimKnob;
 use super::probe::Probe;
 use super::serial::SimSerial;
@@ -31,6 +32,7 @@ pub struct Bench {
     pub gpio: SimGpio,
     /// A folder that stands for `/`, with whatever files `dev` and `sys` are to have.
     pub root: Option<PathBuf>,
+    pub i2c_adapter: AdapterKind,
     backpacks: Mutex<Vec<(I2cAddress, SimBackpack)>>,
     serial_ports: Mutex<Vec<(Interface, SimSerial)>>,
     touch_panels: Mutex<Vec<(TouchSource, SimTouchPanel)>>,
@@ -47,6 +49,7 @@ impl Bench {
             gpio: SimGpio::new(vec![SimChip::pi_4()], time.clone(), calls),
             time,
             root: None,
+            i2c_adapter: AdapterKind::default(),
             backpacks: Mutex::default(),
             serial_ports: Mutex::default(),
             touch_panels: Mutex::default(),
@@ -113,6 +116,26 @@ impl Bench {
         self.duties.lock().get(&(chip.into(), channel)).copied()
     }
 
+    /// Returns the chip at an address, which does not answer if none has been attached there.
+    fn i2c_chip(&self, wanted: &I2cAddress) -> Box<dyn I2c> {
+        if let Some(port) = self.serial_port(|interface| interface.i2c() == Some(wanted)) {
+            return Box::new(port);
+        }
+        match self.backpack(wanted) {
+            Some(backpack) => Box::new(backpack),
+            None => Box::new(self.touch_panel(&TouchSource::Tsc2007(wanted.clone()))),
+        }
+    }
+
+    /// Returns the backpack at an address, if there is one.
+    pub fn backpack(&self, wanted: &I2cAddress) -> Option<SimBackpack> {
+        let backpacks = self.backpacks.lock();
+        backpacks
+            .iter()
+            .find(|(address, _)| address == wanted)
+            .map(|(_, backpack)| backpack.clone())
+    }
+
     /// Returns the touch panel behind this converter. If there is none, it returns one whose
     /// converter is missing, which is how every empty address and device behaves.
     fn touch_panel(&self, wanted: &TouchSource) -> SimTouchPanel {
@@ -148,14 +171,8 @@ impl Platform for Bench {
     }
 
     fn i2c(&self, device: &Path, address: u8) -> Box<dyn I2c> {
-        let wanted = I2cAddress { device: device.into(), address };
-        if let Some(port) = self.serial_port(|interface| interface.i2c() == Some(&wanted)) {
-            return Box::new(port);
-        }
-        match self.backpacks.lock().iter().find(|(address, _)| *address == wanted) {
-            Some((_, backpack)) => Box::new(backpack.clone()),
-            None => Box::new(self.touch_panel(&TouchSource::Tsc2007(wanted))),
-        }
+        let address = I2cAddress { device: device.into(), address };
+        Box::new(SimAdapter { kind: self.i2c_adapter, chip: self.i2c_chip(&address), address })
     }
 
     fn pwm(&self, chip: &Path, channel: u32) -> Box<dyn Pwm> {

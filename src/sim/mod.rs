@@ -13,6 +13,7 @@ mod chips;
 pub mod circuit;
 pub mod controller;
 pub mod gpio;
+pub mod i2c_adapter;
 pub mod knob;
 pub mod module;
 mod probe;

@@ -10,6 +10,7 @@ use lcdfs::hal::gpio::{LineFinder, OutputLines};
 use lcdfs::hal::lines::{Level, Line};
 use lcdfs::screen::rotation::Rotation;
 use lcdfs::screen::snapshot;
+use lcdfs::sim::i2c_adapter::AdapterKind;
 use lcdfs::sim::module::BadWire;
 use lcdfs::sim::{gpio::GpioCallModel, time::SimTime};
 use nix::sys::signal::Signal;
@@ -143,8 +144,21 @@ fn it_lists_the_addresses_at_which_a_missing_backpack_may_be() {
     write("pcf8574");
     assert!(report("i2c = { address = 0x3a,").contains("a chip answers at 0x3a; try `address"));
     assert!(!report("i2c = {").contains("answer"));
+    assert!(report("i2c = { address = 0x3e,").contains("0x3e is usually an ST7032"));
     write("adafruit");
     assert!(report("i2c = { address = 0x3a,").contains("nothing answers at any address"));
+}
+
+#[test]
+fn it_finds_an_oled_at_its_other_address_on_every_adapter() {
+    for adapter in [AdapterKind::Bcm2835, AdapterKind::Rp1, AdapterKind::Omap] {
+        let really = [("address = 0x3c", "address = 0x3d")];
+        let mut fixture = DoctorFixture::new(&Home::new("ssd1306", ""), &really);
+        fixture.simulation.bench.i2c_adapter = adapter;
+        let report = fixture.examine().report;
+        assert!(report.contains("a chip answers at 0x3d"), "{adapter:?}: {report}");
+        assert!(report.contains("PROBLEM  lcd: no answer at 0x3c"), "{adapter:?}: {report}");
+    }
 }
 
 #[test]

@@ -11,6 +11,7 @@ use super::ram_test::{self, RamVerdict};
 use super::{i2c, picture, symptoms};
 use crate::apps::mounted::MountedDisplay;
 use crate::apps::page::{Drawing, LeasedPage};
+use crate::bus::probe::{NATIVE_LCD_ADDRESS, NATIVE_LCD_ADVICE};
 use crate::config::{Config, DisplayConfig};
 use crate::controller::panel::Panel;
 use crate::daemon::hardware::{self, LocatedDisplay};
@@ -112,6 +113,9 @@ impl Examination {
         let mount = display.mount.display();
         if let Err(error) = display.gid() {
             self.problem(error.into());
+        }
+        if display.connections.interface.i2c().is_some_and(|at| at.address == NATIVE_LCD_ADDRESS) {
+            self.note(&format!("{name}: {NATIVE_LCD_ADVICE}"));
         }
         match mountpoint::mount_state(&display.mount) {
             MountState::Live => {

@@ -1,11 +1,10 @@
 //! Looks for a module on I2C that does not answer at its configured address.
 
-use std::io::{self, ErrorKind};
-
+use crate::bus::probe::{self, NATIVE_LCD_ADDRESS, NATIVE_LCD_ADVICE, ProbeTarget};
 use crate::config::DisplayConfig;
 use crate::hal::Platform;
 use crate::model::I2cSupport;
-use crate::wiring::Interface;
+use crate::wiring::{I2cAddress, Interface};
 
 /// Tries every address that the module's chip can have, and returns advice on what answered.
 ///
@@ -13,33 +12,30 @@ use crate::wiring::Interface;
 pub fn search(platform: &dyn Platform, display: &DisplayConfig) -> Option<String> {
     let interface = &display.connections.interface;
     let configured = interface.i2c()?;
-    // An expander is asked for one byte, and a controller is only addressed. Neither moves a pin.
-    let probe = |address| -> io::Result<()> {
-        let mut chip = platform.i2c(&configured.device, address);
-        if matches!(interface, Interface::Backpack(..)) {
-            chip.read(&mut [0])
-        } else {
-            chip.write(&[])
-        }
+    let is_a_backpack = matches!(interface, Interface::Backpack(..));
+    let target = if is_a_backpack { ProbeTarget::Expander } else { ProbeTarget::Oled };
+    let answers = |address, target| {
+        probe::answers(platform, &I2cAddress { address, ..configured.clone() }, target).ok()
     };
-    if !probe(configured.address).is_err_and(|error| error.kind() == ErrorKind::NotConnected) {
+    if answers(configured.address, target)? {
         return None;
     }
-    let mut answers = Vec::new();
-    for address in possible_addresses(display) {
-        if probe(address).is_ok() {
-            answers.push(format!("{address:#04x}"));
-        }
-    }
-    Some(match &answers[..] {
+    let mut found = possible_addresses(display);
+    found.retain(|&address| answers(address, target) == Some(true));
+    let found = Vec::from_iter(found.iter().map(|address| format!("{address:#04x}")));
+    let mut advice = match &found[..] {
         [] => format!(
             "nothing answers at any address that its chip can have on {}; check the power, \
              SDA and SCL",
             configured.device.display()
         ),
         [only] => format!("a chip answers at {only}; try `address = {only}`"),
-        _ => format!("chips answer at {}; try each as `address`", answers.join(", ")),
-    })
+        _ => format!("chips answer at {}; try each as `address`", found.join(", ")),
+    };
+    if answers(NATIVE_LCD_ADDRESS, ProbeTarget::Expander) == Some(true) {
+        advice += &format!("; {NATIVE_LCD_ADVICE}");
+    }
+    Some(advice)
 }
 
 /// Returns the addresses that the display's backpack or controller can have.
