@@ -25,6 +25,7 @@ fn driver_for(module: &Module) -> Box<dyn Driver> {
         Family::Ks0108 => Box::new(ks0108::Ks0108Driver::new(module.size)),
         Family::Lc7981 => Box::new(lc7981::Lc7981Driver::new(module.size)),
         Family::St7920 => Box::new(st7920::St7920Driver::new()),
+        Family::Ssd1305 => Box::new(oled::OledDriver::new(&oled::SSD1305, module)),
         Family::Ssd1306 => Box::new(oled::OledDriver::new(&oled::SSD1306, module)),
         Family::Ssd1309 => Box::new(oled::OledDriver::new(&oled::SSD1309, module)),
         Family::Sh1106 => Box::new(oled::OledDriver::new(&oled::SH1106, module)),

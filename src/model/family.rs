@@ -27,6 +27,8 @@ pub enum Family {
     /// The LC7981 and the HD61830.
     Lc7981,
     St7920,
+    Ssd1305,
+    /// The SSD1306 and the SSD1315.
     Ssd1306,
     Ssd1309,
     Sh1106,
@@ -39,6 +41,7 @@ impl Family {
             Self::Ks0108 => &KS0108,
             Self::Lc7981 => &LC7981,
             Self::St7920 => &ST7920,
+            Self::Ssd1305 => &SSD1305,
             Self::Ssd1306 => &SSD1306,
             Self::Ssd1309 => &SSD1309,
             Self::Sh1106 => &SH1106,
@@ -201,6 +204,33 @@ const OLED_ON_5V: Hazard = Hazard {
     text: "On 5 V, its resistors may pull the board's lines up to that: measure them first.",
 };
 const OLED_HAZARDS: &[Hazard] = &[OLED_PIN_ORDER, OLED_ON_3V3, OLED_ON_5V];
+
+const SSD1305: Capabilities = Capabilities {
+    is_graphic: true,
+    emits_light: true,
+    supply: Supply::ThreeVolts,
+    optional_pins: &[Signal::Reset],
+    rare_pins: &[],
+    has_negative_supply: false,
+    ram_columns: Some(RamColumns { count: 132, pixels: 1 }),
+    parallel: None,
+    i2c: Some(I2cSupport::Native { addresses: &[0x3c, 0x3d] }),
+    spi: Some(SpiSupport {
+        framing: SpiFraming::DcLine,
+        default_hertz: OLED_DEFAULT_HERTZ,
+        max_hertz: 4_000_000,
+        pins: OLED_SPI_PINS,
+    }),
+    time_per_byte: Duration::ZERO,
+    hazards: OLED_HAZARDS,
+    test_picture: TestPicture::SizeLabel,
+    symptoms: &[
+        symptoms::ANY_OLED,
+        symptoms::ANY_GRAPHIC,
+        symptoms::OLED_SIZES,
+        symptoms::FIRST_COLUMN,
+    ],
+};
 
 const SSD1306: Capabilities = Capabilities {
     is_graphic: true,

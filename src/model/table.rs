@@ -71,7 +71,7 @@ fn letters_and_digits(text: &str) -> String {
 
 /// Every model, in the order in which `lcdfs models` lists them.
 #[rustfmt::skip]
-pub static MODELS: [Model; 12] = [
+pub static MODELS: [Model; 14] = [
     Model {
         name: "wh2004l-ct",
         product: Some(Product { maker: "Winstar", number: "WH2004L-TFH-CT" }),
@@ -197,6 +197,19 @@ pub static MODELS: [Model; 12] = [
         example: include_str!("../../config/st7920.toml"),
     },
     Model {
+        name: "ssd1305",
+        product: None,
+        family: Family::Ssd1305,
+        controller: "SSD1305",
+        sizes: &[size(128, 32), size(128, 64)],
+        rom: Rom::Japanese,
+        select_active: Level::High,
+        negative: true,
+        colours: Colours::OLED,
+        connector: &[],
+        example: include_str!("../../config/ssd1305.toml"),
+    },
+    Model {
         name: "ssd1306",
         product: None,
         family: Family::Ssd1306,
@@ -223,6 +236,21 @@ pub static MODELS: [Model; 12] = [
         colours: Colours::OLED,
         connector: &[],
         example: include_str!("../../config/ssd1309.toml"),
+    },
+    Model {
+        name: "ssd1315",
+        product: None,
+        family: Family::Ssd1306,
+        controller: "SSD1315",
+        sizes: &[
+            size(128, 64), size(128, 32), size(96, 16), size(72, 40), size(64, 48), size(64, 32),
+        ],
+        rom: Rom::Japanese,
+        select_active: Level::High,
+        negative: true,
+        colours: Colours::OLED,
+        connector: &[],
+        example: include_str!("../../config/ssd1315.toml"),
     },
     Model {
         name: "sh1106",

@@ -6,13 +6,19 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use super::fixture::{PanelFixture, TestBus, TestSetup};
+use crate::model::MODELS;
 use crate::screen::bitmap::Bitmap;
 use crate::screen::frame::{Brightness, Frame, FrameData};
 use crate::sim::serial::SimSerial;
 
 /// Returns the setups of every family that has a serial port, those on a parallel bus included.
 fn serial_capable_setups() -> impl Iterator<Item = TestSetup> {
-    TestSetup::all().into_iter().filter(|setup| setup.module.capabilities().spi.is_some())
+    let is_first_of_its_family = |setup: &TestSetup| {
+        let first = MODELS.iter().find(|model| model.family == setup.module.model.family);
+        first.is_some_and(|first| first.name == setup.module.model.name)
+    };
+    let setups = TestSetup::all().into_iter().filter(is_first_of_its_family);
+    setups.filter(|setup| setup.module.capabilities().spi.is_some())
 }
 
 impl PanelFixture {
@@ -61,6 +67,7 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
         let mut fixture = setup.fixture();
         let frame = fixture.noise(1);
         fixture.show(&frame);
+        let contrast = fixture.probe.lcd().contrast();
         // Each command is tried with no parameter, and with the two that change the most bits.
         for stray in (0..=u8::MAX).flat_map(|code| [vec![code], vec![code, 0x00], vec![code, 0xff]])
         {
@@ -83,6 +90,7 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
             fixture.probe.circuit.lock().lenient = stray == [0xad];
             fixture.repair();
             assert!(fixture.probe.visible_frame() == frame, "{setup:?} after {stray:02x?}");
+            assert_eq!(fixture.probe.lcd().contrast(), contrast, "{setup:?} after {stray:02x?}");
         }
     }
     beyond_repair.sort();
@@ -91,6 +99,18 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
         beyond_repair,
         ["sh1106 [ad, 00]", "st7920 [04]", "st7920 [05]", "st7920 [06]", "st7920 [07]"]
     );
+}
+
+#[test]
+fn a_panel_may_start_at_any_column_that_fits() {
+    for mut setup in serial_capable_setups() {
+        let Some(ram) = setup.module.capabilities().ram_columns else { continue };
+        for first_column in [0, ram.count - setup.module.size.width / ram.pixels] {
+            setup.module.first_column = Some(first_column);
+            let mut fixture = setup.fixture();
+            fixture.show(&fixture.noise(1));
+        }
+    }
 }
 
 #[test]

@@ -36,6 +36,7 @@ pub fn chips_of(module: &Module, wiring: &Wiring) -> Vec<WiredChip> {
         Family::Ks0108 => ks0108_chips(size, wiring),
         Family::Lc7981 => single_chip(lc7981::SimLc7981::new(size.into())),
         Family::St7920 => single_chip(st7920::SimSt7920::new(wiring)),
+        Family::Ssd1305 => single_chip(SimOled::new(SimOledKind::Ssd1305, module)),
         Family::Ssd1306 => single_chip(SimOled::new(SimOledKind::Ssd1306, module)),
         Family::Ssd1309 => single_chip(SimOled::new(SimOledKind::Ssd1309, module)),
         Family::Sh1106 => single_chip(SimOled::new(SimOledKind::Sh1106, module)),

@@ -1,4 +1,4 @@
-//! The simulated SSD1306, SSD1309 and SH1106, from their datasheets, each with a panel on its pins.
+//! The simulated SSD1305, SSD1306, SSD1309 and SH1106, from their datasheets, each with a panel on its pins.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -30,17 +30,21 @@ const PAGE_ADDRESS: u8 = 0x22;
 const FADE_OUT: u8 = 0x23;
 const CONTRAST: u8 = 0x81;
 const CHARGE_PUMP: u8 = 0x8d;
+const DIM_MODE_SETTING: u8 = 0xab;
 const MULTIPLEX_RATIO: u8 = 0xa8;
-/// On an SH1106 this switches the DC-DC converter. On an SSD1306 it selects the current reference.
+/// On an SH1106 this switches the DC-DC converter. On an SSD1306 it selects the current reference,
+/// and on an SSD1305 the panel's supply.
 const DC_DC: u8 = 0xad;
 const DISPLAY_OFFSET: u8 = 0xd3;
 const ZOOM_IN: u8 = 0xd6;
+const AREA_COLOUR_MODE: u8 = 0xd8;
 const COM_PINS: u8 = 0xda;
 const COMMAND_LOCK: u8 = 0xfd;
 
 /// The OLED controllers that are simulated.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SimOledKind {
+    Ssd1305,
     Ssd1306,
     Ssd1309,
     Sh1106,
@@ -51,8 +55,13 @@ impl SimOledKind {
     fn segments(self) -> usize {
         match self {
             Self::Ssd1306 | Self::Ssd1309 => 128,
-            Self::Sh1106 => 132,
+            Self::Ssd1305 | Self::Sh1106 => 132,
         }
+    }
+
+    /// Returns the bits that a column address has.
+    fn column_mask(self) -> usize {
+        self.segments().next_power_of_two() - 1
     }
 
     /// Returns how many parameters follow a command.
@@ -61,6 +70,14 @@ impl SimOledKind {
             return 1;
         }
         match self {
+            Self::Ssd1305 => match command {
+                0x20 | 0x82 | 0xad | 0xd8 => 1,
+                0x21 | 0x22 | 0xa3 => 2,
+                0xab => 3,
+                0x26 | 0x27 | 0x91..=0x93 => 4,
+                0x29 | 0x2a => 5,
+                _ => 0,
+            },
             Self::Ssd1306 => match command {
                 0x20 | 0x23 | 0x8d | 0xad | 0xd6 => 1,
                 0x21 | 0x22 | 0xa3 => 2,
@@ -110,13 +127,20 @@ struct OledRegisters {
     all_on: bool,
     inverted: bool,
     scrolling: bool,
+    /// Whether an SSD1305 is in its dim mode.
+    dimmed: bool,
 }
 
 impl SimOled {
     pub fn new(kind: SimOledKind, module: &Module) -> Self {
         let size = module.size;
-        // Most panels are wired to the middle of the chip.
-        let usual = if size.width == 96 { 0 } else { (kind.segments() - size.width) / 2 };
+        let unused = kind.segments() - size.width;
+        let usual = match (kind, size.width, size.height) {
+            (SimOledKind::Ssd1305, _, 32) => unused,
+            (SimOledKind::Ssd1305, ..) | (_, 96, _) => 0,
+            // Most panels are wired to the middle of the chip.
+            _ => unused / 2,
+        };
         Self {
             kind,
             size,
@@ -141,6 +165,7 @@ impl SimOled {
     fn has_supply(&self) -> bool {
         match self.kind {
             SimOledKind::Ssd1306 => self.parameter(CHARGE_PUMP, 0, 0x10) & 0x04 != 0,
+            SimOledKind::Ssd1305 => self.parameter(DC_DC, 0, 0x8e) & 0x01 == 0,
             // Its supply is external.
             SimOledKind::Ssd1309 => true,
             SimOledKind::Sh1106 => self.parameter(DC_DC, 0, 0x8b) & 0x01 != 0,
@@ -157,11 +182,13 @@ impl SimOled {
             return Ok(());
         }
         let is_sh1106 = self.kind == SimOledKind::Sh1106;
+        let is_ssd1305 = self.kind == SimOledKind::Ssd1305;
+        let column_mask = self.kind.column_mask();
         let registers = &mut self.registers;
         if let Some(&first) = parameters.first() {
             self.parameters.insert(command, parameters.into());
             match command {
-                COLUMN_ADDRESS => registers.column = usize::from(first & 127),
+                COLUMN_ADDRESS => registers.column = usize::from(first) & column_mask,
                 PAGE_ADDRESS => registers.page = usize::from(first & 7),
                 DC_DC if is_sh1106 && registers.on => return Err(Violation::WhileOn),
                 _ => {}
@@ -172,8 +199,9 @@ impl SimOled {
         let is_odd = command & 1 == 1;
         match command {
             0x00..=0x0f => registers.column = registers.column & 0xf0 | low_nibble,
-            0x10..=0x1f if is_sh1106 => registers.column = low_nibble << 4 | registers.column & 15,
-            0x10..=0x1f => registers.column = (low_nibble & 7) << 4 | registers.column & 15,
+            0x10..=0x1f => {
+                registers.column = (low_nibble << 4 | registers.column & 15) & column_mask
+            }
             // These set the pump's voltage, start and end read-modify-write, or are commands of
             // the SSD1306 that an SH1106 tolerates.
             0x30..=0x33 | 0xe0 | 0xee | 0x20 | 0x2e | 0x8d if is_sh1106 => {}
@@ -182,7 +210,15 @@ impl SimOled {
             0xa0 | 0xa1 => registers.columns_remapped = is_odd,
             0xa4 | 0xa5 => registers.all_on = is_odd,
             0xa6 | 0xa7 => registers.inverted = is_odd,
-            0xae | 0xaf => registers.on = is_odd,
+            0xe0 | 0xee if is_ssd1305 => {}
+            0xac if is_ssd1305 => {
+                registers.on = true;
+                registers.dimmed = true;
+            }
+            0xae | 0xaf => {
+                registers.on = is_odd;
+                registers.dimmed = false;
+            }
             0xb0..=0xb7 => registers.page = low_nibble,
             0xc0..=0xcf => registers.rows_remapped = command & 8 != 0,
             // NOP
@@ -201,7 +237,9 @@ impl SimOled {
         let segment = if columns_remapped { segments - 1 - column } else { column };
         counts.write_ram(&mut self.ram[page * segments + segment], byte);
         match self.kind {
-            SimOledKind::Ssd1306 | SimOledKind::Ssd1309 => self.advance_in_window(),
+            SimOledKind::Ssd1305 | SimOledKind::Ssd1306 | SimOledKind::Ssd1309 => {
+                self.advance_in_window()
+            }
             // It has only page addressing, and does not wrap.
             SimOledKind::Sh1106 => self.registers.column += 1,
         }
@@ -214,13 +252,15 @@ impl SimOled {
         const VERTICAL: usize = 1;
         const PAGE: usize = 2;
         let OledRegisters { page, column, .. } = self.registers;
-        let is_last_column = column == self.parameter(COLUMN_ADDRESS, 1, 127) & 127;
+        let mask = self.kind.column_mask();
+        let is_last_column =
+            column == self.parameter(COLUMN_ADDRESS, 1, self.kind.segments() - 1) & mask;
         let is_last_page = page == self.parameter(PAGE_ADDRESS, 1, 7) & 7;
         let mode = self.parameter(ADDRESSING_MODE, 0, PAGE) & 3;
         if mode != VERTICAL || is_last_page {
             let next =
                 if is_last_column { self.parameter(COLUMN_ADDRESS, 0, 0) } else { column + 1 };
-            self.registers.column = next & 127;
+            self.registers.column = next & mask;
         }
         if mode == VERTICAL || (mode == HORIZONTAL && is_last_column) {
             let next = if is_last_page { self.parameter(PAGE_ADDRESS, 0, 0) } else { page + 1 };
@@ -231,9 +271,10 @@ impl SimOled {
     /// Returns the line of RAM that a row of the panel shows, or `None` if its pin is not scanned.
     fn line_of_row(&self, y: usize) -> Option<usize> {
         // Panels that are low and wide are wired from one side of the chip, and the others from
-        // both.
+        // both. An SSD1305's always are from both.
         let PanelSize { width, height, .. } = self.size;
-        let panel_arrangement = if height <= 32 && width > 64 { 0x02 } else { 0x12 };
+        let is_from_one_side = height <= 32 && width > 64 && self.kind != SimOledKind::Ssd1305;
+        let panel_arrangement = if is_from_one_side { 0x02 } else { 0x12 };
         let wired_pin = com_pin(height - 1 - y, panel_arrangement);
         let rows = (self.parameter(MULTIPLEX_RATIO, 0, 63) & 63) + 1;
         let arrangement = self.parameter(COM_PINS, 0, 0x12);
@@ -264,7 +305,7 @@ impl ControllerLogic for SimOled {
     fn spi_port(&self) -> Option<SimSpiPort> {
         let max_hertz = match self.kind {
             SimOledKind::Ssd1306 | SimOledKind::Ssd1309 => 10_000_000,
-            SimOledKind::Sh1106 => 4_000_000,
+            SimOledKind::Ssd1305 | SimOledKind::Sh1106 => 4_000_000,
         };
         Some(SimSpiPort { max_hertz, protocol: SimSpiProtocol::FourWire })
     }
@@ -308,6 +349,9 @@ impl ControllerLogic for SimOled {
     }
 
     fn contrast(&self) -> Option<u8> {
+        if self.registers.dimmed {
+            return Some(self.parameter(DIM_MODE_SETTING, 1, 0) as u8);
+        }
         Some(self.parameter(CONTRAST, 0, 0x7f) as u8)
     }
 
@@ -315,12 +359,13 @@ impl ControllerLogic for SimOled {
         self.kind == SimOledKind::Sh1106 && !self.has_supply()
     }
 
-    /// Draws the panel. A scroll is drawn one column on, and a fade at its darkest.
+    /// Draws the panel. A scroll is drawn one column on, and a fade or area colours as darkness.
     fn draw(&self, frame: &mut Frame) {
         frame.power &= self.is_lit();
         let FrameData::Pixels(pixels) = &mut frame.data else { return };
         let is_faded = self.parameter(FADE_OUT, 0, 0) & 0x20 != 0;
-        if is_faded {
+        let is_in_colour = self.parameter(AREA_COLOUR_MODE, 0, 0) & 0x30 != 0;
+        if is_faded || is_in_colour {
             return;
         }
         let OledRegisters { all_on, inverted, scrolling, .. } = self.registers;

@@ -1,237 +1,30 @@
-//! The driver for the SSD1306, the SSD1309 and the SH1106.
+//! The driver for the SSD1305, the SSD1306, the SSD1309 and the SH1106.
 //!
 //! A byte of RAM is eight pixels of one column, and a page is a row of such bytes. The shadow has
 //! the pages that the panel shows, from the top, each as wide as the panel.
 //!
 //! The chips share most commands. All that differs between them is in their [`OledChip`] rows.
 
+mod chips;
+mod commands;
+
 use std::io;
 use std::ops::Range;
-use std::time::Duration;
 
 use super::driver::{DisplayPower, Driver, InitKind, ShadowPower, pixel_columns};
 use super::shadow::ShadowRam;
 use crate::bus::{Busy, Link, Register};
-use crate::coords::Size;
 use crate::model::Module;
 use crate::screen::frame::{Brightness, Frame};
-
-// The commands of all three chips.
-const SET_LOWER_COLUMN_ADDRESS: u8 = 0x00;
-const SET_HIGHER_COLUMN_ADDRESS: u8 = 0x10;
-const SET_DISPLAY_START_LINE: u8 = 0x40;
-const SET_CONTRAST_CONTROL: u8 = 0x81;
-const SET_SEGMENT_REMAP_REVERSED: u8 = 0xa1;
-const RESUME_TO_RAM: u8 = 0xa4;
-const SET_NORMAL_DISPLAY: u8 = 0xa6;
-const SET_MULTIPLEX_RATIO: u8 = 0xa8;
-const SET_DISPLAY_OFF: u8 = 0xae;
-const SET_DISPLAY_ON: u8 = 0xaf;
-const SET_PAGE_START_ADDRESS: u8 = 0xb0;
-const SET_COM_SCAN_DIRECTION_REVERSED: u8 = 0xc8;
-const SET_DISPLAY_OFFSET: u8 = 0xd3;
-const SET_DISPLAY_CLOCK: u8 = 0xd5;
-const SET_PRECHARGE_PERIOD: u8 = 0xd9;
-const SET_COM_PINS: u8 = 0xda;
-const COM_PINS_SEQUENTIAL: u8 = 0x02;
-const COM_PINS_ALTERNATIVE: u8 = 0x12;
-const SET_VCOMH_DESELECT_LEVEL: u8 = 0xdb;
-const NOP: u8 = 0xe3;
-
-// The commands of the SSD1306 and the SSD1309.
-const SET_MEMORY_ADDRESSING_MODE: u8 = 0x20;
-const HORIZONTAL_ADDRESSING: u8 = 0x00;
-const PAGE_ADDRESSING: u8 = 0x02;
-const SET_COLUMN_ADDRESS: u8 = 0x21;
-const SET_PAGE_ADDRESS: u8 = 0x22;
-const DEACTIVATE_SCROLL: u8 = 0x2e;
-const SET_VERTICAL_SCROLL_AREA: u8 = 0xa3;
-
-// The commands of the SSD1306 alone.
-const SET_FADE_OUT: u8 = 0x23;
-const SET_CHARGE_PUMP: u8 = 0x8d;
-const CHARGE_PUMP_ON: u8 = 0x14;
-const SET_IREF: u8 = 0xad;
-const IREF_INTERNAL: u8 = 0x30;
-const SET_ZOOM_IN: u8 = 0xd6;
-
-// The commands of the SSD1309 alone.
-const SET_GPIO: u8 = 0xdc;
-const GPIO_DEFAULT: u8 = 0x02;
-const SET_COMMAND_LOCK: u8 = 0xfd;
-const UNLOCK: u8 = 0x12;
-
-// The commands of the SH1106 alone.
-const SET_PUMP_VOLTAGE_8V: u8 = 0x32;
-const SET_DC_DC: u8 = 0xad;
-const DC_DC_ON: u8 = 0x8b;
-const END_READ_MODIFY_WRITE: u8 = 0xee;
+use chips::{OledAddressing, OledChip, OledPanel};
+pub use chips::{SH1106, SSD1305, SSD1306, SSD1309};
+use commands::*;
 
 /// The most parameters that any command has.
 const MAX_PARAMETERS: usize = 7;
 /// Setting the address takes up to six bytes. On I2C it also starts two messages, each of which
 /// costs two bytes more.
 const ADDRESS_COST: usize = 10;
-
-/// What sets one OLED controller apart from the others. Its lists of commands are sent in order.
-pub struct OledChip {
-    /// The commands that end any lock, scroll or other effect. They go before all others.
-    stop_effects: &'static [&'static [u8]],
-    /// The parameter of [`SET_DISPLAY_CLOCK`].
-    display_clock: u8,
-    /// The parameter of [`SET_PRECHARGE_PERIOD`].
-    precharge_period: u8,
-    /// The parameter of [`SET_VCOMH_DESELECT_LEVEL`].
-    vcomh_level: u8,
-    /// The commands that follow the common registers at a start, but not in a repair.
-    at_start_only: &'static [&'static [u8]],
-    /// The commands that end every initialisation.
-    at_every_init: &'static [&'static [u8]],
-    /// How long the panel's supply needs after a start, before the display may be switched on.
-    supply_wait: Option<Duration>,
-    addressing: OledAddressing,
-    /// The panels that it drives. There must be one for each size of its models.
-    panels: &'static [OledPanel],
-}
-
-/// How a write is directed to a part of RAM.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum OledAddressing {
-    /// A write fills a rectangle of columns and pages.
-    Horizontal,
-    /// A write stays within one page.
-    Page,
-}
-
-/// How a panel of one size is wired to its chip, and the current that it is made for.
-///
-/// The datasheets describe no panel. The values are those on which u8g2 and other drivers agree.
-struct OledPanel {
-    size: Size,
-    /// The column of RAM that is usually at the panel's left edge.
-    first_column: usize,
-    /// The parameter of [`SET_COM_PINS`].
-    com_pins: u8,
-    /// The contrast for full brightness.
-    full_contrast: u8,
-    /// Whether the module relies on the chip's internal current reference.
-    needs_internal_iref: bool,
-}
-
-/// The SSD1306. Its clock, precharge and VCOMH are those that u8g2, luma and Adafruit use.
-pub const SSD1306: OledChip = OledChip {
-    stop_effects: &[
-        &[DEACTIVATE_SCROLL],
-        &[SET_VERTICAL_SCROLL_AREA, 0, 64],
-        &[SET_FADE_OUT, 0],
-        &[SET_ZOOM_IN, 0],
-    ],
-    display_clock: 0x80,
-    precharge_period: 0xf1,
-    vcomh_level: 0x40,
-    at_start_only: &[],
-    at_every_init: &[
-        &[SET_CHARGE_PUMP, CHARGE_PUMP_ON],
-        &[SET_MEMORY_ADDRESSING_MODE, HORIZONTAL_ADDRESSING],
-    ],
-    supply_wait: None,
-    addressing: OledAddressing::Horizontal,
-    panels: &[
-        OledPanel {
-            size: Size::new(128, 64),
-            first_column: 0,
-            com_pins: COM_PINS_ALTERNATIVE,
-            full_contrast: 0xcf,
-            needs_internal_iref: false,
-        },
-        OledPanel {
-            size: Size::new(128, 32),
-            first_column: 0,
-            com_pins: COM_PINS_SEQUENTIAL,
-            full_contrast: 0x8f,
-            needs_internal_iref: false,
-        },
-        OledPanel {
-            size: Size::new(96, 16),
-            first_column: 0,
-            com_pins: COM_PINS_SEQUENTIAL,
-            full_contrast: 0xaf,
-            needs_internal_iref: false,
-        },
-        OledPanel {
-            size: Size::new(72, 40),
-            first_column: 28,
-            com_pins: COM_PINS_ALTERNATIVE,
-            full_contrast: 0xaf,
-            needs_internal_iref: true,
-        },
-        OledPanel {
-            size: Size::new(64, 48),
-            first_column: 32,
-            com_pins: COM_PINS_ALTERNATIVE,
-            full_contrast: 0xcf,
-            needs_internal_iref: false,
-        },
-        OledPanel {
-            size: Size::new(64, 32),
-            first_column: 32,
-            com_pins: COM_PINS_ALTERNATIVE,
-            full_contrast: 0xcf,
-            needs_internal_iref: false,
-        },
-    ],
-};
-
-/// The SSD1309, whose panel has an external supply. Its clock, precharge and VCOMH are u8g2's.
-pub const SSD1309: OledChip = OledChip {
-    stop_effects: &[
-        &[SET_COMMAND_LOCK, UNLOCK],
-        &[DEACTIVATE_SCROLL],
-        &[SET_VERTICAL_SCROLL_AREA, 0, 64],
-        &[SET_GPIO, GPIO_DEFAULT],
-    ],
-    display_clock: 0xa0,
-    precharge_period: 0xd3,
-    vcomh_level: 0x20,
-    at_start_only: &[],
-    at_every_init: &[&[SET_MEMORY_ADDRESSING_MODE, HORIZONTAL_ADDRESSING]],
-    supply_wait: None,
-    addressing: OledAddressing::Horizontal,
-    panels: &[OledPanel {
-        size: Size::new(128, 64),
-        first_column: 0,
-        com_pins: COM_PINS_ALTERNATIVE,
-        full_contrast: 0x6f,
-        needs_internal_iref: false,
-    }],
-};
-
-/// The SH1106, whose RAM is 132 columns wide. Its clock, precharge and VCOMH are its reset values.
-pub const SH1106: OledChip = OledChip {
-    stop_effects: &[&[END_READ_MODIFY_WRITE]],
-    display_clock: 0x50,
-    precharge_period: 0x22,
-    vcomh_level: 0x35,
-    at_start_only: &[
-        // An SH1106 tolerates these two. With them, an SSD1306 that was taken for an SH1106 shows a
-        // shifted picture, which tells its owner more than a dark one.
-        &[SET_CHARGE_PUMP, CHARGE_PUMP_ON],
-        &[SET_MEMORY_ADDRESSING_MODE, PAGE_ADDRESSING],
-        // The DC-DC converter may be switched only while the display is off.
-        &[SET_DC_DC, DC_DC_ON],
-    ],
-    at_every_init: &[&[SET_PUMP_VOLTAGE_8V]],
-    // The datasheet gives the DC-DC converter this long to settle.
-    supply_wait: Some(Duration::from_millis(100)),
-    addressing: OledAddressing::Page,
-    panels: &[OledPanel {
-        size: Size::new(128, 64),
-        first_column: 2,
-        com_pins: COM_PINS_ALTERNATIVE,
-        full_contrast: 0xcf,
-        needs_internal_iref: false,
-    }],
-};
 
 /// Drives the controller of a small monochrome OLED module.
 pub struct OledDriver {
