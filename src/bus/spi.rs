@@ -11,6 +11,9 @@ use crate::hal::serial::Spi;
 use crate::model::SpiFraming;
 use crate::wiring::{Signal, SpiPort};
 
+/// The default size of spidev's buffer, which limits one transfer.
+const MAX_TRANSFER_BYTES: usize = 4096;
+
 // The ST7920's sync bytes are five ones, then R/W, RS and a zero.
 const SYNC_BYTE_INSTRUCTIONS: u8 = 0xf8;
 const SYNC_BYTE_DATA: u8 = 0xfa;
@@ -51,7 +54,7 @@ impl Transport for SpiTransport {
         match self.framing {
             SpiFraming::DcLine => {
                 lines.set(Signal::Dc, Level::High.when(is_data))?;
-                self.spi.write(bytes)
+                bytes.chunks(MAX_TRANSFER_BYTES).try_for_each(|part| self.spi.write(part))
             }
             SpiFraming::SyncBytes { .. } => {
                 // The ST7920's select is active high, unlike the bus's own.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::shadow::ShadowRam;
 use crate::bus::Link;
 use crate::screen::bitmap::Bitmap;
-use crate::screen::frame::Frame;
+use crate::screen::frame::{Brightness, Frame};
 
 /// The reason for an initialisation, which decides what it may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,6 +80,13 @@ impl ShadowPower {
     pub fn must_switch_to(&self, power: DisplayPower) -> bool {
         self.target == power && self.current != Some(power)
     }
+}
+
+/// Returns an OLED's contrast for a brightness, given the contrast for full brightness.
+pub fn oled_contrast(brightness: Brightness, full: u8) -> u8 {
+    let contrast = brightness.share_of_light() * f64::from(full);
+    // Some panels are dark at a contrast of 0.
+    (contrast.round() as u8).max(1)
 }
 
 /// Returns the columns of a picture of up to 64 rows, from the left. Bit 0 is the top pixel.

@@ -11,6 +11,7 @@ mod lc7981;
 mod oled;
 pub mod panel;
 mod shadow;
+mod ssd1322;
 mod st7920;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -28,6 +29,7 @@ fn driver_for(module: &Module) -> Box<dyn Driver> {
         Family::Ssd1305 => Box::new(oled::OledDriver::new(&oled::SSD1305, module)),
         Family::Ssd1306 => Box::new(oled::OledDriver::new(&oled::SSD1306, module)),
         Family::Ssd1309 => Box::new(oled::OledDriver::new(&oled::SSD1309, module)),
+        Family::Ssd1322 => Box::new(ssd1322::Ssd1322Driver::new(module)),
         Family::Sh1106 => Box::new(oled::OledDriver::new(&oled::SH1106, module)),
     }
 }

@@ -31,6 +31,7 @@ pub enum Family {
     /// The SSD1306 and the SSD1315.
     Ssd1306,
     Ssd1309,
+    Ssd1322,
     Sh1106,
 }
 
@@ -44,6 +45,7 @@ impl Family {
             Self::Ssd1305 => &SSD1305,
             Self::Ssd1306 => &SSD1306,
             Self::Ssd1309 => &SSD1309,
+            Self::Ssd1322 => &SSD1322,
             Self::Sh1106 => &SH1106,
         }
     }
@@ -284,6 +286,41 @@ const SSD1309: Capabilities = Capabilities {
         symptoms::ANY_GRAPHIC,
         symptoms::SSD1309,
         symptoms::NOT_AN_SSD1306,
+    ],
+};
+
+const SSD1322: Capabilities = Capabilities {
+    is_graphic: true,
+    emits_light: true,
+    supply: Supply::ThreeVolts,
+    optional_pins: &[Signal::Reset],
+    rare_pins: &[],
+    has_negative_supply: false,
+    ram_columns: Some(RamColumns { count: 120, pixels: 4 }),
+    parallel: None,
+    i2c: None,
+    spi: Some(SpiSupport {
+        framing: SpiFraming::DcLine,
+        // A frame is eight times the size of a small OLED's, and takes 8 ms at this clock.
+        default_hertz: 8_000_000,
+        max_hertz: 10_000_000,
+        pins: OLED_SPI_PINS,
+    }),
+    time_per_byte: Duration::ZERO,
+    hazards: &[
+        Hazard {
+            supply: None,
+            text: "Most are sold set for a parallel bus: move the solder links to 4-wire SPI.",
+        },
+        OLED_ON_3V3,
+        OLED_ON_5V,
+    ],
+    test_picture: TestPicture::SizeLabel,
+    symptoms: &[
+        symptoms::ANY_OLED,
+        symptoms::SSD1322,
+        symptoms::ANY_GRAPHIC,
+        symptoms::FIRST_COLUMN,
     ],
 };
 

@@ -128,6 +128,18 @@ pub(super) const SSD1309: &[Symptom] = &[Symptom {
     cause: "it needs its charge pump started: set `model = \"ssd1306\"`",
 }];
 
+/// The symptoms that only an SSD1322 has.
+pub(super) const SSD1322: &[Symptom] = &[
+    Symptom {
+        seen: "Nothing, with all of that right",
+        cause: "its solder links choose a parallel bus: set them to 4-wire SPI",
+    },
+    Symptom {
+        seen: "The picture mirrored",
+        cause: "it is the 2.7-inch panel, which lcdfs does not drive",
+    },
+];
+
 /// The symptoms that only an SH1106 has. The usual `first_column` is 2.
 pub(super) const SH1106: &[Symptom] = &[Symptom {
     seen: "No right border, and a thick left one",

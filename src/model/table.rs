@@ -71,7 +71,7 @@ fn letters_and_digits(text: &str) -> String {
 
 /// Every model, in the order in which `lcdfs models` lists them.
 #[rustfmt::skip]
-pub static MODELS: [Model; 14] = [
+pub static MODELS: [Model; 15] = [
     Model {
         name: "wh2004l-ct",
         product: Some(Product { maker: "Winstar", number: "WH2004L-TFH-CT" }),
@@ -251,6 +251,19 @@ pub static MODELS: [Model; 14] = [
         colours: Colours::OLED,
         connector: &[],
         example: include_str!("../../config/ssd1315.toml"),
+    },
+    Model {
+        name: "ssd1322",
+        product: None,
+        family: Family::Ssd1322,
+        controller: "SSD1322",
+        sizes: &[size(256, 64)],
+        rom: Rom::Japanese,
+        select_active: Level::High,
+        negative: true,
+        colours: Colours::OLED,
+        connector: &[],
+        example: include_str!("../../config/ssd1322.toml"),
     },
     Model {
         name: "sh1106",

@@ -11,7 +11,7 @@ mod commands;
 use std::io;
 use std::ops::Range;
 
-use super::driver::{DisplayPower, Driver, InitKind, ShadowPower, pixel_columns};
+use super::driver::{DisplayPower, Driver, InitKind, ShadowPower, oled_contrast, pixel_columns};
 use super::shadow::ShadowRam;
 use crate::bus::{Busy, Link, Register};
 use crate::model::Module;
@@ -171,9 +171,7 @@ impl Driver for OledDriver {
     fn set_frame(&mut self, frame: &Frame) {
         let Some(pixels) = frame.pixels() else { return };
         self.power.set_target(frame.power && frame.backlight != Brightness::OFF);
-        let contrast = frame.backlight.share_of_light() * f64::from(self.panel.full_contrast);
-        // Some panels are dark at a contrast of 0.
-        self.target_contrast = (contrast.round() as u8).max(1);
+        self.target_contrast = oled_contrast(frame.backlight, self.panel.full_contrast);
         self.shadow.set_target_columns(pixel_columns(pixels));
     }
 

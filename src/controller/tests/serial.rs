@@ -71,7 +71,9 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
         // Each command is tried with no parameter, and with the two that change the most bits.
         for stray in (0..=u8::MAX).flat_map(|code| [vec![code], vec![code, 0x00], vec![code, 0xff]])
         {
-            if stray.len() > 1 && !setup.module.capabilities().emits_light {
+            // The others take their parameters as data, or have none.
+            let has_i2c = setup.module.capabilities().i2c.is_some();
+            if stray.len() > 1 && !has_i2c {
                 continue;
             }
             let pulses = stray.iter().flat_map(|&byte| {
@@ -99,6 +101,30 @@ fn every_stray_or_cut_off_command_is_undone_or_known_to_need_a_reset() {
         beyond_repair,
         ["sh1106 [ad, 00]", "st7920 [04]", "st7920 [05]", "st7920 [06]", "st7920 [07]"]
     );
+}
+
+#[test]
+fn an_ssd1322s_stray_parameters_and_its_lock_are_undone() {
+    let mut fixture = TestSetup::of("ssd1322").fixture();
+    let frame = fixture.noise(1);
+    fixture.show(&frame);
+    let look = |fixture: &PanelFixture| {
+        let lcd = fixture.probe.lcd();
+        (lcd.visible_frame(), lcd.contrast())
+    };
+    let wanted = look(&fixture);
+    for command in [0xa0, 0xa1, 0xa2, 0xa8, 0xb8, 0xc1, 0xc7, 0xca] {
+        let now = fixture.bench.time.now();
+        fixture.probe.lcd().stray_strobe(false, command, now);
+        for _ in 0..15 {
+            fixture.probe.lcd().stray_strobe(true, 0x05, now);
+        }
+        fixture.probe.lcd().stray_strobe(false, 0xfd, now);
+        fixture.probe.lcd().stray_strobe(true, 0x16, now);
+        assert!(look(&fixture) != wanted, "{command:02x} has done no harm");
+        fixture.repair();
+        assert!(look(&fixture) == wanted, "{command:02x}");
+    }
 }
 
 #[test]

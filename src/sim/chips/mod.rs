@@ -4,6 +4,7 @@ mod hd44780;
 mod ks0108;
 mod lc7981;
 mod oled;
+mod ssd1322;
 mod st7920;
 
 use super::controller::ControllerLogic;
@@ -39,6 +40,7 @@ pub fn chips_of(module: &Module, wiring: &Wiring) -> Vec<WiredChip> {
         Family::Ssd1305 => single_chip(SimOled::new(SimOledKind::Ssd1305, module)),
         Family::Ssd1306 => single_chip(SimOled::new(SimOledKind::Ssd1306, module)),
         Family::Ssd1309 => single_chip(SimOled::new(SimOledKind::Ssd1309, module)),
+        Family::Ssd1322 => single_chip(ssd1322::SimSsd1322::new(module)),
         Family::Sh1106 => single_chip(SimOled::new(SimOledKind::Sh1106, module)),
     }
 }

@@ -11,7 +11,7 @@ use crate::sim::controller::{
 
 /// The parallel bus of these chips is not used, so only the reset has a least time. It is the
 /// SH1106's, which is the longest.
-const TIMING: BusTiming = BusTiming {
+pub(super) const TIMING: BusTiming = BusTiming {
     cycle: 0,
     high: 0,
     low: 0,
