@@ -11,6 +11,7 @@ use std::time::Duration;
 use super::backlight::BacklightControl;
 use super::i2c_writer::I2cWriter;
 use super::link::{Busy, Link, LinkOptions, Register};
+use super::plate;
 use crate::hal::Platform;
 use crate::hal::clock::Clock;
 use crate::hal::lines::Level;
@@ -49,6 +50,8 @@ pub struct BackpackLink {
     external_backlight: Option<BacklightControl>,
     /// The levels of the expander's pins after the last byte in the queue.
     port: u8,
+    /// Whether the expander has been set up, and no transfer has failed since.
+    is_set_up: bool,
     /// The values for the expander's port that have not been sent yet.
     queue: Vec<u8>,
     /// The least time that a message of one byte has ever taken.
@@ -74,6 +77,7 @@ impl BackpackLink {
             wait_scale: options.wait_scale,
             external_backlight: options.backlight,
             port: u8::from(board.backlight_active == Level::High) << board.backlight,
+            is_set_up: false,
             queue: Vec::with_capacity(2 * SEND_THRESHOLD),
             fastest_short_message: Duration::MAX,
             fastest_long_message: Duration::MAX,
@@ -120,9 +124,11 @@ impl BackpackLink {
         let prefix: &[u8] = match self.board.expander {
             Expander::Pcf8574 => &[],
             Expander::Mcp23008 => &[mcp23008::OLAT],
+            Expander::Mcp23017 => &[plate::bank1::OLATB],
         };
         let outcome = self.writer.send(prefix, &self.queue);
         self.queue.clear();
+        self.is_set_up &= outcome.is_ok();
         outcome.map_err(|error| self.with_hint(error))
     }
 
@@ -139,9 +145,20 @@ impl BackpackLink {
                 self.writer.i2c.write(&[mcp23008::OLAT, self.with_e_low(found[0])])?;
                 self.writer.i2c.write(&[mcp23008::IODIR, !self.used_pins()])?;
             }
+            Expander::Mcp23017 => {
+                let is_lit = self.is_backlight_on();
+                found[0] = plate::read_port_b(&mut *self.writer.i2c)?;
+                let levels = self.with_e_low(found[0]);
+                plate::init(&mut *self.writer.i2c, is_lit, levels)?;
+            }
         }
+        self.is_set_up = true;
         self.queue.extend([self.with_e_low(found[0]), self.port]);
         Ok(())
+    }
+
+    fn is_backlight_on(&self) -> bool {
+        Level::High.when(self.port >> self.board.backlight & 1 == 1) == self.board.backlight_active
     }
 
     /// Returns a mask of the expander's pins that the board uses.
@@ -204,9 +221,19 @@ impl BackpackLink {
     }
 }
 
+impl Drop for BackpackLink {
+    /// Leaves a plate in the bank that other programs expect.
+    fn drop(&mut self) {
+        if self.board.expander == Expander::Mcp23017 && self.is_set_up {
+            let _ = plate::leave_bank_1(&mut *self.writer.i2c);
+        }
+    }
+}
+
 impl Link for BackpackLink {
     fn prepare(&mut self) -> io::Result<()> {
         self.queue.clear();
+        self.is_set_up = false;
         self.init_expander().map_err(|error| self.with_hint(error))?;
         self.measure_byte_time()
     }
@@ -235,6 +262,13 @@ impl Link for BackpackLink {
         let level = self.board.backlight_active.when(brightness != Brightness::OFF);
         self.set_pin(self.board.backlight, level);
         self.queue.push(self.port);
+        // Until the chip has been set up, its bank is not known. The set-up sets the backlight.
+        if self.board.expander == Expander::Mcp23017 && self.is_set_up {
+            let outcome =
+                plate::set_backlight(&mut *self.writer.i2c, brightness != Brightness::OFF);
+            self.is_set_up = outcome.is_ok();
+            return outcome.map_err(|error| self.with_hint(error));
+        }
         Ok(())
     }
 

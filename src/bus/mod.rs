@@ -10,6 +10,7 @@ mod i2c_writer;
 mod link;
 pub mod parallel;
 mod parallel_link;
+pub mod plate;
 pub mod probe;
 mod serial;
 mod spi;

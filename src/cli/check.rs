@@ -10,7 +10,7 @@ use crate::hal::system::{PiI2cLines, PiSpiLines};
 use crate::hal::{Platform, pi};
 use crate::model::{self, Module, Net, Pin, Supply};
 use crate::screen::text::printable;
-use crate::wiring::{Interface, Signal};
+use crate::wiring::{BackpackId, Interface, Signal};
 
 // The power pins of a Pi's header that the table advises.
 const PI_3V3_PIN: u32 = 1;
@@ -249,8 +249,12 @@ impl<'a> WiringTable<'a> {
             Some(pin) => self.header_pin(pin, name),
             None => name.into(),
         };
-        // A module on 5 V pulls SDA and SCL up to 5 V.
-        if connections.interface.i2c().is_some() && module.supply == Supply::FiveVolts {
+        // A module on 5 V pulls SDA and SCL up to 5 V. The plate is made for a Pi, and does not.
+        let is_the_plate = matches!(connections.interface, Interface::Backpack(_, board) if board.id == BackpackId::AdafruitPlate);
+        if connections.interface.i2c().is_some()
+            && !is_the_plate
+            && module.supply == Supply::FiveVolts
+        {
             text += ", through a level shifter";
         }
         text

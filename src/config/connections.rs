@@ -81,7 +81,8 @@ impl Connections {
 
     /// Returns the names of all the display's buttons.
     pub fn button_names(&self) -> Vec<&str> {
-        self.buttons.iter().map(|button| button.name.as_str()).collect()
+        let on_gpio = self.buttons.iter().map(|button| button.name.as_str());
+        self.interface.keys().iter().copied().chain(on_gpio).collect()
     }
 
     pub(super) fn parse(table: &TomlTable, module: &Module) -> Result<Self, ConfigError> {
@@ -103,7 +104,8 @@ impl Connections {
 
         let backlight = parse_backlight(table.get("backlight"), &mut lines)?;
         let touch = table.optional("touch", |value| parse_touch(value, &mut lines))?;
-        let buttons = table.optional("buttons", |value| parse_buttons(value, &mut lines))?;
+        let buttons = table
+            .optional("buttons", |value| parse_buttons(value, interface.keys(), &mut lines))?;
         let knob_steps = table.optional("knob", |value| parse_knob(value, &mut lines))?;
         Ok(Self {
             wiring: lines.wiring,
@@ -177,8 +179,10 @@ fn parse_touch(value: &TomlValue, lines: &mut WiringBuilder) -> Result<TouchSour
     Ok(source)
 }
 
+/// Parses `buttons`. `keys` are the names that the backpack's own keys have taken.
 fn parse_buttons(
     value: &TomlValue,
+    keys: &[&str],
     lines: &mut WiringBuilder,
 ) -> Result<Vec<GpioButton>, ConfigError> {
     let mut buttons = Vec::new();
@@ -187,6 +191,11 @@ fn parse_buttons(
             return Err(line.location.error(
                 "a script must read this name as one word; use letters, digits, _, - and +",
             ));
+        }
+        if keys.contains(&name) {
+            return Err(line
+                .location
+                .error("one of the plate's keys has this name; choose another"));
         }
         if buttons.len() == MAX_BUTTONS {
             let message = format!("a display has at most {MAX_BUTTONS} buttons; remove some");

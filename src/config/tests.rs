@@ -154,6 +154,12 @@ fn a_module_on_i2c_or_spi_takes_only_the_keys_that_it_has_a_use_for() {
             "rs = 1\ne = 2\ndata = [3, 4, 5, 6]\ncs = 7",
             "`cs`: this module has no such pin",
         ),
+        ("ssd1322", "i2c = {}", "`i2c`: this module has no I2C; use `spi = {}`"),
+        (
+            "hd44780",
+            "i2c.board = 'adafruit-plate'\nbuttons.ok = 5",
+            "the plate's keys has this name",
+        ),
         ("ks0108", "spi = {}", "`spi`: this module has no SPI"),
     ];
     for (model, keys, wanted) in cases {

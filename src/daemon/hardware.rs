@@ -17,6 +17,7 @@ use crate::hal::lines::Line;
 use crate::input::Sensor;
 use crate::input::buttons::ButtonSensor;
 use crate::input::knob::KnobSensor;
+use crate::input::plate_keys::PlateKeys;
 use crate::input::touch::TouchSensor;
 use crate::screen::frame::Brightness;
 use crate::wiring::{Signal, Wiring};
@@ -124,6 +125,12 @@ pub fn sensors(
         let idle_levels = connections.buttons.iter().map(|button| !button.active).collect();
         let lines = platform.input_lines(addresses.collect()).with_idle_levels(idle_levels);
         let buttons = ButtonSensor::new(lines, platform.clock(), &names);
+        sensors.push((Component::Buttons, Box::new(buttons)));
+    }
+    if let (Some(at), keys @ [_, ..]) = (connections.interface.i2c(), connections.interface.keys())
+    {
+        log::debug!("{name}: the plate's keys {}", keys.join(", "));
+        let buttons = ButtonSensor::new(PlateKeys::new(platform, at), platform.clock(), keys);
         sensors.push((Component::Buttons, Box::new(buttons)));
     }
     if let Some(steps) = connections.knob_steps {

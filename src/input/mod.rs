@@ -9,6 +9,7 @@ mod event;
 mod filter;
 pub mod knob;
 mod measure;
+pub mod plate_keys;
 mod sensor;
 pub mod touch;
 

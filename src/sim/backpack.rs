@@ -1,4 +1,4 @@
-//! A simulated backpack: an I2C port expander with a character module on its eight pins.
+//! A simulated backpack: an I2C port expander with a character module on its pins.
 
 use std::io;
 use std::sync::Arc;
@@ -7,28 +7,13 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use super::circuit::Circuit;
+use super::expander::{ExpanderKind, SimExpander};
 use super::probe::Probe;
 use super::time::SimTime;
 use crate::hal::lines::{Level, Line};
 use crate::hal::serial::I2c;
 use crate::model::Module;
 use crate::wiring::{BackpackId, Signal, Wiring};
-
-// The MCP23008's registers.
-const IODIR: usize = 0x00;
-const IOCON: usize = 0x05;
-const GPIO: usize = 0x09;
-const OLAT: usize = 0x0a;
-const REGISTER_COUNT: usize = OLAT + 1;
-/// The bit of IOCON that keeps the register pointer from advancing.
-const SEQOP: u8 = 0x20;
-
-/// The port expanders that are simulated.
-#[derive(Clone, Copy)]
-enum ExpanderKind {
-    Pcf8574,
-    Mcp23008,
-}
 
 /// What one pin of the expander is wired to on a backpack.
 #[derive(Clone, Copy)]
@@ -40,12 +25,12 @@ enum ExpanderPin {
     Unused,
 }
 
-/// Returns a backpack's expander, and what that chip's pins P0 to P7 are wired to.
+/// Returns a backpack's expander, and what that chip's pins are wired to.
 ///
 /// This is not taken from the driver's table, so that a mistake in either fails the tests.
 #[rustfmt::skip]
-fn schematic(board: BackpackId) -> (ExpanderKind, [ExpanderPin; 8]) {
-    use ExpanderKind::{Mcp23008, Pcf8574};
+fn schematic(board: BackpackId) -> (ExpanderKind, &'static [ExpanderPin]) {
+    use ExpanderKind::{Mcp23008, Mcp23017, Pcf8574};
     const RS: ExpanderPin = ExpanderPin::Module(Signal::Rs);
     const RW: ExpanderPin = ExpanderPin::Module(Signal::Rw);
     const E: ExpanderPin = ExpanderPin::Module(Signal::E);
@@ -57,13 +42,18 @@ fn schematic(board: BackpackId) -> (ExpanderKind, [ExpanderPin; 8]) {
     const LED_LOW: ExpanderPin = ExpanderPin::Backlight(Level::Low);
     const NC: ExpanderPin = ExpanderPin::Unused;
     match board {
-        BackpackId::Pcf8574  => (Pcf8574,  [RS,  RW,  E,   LED_HIGH, DB4, DB5, DB6,      DB7]),
-        BackpackId::Lcm1602  => (Pcf8574,  [RS,  RW,  E,   LED_LOW,  DB4, DB5, DB6,      DB7]),
-        BackpackId::Mjkdz    => (Pcf8574,  [DB4, DB5, DB6, DB7,      E,   RW,  RS,       LED_LOW]),
-        BackpackId::Lcdxio   => (Pcf8574,  [DB4, DB5, DB6, DB7,      RS,  RW,  E,        LED_LOW]),
-        BackpackId::Adafruit => (Mcp23008, [NC,  RS,  E,   DB4,      DB5, DB6, DB7,      LED_HIGH]),
-        BackpackId::WideHk   => (Mcp23008, [DB4, DB5, DB6, DB7,      RS,  RW,  LED_HIGH, E]),
-        BackpackId::JeeLabs  => (Mcp23008, [DB4, DB5, DB6, DB7,      RS,  NC,  E,        LED_HIGH]),
+        BackpackId::Pcf8574  => (Pcf8574,  &[RS,  RW,  E,   LED_HIGH, DB4, DB5, DB6,      DB7]),
+        BackpackId::Lcm1602  => (Pcf8574,  &[RS,  RW,  E,   LED_LOW,  DB4, DB5, DB6,      DB7]),
+        BackpackId::Mjkdz    => (Pcf8574,  &[DB4, DB5, DB6, DB7,      E,   RW,  RS,       LED_LOW]),
+        BackpackId::Lcdxio   => (Pcf8574,  &[DB4, DB5, DB6, DB7,      RS,  RW,  E,        LED_LOW]),
+        BackpackId::Adafruit => (Mcp23008, &[NC,  RS,  E,   DB4,      DB5, DB6, DB7,      LED_HIGH]),
+        BackpackId::WideHk   => (Mcp23008, &[DB4, DB5, DB6, DB7,      RS,  RW,  LED_HIGH, E]),
+        BackpackId::JeeLabs  => (Mcp23008, &[DB4, DB5, DB6, DB7,      RS,  NC,  E,        LED_HIGH]),
+        // The keys are on the first five pins. A clone's backlight, red and green follow, then blue.
+        BackpackId::AdafruitPlate => (Mcp23017, &[
+            NC,      NC,  NC,  NC,  NC,  LED_LOW, LED_LOW, LED_LOW,
+            LED_LOW, DB7, DB6, DB5, DB4, E,       RW,      RS,
+        ]),
     }
 }
 
@@ -71,12 +61,12 @@ fn schematic(board: BackpackId) -> (ExpanderKind, [ExpanderPin; 8]) {
 #[derive(Clone)]
 pub struct SimBackpack {
     circuit: Arc<Mutex<Circuit>>,
-    pub chip: Arc<Mutex<SimExpander>>,
+    pub chip: Arc<Mutex<BackpackState>>,
     time: SimTime,
 }
 
 /// The state of a backpack's expander and of the I2C adapter that leads to it.
-pub struct SimExpander {
+pub struct BackpackState {
     pub plugged_in: bool,
     /// The clock of the I2C bus.
     pub hertz: u32,
@@ -86,54 +76,34 @@ pub struct SimExpander {
     pub latency: Duration,
     /// How often the backlight has been switched on or off.
     pub backlight_changes: usize,
-    kind: ExpanderKind,
-    pins: [ExpanderPin; 8],
-    /// The registers of an MCP23008. A PCF8574 has only the output latch.
-    registers: [u8; REGISTER_COUNT],
-    /// The register that the next byte is written to or read from.
-    pointer: usize,
+    pub expander: SimExpander,
+    pins: &'static [ExpanderPin],
 }
 
-impl SimExpander {
-    pub fn is_backlight_on(&self) -> bool {
-        (0..8).any(|bit| match self.pins[bit] {
-            ExpanderPin::Backlight(active) => self.level(bit) == Some(active),
-            ExpanderPin::Module(_) | ExpanderPin::Unused => false,
-        })
+impl BackpackState {
+    /// Returns whether each of the backlight's LEDs is lit.
+    pub fn lamps(&self) -> Vec<bool> {
+        let is_lit = |(index, pin): (usize, &ExpanderPin)| match *pin {
+            ExpanderPin::Backlight(active) => Some(self.expander.output(index) == Some(active)),
+            ExpanderPin::Module(_) | ExpanderPin::Unused => None,
+        };
+        self.pins.iter().enumerate().filter_map(is_lit).collect()
     }
 
     /// Takes one byte of a write. `index` is its position in the message.
     fn receive(&mut self, index: usize, byte: u8) {
-        let was_on = self.is_backlight_on();
-        match self.kind {
-            ExpanderKind::Pcf8574 => self.registers[OLAT] = byte,
-            ExpanderKind::Mcp23008 if index == 0 => {
-                self.pointer = usize::from(byte) % REGISTER_COUNT;
-            }
-            ExpanderKind::Mcp23008 => {
-                let register = if self.pointer == GPIO { OLAT } else { self.pointer };
-                self.registers[register] = byte;
-                if self.registers[IOCON] & SEQOP == 0 {
-                    self.pointer = (self.pointer + 1) % REGISTER_COUNT;
-                }
-            }
-        }
-        if self.is_backlight_on() != was_on {
+        let before = self.lamps();
+        self.expander.write(index, byte);
+        if self.lamps() != before {
             self.backlight_changes += 1;
         }
     }
 
-    /// Returns the level that the expander drives on a pin, or `None` if that is an input.
-    fn level(&self, bit: usize) -> Option<Level> {
-        if self.registers[IODIR] >> bit & 1 == 1 {
-            return None;
-        }
-        Some(Level::High.when(self.registers[OLAT] >> bit & 1 == 1))
-    }
-
     /// Returns each pin as a line of the circuit, with its level.
-    fn levels(&self) -> [(Line, Option<Level>); 8] {
-        std::array::from_fn(|bit| (Line::from(bit as u32), self.level(bit)))
+    fn levels(&self) -> Vec<(Line, Option<Level>)> {
+        (0..self.pins.len())
+            .map(|pin| (Line::from(pin as u32), self.expander.output(pin)))
+            .collect()
     }
 }
 
@@ -141,27 +111,18 @@ impl SimBackpack {
     /// Creates a backpack that has just been switched on.
     pub fn new(module: Module, board: BackpackId, time: SimTime) -> Self {
         let (kind, pins) = schematic(board);
-        let mut registers = [0; REGISTER_COUNT];
-        match kind {
-            // Its pins all start high.
-            ExpanderKind::Pcf8574 => registers[OLAT] = 0xff,
-            // Its pins all start as inputs.
-            ExpanderKind::Mcp23008 => registers[IODIR] = 0xff,
-        }
-        let chip = SimExpander {
+        let chip = BackpackState {
             plugged_in: true,
             hertz: 100_000,
             max_message_length: usize::MAX,
             latency: Duration::ZERO,
             backlight_changes: 0,
-            kind,
+            expander: SimExpander::new(kind),
             pins,
-            registers,
-            pointer: OLAT,
         };
 
         let mut wiring = Wiring(Vec::new());
-        for (bit, pin) in (0..).zip(pins) {
+        for (bit, &pin) in (0..).zip(pins) {
             if let ExpanderPin::Module(signal) = pin {
                 wiring = wiring.with(signal, bit);
             }
@@ -183,7 +144,7 @@ impl SimBackpack {
     fn transfer(
         &self,
         length: usize,
-        mut on_byte: impl FnMut(&mut SimExpander, &mut Circuit, usize, Instant),
+        mut on_byte: impl FnMut(&mut BackpackState, &mut Circuit, usize, Instant),
     ) -> io::Result<()> {
         let mut chip = self.chip.lock();
         if length > chip.max_message_length {
@@ -215,6 +176,6 @@ impl I2c for SimBackpack {
     }
 
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<()> {
-        self.transfer(bytes.len(), |chip, _, index, _| bytes[index] = chip.registers[chip.pointer])
+        self.transfer(bytes.len(), |chip, _, index, _| bytes[index] = chip.expander.read())
     }
 }

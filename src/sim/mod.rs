@@ -12,6 +12,7 @@ mod bench;
 mod chips;
 pub mod circuit;
 pub mod controller;
+pub mod expander;
 pub mod gpio;
 pub mod i2c_adapter;
 pub mod knob;

@@ -9,6 +9,8 @@ use crate::hal::lines::Level;
 pub enum Expander {
     Pcf8574,
     Mcp23008,
+    /// The module is on its port B. Port A has the keys, and the rest of the backlight.
+    Mcp23017,
 }
 
 impl Expander {
@@ -17,7 +19,7 @@ impl Expander {
         match self {
             // The second range is the PCF8574A's.
             Self::Pcf8574 => &[0x20..=0x27, 0x38..=0x3f],
-            Self::Mcp23008 => &[0x20..=0x27],
+            Self::Mcp23008 | Self::Mcp23017 => &[0x20..=0x27],
         }
     }
 
@@ -25,7 +27,7 @@ impl Expander {
     pub fn usual_addresses(self) -> &'static [u8] {
         match self {
             Self::Pcf8574 => &[0x27, 0x3f, 0x20],
-            Self::Mcp23008 => &[0x20, 0x27],
+            Self::Mcp23008 | Self::Mcp23017 => &[0x20, 0x27],
         }
     }
 }
@@ -45,6 +47,8 @@ pub enum BackpackId {
     WideHk,
     /// The JeeLabs LCD Plug.
     JeeLabs,
+    /// Adafruit's RGB LCD plate for the Raspberry Pi, and its clones.
+    AdafruitPlate,
 }
 
 /// One kind of backpack: its expander, and the bit of the expander's port that carries each signal.
@@ -65,11 +69,13 @@ pub struct BackpackBoard {
     pub backlight: u8,
     /// The level that switches the backlight on.
     pub backlight_active: Level,
+    /// The names of its own keys, from bit 0 of port A.
+    pub keys: &'static [&'static str],
 }
 
 /// Every backpack. The first is the default. The pin maps are those of the Arduino library
-/// duinoWitchery/hd44780.
-pub static BACKPACK_BOARDS: [BackpackBoard; 7] = [
+/// duinoWitchery/hd44780, and for the plate those of Adafruit's own library.
+pub static BACKPACK_BOARDS: [BackpackBoard; 8] = [
     BackpackBoard {
         id: BackpackId::Pcf8574,
         name: "pcf8574",
@@ -81,6 +87,7 @@ pub static BACKPACK_BOARDS: [BackpackBoard; 7] = [
         data: [4, 5, 6, 7],
         backlight: 3,
         backlight_active: Level::High,
+        keys: &[],
     },
     BackpackBoard {
         id: BackpackId::Lcm1602,
@@ -93,6 +100,7 @@ pub static BACKPACK_BOARDS: [BackpackBoard; 7] = [
         data: [4, 5, 6, 7],
         backlight: 3,
         backlight_active: Level::Low,
+        keys: &[],
     },
     BackpackBoard {
         id: BackpackId::Mjkdz,
@@ -105,6 +113,7 @@ pub static BACKPACK_BOARDS: [BackpackBoard; 7] = [
         data: [0, 1, 2, 3],
         backlight: 7,
         backlight_active: Level::Low,
+        keys: &[],
     },
     BackpackBoard {
         id: BackpackId::Lcdxio,
@@ -117,6 +126,7 @@ pub static BACKPACK_BOARDS: [BackpackBoard; 7] = [
         data: [0, 1, 2, 3],
         backlight: 7,
         backlight_active: Level::Low,
+        keys: &[],
     },
     BackpackBoard {
         id: BackpackId::Adafruit,
@@ -129,6 +139,7 @@ pub static BACKPACK_BOARDS: [BackpackBoard; 7] = [
         data: [3, 4, 5, 6],
         backlight: 7,
         backlight_active: Level::High,
+        keys: &[],
     },
     BackpackBoard {
         id: BackpackId::WideHk,
@@ -141,6 +152,7 @@ pub static BACKPACK_BOARDS: [BackpackBoard; 7] = [
         data: [0, 1, 2, 3],
         backlight: 6,
         backlight_active: Level::High,
+        keys: &[],
     },
     BackpackBoard {
         id: BackpackId::JeeLabs,
@@ -153,5 +165,21 @@ pub static BACKPACK_BOARDS: [BackpackBoard; 7] = [
         data: [0, 1, 2, 3],
         backlight: 7,
         backlight_active: Level::High,
+        keys: &[],
+    },
+    BackpackBoard {
+        id: BackpackId::AdafruitPlate,
+        name: "adafruit-plate",
+        expander: Expander::Mcp23017,
+        default_address: 0x20,
+        rs: 7,
+        rw: Some(6),
+        e: 5,
+        data: [4, 3, 2, 1],
+        // This is the blue LED.
+        backlight: 0,
+        backlight_active: Level::Low,
+        // They are marked select, right, down, up and left.
+        keys: &["ok", "next", "down", "up", "previous"],
     },
 ];

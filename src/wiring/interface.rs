@@ -48,6 +48,14 @@ impl Interface {
         }
     }
 
+    /// Returns the names of the keys on the module's backpack, if it has any.
+    pub fn keys(&self) -> &'static [&'static str] {
+        match self {
+            Self::Backpack(_, board) => board.keys,
+            Self::Parallel | Self::I2c(_) | Self::Spi(_) => &[],
+        }
+    }
+
     /// Returns the module's SPI device, if it is on SPI.
     pub fn spi(&self) -> Option<&Path> {
         match self {

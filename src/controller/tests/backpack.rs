@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use super::fixture::{FrameCost, PanelFixture, RandomFrames, TestSetup};
 use crate::bus::parallel::GpioBus;
-use crate::bus::{self, LinkOptions};
+use crate::bus::{self, LinkOptions, plate};
 use crate::controller::panel::Panel;
 use crate::hal::Platform;
 use crate::hal::gpio::LineFinder;
+use crate::hal::serial::I2c;
 use crate::screen::frame::{Brightness, Frame};
 use crate::sim::backpack::SimBackpack;
 use crate::wiring::{BACKPACK_BOARDS, BackpackBoard, Expander, I2cAddress, Interface, Wiring};
@@ -95,7 +96,8 @@ fn the_backlight_follows_the_frame_and_never_flickers() {
             fixture.show(&Frame { backlight, ..fixture.text("second") });
             fixture.repair();
             let chip = backpack.chip.lock();
-            assert_eq!(chip.is_backlight_on(), backlight == Brightness::FULL, "{}", board.name);
+            let is_lit = backlight == Brightness::FULL;
+            assert!(chip.lamps().iter().all(|&lamp| lamp == is_lit), "{}", board.name);
             assert_eq!(chip.backlight_changes, 0, "{}", board.name);
         }
     }
@@ -109,4 +111,36 @@ fn a_missing_board_is_named_and_comes_up_when_plugged_in() {
     assert!(message.contains("no answer") && message.contains("`address = 0x3f`"), "{message}");
     backpack.chip.lock().plugged_in = true;
     fixture.show(&fixture.text("late"));
+}
+
+fn plate() -> (PanelFixture, SimBackpack) {
+    behind(BACKPACK_BOARDS.iter().find(|board| board.name == "adafruit-plate").unwrap(), 100_000)
+}
+
+#[test]
+fn the_plate_starts_from_any_bank_and_is_left_in_the_usual_one() {
+    for iocon in [0x00, 0x20, 0x80, 0xa0] {
+        let (mut fixture, mut backpack) = plate();
+        backpack.write(&[0x0a, iocon]).unwrap();
+        fixture.show(&fixture.text("any bank"));
+        drop(fixture);
+        assert!(!backpack.chip.lock().expander.is_in_bank_1());
+    }
+}
+
+#[test]
+fn a_power_cut_presses_none_of_the_plates_keys_and_a_repair_brings_them_back() {
+    let (mut fixture, mut backpack) = plate();
+    let frame = fixture.text("keys");
+    fixture.show(&frame);
+    backpack.chip.lock().expander.power_cycle();
+    assert_eq!(plate::read_keys(&mut backpack).unwrap(), 0);
+    // The module's pins float while the expander has no outputs.
+    fixture.probe.circuit.lock().lenient = true;
+    fixture.repair();
+    fixture.assert_shows(&frame);
+    for keys in [0, 0b00001, 0b10100] {
+        backpack.chip.lock().expander.grounded_pins = keys.into();
+        assert_eq!(plate::read_keys(&mut backpack).unwrap(), keys);
+    }
 }
