@@ -7,7 +7,7 @@ use lcdfs::config::{Config, DisplayConfig};
 use lcdfs::coords::Grid;
 use lcdfs::daemon::hardware;
 use lcdfs::daemon::simulation::Simulation;
-use lcdfs::model::{MODELS, Model};
+use lcdfs::model::{Board, MODELS, Model};
 use lcdfs::screen::Screen;
 use lcdfs::screen::bitmap::Bitmap;
 use lcdfs::screen::frame::{Brightness, Frame};
@@ -29,6 +29,8 @@ const PI_ZERO: HostTiming =
 
 /// The clock of the simulator's I2C bus.
 const I2C_HERTZ: u32 = 400_000;
+/// The clock of the simulator's I2C bus to a backpack.
+const BACKPACK_HERTZ: u32 = 100_000;
 
 /// A kind of update.
 #[derive(Clone, Copy, Debug)]
@@ -91,7 +93,9 @@ fn frames(kind: UpdateKind, mut screen: Screen) -> [Frame; 2] {
 /// Returns the least time for each byte: the controller's or the serial bus's, whichever is longer.
 fn time_per_byte(display: &DisplayConfig) -> Duration {
     let on_the_bus = match &display.connections.interface {
-        Interface::Parallel | Interface::Backpack(..) => Duration::ZERO,
+        Interface::Parallel => Duration::ZERO,
+        // Each nibble takes two bytes on the bus: one to raise E, and one to lower it.
+        Interface::Backpack(..) => 4 * Duration::from_secs(9) / BACKPACK_HERTZ,
         Interface::I2c(_) => Duration::from_secs(9) / I2C_HERTZ,
         Interface::Spi(port) => Duration::from_secs(8) / port.hertz,
     };
@@ -144,14 +148,16 @@ fn main() {
          Over limit | Pi Zero, ms | Over limit |"
     );
     println!("|---|---|--:|--:|--:|--:|--:|--:|--:|");
-    for model in &MODELS {
+    let plate = Board::find("adafruit-lcd-plate").unwrap();
+    let examples = MODELS.iter().map(|model| (model.name, model.example));
+    for (name, example) in examples.chain([(plate.name, plate.example)]) {
         for kind in [UpdateKind::Repaint, UpdateKind::Tick, UpdateKind::Scroll, UpdateKind::Log] {
-            let pi_4 = measure(model.example, &PI_4, kind);
-            let pi_zero = measure(model.example, &PI_ZERO, kind);
+            let pi_4 = measure(example, &PI_4, kind);
+            let pi_zero = measure(example, &PI_ZERO, kind);
             let UpdateCost { bytes, calls, limit, .. } = pi_4;
             println!(
                 "| {} | {kind:?} | {bytes} | {calls} | {:.2} | {} | {} |",
-                model.name,
+                name,
                 millis(limit),
                 time_columns(&pi_4),
                 time_columns(&pi_zero)

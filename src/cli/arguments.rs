@@ -5,21 +5,43 @@ use std::time::Duration;
 
 use encoding_rs::Encoding;
 
-use crate::config;
 use crate::display::page_settings;
-use crate::model::{MODELS, Model};
+use crate::model::{BOARDS, Board, MODELS, Model, no_such_model_or_board};
 use crate::screen::fonts::{FONTS, Font};
 use crate::screen::text::decode::{LEGACY_ENCODINGS, legacy_encoding};
 
 /// Where LCDproc's clients look for their server.
 pub const LCDPROC_ADDRESS: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 13666);
 
-/// Parses a model's name or part number. The help and the shell's completion offer only the names.
-#[derive(Clone)]
-pub struct ModelName;
+/// The model or the board whose configuration a command is to use.
+#[derive(Clone, Copy, Debug)]
+pub enum Example {
+    Model(&'static Model),
+    Board(&'static Board),
+}
 
-impl clap::builder::TypedValueParser for ModelName {
-    type Value = &'static Model;
+impl Example {
+    /// Finds a model by its name or part number, or a board by its name. The error is a message.
+    pub fn find(name: &str) -> Result<Self, String> {
+        let found = Model::find(name).map(Self::Model).or(Board::find(name).map(Self::Board));
+        found.ok_or_else(|| no_such_model_or_board(name))
+    }
+
+    /// Returns its commented configuration.
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::Model(model) => model.example,
+            Self::Board(board) => board.example,
+        }
+    }
+}
+
+/// Parses the name of an [`Example`]. The help and the shell's completion offer the names.
+#[derive(Clone)]
+pub struct ExampleName;
+
+impl clap::builder::TypedValueParser for ExampleName {
+    type Value = Example;
 
     fn parse_ref(
         &self,
@@ -27,16 +49,14 @@ impl clap::builder::TypedValueParser for ModelName {
         _: Option<&clap::Arg>,
         name: &std::ffi::OsStr,
     ) -> Result<Self::Value, clap::Error> {
-        let name = name.to_string_lossy();
-        Model::find(&name).ok_or_else(|| {
-            command
-                .clone()
-                .error(clap::error::ErrorKind::InvalidValue, config::no_such_model(&name))
-        })
+        Example::find(&name.to_string_lossy())
+            .map_err(|message| command.clone().error(clap::error::ErrorKind::InvalidValue, message))
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = clap::builder::PossibleValue>>> {
-        Some(Box::new(MODELS.iter().map(|model| model.name.into())))
+        let names =
+            MODELS.iter().map(|model| model.name).chain(BOARDS.iter().map(|board| board.name));
+        Some(Box::new(names.map(Into::into)))
     }
 }
 

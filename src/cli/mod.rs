@@ -29,11 +29,10 @@ use crate::apps::{calibrate, lcdproc, menu};
 use crate::config::{self, Config, ConfigError};
 use crate::daemon::store::HardwareKind;
 use crate::hal::Linux;
-use crate::model::Model;
 use crate::screen::fonts::Font;
 use crate::screen::text::printable;
 use arguments::{
-    LCDPROC_ADDRESS, ModelName, parse_address, parse_encoding, parse_font, parse_seconds,
+    Example, ExampleName, LCDPROC_ADDRESS, parse_address, parse_encoding, parse_font, parse_seconds,
 };
 use logging::Logging;
 use output::{print, print_bytes};
@@ -60,18 +59,18 @@ enum Command {
     },
     /// Mount a simulated module and draw it in the terminal
     Demo {
-        #[arg(value_parser = ModelName, default_value = "wh2004l-ct")]
-        model: &'static Model,
+        #[arg(value_parser = ExampleName, default_value = "wh2004l-ct")]
+        name: Example,
         /// Where to mount it
         #[arg(long, value_name = "DIR", default_value = "/tmp/lcd", value_hint = ValueHint::DirPath)]
         mount: PathBuf,
     },
-    /// List the supported models
+    /// List the supported models and boards
     Models,
-    /// Print a working configuration for a model
+    /// Print a working configuration for a model or a board
     Example {
-        #[arg(value_parser = ModelName)]
-        model: &'static Model,
+        #[arg(value_parser = ExampleName)]
+        name: Example,
     },
     /// Validate the configuration and print the wiring, without driving any pin
     Check(ConfigFile),
@@ -175,9 +174,9 @@ fn execute(command: Command) -> Result<()> {
             let hardware = if simulate { HardwareKind::Simulated } else { HardwareKind::Real };
             run::run(&file.config, hardware)
         }
-        Command::Demo { model, mount } => demo::run(model, &mount),
-        Command::Models => print(&models::list()),
-        Command::Example { model } => print(model.example),
+        Command::Demo { name, mount } => demo::run(name.text(), &mount),
+        Command::Models => print(&models::list()?),
+        Command::Example { name } => print(name.text()),
         Command::Check(file) => print(&check::report(&file.load()?, &Linux::default())?),
         Command::Doctor(file) => {
             doctor::print_machine()?;

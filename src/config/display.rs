@@ -8,10 +8,10 @@ use nix::unistd::{Gid, Group};
 
 use super::care::CareConfig;
 use super::connections::Connections;
-use super::error::{ConfigError, Location, suggest};
+use super::error::{ConfigError, Location};
 use super::value::{TomlTable, TomlValue};
 use crate::coords::Size;
-use crate::model::{MODELS, Model, Module, Rom, Supply};
+use crate::model::{Model, Module, Rom, Supply, no_such_model};
 use crate::screen::fonts::{self, FONTS, Font};
 use crate::screen::rotation::Rotation;
 use crate::screen::text::decode::{LEGACY_ENCODINGS, legacy_encoding};
@@ -182,13 +182,6 @@ fn parse_first_column(table: &TomlTable, module: &Module) -> Result<Option<usize
     let expected =
         format!("{range}, so that the panel fits the controller's {} columns", ram.count);
     table.optional("first_column", |value| value.integer(0..=last, &expected))
-}
-
-/// Returns the message for a name that is no model's, with a suggestion.
-pub fn no_such_model(name: &str) -> String {
-    let shown: String = name.chars().take(40).collect();
-    let known = MODELS.each_ref().map(|model| model.name);
-    format!("there is no model {shown:?}; {}", suggest(name, &known))
 }
 
 fn parse_mount(value: &TomlValue) -> Result<PathBuf, ConfigError> {

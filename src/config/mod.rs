@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 
 pub use conflicts::check_line_conflicts;
 pub use connections::Connections;
-pub use display::{DisplayConfig, KEYS, no_such_model};
+pub use display::{DisplayConfig, KEYS};
 pub use error::ConfigError;
 pub use line::LineSpec;
 

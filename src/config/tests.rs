@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::*;
+use crate::display::AtStop;
 use crate::hal::gpio::LineName;
-use crate::model::MODELS;
+use crate::model::{BOARDS, MODELS};
 use crate::wiring::{Interface, Signal, TouchSource};
 
 const CHARACTER: &str =
@@ -31,6 +32,20 @@ fn every_example_is_valid_and_keeps_off_the_pins_of_i2c_spi_and_the_uart() {
             let LineName::Offset(offset) = spec.address.name else { panic!("{spec:?}") };
             assert!(matches!(offset, 4..=6 | 12 | 13 | 16..=27));
             assert!(*signal != Signal::E || offset >= 9, "E must be low at boot");
+        }
+    }
+}
+
+#[test]
+fn every_oleds_example_looks_after_its_panel() {
+    let examples =
+        MODELS.iter().map(|model| model.example).chain(BOARDS.iter().map(|board| board.example));
+    for example in examples {
+        let display = &parse(example).displays[0];
+        if display.module.capabilities().emits_light {
+            assert_eq!(display.care.at_stop, AtStop::Off, "{example}");
+            assert_eq!(display.care.shift_every, Some(Duration::from_secs(60)), "{example}");
+            assert!(display.module.size.height != 32 || display.font.name == "5x8", "{example}");
         }
     }
 }

@@ -65,7 +65,7 @@ impl Model {
 }
 
 /// Returns the text in lower case, without spaces or punctuation.
-fn letters_and_digits(text: &str) -> String {
+pub(super) fn letters_and_digits(text: &str) -> String {
     text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 

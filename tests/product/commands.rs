@@ -4,6 +4,7 @@ use std::os::fd::AsFd;
 use std::process::Command;
 use std::time::Instant;
 
+use lcdfs::model::{BOARDS, Board, MODELS};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::Signal;
 
@@ -15,13 +16,15 @@ fn outcome(command: &mut Command) -> (Option<i32>, String) {
 }
 
 #[test]
-fn every_model_is_listed_and_its_example_checks_and_runs() {
+fn every_model_and_board_is_listed_and_its_example_checks_and_runs() {
     let (_, list) = outcome(Command::new(BINARY).arg("models"));
-    assert_eq!(list.lines().count(), lcdfs::model::MODELS.len() + 1);
+    assert_eq!(list.lines().count(), MODELS.len() + BOARDS.len() + 1);
     for model in list.lines().skip(1).filter_map(|line| line.split(' ').next()) {
         let (status, example) =
             outcome(Command::new(BINARY).args(["example", &model.to_uppercase()]));
-        assert!(status == Some(0) && example.contains(&format!("model = \"{model}\"")));
+        let is_its_own =
+            Board::find(model).is_some() || example.contains(&format!("model = \"{model}\""));
+        assert!(status == Some(0) && is_its_own);
         let home = Home::new(model, "");
         assert_eq!(outcome(&mut home.lcdfs(&["check"])).0, Some(0));
         let _daemon = home.run();

@@ -15,7 +15,7 @@ use lcdfs::daemon::decoder::Decoders;
 use lcdfs::daemon::simulation::Simulation;
 use lcdfs::daemon::{Daemon, StartOptions};
 use lcdfs::fuse::mountpoint;
-use lcdfs::model::Model;
+use lcdfs::model::{Board, Model};
 use lcdfs::screen::fonts::rom;
 use lcdfs::screen::frame::{Cell, Frame};
 use nix::sys::signal::{Signal, kill};
@@ -35,10 +35,13 @@ pub struct Home {
 }
 
 impl Home {
-    /// Writes the model's example configuration, without its greetings and with `keys` added.
+    /// Writes a model's or a board's example configuration, without its greetings and with `keys` added.
     pub fn new(model: &str, keys: &str) -> Self {
         let home = Self { folder: tempfile::tempdir().unwrap(), program: BINARY.into() };
-        let example = Model::find(model).unwrap().example.lines();
+        let example = match Board::find(model) {
+            Some(board) => board.example.lines(),
+            None => Model::find(model).unwrap().example.lines(),
+        };
         let example: Vec<_> = example
             .filter(|line| !line.starts_with("hello") && !line.starts_with("goodbye"))
             .collect();

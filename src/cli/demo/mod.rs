@@ -15,7 +15,6 @@ use crate::config::{Config, DisplayConfig};
 use crate::daemon::simulation::Simulation;
 use crate::daemon::{Daemon, StartOptions, StopReason};
 use crate::display::AtStop;
-use crate::model::Model;
 use crate::painter::FrameSource;
 use crate::screen::text::printable;
 use observer::FrameObserver;
@@ -33,9 +32,9 @@ pub fn draws_live() -> bool {
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
+pub fn run(example: &str, mount: &Path) -> Result<()> {
     let stop_signals = StopSignals::block()?;
-    let config = demo_config(model, mount)?;
+    let config = demo_config(example, mount)?;
     let display = &config.displays[0];
     let simulation = Simulation::in_real_time(&config)?;
     let simulated = &simulation.displays[0];
@@ -61,15 +60,20 @@ pub fn run(model: &'static Model, mount: &Path) -> Result<()> {
     daemon.wait()
 }
 
-/// Returns the model's example, with a backlight, a knob and buttons added.
-fn demo_config(model: &Model, mount: &Path) -> Result<Config> {
-    let mut text = String::from(model.example);
-    if !model.family.capabilities().emits_light {
+/// Returns an example, with a backlight, a knob and buttons added where it has none.
+fn demo_config(example: &str, mount: &Path) -> Result<Config> {
+    let original = Config::parse("demo", example.as_bytes())?;
+    let DisplayConfig { connections, module, .. } = &original.displays[0];
+    let mut text = String::from(example);
+    if !connections.has_backlight(module) {
         text += "backlight = 18\n";
     }
     text += "knob = { a = { chip = 'wheel', line = 0 }, b = { chip = 'wheel', line = 1 } }\n";
+    // A board's own buttons are dotted keys, so that more can be added.
     for (line, (_, name)) in live::BUTTON_KEYS.iter().enumerate() {
-        text += &format!("buttons.{name} = {{ chip = 'keyboard', line = {line} }}\n");
+        if !connections.button_names().contains(name) {
+            text += &format!("buttons.{name} = {{ chip = 'keyboard', line = {line} }}\n");
+        }
     }
     let mut config = Config::parse("demo", text.as_bytes())?;
     let display = &mut config.displays[0];
@@ -94,4 +98,23 @@ fn example_commands(display: &DisplayConfig) -> Vec<String> {
         format!("echo CPU 42% > {mount}/bar2")
     };
     vec![format!("echo hello > {mount}/line1"), second]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::BOARDS;
+
+    #[test]
+    fn every_board_has_a_demo_with_all_the_keyboards_buttons() {
+        for board in BOARDS {
+            let config = demo_config(board.example, Path::new("/tmp/lcd")).unwrap();
+            let names = config.displays[0].connections.button_names();
+            assert!(
+                live::BUTTON_KEYS.iter().all(|(_, name)| names.contains(name)),
+                "{}",
+                board.name
+            );
+        }
+    }
 }
