@@ -1,13 +1,12 @@
-//! `lcdfs check`: validates the configuration, and prints each display's wiring as a table.
+//! The table that says where each of a display's pins goes.
 
-use anyhow::Result;
-
-use crate::config::{Config, DisplayConfig};
+use crate::cli::output;
+use crate::config::DisplayConfig;
 use crate::daemon::inspection::Inspection;
 use crate::hal::gpio::LineName;
 use crate::hal::lines::{Level, Offset};
+use crate::hal::pi;
 use crate::hal::system::{PiI2cLines, PiSpiLines};
-use crate::hal::{Platform, pi};
 use crate::model::{self, Module, Net, Pin, Supply};
 use crate::screen::text::printable;
 use crate::wiring::{BackpackId, Interface, Signal};
@@ -20,69 +19,47 @@ const PI_BACKLIGHT_3V3_PIN: u32 = 17;
 const PI_BACKLIGHT_5V_PIN: u32 = 4;
 const PI_BACKLIGHT_GROUND_PIN: u32 = 9;
 
-/// Returns the text that the command prints. Warnings go to the log.
-pub fn report(config: &Config, platform: &dyn Platform) -> Result<String> {
-    let mut inspection = Inspection::new(platform);
-    inspection.findings(config)?.log();
-    let mut sections = Vec::new();
-    for display in &config.displays {
-        display.gid()?;
-        let notes: String = notes(display).iter().map(|note| printable(note) + "\n").collect();
-        sections.push(notes + "\n" + &WiringTable::new(display, &mut inspection).render());
-    }
-    Ok(sections.join("\n"))
-}
-
-/// Returns the lines above a display's table: what it is, its devices, and its hazards.
-fn notes(display: &DisplayConfig) -> Vec<String> {
-    let DisplayConfig { name, module, connections, mount, .. } = display;
-    let mut notes =
-        vec![format!("{name}: {} {} at {}", module.model.name, module.size, mount.display())];
-    match &connections.interface {
-        Interface::Parallel => {}
-        Interface::Backpack(address, board) => {
-            notes.push(format!("Backpack: {}, {address}", board.name));
-        }
-        Interface::I2c(address) => notes.push(format!("I2C: {address}")),
-        Interface::Spi(port) => notes.push(format!("SPI: {}", port.device.display())),
-    }
-    if let Some(pwm) = &connections.pwm {
-        notes.push(format!("Backlight: {pwm}"));
-    }
-    if let Some(touch) = &connections.touch {
-        notes.push(format!("Touch: {touch}"));
-    }
-    if connections.read && module.supply == Supply::FiveVolts {
-        notes.push(
-            "The module is read: without a level shifter, its 5 V destroys the board's pins."
-                .into(),
-        );
-    }
-    for hazard in module.capabilities().hazards {
-        if hazard.supply.is_none_or(|supply| supply == module.supply) {
-            notes.push(hazard.text.into());
-        }
-    }
-    notes
-}
-
 /// One row of the table, without the module's pin number.
 struct WiringRow {
     signal: String,
     /// The GPIO line, or a dash if there is none.
     gpio: String,
-    /// The header pin, or in words what to connect.
-    connect_to: String,
+    connect_to: Destination,
 }
 
 impl WiringRow {
-    fn without_gpio(signal: &str, connect_to: String) -> Self {
+    fn without_gpio(signal: &str, connect_to: Destination) -> Self {
         Self { signal: signal.into(), gpio: "-".into(), connect_to }
     }
 }
 
+/// What one of the module's pins is to be connected to.
+struct Destination {
+    /// The pin of a Pi's header, if it is one.
+    header_pin: Option<u32>,
+    /// What the table says.
+    text: String,
+}
+
+impl Destination {
+    fn in_words(text: &str) -> Self {
+        Self { header_pin: None, text: text.into() }
+    }
+
+    fn followed_by(self, remark: &str) -> Self {
+        Self { text: self.text + remark, ..self }
+    }
+}
+
+/// The finished table of one display.
+pub struct RenderedTable {
+    pub text: String,
+    /// Each pin of a Pi's header that is used, with the name of the signal that goes to it.
+    pub header_pins: Vec<(u32, String)>,
+}
+
 /// Builds the table that says where each of one display's pins goes.
-struct WiringTable<'a> {
+pub struct WiringTable<'a> {
     display: &'a DisplayConfig,
     inspection: &'a mut Inspection,
     /// Whether to print a Pi's pin numbers. On another board, following them can reverse the
@@ -91,7 +68,7 @@ struct WiringTable<'a> {
 }
 
 impl<'a> WiringTable<'a> {
-    fn new(display: &'a DisplayConfig, inspection: &'a mut Inspection) -> Self {
+    pub fn new(display: &'a DisplayConfig, inspection: &'a mut Inspection) -> Self {
         let wires = &display.connections.wiring.0;
         let is_for_a_pi = if wires.is_empty() {
             inspection.may_be_a_pi()
@@ -101,24 +78,29 @@ impl<'a> WiringTable<'a> {
         Self { display, inspection, is_for_a_pi }
     }
 
-    fn render(mut self) -> String {
+    pub fn render(mut self) -> RenderedTable {
         let last = if self.is_for_a_pi { "Pi header pin" } else { "Connect to" };
-        let mut rows = vec![["Module pin", "Signal", "GPIO", last].map(String::from)];
         let pins = self.module_pins();
         let is_numbered = self.are_pin_numbers_known();
+        let mut rows = Vec::new();
         for (number, pin) in model::numbered(&pins) {
             let number = if is_numbered { number.to_string() } else { "-".into() };
-            let row = self.row(pin);
-            rows.push([number, row.signal, row.gpio, row.connect_to]);
+            rows.push((number, self.row(pin)));
         }
         // Then come the lines that are not among the module's pins, such as those of buttons.
         for &(signal, _) in &self.display.connections.wiring.0 {
             if model::numbered(&pins).all(|(_, pin)| pin != Pin::Signal(signal)) {
-                let row = self.signal_row(signal);
-                rows.push(["-".into(), row.signal, row.gpio, row.connect_to]);
+                rows.push(("-".into(), self.signal_row(signal)));
             }
         }
-        super::output::table(&rows)
+
+        let mut cells = vec![["Module pin", "Signal", "GPIO", last].map(String::from)];
+        let mut header_pins = Vec::new();
+        for (number, WiringRow { signal, gpio, connect_to }) in rows {
+            header_pins.extend(connect_to.header_pin.map(|pin| (pin, signal.clone())));
+            cells.push([number, signal, gpio, connect_to.text]);
+        }
+        RenderedTable { text: output::table(&cells), header_pins }
     }
 
     /// Returns whether [`Self::module_pins`] is the module's real connector, in order.
@@ -160,20 +142,22 @@ impl<'a> WiringTable<'a> {
             Pin::Labelled(label, net) => row(label, self.net(net)),
             Pin::Vss => row("VSS", self.net(Net::Ground)),
             Pin::Vdd => row("VDD", self.net(Net::Supply)),
-            Pin::V0 => row("V0", "none: the contrast potentiometer's wiper".into()),
-            Pin::Vee => row("VEE", "none: negative, for the potentiometer only".into()),
+            Pin::V0 => row("V0", Destination::in_words("none: the contrast potentiometer's wiper")),
+            Pin::Vee => {
+                row("VEE", Destination::in_words("none: negative, for the potentiometer only"))
+            }
             Pin::Anode => {
                 let supply = match self.display.module.supply {
                     Supply::ThreeVolts => self.header_pin(PI_BACKLIGHT_3V3_PIN, "3.3 V"),
                     Supply::FiveVolts => self.header_pin(PI_BACKLIGHT_5V_PIN, "5 V"),
                 };
-                row("LED+", supply + ", through a resistor")
+                row("LED+", supply.followed_by(", through a resistor"))
             }
             Pin::Cathode => {
                 let ground = self.header_pin(PI_BACKLIGHT_GROUND_PIN, "ground");
-                row("LED-", ground + ", or the backlight's transistor")
+                row("LED-", ground.followed_by(", or the backlight's transistor"))
             }
-            Pin::DataBus | Pin::Unconnected => row("NC", "none".into()),
+            Pin::DataBus | Pin::Unconnected => row("NC", Destination::in_words("none")),
         }
     }
 
@@ -192,18 +176,23 @@ impl<'a> WiringTable<'a> {
             (LineName::Offset(offset), Some(chip), None) => format!("{offset} of {chip}"),
             (name, ..) => name.to_string(),
         };
-        let pin = header_offset.and_then(pi::pin_of).map_or("-".into(), |pin| pin.to_string());
-        WiringRow { signal: name, gpio: printable(&line), connect_to: pin }
+        let header_pin = header_offset.and_then(pi::pin_of);
+        let text = header_pin.map_or("-".into(), |pin| pin.to_string());
+        WiringRow {
+            signal: name,
+            gpio: printable(&line),
+            connect_to: Destination { header_pin, text },
+        }
     }
 
     /// Says what to do with a signal to which the configuration gives no line.
-    fn advice_without_a_line(&self, signal: Signal) -> String {
+    fn advice_without_a_line(&self, signal: Signal) -> Destination {
         let module = &self.display.module;
         let tie = |level| self.net(if level == Level::High { Net::Supply } else { Net::Ground });
         match signal {
             // An OLED stays dark until its reset has been pulsed.
             Signal::Reset if module.capabilities().emits_light => {
-                "if the module has this pin, a line named in `reset`".into()
+                Destination::in_words("if the module has this pin, a line named in `reset`")
             }
             Signal::Reset | Signal::DispOff => tie(Level::High),
             Signal::Rw => tie(Level::Low),
@@ -218,12 +207,12 @@ impl<'a> WiringTable<'a> {
             | Signal::Pen
             | Signal::Button(_)
             | Signal::KnobA
-            | Signal::KnobB => "none".into(),
+            | Signal::KnobB => Destination::in_words("none"),
         }
     }
 
     /// Says where to connect a pin that goes to a power rail or to a line of its bus.
-    fn net(&self, net: Net) -> String {
+    fn net(&self, net: Net) -> Destination {
         let DisplayConfig { module, connections, .. } = self.display;
         let i2c = connections.interface.i2c().and_then(|address| PiI2cLines::of(&address.device));
         let spi = connections.interface.spi().and_then(PiSpiLines::of);
@@ -233,7 +222,9 @@ impl<'a> WiringTable<'a> {
                 Supply::ThreeVolts => self.header_pin(PI_3V3_PIN, "3.3 V"),
                 Supply::FiveVolts => self.header_pin(PI_5V_PIN, "5 V"),
             },
-            Net::Potentiometer => "none: for the potentiometer, if it is not on the board".into(),
+            Net::Potentiometer => {
+                Destination::in_words("none: for the potentiometer, if it is not on the board")
+            }
             Net::I2cData => self.bus_line(i2c.map(|lines| lines.sda), "SDA"),
             Net::I2cClock => self.bus_line(i2c.map(|lines| lines.scl), "SCL"),
             Net::SpiData => self.bus_line(spi.map(|lines| lines.mosi), "MOSI"),
@@ -243,11 +234,11 @@ impl<'a> WiringTable<'a> {
     }
 
     /// Names a line of the module's I2C or SPI bus, with its header pin if that is known.
-    fn bus_line(&self, offset: Option<Offset>, name: &str) -> String {
+    fn bus_line(&self, offset: Option<Offset>, name: &str) -> Destination {
         let DisplayConfig { module, connections, .. } = self.display;
-        let mut text = match offset.and_then(pi::pin_of) {
+        let line = match offset.and_then(pi::pin_of) {
             Some(pin) => self.header_pin(pin, name),
-            None => name.into(),
+            None => Destination::in_words(name),
         };
         // A module on 5 V pulls SDA and SCL up to 5 V. The plate is made for a Pi, and does not.
         let is_the_plate = matches!(connections.interface, Interface::Backpack(_, board) if board.id == BackpackId::AdafruitPlate);
@@ -255,14 +246,17 @@ impl<'a> WiringTable<'a> {
             && !is_the_plate
             && module.supply == Supply::FiveVolts
         {
-            text += ", through a level shifter";
+            return line.followed_by(", through a level shifter");
         }
-        text
+        line
     }
 
     /// Names a header pin: as in `6 (ground)` on a Pi, and as in `ground` on another board.
-    fn header_pin(&self, pi_pin: u32, name: &str) -> String {
-        if self.is_for_a_pi { format!("{pi_pin} ({name})") } else { name.into() }
+    fn header_pin(&self, pi_pin: u32, name: &str) -> Destination {
+        if !self.is_for_a_pi {
+            return Destination::in_words(name);
+        }
+        Destination { header_pin: Some(pi_pin), text: format!("{pi_pin} ({name})") }
     }
 }
 
@@ -279,76 +273,4 @@ fn pins_to_tie(module: &Module) -> Vec<Pin> {
     }
     pins.extend([Pin::Anode, Pin::Cathode]);
     pins
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::daemon::tests::{USUAL, beaglebone, board, config};
-    use crate::model::{MODELS, Model};
-
-    /// Returns what `check` prints for a model's example on a Pi 5.
-    fn report_for_example(model: &str) -> String {
-        let config = Config::parse("example", Model::find(model).unwrap().example.as_bytes());
-        report(&config.unwrap(), &board(&[&["pinctrl-rp1"]])).unwrap()
-    }
-
-    #[test]
-    fn the_wiring_page_has_the_tables_that_check_prints() {
-        let page = include_str!("../../docs/wiring.md");
-        let parts = ["wh2004l-ct", "wh0802a-ct", "wdg0151", "agm12864a", "wg16080a"];
-        for model in parts.into_iter().chain(["st7920", "ssd1306", "ssd1309"]) {
-            let report = report_for_example(model);
-            let table = report.split_once("\n\n").unwrap().1;
-            assert!(page.contains(table), "docs/wiring.md should have:\n{table}");
-        }
-    }
-
-    #[test]
-    fn a_generic_modules_table_starts_with_what_must_be_tied() {
-        let report = report_for_example("lc7981");
-        assert_eq!(
-            report.lines().skip(3).take(4).collect::<Vec<_>>(),
-            [
-                "-           R/W      -       6 (ground)",
-                "-           RESET    -       2 (5 V)",
-                "-           DISPOFF  -       2 (5 V)",
-                "-           CS1      -       6 (ground)",
-            ]
-        );
-    }
-
-    #[test]
-    fn a_module_for_3_3_volts_is_never_sent_to_5() {
-        for model in &MODELS {
-            let text = format!("{}supply = '3.3V'", model.example);
-            let config = Config::parse("example", text.as_bytes()).unwrap();
-            let report = report(&config, &board(&[&["pinctrl-rp1"]])).unwrap();
-            assert!(report.contains("1 (3.3 V)") && !report.contains("(5 V)"), "{report}");
-            assert!(!report.contains("74HCT"), "{report}");
-        }
-    }
-
-    #[test]
-    fn header_pins_are_printed_only_for_a_pis_chip() {
-        let pi = board(&[&["pinctrl-bcm2711"]]);
-        let pc = board(&[]);
-        let a20 = board(&[&["sunxi"]]);
-        let on = |chip| format!("chip = '{chip}'\n{USUAL}");
-        let cases = [
-            (&pi, on("/dev/gpiochip0"), true),
-            (&pc, USUAL.into(), true),
-            (&pc, "i2c = {}".into(), true),
-            (&pc, on("pinctrl-rp1"), true),
-            (&pc, on("pinctrl-sunxi"), false),
-            (&pi, on("gpio-0-31"), false),
-            (&a20, USUAL.into(), false),
-            (&a20, "i2c = {}".into(), false),
-            (&beaglebone(), USUAL.into(), false),
-        ];
-        for (machine, keys, has_pins) in cases {
-            let report = report(&config(&keys), machine).unwrap();
-            assert_eq!(["Pi header", "2 (5 V)"].map(|pins| report.contains(pins)), [has_pins; 2]);
-        }
-    }
 }
