@@ -122,7 +122,7 @@ fn it_names_a_held_line_a_missing_converter_and_a_stale_mount() {
     let held = OutputLines::claim(&finder, &[(Line::from(24), Level::Low)]).unwrap();
     let Examination { report, problems, .. } = fixture.examine();
     assert!(
-        problems == 2
+        problems.len() == 2
             && report.contains("is a stale mount")
             && report.contains("E: GPIO24 is held by"),
         "{report}"

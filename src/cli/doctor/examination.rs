@@ -20,7 +20,7 @@ use crate::fuse::mountpoint::{self, MountState};
 use crate::hal::Platform;
 use crate::input::InputEvent;
 use crate::screen::Screen;
-use crate::screen::frame::Brightness;
+use crate::screen::frame::{Brightness, Frame};
 use crate::screen::text::printable;
 
 /// The results of `doctor`'s checks.
@@ -30,8 +30,8 @@ use crate::screen::text::printable;
 pub struct Examination {
     /// The text to print.
     pub report: String,
-    /// How many lines of the report are problems.
-    pub problems: usize,
+    /// The lines of the report that are problems.
+    pub problems: Vec<String>,
     /// The pages with the test picture on running displays. They go away when this is dropped.
     test_pages: Vec<LeasedPage>,
     /// The displays that are driven directly. Dropping one releases its lines, and a mainline kernel
@@ -58,6 +58,16 @@ impl Examination {
     /// Returns whether a display that is driven directly shows the test picture.
     pub fn holds_a_test_panel(&self) -> bool {
         !self.test_panels.is_empty()
+    }
+
+    /// Ends the test, and switches off any OLED that is driven directly, so that it does not burn in.
+    pub fn darken(self) {
+        for mut panel in self.test_panels {
+            if panel.module().capabilities().emits_light {
+                // If this fails, the picture is not showing either.
+                let _ = panel.show(&Frame { power: false, ..Frame::blank(panel.module()) });
+            }
+        }
     }
 
     /// Runs the checks. It fails at a problem after which the others would mean nothing.
@@ -123,11 +133,11 @@ impl Examination {
                     "{name}: lcdfs is running and serves {mount}, so the test goes through \
                      its files"
                 ));
-                let problems_before = self.problems;
+                let problems_before = self.problems.len();
                 if let Err(error) = self.test_through_files(display) {
                     self.problem(error);
                 }
-                return Ok(self.problems == problems_before);
+                return Ok(self.problems.len() == problems_before);
             }
             MountState::Unresponsive => return Err(anyhow!("{name}: lcdfs has stopped answering")),
             MountState::Stale => self.problem(anyhow!(
@@ -199,11 +209,11 @@ impl Examination {
         if bus.iter().any(is_served) {
             return;
         }
-        let problems_before = self.problems;
+        let problems_before = self.problems.len();
         for display in bus {
             self.check_outputs_are_free(display);
         }
-        if self.problems > problems_before {
+        if self.problems.len() > problems_before {
             return;
         }
         let displays: Vec<_> = bus.iter().map(|&display| (display, Brightness::FULL)).collect();
@@ -290,7 +300,7 @@ impl Examination {
     }
 
     fn problem(&mut self, error: anyhow::Error) {
-        self.problems += 1;
+        self.problems.push(printable(&format!("{error:#}")));
         self.add_line("PROBLEM", &format!("{error:#}"));
     }
 
@@ -318,7 +328,7 @@ fn outdated_mount(config: &Config) -> Option<PathBuf> {
 }
 
 /// Returns a screen for this display with the test picture on it.
-fn test_screen(display: &DisplayConfig) -> Screen {
+pub fn test_screen(display: &DisplayConfig) -> Screen {
     let mut screen = Screen::new(display.module, display.rotation, display.font);
     picture::draw(&mut screen);
     screen

@@ -14,7 +14,9 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-pub use examination::Examination;
+pub use examination::{Examination, test_screen};
+pub use picture::rom_signature;
+pub use symptoms::symptom_table;
 
 use super::output::print;
 use crate::config::Config;
@@ -47,6 +49,6 @@ pub fn run(config: &Config) -> Result<()> {
     } else if examination.holds_a_test_page() {
         thread::sleep(UNATTENDED_TIME);
     }
-    ensure!(examination.problems == 0, "{} problem(s) found", examination.problems);
+    ensure!(examination.problems.is_empty(), "{} problem(s) found", examination.problems.len());
     printed
 }
