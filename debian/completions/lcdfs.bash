@@ -46,6 +46,9 @@ _lcdfs() {
             lcdfs,run)
                 cmd="lcdfs__subcmd__run"
                 ;;
+            lcdfs,setup)
+                cmd="lcdfs__subcmd__setup"
+                ;;
             *)
                 ;;
         esac
@@ -53,7 +56,7 @@ _lcdfs() {
 
     case "${cmd}" in
         lcdfs)
-            opts="-h -V --help --version run demo models example check doctor calibrate monitor menu lcdproc"
+            opts="-h -V --help --version setup run demo models example check doctor calibrate monitor menu lcdproc"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -110,7 +113,7 @@ _lcdfs() {
             return 0
             ;;
         lcdfs__subcmd__demo)
-            opts="-h --mount --help wh2004l-ct wh0802a-ct wdg0151 agm12864a wg16080a hd44780 ks0108 lc7981 st7920 ssd1306 ssd1309 sh1106"
+            opts="-h --mount --help wh2004l-ct wh0802a-ct wdg0151 agm12864a wg16080a hd44780 ks0108 lc7981 st7920 ssd1305 ssd1306 ssd1309 ssd1315 ssd1322 sh1106 adafruit-2.23-oled-bonnet adafruit-lcd-plate adafruit-oled-bonnet adafruit-pioled argon-one-v5 geeekpi-tower nanohat-oled pironman-5 radxa-top-board uctronics-rack waveshare-1.3-oled-hat waveshare-2.23-oled-hat waveshare-poe-hat-b"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -160,7 +163,7 @@ _lcdfs() {
             return 0
             ;;
         lcdfs__subcmd__example)
-            opts="-h --help wh2004l-ct wh0802a-ct wdg0151 agm12864a wg16080a hd44780 ks0108 lc7981 st7920 ssd1306 ssd1309 sh1106"
+            opts="-h --help wh2004l-ct wh0802a-ct wdg0151 agm12864a wg16080a hd44780 ks0108 lc7981 st7920 ssd1305 ssd1306 ssd1309 ssd1315 ssd1322 sh1106 adafruit-2.23-oled-bonnet adafruit-lcd-plate adafruit-oled-bonnet adafruit-pioled argon-one-v5 geeekpi-tower nanohat-oled pironman-5 radxa-top-board uctronics-rack waveshare-1.3-oled-hat waveshare-2.23-oled-hat waveshare-poe-hat-b"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -271,6 +274,35 @@ _lcdfs() {
             ;;
         lcdfs__subcmd__run)
             opts="-h --config --simulate --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --config)
+                    local oldifs
+                    if [ -n "${IFS+x}" ]; then
+                        oldifs="$IFS"
+                    fi
+                    IFS=$'\n'
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    if [ -n "${oldifs+x}" ]; then
+                        IFS="$oldifs"
+                    fi
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o filenames
+                    fi
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lcdfs__subcmd__setup)
+            opts="-h --config --yes --help wh2004l-ct wh0802a-ct wdg0151 agm12864a wg16080a hd44780 ks0108 lc7981 st7920 ssd1305 ssd1306 ssd1309 ssd1315 ssd1322 sh1106 adafruit-2.23-oled-bonnet adafruit-lcd-plate adafruit-oled-bonnet adafruit-pioled argon-one-v5 geeekpi-tower nanohat-oled pironman-5 radxa-top-board uctronics-rack waveshare-1.3-oled-hat waveshare-2.23-oled-hat waveshare-poe-hat-b"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -26,16 +26,20 @@ end
 
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -s V -l version -d 'Print version'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "setup" -d 'Find a display\'s settings by asking what it shows, and start it'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "run" -d 'Run the daemon in the foreground'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "demo" -d 'Mount a simulated module and draw it in the terminal'
-complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "models" -d 'List the supported models'
-complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "example" -d 'Print a working configuration for a model'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "models" -d 'List the supported models and boards'
+complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "example" -d 'Print a working configuration for a model or a board'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "check" -d 'Validate the configuration and print the wiring, without driving any pin'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "doctor" -d 'Explain why a display is blank or wrong'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "calibrate" -d 'Calibrate the touch panel of a mounted display'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "monitor" -d 'Show this machine\'s load, addresses, disks and time on a mounted display'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "menu" -d 'Show a menu on a mounted display, and print the item that is chosen'
 complete -c lcdfs -n "__fish_lcdfs_needs_command" -f -a "lcdproc" -d 'Serve LCDproc\'s clients on a mounted display'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand setup" -l config -d 'Write this file instead of the service\'s, and do not start the service' -r -F
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand setup" -l yes -d 'Ask nothing, and take every answer to be yes'
+complete -c lcdfs -n "__fish_lcdfs_using_subcommand setup" -s h -l help -d 'Print help'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l config -d 'The configuration file' -r -F
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -l simulate -d 'Drive simulated modules instead of the hardware'
 complete -c lcdfs -n "__fish_lcdfs_using_subcommand run" -s h -l help -d 'Print help'

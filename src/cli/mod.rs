@@ -10,6 +10,7 @@ mod monitor;
 mod mosaic;
 mod output;
 mod run;
+pub mod setup;
 mod stop;
 mod wait;
 
@@ -49,6 +50,18 @@ pub struct Cli {
 /// The subcommands. The comment on each variant and field is its text in `--help`.
 #[derive(Subcommand)]
 enum Command {
+    /// Find a display's settings by asking what it shows, and start it
+    Setup {
+        /// The model or the board [default: ask, or search the I2C buses]
+        #[arg(value_parser = ExampleName)]
+        name: Option<Example>,
+        /// Write this file instead of the service's, and do not start the service
+        #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        config: Option<PathBuf>,
+        /// Ask nothing, and take every answer to be yes
+        #[arg(long, requires = "name")]
+        yes: bool,
+    },
     /// Run the daemon in the foreground
     Run {
         #[command(flatten)]
@@ -170,6 +183,7 @@ pub fn main() -> ExitCode {
 
 fn execute(command: Command) -> Result<()> {
     match command {
+        Command::Setup { name, config, yes } => setup::run(name, config.as_deref(), yes),
         Command::Run { file, simulate } => {
             let hardware = if simulate { HardwareKind::Simulated } else { HardwareKind::Real };
             run::run(&file.config, hardware)

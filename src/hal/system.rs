@@ -103,6 +103,11 @@ impl SystemInfo {
             .or_else(|| self.read_text("/sys/class/dmi/id/product_name"))
     }
 
+    /// Returns the name that an I2C bus's driver gives it.
+    pub fn i2c_adapter_name(&self, device: &Path) -> Option<String> {
+        self.read_text(&format!("/sys/class/i2c-dev/{}/name", device.file_name()?.to_str()?))
+    }
+
     /// Returns what `uname -r` prints.
     pub fn kernel_release(&self) -> Option<String> {
         self.read_text("/proc/sys/kernel/osrelease")
@@ -203,11 +208,11 @@ impl SystemInfo {
     }
 
     /// Returns where an absolute path is under `root`.
-    fn resolve(&self, path: impl AsRef<Path>) -> Option<PathBuf> {
+    pub fn resolve(&self, path: impl AsRef<Path>) -> Option<PathBuf> {
         Some(self.root.as_ref()?.join(path.as_ref().strip_prefix("/").ok()?))
     }
 
-    fn exists(&self, path: impl AsRef<Path>) -> bool {
+    pub fn exists(&self, path: impl AsRef<Path>) -> bool {
         self.resolve(path).is_some_and(|path| path.exists())
     }
 

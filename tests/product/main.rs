@@ -10,5 +10,6 @@ mod pages;
 mod panel;
 mod pictures;
 mod releases;
+mod setup;
 mod support;
 mod touch;
