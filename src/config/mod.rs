@@ -87,8 +87,8 @@ impl Config {
     pub fn require_a_display(&self) -> Result<(), ConfigError> {
         if self.displays.is_empty() {
             return Err(self.whole_file.error(
-                "no display is configured; find your module in `lcdfs models`, write `lcdfs \
-                 example MODEL` to this file, and start lcdfs again",
+                "no display is configured; run `sudo lcdfs setup`, or write the output of `lcdfs \
+                 example MODEL` to this file and start lcdfs again",
             ));
         }
         Ok(())

@@ -33,7 +33,7 @@ impl ConfigSource {
             .map_err(|error| {
                 whole_file.error(format!(
                     "cannot read it: {error}; name another with --config, or \
-                     make one with `lcdfs example MODEL`"
+                     make one with `sudo lcdfs setup`"
                 ))
             })?;
         if bytes.len() as u64 > MAX_BYTES {
