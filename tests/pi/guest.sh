@@ -41,7 +41,7 @@ came_back() {
 
 fresh_install() {
     check "with no display it does not fail or loop" is Result/NRestarts success/0
-    check "the journal says what to do, as a warning" logged warning 'lcdfs example MODEL'
+    check "the journal says what to do, as a warning" logged warning 'sudo lcdfs setup'
     check "no pin has been driven" not grep -q gpio_ /sys/kernel/tracing/trace
     check "example and demo work outside the source" sh -c \
         'lcdfs example wdg0151 | grep -q wdg0151 && timeout 20 lcdfs demo | grep -q -m1 "Hello from lcdfs"'
@@ -255,19 +255,43 @@ lcdproc() {
     check "its exposure is at most 2.0" sh -c 'systemd-analyze security --threshold=20 lcdfs-lcdproc@lcd >/dev/null'
 }
 
-from_the_first_release() {
-    dpkg -i first-release.deb >/dev/null
+# Installs this earlier release afresh, uses it, and upgrades.
+upgrade_from() {
+    local release=$1 calibration has_monitor=no
+    dpkg --purge lcdfs >/dev/null 2>&1
+    dpkg -i "release-$release.deb" >/dev/null
     { cat lcdfs.toml && echo 'touch = { chip = "evdev", device = "/dev/input/event9" }'; } >$conffile
     systemctl restart lcdfs
+    check "$release runs" [ "$(running_version)" = "lcdfs $release" ]
     write_a_screen
     echo 0 1 0 1 0 0 >"$panel/calibration"
-    local calibration
     calibration=$(cat "$panel/calibration")
-    check "the first release runs" not test -e $lcd/pages
+    if systemctl -q enable --now lcdfs-monitor@lcd 2>/dev/null; then has_monitor=yes; fi
+
     check "it is upgraded with no question" sh -c "dpkg -i $DEB >/dev/null"
-    check "the new daemon runs" soon test -e $lcd/pages
-    check "with the screens as they were" came_back from-the-first-release
+    check "the new daemon runs" soon is_upgraded
+    check "with the screens as they were" came_back "from-$release"
     check "and the calibration" [ "$(cat "$panel/calibration")" = "$calibration" ]
+    [ $has_monitor = no ] || check "and the new dashboard" soon test -e $lcd/pages/monitor-overview
+}
+
+running_version() { "/proc/$(property MainPID)/exe" --version; }
+is_upgraded() { [ "$(running_version)" = "lcdfs $(dpkg-deb --field "$DEB" Version)" ]; }
+
+# This uses other wiring than the trace is replayed against, so it comes last.
+first_day() {
+    echo 0 >/sys/kernel/tracing/tracing_on
+    dpkg --purge lcdfs >/dev/null
+    check "a first install points to setup" sh -c "dpkg -i $DEB | grep -q 'sudo lcdfs setup'"
+    check "setup changes nothing if its input ends" sh -c "! lcdfs setup </dev/null >/dev/null 2>&1 && ! grep -q '^model' $conffile"
+    # The answers: the model, not on I2C, wired as shown, the picture is right, the dashboard, the group.
+    check "setup leads from a fresh install to a display" sh -c \
+        "printf '%s\\n' wh2004l-ct n y y y y | SUDO_USER=nobody lcdfs setup >'$OUT/setup.txt'"
+    check "and to the dashboard" soon monitor_has overview CPU
+    check "which is enabled" systemctl -q is-enabled lcdfs-monitor@lcd
+    check "the user has joined the group" sh -c 'id -Gn nobody | grep -qw video'
+    check "a second run that is cut short starts the service again" sh -c \
+        "! printf '%s\\n' n y y | lcdfs setup wh2004l-ct >/dev/null 2>&1 && test -e $lcd/line1"
 }
 
 after_reboot() {
@@ -298,6 +322,10 @@ if [ "$BOOT" = 1 ]; then
     [ $failed = 1 ] || touch "$OUT/reboot"
 else
     after_reboot
-    from_the_first_release
+    for package in release-*.deb; do
+        package=${package#release-}
+        upgrade_from "${package%.deb}"
+    done
+    first_day
 fi
 exit $failed
