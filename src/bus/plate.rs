@@ -1,8 +1,8 @@
 //! The MCP23017 on Adafruit's LCD plate: its set-up, its backlight and its keys.
 //!
 //! The module is on port B, and is written as any backpack's is. That needs every byte of a message
-//! to go to one register, which the chip does only with IOCON.BANK set. Other programs expect BANK to
-//! be clear, so lcdfs clears it again when it stops.
+//! to go to one register, which the chip does only with IOCON.BANK set. Other programs expect BANK
+//! to be clear, so lcdfs clears it again when it stops.
 
 use std::io;
 

@@ -1,8 +1,8 @@
 //! The driver for the SSD1322, with every pixel either dark or at full brightness.
 //!
-//! The chip has four bits for each pixel, and a column address covers four pixels. The shadow has an
-//! entry for each column address of the panel, row after row. An entry has one bit for each of its
-//! four pixels, the leftmost in bit 3.
+//! The chip has four bits for each pixel, and a column address covers four pixels. The shadow has
+//! an entry for each column address of the panel, row after row. An entry has one bit for each of
+//! its four pixels, the leftmost in bit 3.
 
 use std::io;
 use std::ops::Range;

@@ -10,7 +10,8 @@ use crate::display::night::NightHours;
 use crate::files::{SharedFiles, WeakFiles};
 use crate::hal::local_time::{self, WallClockTimer, ZONE_FILE};
 
-/// Starts the thread. It may sleep for hours, so it is not joined, and ends once the files have gone.
+/// Starts the thread. It may sleep for hours, so it is not joined, and ends once the files have
+/// gone.
 pub fn spawn(hours: NightHours, files: &SharedFiles) -> io::Result<()> {
     let timer = WallClockTimer::new(Path::new(ZONE_FILE))?;
     let files = files.downgrade();

@@ -93,7 +93,8 @@ impl Display {
         }
     }
 
-    /// Dismisses the alert, and leaves the display as `at_stop` says. The saved state is not affected.
+    /// Dismisses the alert, and leaves the display as `at_stop` says. The saved state is not
+    /// affected.
     pub fn stop(&mut self, at_stop: AtStop) {
         self.stopped = Some(at_stop);
         self.state.alert = None;

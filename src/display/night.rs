@@ -5,7 +5,8 @@ use jiff::tz::TimeZone;
 
 const SECONDS_A_DAY: i64 = 24 * 60 * 60;
 
-/// A part of each day, which may pass midnight. Both ends are local times, in seconds from midnight.
+/// A part of each day, which may pass midnight. Both ends are local times, in seconds from
+/// midnight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NightHours {
     start: i64,

@@ -165,7 +165,8 @@ impl ValueText<'_> {
         }
     }
 
-    /// Reads a percentage, or a switch whose `on` means `level`. A decimal is rounded, but never down to 0.
+    /// Reads a percentage, or a switch whose `on` means `level`. A decimal is rounded, but never
+    /// down to 0.
     fn brightness(&self, level: Brightness) -> Result<Brightness, InvalidValue> {
         let expected = "it takes 0 to 100, `on` or `off`";
         if self.word == "." {

@@ -121,8 +121,8 @@ fn errno_of(error: &I2CError) -> Errno {
 pub fn i2c_error(device: &Path, address: u8, errno: Errno) -> io::Error {
     let chip = format!("{address:#04x} on {}", device.display());
     let kind = match errno {
-        // The kernel's convention for no answer is ENXIO, but the Pi's adapters say EREMOTEIO. Up to
-        // the Pi 4, Raspberry Pi OS says EIO for a read, and for a write of over 16 bytes.
+        // The kernel's convention for no answer is ENXIO, but the Pi's adapters say EREMOTEIO. Up
+        // to the Pi 4, Raspberry Pi OS says EIO for a read, and for a write of over 16 bytes.
         Errno::ENXIO | Errno::EREMOTEIO | Errno::EIO => {
             return io::Error::new(io::ErrorKind::NotConnected, format!("no answer at {chip}"));
         }

@@ -49,7 +49,8 @@ fn schematic(board: BackpackId) -> (ExpanderKind, &'static [ExpanderPin]) {
         BackpackId::Adafruit => (Mcp23008, &[NC,  RS,  E,   DB4,      DB5, DB6, DB7,      LED_HIGH]),
         BackpackId::WideHk   => (Mcp23008, &[DB4, DB5, DB6, DB7,      RS,  RW,  LED_HIGH, E]),
         BackpackId::JeeLabs  => (Mcp23008, &[DB4, DB5, DB6, DB7,      RS,  NC,  E,        LED_HIGH]),
-        // The keys are on the first five pins. A clone's backlight, red and green follow, then blue.
+        // The keys are on the first five pins. A clone's backlight, red and green follow, then
+        // blue.
         BackpackId::AdafruitPlate => (Mcp23017, &[
             NC,      NC,  NC,  NC,  NC,  LED_LOW, LED_LOW, LED_LOW,
             LED_LOW, DB7, DB6, DB5, DB4, E,       RW,      RS,

@@ -96,8 +96,8 @@ impl OwnersPi {
         self.simulation.displays[0].probe.visible_frame() == right
     }
 
-    /// Runs setup. The owner gives these answers to the questions that contain their keys, judges any
-    /// other picture by looking, and takes the default for the rest.
+    /// Runs setup. The owner gives these answers to the questions that contain their keys, judges
+    /// any other picture by looking, and takes the default for the rest.
     fn set_up(&self, name: Option<&str>, answers: &[(&str, &str)]) -> SetupRun {
         let terminal = nix::pty::openpty(None, None).unwrap();
         let (interrupt, signal) = nix::unistd::pipe().unwrap();

@@ -35,7 +35,8 @@ pub struct Home {
 }
 
 impl Home {
-    /// Writes a model's or a board's example configuration, without its greetings and with `keys` added.
+    /// Writes a model's or a board's example configuration, without its greetings and with `keys`
+    /// added.
     pub fn new(model: &str, keys: &str) -> Self {
         let home = Self { folder: tempfile::tempdir().unwrap(), program: BINARY.into() };
         let example = match Board::find(model) {

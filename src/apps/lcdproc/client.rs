@@ -76,7 +76,8 @@ impl LcdprocClient {
         }
     }
 
-    /// Sends `listen` or `ignore`, and has the screen redrawn so that its scrolling starts or stops.
+    /// Sends `listen` or `ignore`, and has the screen redrawn so that its scrolling starts or
+    /// stops.
     fn send_screen_event(&mut self, event: &[u8], index: usize) {
         self.screens[index].is_dirty = true;
         let id = self.screens[index].id.clone();

@@ -29,8 +29,8 @@ impl Token {
         self.decode(None)
     }
 
-    /// Decodes the token as UTF-8 if it is valid, and otherwise in `legacy` or as Latin-1. A control
-    /// character takes a cell, as in LCDd, and becomes a space.
+    /// Decodes the token as UTF-8 if it is valid, and otherwise in `legacy` or as Latin-1. A
+    /// control character takes a cell, as in LCDd, and becomes a space.
     pub fn decode(&self, legacy: Option<&'static Encoding>) -> String {
         let text = match (std::str::from_utf8(&self.0), legacy) {
             (Ok(text), _) => text.into(),

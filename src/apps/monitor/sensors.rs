@@ -1,6 +1,7 @@
 //! Reads the CPU's temperature and a Raspberry Pi's under-voltage alarm from sysfs.
 //!
-//! Only the sensors that are known by name are read, since asking a disk's sensor can wake the disk.
+//! Only the sensors that are known by name are read, since asking a disk's sensor can wake the
+//! disk.
 
 use std::fs::{self, File};
 use std::os::fd::AsFd;
@@ -57,7 +58,8 @@ impl Sensors {
         self.thermometers.iter().find_map(|file| read_celsius(file))
     }
 
-    /// Returns an entry for `poll` that is ready when [`Self::read_voltage_alarm`] should be called.
+    /// Returns an entry for `poll` that is ready when [`Self::read_voltage_alarm`] should be
+    /// called.
     pub fn poll_fd(&self) -> Option<PollFd<'_>> {
         Some(PollFd::new(self.voltage_alarm.as_ref()?.as_fd(), PollFlags::POLLPRI))
     }

@@ -86,7 +86,8 @@ fn pi_hole() -> FakeMachine {
     machine
 }
 
-/// Returns the data of a NAS that strains the layout: long and odd names, large numbers and warnings.
+/// Returns the data of a NAS that strains the layout: long and odd names, large numbers and
+/// warnings.
 fn busy_server() -> FakeMachine {
     let mut machine = typical_pi();
     machine.system = SystemStats {

@@ -34,8 +34,8 @@ pub struct Examination {
     pub problems: Vec<String>,
     /// The pages with the test picture on running displays. They go away when this is dropped.
     test_pages: Vec<LeasedPage>,
-    /// The displays that are driven directly. Dropping one releases its lines, and a mainline kernel
-    /// then lets RESET fall, which blanks the picture.
+    /// The displays that are driven directly. Dropping one releases its lines, and a mainline
+    /// kernel then lets RESET fall, which blanks the picture.
     test_panels: Vec<Panel>,
 }
 
@@ -60,7 +60,8 @@ impl Examination {
         !self.test_panels.is_empty()
     }
 
-    /// Ends the test, and switches off any OLED that is driven directly, so that it does not burn in.
+    /// Ends the test, and switches off any OLED that is driven directly, so that it does not burn
+    /// in.
     pub fn darken(self) {
         for mut panel in self.test_panels {
             if panel.module().capabilities().emits_light {

@@ -13,7 +13,8 @@ const COMMENT_COLUMN: usize = 30;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Candidate {
     pub text: String,
-    /// Candidates of one group differ only in a character module's size, or a graphic one's rotation.
+    /// Candidates of one group differ only in a character module's size, or a graphic one's
+    /// rotation.
     group: String,
 }
 

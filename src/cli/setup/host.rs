@@ -45,8 +45,8 @@ impl Host {
         self.has_service() && (self.run)(&["systemctl", "is-active", "--quiet", "lcdfs"]).is_ok()
     }
 
-    /// Switches on a bus of a Pi, given its line for config.txt. Returns whether its device file now
-    /// exists. If not, the bus comes with the next boot.
+    /// Switches on a bus of a Pi, given its line for config.txt. Returns whether its device file
+    /// now exists. If not, the bus comes with the next boot.
     pub fn enable_pi_bus(&self, device: &Path, config_line: &str) -> Result<bool> {
         let raspi_config_action = match config_line {
             "dtparam=i2c_arm=on" => Some("do_i2c"),

@@ -1,7 +1,8 @@
 //! `lcdfs setup`: leads from a fresh install to a working display, by asking what the owner sees.
 //!
-//! `identify` finds the wiring, `candidate` lists the settings that may fit it, and `pictures` tries
-//! them with `doctor`'s checks. This file then writes the configuration and starts the service.
+//! `identify` finds the wiring, `candidate` lists the settings that may fit it, and `pictures`
+//! tries them with `doctor`'s checks. This file then writes the configuration and starts the
+//! service.
 
 mod candidate;
 mod config_file;

@@ -1,4 +1,5 @@
-//! The simulated SSD1305, SSD1306, SSD1309 and SH1106, from their datasheets, each with a panel on its pins.
+//! The simulated SSD1305, SSD1306, SSD1309 and SH1106, from their datasheets, each with a panel on
+//! its pins.
 
 use std::collections::BTreeMap;
 use std::time::Duration;

@@ -124,8 +124,8 @@ impl SimSsd1322 {
         }
     }
 
-    /// Whether the registers suit the way in which the panel is wired. Other settings would mirror or
-    /// scramble the picture, which is drawn as darkness.
+    /// Whether the registers suit the way in which the panel is wired. Other settings would mirror
+    /// or scramble the picture, which is drawn as darkness.
     fn suits_the_panel(&self) -> bool {
         self.parameter(REMAP, 0, 0x00) == 0x14
             && self.parameter(REMAP, 1, 0x01) == 0x11

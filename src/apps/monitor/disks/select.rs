@@ -63,8 +63,8 @@ pub fn chosen(disks: &[ChosenDisk], table: &[MountEntry]) -> Vec<Filesystem> {
     disks.iter().map(filesystem).collect()
 }
 
-/// Returns each filesystem that stores files, once. Local ones come first, so that they are measured
-/// before any that may hang.
+/// Returns each filesystem that stores files, once. Local ones come first, so that they are
+/// measured before any that may hang.
 pub fn all(table: &[MountEntry]) -> Vec<Filesystem> {
     let mut entries: Vec<&MountEntry> = Vec::new();
     for entry in table {

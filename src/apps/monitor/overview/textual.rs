@@ -86,7 +86,8 @@ fn address_rows(overview: &Overview, viewport: &Viewport) -> Vec<LayoutRow> {
     rows
 }
 
-/// Fits the figures into at most `room` rows. If that cannot be done, they take as many as they need.
+/// Fits the figures into at most `room` rows. If that cannot be done, they take as many as they
+/// need.
 fn figure_rows(figures: &[Figure], room: usize, viewport: &Viewport) -> Vec<LayoutRow> {
     // One figure to a row needs four rows, and is chosen only if that leaves one for the name.
     let per_row = match room {

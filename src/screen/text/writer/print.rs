@@ -26,7 +26,8 @@ impl TerminalWriter<'_> {
         }
     }
 
-    /// Prints the start of a text after a character that has just been printed, and returns the rest.
+    /// Prints the start of a text after a character that has just been printed, and returns the
+    /// rest.
     ///
     /// It stops at a combining mark or at the edge. Until then nothing can wrap or scroll, so this
     /// is several times as quick as [`Self::print`].

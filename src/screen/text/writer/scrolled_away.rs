@@ -30,7 +30,8 @@ impl TerminalWriter<'_> {
         if modes.scroll_region.is_some() || modes.stops_at_the_edge {
             return 0;
         }
-        // Passing a pinned row resets the column, so where a long line ends depends on its first row.
+        // Passing a pinned row resets the column, so where a long line ends depends on its first
+        // row.
         let has_pinned_rows = self.pinned.iter().any(Option::is_some);
         let mut rows_begun = 0;
         let mut has_text = false;
