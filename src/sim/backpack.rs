@@ -163,7 +163,7 @@ impl SimBackpack {
                 on_byte(&mut chip, circuit, index, start + byte_time * (index as u32 + 2));
             }
         });
-        self.time.advance(byte_time * (length as u32 + 1));
+        self.time.sleep(byte_time * (length as u32 + 1));
         result
     }
 }

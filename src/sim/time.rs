@@ -47,4 +47,12 @@ impl SimTime {
             Self::Virtual(clock) => clock.advance(time),
         }
     }
+
+    /// Lets at least this time pass without spinning, as a caller does that sleeps in the kernel.
+    pub fn sleep(&self, time: Duration) {
+        match self {
+            Self::Real(clock) => clock.sleep_until(clock.now() + time),
+            Self::Virtual(clock) => clock.advance(time),
+        }
+    }
 }
