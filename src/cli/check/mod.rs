@@ -112,6 +112,13 @@ mod tests {
     }
 
     #[test]
+    fn the_drawing_names_a_part_that_protects_a_pin() {
+        assert!(report_for_example("hd44780").contains("[ 4] LED+, through a resistor"));
+        let backpack = report(&config("i2c = {}"), &board(&[])).unwrap();
+        assert!(backpack.contains("SDA, through a level shifter [ 3]"), "{backpack}");
+    }
+
+    #[test]
     fn header_pins_are_printed_only_for_a_pis_chip() {
         let pi = board(&[&["pinctrl-bcm2711"]]);
         let pc = board(&[]);

@@ -39,15 +39,21 @@ struct Destination {
     header_pin: Option<u32>,
     /// What the table says.
     text: String,
+    /// The part that must stand between the two pins, if there is one.
+    through: Option<&'static str>,
 }
 
 impl Destination {
     fn in_words(text: &str) -> Self {
-        Self { header_pin: None, text: text.into() }
+        Self { header_pin: None, text: text.into(), through: None }
     }
 
     fn followed_by(self, remark: &str) -> Self {
         Self { text: self.text + remark, ..self }
+    }
+
+    fn through(self, part: &'static str) -> Self {
+        Self { through: Some(part), ..self }
     }
 }
 
@@ -97,8 +103,11 @@ impl<'a> WiringTable<'a> {
         let mut cells = vec![["Module pin", "Signal", "GPIO", last].map(String::from)];
         let mut header_pins = Vec::new();
         for (number, WiringRow { signal, gpio, connect_to }) in rows {
-            header_pins.extend(connect_to.header_pin.map(|pin| (pin, signal.clone())));
-            cells.push([number, signal, gpio, connect_to.text]);
+            // The drawing names the part too, since some people wire by the drawing alone.
+            let through =
+                connect_to.through.map_or(String::new(), |part| format!(", through {part}"));
+            header_pins.extend(connect_to.header_pin.map(|pin| (pin, signal.clone() + &through)));
+            cells.push([number, signal, gpio, connect_to.text + &through]);
         }
         RenderedTable { text: output::table(&cells), header_pins }
     }
@@ -151,7 +160,7 @@ impl<'a> WiringTable<'a> {
                     Supply::ThreeVolts => self.header_pin(PI_BACKLIGHT_3V3_PIN, "3.3 V"),
                     Supply::FiveVolts => self.header_pin(PI_BACKLIGHT_5V_PIN, "5 V"),
                 };
-                row("LED+", supply.followed_by(", through a resistor"))
+                row("LED+", supply.through("a resistor"))
             }
             Pin::Cathode => {
                 let ground = self.header_pin(PI_BACKLIGHT_GROUND_PIN, "ground");
@@ -181,7 +190,7 @@ impl<'a> WiringTable<'a> {
         WiringRow {
             signal: name,
             gpio: printable(&line),
-            connect_to: Destination { header_pin, text },
+            connect_to: Destination { header_pin, text, through: None },
         }
     }
 
@@ -241,12 +250,15 @@ impl<'a> WiringTable<'a> {
             None => Destination::in_words(name),
         };
         // A module on 5 V pulls SDA and SCL up to 5 V. The plate is made for a Pi, and does not.
-        let is_the_plate = matches!(connections.interface, Interface::Backpack(_, board) if board.id == BackpackId::AdafruitPlate);
+        let is_the_plate = match connections.interface {
+            Interface::Backpack(_, board) => board.id == BackpackId::AdafruitPlate,
+            _ => false,
+        };
         if connections.interface.i2c().is_some()
             && !is_the_plate
             && module.supply == Supply::FiveVolts
         {
-            return line.followed_by(", through a level shifter");
+            return line.through("a level shifter");
         }
         line
     }
@@ -256,7 +268,7 @@ impl<'a> WiringTable<'a> {
         if !self.is_for_a_pi {
             return Destination::in_words(name);
         }
-        Destination { header_pin: Some(pi_pin), text: format!("{pi_pin} ({name})") }
+        Destination { header_pin: Some(pi_pin), text: format!("{pi_pin} ({name})"), through: None }
     }
 }
 
