@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,6 +18,15 @@ PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
 CHARACTERS = [("a" * 80, "b" * 80), ("a" * 80, "a" * 47 + "b" + "a" * 32)]
 PIXELS = [("a" * 1024, "b" * 1024), ("a" * 1024, "b" + "a" * 1023)]
 WATCH_SECONDS = 42
+MODELS_AT_REST = [
+    "wh2004l-ct",
+    "adafruit-lcd-plate",
+    "ssd1306",
+    "ssd1322",
+    "st7920",
+    "wdg0151",
+    "wg16080a",
+]
 
 Process = subprocess.Popen[bytes]
 Show = Callable[[str], object]
@@ -130,12 +140,16 @@ def mib(process: Process, field: str) -> str:
     return f"{int(status.split(field + ':')[1].split()[0]) / 1024:.1f}"
 
 
-def load(model: str) -> None:
+def load(model: str) -> list[str]:
     with display(model, heal_every=10) as (daemon, mount):
-        idle = share_of_a_core(daemon), mib(daemon, "VmHWM")
-        with running(PROGRAM, "monitor", mount) as monitor:
-            time.sleep(1)
-            row(model, *idle, share_of_a_core(daemon, monitor), mib(monitor, "RssAnon"))
+        cells = [model, share_of_a_core(daemon)]
+        daemon_mib = mib(daemon, "VmHWM")
+        for options in (["--pages", "overview"], []):
+            with running(PROGRAM, "monitor", mount, *options) as monitor:
+                time.sleep(1)
+                cells.append(share_of_a_core(daemon, monitor))
+                monitor_mib = mib(monitor, "RssAnon")
+        return [*cells, daemon_mib, monitor_mib]
 
 
 row("Model", "Program", "Whole screen, ms", "One byte, ms", "From a new process, ms")
@@ -144,7 +158,9 @@ race("wh2004l-ct", "text", CHARACTERS, ["luma.lcd", "RPLCD"])
 race("ssd1306", "fb", PIXELS, ["luma.oled"])
 lcdproc()
 print()
-row("Model", "Idle", "Daemon, MiB", "With the dashboard", "Its own, MiB")
-print("|---|--:|--:|--:|--:|")
-for name in ("wh2004l-ct", "ssd1306", "wdg0151", "wg16080a"):
-    load(name)
+row("Model", "Idle", "Overview alone", "Whole dashboard", "Daemon, MiB", "Dashboard, MiB")
+print("|---|--:|--:|--:|--:|--:|")
+# The models are watched side by side, since together they leave the machine almost idle.
+with ThreadPoolExecutor(len(MODELS_AT_REST)) as pool:
+    for cells in pool.map(load, MODELS_AT_REST):
+        row(*cells)
