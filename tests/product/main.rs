@@ -5,6 +5,7 @@ mod commands;
 mod doctor;
 mod lcdproc;
 mod life_cycle;
+mod man_pages;
 mod manuals;
 mod pages;
 mod panel;
