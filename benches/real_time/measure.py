@@ -144,7 +144,7 @@ def load(model: str) -> list[str]:
     with display(model, heal_every=10) as (daemon, mount):
         cells = [model, share_of_a_core(daemon)]
         daemon_mib = mib(daemon, "VmHWM")
-        for options in (["--pages", "overview"], []):
+        for options in (("--pages", "overview"), ()):
             with running(PROGRAM, "monitor", mount, *options) as monitor:
                 time.sleep(1)
                 cells.append(share_of_a_core(daemon, monitor))
